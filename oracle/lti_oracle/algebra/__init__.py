@@ -1,0 +1,1 @@
+"""Exact polynomials, matrices, normal forms and roots over the rationals."""

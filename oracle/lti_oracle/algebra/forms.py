@@ -1,0 +1,153 @@
+"""Normal forms of polynomial and rational matrices, each with its transformations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Generic, Literal, TypeVar
+
+from lti_oracle.algebra import reduction
+from lti_oracle.algebra.poly import Poly
+from lti_oracle.algebra.poly_matrix import PolyMatrix
+from lti_oracle.algebra.rational import RationalFunction
+from lti_oracle.algebra.rational_matrix import RationalMatrix
+
+Form = TypeVar("Form", PolyMatrix, RationalMatrix)
+By = Literal["rows", "columns"]
+
+
+@dataclass(frozen=True)
+class NormalForm(Generic[Form]):
+    """`form == left @ original @ right`, with `left` and `right` unimodular.
+
+    A form reached `by` rows has the identity for `right`, and one reached by columns for `left`.
+    """
+
+    form: Form
+    left: PolyMatrix
+    right: PolyMatrix
+    kind: str
+    by: By | None = None
+
+    def verify(self, original: Form) -> bool:
+        """Whether this is that form of `original`, checked without computing the form again."""
+        if original.shape != (self.left.shape[1], self.right.shape[0]):
+            return False
+        untouched = {"rows": [self.right], "columns": [self.left], None: []}[self.by]
+        return (
+            all(side == PolyMatrix.identity(side.shape[0]) for side in untouched)
+            and self.left.is_unimodular()
+            and self.right.is_unimodular()
+            and self.left @ original @ self.right == self.form
+            and _HAS_SHAPE[self.kind](self.form.transpose() if self.by == "columns" else self.form)
+        )
+
+    def _repr_latex_(self) -> str:
+        return self.form._repr_latex_()
+
+
+def row_reduce(matrix: PolyMatrix) -> NormalForm[PolyMatrix]:
+    """A row-reduced form: the row degrees are the least possible. Zero rows come last."""
+    return _one_sided(matrix, "rows", "reduced", reduction.weak_popov)
+
+
+def column_reduce(matrix: PolyMatrix) -> NormalForm[PolyMatrix]:
+    """A column-reduced form: the column degrees are the least possible. Zero columns come last."""
+    return _one_sided(matrix, "columns", "reduced", reduction.weak_popov)
+
+
+def hermite_form(matrix: PolyMatrix, *, by: By = "rows") -> NormalForm[PolyMatrix]:
+    """The unique echelon form with monic pivots of higher degree than the entries above them.
+
+    Zero rows come last. By columns, it is the transpose of the form of the transpose.
+    """
+    return _one_sided(matrix, by, "hermite", reduction.hermite)
+
+
+def popov_form(matrix: PolyMatrix, *, by: By = "rows") -> NormalForm[PolyMatrix]:
+    """The unique reduced form whose pivots are monic and of highest degree in their columns.
+
+    A row's pivot is its rightmost entry of highest degree. Pivots move right going down, and zero
+    rows come last. By columns, it is the transpose of the form of the transpose.
+    """
+    return _one_sided(matrix, by, "popov", reduction.popov)
+
+
+def smith_form(matrix: PolyMatrix) -> NormalForm[PolyMatrix]:
+    """The unique diagonal form whose entries are monic or zero, each dividing the next."""
+    height, width = matrix.shape
+    diagonal, left, right = reduction.smith(
+        matrix._rows(), width, reduction.identity(height), reduction.identity(width)
+    )
+    return NormalForm(
+        PolyMatrix.diagonal([Poly._wrap(factor) for factor in diagonal], matrix.shape),
+        PolyMatrix._from_rows(left, height),
+        PolyMatrix._from_rows(right, width).transpose(),
+        "smith",
+    )
+
+
+def smith_mcmillan_form(matrix: RationalMatrix) -> NormalForm[RationalMatrix]:
+    """The unique form diag(ε_i/ψ_i), monic and in lowest terms, with ε_i | ε_i+1, ψ_i+1 | ψ_i."""
+    smith = smith_form(matrix.numerator)
+    form = RationalMatrix(smith.form) * RationalFunction(1, matrix.denominator)
+    return NormalForm(form, smith.left, smith.right, "smith-mcmillan")
+
+
+def _one_sided(
+    matrix: PolyMatrix, by: By, kind: str, reduce: Callable[[reduction.Rows, int], object]
+) -> NormalForm[PolyMatrix]:
+    if by == "columns":
+        dual = _one_sided(matrix.transpose(), "rows", kind, reduce)
+        return NormalForm(dual.form.transpose(), dual.right, dual.left.transpose(), kind, by)
+    if by != "rows":
+        raise ValueError(f"by must be 'rows' or 'columns', not {by!r}")
+    height, width = matrix.shape
+    work = reduction.beside(matrix._rows(), reduction.identity(height))
+    reduce(work, width)
+    form, left = reduction.split(work, width)
+    return NormalForm(
+        PolyMatrix._from_rows(form, width),
+        PolyMatrix._from_rows(left, height),
+        PolyMatrix.identity(width),
+        kind,
+        by,
+    )
+
+
+def _has_normal_pivots(
+    matrix: PolyMatrix, pivot_of: Callable[[reduction.Row, int], int | None]
+) -> bool:
+    """Pivots move right, are monic, and dominate their columns; zero rows come last."""
+    rows, width = matrix._rows(), matrix.shape[1]
+    found = [pivot_of(row, width) for row in rows]
+    pivots = [column for column in found if column is not None]
+    return (
+        found[: len(pivots)] == pivots
+        and all(a < b for a, b in pairwise(pivots))
+        and all(rows[i][j].leading_coefficient() == 1 for i, j in enumerate(pivots))
+        and all(
+            row[j].degree() < rows[i][j].degree()
+            for i, j in enumerate(pivots)
+            for row in rows[:i] + rows[i + 1 :]
+        )
+    )
+
+
+def _first_nonzero(row: reduction.Row, width: int) -> int | None:
+    return next((j for j in range(width) if row[j]), None)
+
+
+def _is_smith(matrix: PolyMatrix) -> bool:
+    diagonal = [matrix[i, i] for i in range(min(matrix.shape))]
+    return matrix == PolyMatrix.diagonal([x.monic() for x in diagonal], matrix.shape) and all(
+        a.divides(b) for a, b in pairwise(diagonal)
+    )
+
+
+_HAS_SHAPE: dict[str, Callable[[Any], bool]] = {
+    "reduced": PolyMatrix.is_row_reduced,
+    "hermite": lambda matrix: _has_normal_pivots(matrix, _first_nonzero),
+    "popov": lambda matrix: _has_normal_pivots(matrix, reduction.leading_position),
+    "smith": _is_smith,
+    "smith-mcmillan": lambda matrix: _is_smith(matrix.numerator),
+}

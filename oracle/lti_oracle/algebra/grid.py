@@ -1,0 +1,194 @@
+"""What constant, polynomial and rational matrices share: shape, slicing, stacking, operators."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar, overload
+
+from lti_oracle.algebra.display import table_latex, table_text
+from lti_oracle.algebra.value import Value
+from lti_oracle.errors import ShapeError
+
+Entry = TypeVar("Entry")
+Selection: TypeAlias = slice | Sequence[int]
+Shape: TypeAlias = tuple[int, int]
+
+
+def rectangular(rows: Any, shape: Shape | None) -> tuple[list[list[Any]], Shape]:
+    """The rows as lists, with their shape. Only a matrix with no rows needs to be told it."""
+    if isinstance(rows, Grid):
+        rows, shape = rows.tolist(), shape or rows.shape
+    elif shape is None and len(getattr(rows, "shape", ())) == 2:
+        shape = rows.shape
+    table = [_as_list(row) for row in _as_list(rows)]
+    if shape is None:
+        shape = (len(table), len(table[0]) if table else 0)
+    if min(shape) < 0:
+        raise ShapeError(f"a matrix cannot have the shape {shape}")
+    if not table and shape[1] == 0:
+        table = [[] for _ in range(shape[0])]
+    if len(table) != shape[0]:
+        raise ShapeError(f"expected {shape[0]} rows, got {len(table)}")
+    for number, row in enumerate(table, 1):
+        if len(row) != shape[1]:
+            raise ShapeError(f"row {number} has {len(row)} entries, expected {shape[1]}")
+    return table, (shape[0], shape[1])
+
+
+def _as_list(items: Any) -> list[Any]:
+    if isinstance(items, str | dict) or not isinstance(items, Iterable):
+        raise ShapeError(f"a matrix is a list of rows, and a row is a list; got {items!r:.40}")
+    return list(items)
+
+
+class Grid(Value, Generic[Entry]):
+    """A matrix of any shape, empty ones included. Mixed arithmetic gives the wider kind."""
+
+    __slots__ = ("_shape",)
+    _shape: Shape
+    _WIDTH: ClassVar[int]  # constant < polynomial < rational
+
+    @abstractmethod
+    def __init__(self, rows: Any, shape: Shape | None = None) -> None: ...
+
+    @abstractmethod
+    def tolist(self) -> list[list[Entry]]:
+        """The entries, row by row."""
+
+    @abstractmethod
+    def _entry(self, row: int, column: int) -> Entry: ...
+
+    @abstractmethod
+    def _add(self, other: Self) -> Self: ...
+
+    @abstractmethod
+    def _matmul(self, other: Self) -> Self: ...
+
+    @abstractmethod
+    def __mul__(self, factor: Any) -> Self: ...
+
+    @abstractmethod
+    def _cells(self, variable: str, latex: bool) -> list[list[str]]: ...
+
+    def _table(self) -> Sequence[Sequence[Any]]:
+        """The entries in whichever form the constructor reads fastest."""
+        return self.tolist()
+
+    @property
+    def shape(self) -> Shape:
+        return self._shape
+
+    @classmethod
+    def zeros(cls, rows: int, columns: int) -> Self:
+        return cls([[0] * columns for _ in range(rows)], (rows, columns))
+
+    @classmethod
+    def identity(cls, size: int) -> Self:
+        return cls.diagonal([1] * size, (size, size))
+
+    @classmethod
+    def diagonal(cls, entries: Sequence[Any], shape: Shape | None = None) -> Self:
+        """The entries on the diagonal, padded with zeros to `shape`."""
+        rows, columns = shape or (len(entries), len(entries))
+        if len(entries) > min(rows, columns):
+            raise ShapeError(f"a {rows}×{columns} matrix has no diagonal of {len(entries)} entries")
+        table: list[list[Any]] = [[0] * columns for _ in range(rows)]
+        for index, entry in enumerate(entries):
+            table[index][index] = entry
+        return cls(table, (rows, columns))
+
+    @classmethod
+    def block(cls, blocks: Sequence[Sequence[Grid[Any]]]) -> Self:
+        """One matrix from rows of smaller ones."""
+        table: list[list[Any]] = []
+        widths = {sum(part.shape[1] for part in band) for band in blocks}
+        if len(widths) > 1 or any(len({part.shape[0] for part in band}) != 1 for band in blocks):
+            shapes = [[part.shape for part in band] for band in blocks]
+            raise ShapeError(f"blocks of shapes {shapes} do not tile a matrix")
+        for band in blocks:
+            for pieces in zip(*(part._table() for part in band), strict=True):
+                table.append([entry for piece in pieces for entry in piece])
+        return cls(table, (len(table), max(widths, default=0)))
+
+    def transpose(self) -> Self:
+        table, (rows, columns) = self._table(), self._shape
+        return type(self)([[row[j] for row in table] for j in range(columns)], (columns, rows))
+
+    @overload
+    def __getitem__(self, index: tuple[int, int]) -> Entry: ...
+    @overload
+    def __getitem__(self, index: tuple[Selection, Selection]) -> Self: ...
+    def __getitem__(self, index: tuple[Any, Any]) -> Entry | Self:
+        """Two integers give an entry. Slices or lists of indices give a submatrix."""
+        if not isinstance(index, tuple) or len(index) != 2:
+            raise TypeError("index a matrix with a row and a column, or call tolist()")
+        rows, columns = (_select(*pair) for pair in zip(index, self._shape, strict=True))
+        if not any(isinstance(part, slice | Iterable) for part in index):
+            return self._entry(rows[0], columns[0])
+        table = self._table()
+        return type(self)([[table[i][j] for j in columns] for i in rows], (len(rows), len(columns)))
+
+    def _widen(self, other: object) -> Self | None:
+        if isinstance(other, type(self)):
+            return other
+        return type(self)(other) if isinstance(other, Grid) and other._WIDTH < self._WIDTH else None
+
+    def _require_square(self, purpose: str) -> None:
+        if self._shape[0] != self._shape[1]:
+            raise ShapeError(f"a {self._size()} matrix has no {purpose}: it is not square")
+
+    def _size(self) -> str:
+        return f"{self._shape[0]}×{self._shape[1]}"
+
+    def __add__(self, other: Grid[Any]) -> Self:
+        if (term := self._widen(other)) is None:
+            return NotImplemented
+        if term._shape != self._shape:
+            raise ShapeError(f"cannot add a {self._size()} and a {term._size()} matrix")
+        return self._add(term)
+
+    def __radd__(self, other: Grid[Any]) -> Self:
+        return self.__add__(other)
+
+    def __sub__(self, other: Grid[Any]) -> Self:
+        return NotImplemented if (term := self._widen(other)) is None else self + -term
+
+    def __rsub__(self, other: Grid[Any]) -> Self:
+        return (-self).__add__(other)
+
+    def __neg__(self) -> Self:
+        return self * -1
+
+    def __rmul__(self, factor: Any) -> Self:
+        return self.__mul__(factor)
+
+    def __matmul__(self, other: Grid[Any]) -> Self:
+        if (right := self._widen(other)) is None:
+            return NotImplemented
+        if self._shape[1] != right._shape[0]:
+            raise ShapeError(f"cannot multiply a {self._size()} by a {right._size()} matrix")
+        return self._matmul(right)
+
+    def __rmatmul__(self, other: Grid[Any]) -> Self:
+        return NotImplemented if (left := self._widen(other)) is None else left @ self
+
+    def _with_shape(self, table: list[list[Any]]) -> tuple[Any, ...]:
+        return (table,) if table else (table, self._shape)
+
+    def text(self, variable: str = "s") -> str:
+        """The matrix as aligned rows of text."""
+        return table_text(self._cells(variable, False), self._shape)
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def latex(self, variable: str = "s") -> str:
+        return table_latex(self._cells(variable, True))
+
+
+def _select(part: Any, size: int) -> Sequence[int]:
+    everything = range(size)
+    if isinstance(part, slice):
+        return everything[part]
+    return [everything[index] for index in (part if isinstance(part, Iterable) else [part])]

@@ -1,0 +1,98 @@
+"""Constant matrices over the rationals."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpq_mat
+
+from lti_oracle.algebra.display import number_latex
+from lti_oracle.algebra.grid import Grid, Shape, rectangular
+from lti_oracle.algebra.poly import Poly
+from lti_oracle.algebra.scalars import Scalar, is_number, to_fmpq, to_fraction, to_literal
+from lti_oracle.errors import SingularError
+
+
+class Matrix(Grid[Fraction]):
+    """A matrix over Q, from a list of rows or a two-dimensional array.
+
+    >>> print(Matrix([[1, 2], [3, "1/2"]]).det())
+    -11/2
+    """
+
+    __slots__ = ("_raw",)
+    _WIDTH = 0
+
+    def __init__(self, rows: Any, shape: Shape | None = None) -> None:
+        table, self._shape = rectangular(rows, shape)
+        self._raw = fmpq_mat(*self._shape, [to_fmpq(entry) for row in table for entry in row])
+
+    @staticmethod
+    def _wrap(raw: fmpq_mat) -> Matrix:
+        matrix = object.__new__(Matrix)
+        matrix._raw, matrix._shape = raw, (raw.nrows(), raw.ncols())
+        return matrix
+
+    def _table(self) -> list[list[fmpq]]:
+        return self._raw.tolist()
+
+    def tolist(self) -> list[list[Fraction]]:
+        return [[to_fraction(entry) for entry in row] for row in self._table()]
+
+    def _entry(self, row: int, column: int) -> Fraction:
+        return to_fraction(self._raw[row, column])
+
+    def transpose(self) -> Matrix:
+        return Matrix._wrap(self._raw.transpose())
+
+    def is_zero(self) -> bool:
+        return not self._raw
+
+    def det(self) -> Fraction:
+        self._require_square("determinant")
+        return to_fraction(self._raw.det())
+
+    def trace(self) -> Fraction:
+        self._require_square("trace")
+        return sum((self[i, i] for i in range(self._shape[0])), Fraction(0))
+
+    def rank(self) -> int:
+        return len(self._echelon()[1])
+
+    def inverse(self) -> Matrix:
+        self._require_square("inverse")
+        try:
+            return Matrix._wrap(self._raw.inv())
+        except ZeroDivisionError:
+            raise SingularError("the matrix is singular") from None
+
+    def characteristic_polynomial(self) -> Poly:
+        """det(sI − M)."""
+        self._require_square("characteristic polynomial")
+        return Poly._wrap(self._raw.charpoly())
+
+    def _echelon(self) -> tuple[Matrix, list[int]]:
+        """The nonzero rows of the reduced row echelon form, and its pivot columns."""
+        reduced, rank = self._raw.rref()
+        rows = reduced.tolist()[:rank]
+        pivots = [next(j for j, entry in enumerate(row) if entry) for row in rows]
+        return Matrix(rows, (rank, self._shape[1])), pivots
+
+    def _add(self, other: Matrix) -> Matrix:
+        return Matrix._wrap(self._raw + other._raw)
+
+    def _matmul(self, other: Matrix) -> Matrix:
+        return Matrix._wrap(self._raw * other._raw)
+
+    def __mul__(self, factor: Scalar) -> Matrix:
+        return Matrix._wrap(self._raw * to_fmpq(factor)) if is_number(factor) else NotImplemented
+
+    def _literals(self) -> list[list[int | str]]:
+        return [[to_literal(entry) for entry in row] for row in self._table()]
+
+    def _arguments(self) -> tuple[Any, ...]:
+        return self._with_shape(self._literals())
+
+    def _cells(self, variable: str, latex: bool) -> list[list[str]]:
+        return [[number_latex(x) if latex else str(x) for x in row] for row in self._table()]

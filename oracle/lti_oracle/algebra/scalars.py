@@ -1,0 +1,67 @@
+"""The one door through which numbers enter and leave FLINT."""
+
+import math
+import re
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Real
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpz
+
+from lti_oracle.errors import FormatError
+
+Scalar: TypeAlias = int | float | str | Fraction | Decimal | fmpq | fmpz
+
+MAX_DECIMAL_EXPONENT = 5000
+_RATIO = re.compile(r"([0-9]+)\s*/\s*([0-9]+)")
+_DECIMAL = re.compile(r"(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]{1,9}))?")
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real | Decimal | fmpq | fmpz)
+
+
+def to_fmpq(value: Any) -> fmpq:
+    """A float means its exact binary value, and a string the decimal or ratio that it spells."""
+    if isinstance(value, fmpq):
+        return value
+    if isinstance(value, bool) or not (is_number(value) or isinstance(value, str)):
+        raise TypeError(f"expected a real number, got {value!r}")
+    if isinstance(value, int | fmpz):
+        return fmpq(value)
+    if isinstance(value, str | Decimal):
+        return _parse(str(value))
+    if hasattr(value, "denominator"):
+        return fmpq(int(value.numerator), int(value.denominator))
+    if not math.isfinite(value):
+        raise FormatError(f"{value} is not a finite number")
+    return fmpq(*value.as_integer_ratio())
+
+
+def _parse(text: str) -> fmpq:
+    body = text.strip()
+    sign = -1 if body.startswith("-") else 1
+    body = body[1:] if body.startswith(("+", "-")) else body
+    if ratio := _RATIO.fullmatch(body):
+        if not fmpz(ratio[2]):
+            raise FormatError(f"{text!r} has a zero denominator")
+        return sign * fmpq(fmpz(ratio[1]), fmpz(ratio[2]))
+    decimal = _DECIMAL.fullmatch(body)
+    if not decimal:
+        raise FormatError(f"{text[:40]!r} is not a finite decimal or a ratio of integers")
+    whole, part, exponent = decimal[1], decimal[2] or "", int(decimal[3] or 0)
+    if abs(exponent) > MAX_DECIMAL_EXPONENT:
+        raise FormatError(f"the exponent of {text[:40]!r} is beyond ±{MAX_DECIMAL_EXPONENT}")
+    return sign * fmpq(fmpz(whole + part)) * fmpq(10) ** (exponent - len(part))
+
+
+def to_fraction(value: Scalar) -> Fraction:
+    exact = to_fmpq(value)
+    return Fraction(int(exact.p), int(exact.q))
+
+
+def to_literal(value: Scalar) -> int | str:
+    """A form that survives repr, pickle and any JSON reader exactly."""
+    exact = to_fmpq(value)
+    return int(exact.p) if exact.q == 1 and abs(exact.p) <= 2**53 else str(exact)

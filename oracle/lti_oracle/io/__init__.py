@@ -1,0 +1,1 @@
+"""System files and the expressions in them."""

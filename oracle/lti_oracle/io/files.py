@@ -1,0 +1,114 @@
+"""System files: JSON with A, B, C, D, or with `tf`, or with `num` and `den`."""
+
+import json
+import os
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from lti_oracle.algebra.grid import rectangular
+from lti_oracle.algebra.rational import RationalFunction
+from lti_oracle.algebra.scalars import to_literal
+from lti_oracle.errors import FormatError, OracleError
+from lti_oracle.io.expressions import parse_expression
+from lti_oracle.systems.base import to_period, variable_for
+from lti_oracle.systems.coefficients import TransferCoefficients
+from lti_oracle.systems.state_space import StateSpace
+from lti_oracle.systems.transfer import TransferMatrix
+
+FORMAT = 1
+
+
+def load(path: str | os.PathLike[str]) -> StateSpace | TransferMatrix:
+    """Read a system file. Raises FormatError, naming the file and the cause, if that fails."""
+    try:
+        return from_document(_read_json(Path(path).read_bytes()))
+    except OSError as error:
+        raise FormatError(f"{path}: {error.strerror}") from None
+    except (OracleError, TypeError) as error:
+        raise FormatError(f"{path}: {error}") from None
+
+
+def _read_json(content: bytes) -> Any:
+    try:
+        try:
+            text = content.decode(json.detect_encoding(content))
+        except UnicodeDecodeError:
+            # Numbers and keys are ASCII in any code page; other text is never used.
+            text = content.decode("ascii", errors="replace")
+        return json.loads(text, parse_float=Decimal, parse_int=Decimal, object_pairs_hook=_unique)
+    except json.JSONDecodeError as error:
+        raise FormatError(
+            f"not JSON: {error.msg} at line {error.lineno}, column {error.colno}"
+        ) from None
+    except RecursionError:
+        raise FormatError("the JSON is nested too deeply") from None
+    except ArithmeticError:
+        raise FormatError("a number has an exponent out of range") from None
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    document: dict[str, Any] = {}
+    for key, value in pairs:
+        if document.setdefault(key, value) != value:
+            raise FormatError(f"the key {key!r} is given twice, with different values")
+    return document
+
+
+def from_document(document: Any) -> StateSpace | TransferMatrix:
+    if not isinstance(document, dict):
+        raise FormatError("a system file holds one JSON object")
+    version = document.get("format", FORMAT)
+    if isinstance(version, int | Decimal) and version > FORMAT:
+        raise FormatError(f"format {version} is newer than this release reads ({FORMAT})")
+    _refuse_misleading_keys(document)
+    try:
+        dt = to_period(document.get("dt", 0))
+    except (OracleError, TypeError) as error:
+        raise FormatError(f"dt: {error}") from None
+    forms = [keys for keys in (("A", "B", "C"), ("tf",), ("num", "den")) if document.keys() & keys]
+    if len(forms) != 1:
+        raise FormatError("expected one system: A, B, C and D, or tf, or num and den")
+    if missing := [key for key in forms[0] if key not in document]:
+        raise FormatError(f"the key {missing[0]!r} is missing")
+    if "tf" in document:
+        return _read_expressions(document["tf"], dt)
+    if "num" in document:
+        return TransferCoefficients(document["num"], document["den"], dt).transfer_matrix()
+    return StateSpace(document["A"], document["B"], document["C"], document.get("D"), dt)
+
+
+def _refuse_misleading_keys(document: dict[str, Any]) -> None:
+    """Unknown keys are ignored, but ignoring these would silently give another system."""
+    for key in document:
+        meant = {"d": "D", "dt": "dt", "ts": "dt"}.get(key.strip().lower())
+        if meant and meant not in document:
+            raise FormatError(f"the key {key!r} is not read: write {meant!r}")
+
+
+def _read_expressions(rows: Any, dt: Fraction) -> TransferMatrix:
+    def entry(value: Any, i: int, j: int) -> RationalFunction:
+        try:
+            if isinstance(value, str):
+                return parse_expression(value, variable_for(dt))
+            if isinstance(value, list | dict):
+                raise FormatError("expected an expression or a number")
+            return RationalFunction(value)
+        except (OracleError, TypeError) as error:
+            raise FormatError(f"tf entry ({i}, {j}): {error}") from None
+
+    table = enumerate(rectangular(rows, None)[0], 1)
+    return TransferMatrix([[entry(x, i, j) for j, x in enumerate(row, 1)] for i, row in table], dt)
+
+
+def to_document(system: StateSpace | TransferMatrix | TransferCoefficients) -> dict[str, Any]:
+    """The exact content of a system file."""
+    body: dict[str, Any]
+    if isinstance(system, StateSpace):
+        body = {name: part._literals() for name, part in system._parts().items()}
+    elif isinstance(system, TransferMatrix):
+        body = {"tf": system.matrix._cells(variable_for(system.dt), latex=False)}
+    else:
+        body = {"num": system.num._arguments()[0], "den": system.den._arguments()[0]}
+    return {"format": FORMAT, **body, "dt": to_literal(system.dt)}

@@ -1,0 +1,1 @@
+"""Exact linear time-invariant systems and their structure."""

@@ -1,0 +1,144 @@
+"""What state-space systems and transfer matrices share: the time base and interconnection."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from fractions import Fraction
+from typing import TYPE_CHECKING, Self
+
+from lti_oracle.algebra.poly import Poly
+from lti_oracle.algebra.regions import Disc, HalfPlane, Region
+from lti_oracle.algebra.roots import Root, roots
+from lti_oracle.algebra.scalars import Scalar, is_number, to_fraction
+from lti_oracle.algebra.value import Value
+from lti_oracle.errors import ShapeError, UndefinedError
+
+if TYPE_CHECKING:
+    from lti_oracle.systems.state_space import StateSpace
+    from lti_oracle.systems.transfer import TransferMatrix
+
+
+def to_period(dt: Scalar) -> Fraction:
+    period = to_fraction(dt)
+    if period < 0:
+        raise UndefinedError(f"dt is 0 for continuous time or a positive period, not {dt}")
+    return period
+
+
+def default_region(dt: Fraction) -> Region:
+    return Disc() if dt else HalfPlane()
+
+
+def variable_for(dt: Fraction) -> str:
+    return "z" if dt else "s"
+
+
+class System(Value):
+    """A linear time-invariant system. Two of different kinds combine as transfer matrices."""
+
+    __slots__ = ("_dt",)
+    _dt: Fraction
+
+    @property
+    def dt(self) -> Fraction:
+        """0 in continuous time, else the sampling period."""
+        return self._dt
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, int]:
+        """(outputs, inputs)."""
+
+    @property
+    def noutputs(self) -> int:
+        return self.shape[0]
+
+    @property
+    def ninputs(self) -> int:
+        return self.shape[1]
+
+    @abstractmethod
+    def transfer_matrix(self) -> TransferMatrix: ...
+
+    @abstractmethod
+    def minimal_realization(self) -> StateSpace: ...
+
+    @abstractmethod
+    def pole_polynomial(self) -> Poly: ...
+
+    @abstractmethod
+    def zero_polynomial(self) -> Poly: ...
+
+    @abstractmethod
+    def reachability_indices(self) -> tuple[int, ...]: ...
+
+    @abstractmethod
+    def transpose(self) -> Self: ...
+
+    @abstractmethod
+    def inverse(self) -> Self: ...
+
+    @abstractmethod
+    def _add(self, other: Self) -> Self: ...
+
+    @abstractmethod
+    def _after(self, first: Self) -> Self: ...
+
+    @abstractmethod
+    def _scale(self, gain: Scalar) -> Self: ...
+
+    @abstractmethod
+    def _feedback(self, back: Self) -> Self: ...
+
+    def poles(self) -> tuple[Root, ...]:
+        """Certified enclosures of the roots of `pole_polynomial`."""
+        return roots(self.pole_polynomial())
+
+    def zeros(self) -> tuple[Root, ...]:
+        """Certified enclosures of the roots of `zero_polynomial`."""
+        return roots(self.zero_polynomial())
+
+    def is_stable(self, region: Region | None = None) -> bool:
+        """Whether all poles lie in the region: by default the open left half-plane or unit disc."""
+        return (region or default_region(self._dt)).is_stable(self.pole_polynomial())
+
+    def observability_indices(self) -> tuple[int, ...]:
+        """One per output, descending."""
+        return self.transpose().reachability_indices()
+
+    def _matched(self, other: System, fits: bool, purpose: str) -> tuple[Self, Self]:
+        if self._dt != other._dt:
+            raise ShapeError(f"cannot {purpose} systems with dt = {self._dt} and dt = {other._dt}")
+        if not fits:
+            raise ShapeError(f"cannot {purpose} systems of shapes {self.shape} and {other.shape}")
+        if isinstance(other, type(self)):
+            return self, other
+        return self.transfer_matrix(), other.transfer_matrix()  # type: ignore[return-value]
+
+    def __add__(self, other: Self) -> Self:
+        if not isinstance(other, System):
+            return NotImplemented
+        first, second = self._matched(other, self.shape == other.shape, "add")
+        return first._add(second)
+
+    def __sub__(self, other: Self) -> Self:
+        return self + -other if isinstance(other, System) else NotImplemented
+
+    def __neg__(self) -> Self:
+        return self._scale(-1)
+
+    def __mul__(self, gain: Scalar) -> Self:
+        return self._scale(gain) if is_number(gain) else NotImplemented
+
+    __rmul__ = __mul__
+
+    def __matmul__(self, other: Self) -> Self:
+        if not isinstance(other, System):
+            return NotImplemented
+        second, first = self._matched(other, self.ninputs == other.noutputs, "multiply")
+        return second._after(first)
+
+    def feedback(self, back: Self) -> Self:
+        """Negative feedback: self (I + back · self)⁻¹."""
+        forward, back = self._matched(back, self.shape == back.shape[::-1], "close a loop of")
+        return forward._feedback(back)

@@ -1,0 +1,42 @@
+"""The reachable subspace of a pair (A, B), and the indices that describe its growth."""
+
+from flint import fmpq
+
+from lti_oracle.algebra.matrix import Matrix
+
+
+def reachable_basis(A: Matrix, B: Matrix) -> tuple[Matrix, list[int]]:
+    """The independent columns of [B, AB, A²B, …] in that order, and how many each input gave."""
+    states, inputs = B.shape
+    basis: list[list[fmpq]] = []
+    counts = [0] * inputs
+    active, newest = list(range(inputs)), B.transpose()
+    transposed = A.transpose()
+    while active and len(basis) < states:
+        # Take enough powers at once to fill the space, so a generic pair needs one elimination.
+        candidates, owners = list(basis), []
+        while len(candidates) < states:
+            candidates += newest._table()
+            owners += active
+            newest = newest @ transposed
+        pivots = Matrix(candidates).transpose()._echelon()[1]
+        fresh = [index - len(basis) for index in pivots[len(basis) :]]
+        basis = [candidates[index] for index in pivots]
+        for index in fresh:
+            counts[owners[index]] += 1
+        # Once a column depends on earlier ones, so do all its later powers.
+        alive = [index - (len(owners) - len(active)) for index in fresh]
+        alive = [index for index in alive if index >= 0]
+        active, newest = [active[index] for index in alive], newest[alive, :]
+    return Matrix(basis, (len(basis), states)).transpose(), counts
+
+
+def reachable_part(A: Matrix, B: Matrix, C: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+    """The system restricted to its reachable subspace. A reachable one is left as it is."""
+    basis = reachable_basis(A, B)[0]
+    if basis.shape[1] == A.shape[0]:
+        return A, B, C
+    # In the echelon basis, a vector's coordinates are its entries at the pivots.
+    echelon, pivots = basis.transpose()._echelon()
+    embedding = echelon.transpose()
+    return A[pivots, :] @ embedding, B[pivots, :], C @ embedding

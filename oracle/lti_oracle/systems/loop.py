@@ -1,0 +1,66 @@
+"""The feedback loop of Desoer and Schulman (1972), and the factors that cancel in it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from lti_oracle.algebra.divisors import gcld, gcrd
+from lti_oracle.algebra.matrix import Matrix
+from lti_oracle.algebra.poly_matrix import PolyMatrix
+from lti_oracle.algebra.rational_matrix import RationalMatrix
+from lti_oracle.algebra.value import Value
+from lti_oracle.systems.base import System
+from lti_oracle.systems.transfer import TransferMatrix
+
+
+class Loop(Value):
+    """y = forward · e and e = u − back · y. Equation numbers are Desoer and Schulman's."""
+
+    __slots__ = ("_back", "_forward")
+
+    def __init__(self, forward: System, back: System) -> None:
+        self._forward, self._back = forward.transfer_matrix()._matched(
+            back.transfer_matrix(), forward.shape == back.shape[::-1], "close a loop of"
+        )
+
+    @property
+    def forward(self) -> TransferMatrix:
+        return self._forward
+
+    @property
+    def back(self) -> TransferMatrix:
+        return self._back
+
+    def is_well_posed(self) -> bool:
+        """Whether det(I + back(∞) forward(∞)) ≠ 0 (11). Both paths must be proper."""
+        through = self._back.feedthrough() @ self._forward.feedthrough()
+        return (Matrix.identity(self._forward.ninputs) + through).det() != 0
+
+    def error_map(self) -> TransferMatrix:
+        """H_e = (I + back · forward)⁻¹, from u to e (12)."""
+        unity = TransferMatrix(RationalMatrix.identity(self._forward.ninputs), self._forward.dt)
+        return unity.feedback(self._back @ self._forward)
+
+    def output_map(self) -> TransferMatrix:
+        """H_y = forward · H_e, from u to y (13)."""
+        return self._forward.feedback(self._back)
+
+    def omega(self) -> PolyMatrix:
+        """Ω = Df D0 + Nf N0 (16). The zeros of its determinant are all the modes of the loop."""
+        (N0, D0), (Nf, Df) = self._forward.right_fraction(), self._back.left_fraction()
+        return Df @ D0 + Nf @ N0
+
+    def error_factors(self) -> tuple[PolyMatrix, PolyMatrix, PolyMatrix]:
+        """(L, Ω_e, R_e), whose product is Ω (17), (22). L and R_e cancel out of H_e."""
+        left = gcld(self.omega(), self._back.left_fraction()[1])
+        right = gcrd(self._forward.right_fraction()[1], left.quotients[0])
+        return left.divisor, right.quotients[1], right.divisor
+
+    def _arguments(self) -> tuple[Any, ...]:
+        return self._forward, self._back
+
+    def __str__(self) -> str:
+        return f"forward:\n{self._forward}\nback:\n{self._back}"
+
+    def latex(self) -> str:
+        return rf"G_0 = {self._forward.latex()},\quad G_f = {self._back.latex()}"
