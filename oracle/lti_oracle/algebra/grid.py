@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import operator
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar, overload
 
 from lti_oracle.algebra.display import table_latex, table_text
+from lti_oracle.algebra.scalars import _is_listing, is_number
 from lti_oracle.algebra.value import Value
 from lti_oracle.errors import ShapeError
 
@@ -19,11 +21,13 @@ def rectangular(rows: Any, shape: Shape | None) -> tuple[list[list[Any]], Shape]
     """The rows as lists, with their shape. Only a matrix with no rows needs to be told it."""
     if isinstance(rows, Grid):
         rows, shape = rows.tolist(), shape or rows.shape
-    elif shape is None and len(getattr(rows, "shape", ())) == 2:
-        shape = rows.shape
+    elif len(getattr(rows, "shape", ())) == 2 and hasattr(rows, "tolist"):
+        # Iterating over a numpy.matrix would give matrices, not rows.
+        rows, shape = rows.tolist(), shape or rows.shape
     table = [_as_list(row) for row in _as_list(rows)]
     if shape is None:
         shape = (len(table), len(table[0]) if table else 0)
+    shape = operator.index(shape[0]), operator.index(shape[1])
     if min(shape) < 0:
         raise ShapeError(f"a matrix cannot have the shape {shape}")
     if not table and shape[1] == 0:
@@ -33,12 +37,13 @@ def rectangular(rows: Any, shape: Shape | None) -> tuple[list[list[Any]], Shape]
     for number, row in enumerate(table, 1):
         if len(row) != shape[1]:
             raise ShapeError(f"row {number} has {len(row)} entries, expected {shape[1]}")
-    return table, (shape[0], shape[1])
+    return table, shape
 
 
 def _as_list(items: Any) -> list[Any]:
-    if isinstance(items, str | dict) or not isinstance(items, Iterable):
-        raise ShapeError(f"a matrix is a list of rows, and a row is a list; got {items!r:.40}")
+    if not _is_listing(items):
+        shown = str(items) if is_number(items) else repr(items)
+        raise ShapeError(f"a matrix is a list of rows, and a row is a list; got {shown:.40}")
     return list(items)
 
 

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz
 
 from lti_oracle.algebra.display import polynomial_text
-from lti_oracle.algebra.scalars import Scalar, is_number, to_fmpq, to_fraction, to_literal
+from lti_oracle.algebra.scalars import (
+    Scalar,
+    _is_listing,
+    is_number,
+    to_fmpq,
+    to_fraction,
+    to_literal,
+)
 from lti_oracle.algebra.value import Value
 from lti_oracle.errors import SingularError, UndefinedError
 
@@ -20,6 +28,10 @@ def to_fmpq_poly(value: Any) -> fmpq_poly:
         return value._raw
     if isinstance(value, str) or not isinstance(value, Iterable):
         return fmpq_poly([to_fmpq(value)])
+    if not _is_listing(value):
+        raise TypeError(
+            f"expected a list of coefficients, highest power first, got {type(value).__name__}"
+        )
     return fmpq_poly([to_fmpq(coefficient) for coefficient in value][::-1])
 
 
@@ -101,6 +113,7 @@ class Poly(Value):
     __rmul__ = __mul__
 
     def __pow__(self, power: int) -> Poly:
+        power = operator.index(power)  # FLINT would truncate a float.
         if power < 0:
             raise UndefinedError("a negative power is not a polynomial: use RationalFunction")
         return Poly._wrap(self._raw**power)
@@ -121,6 +134,8 @@ class Poly(Value):
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Poly):
             return self._raw == other._raw
+        if isinstance(other, fmpq | fmpz):  # These never equal a Fraction.
+            return self.degree() < 1 and self._raw[0] == other
         if is_number(other):
             return self.degree() < 1 and self(0) == other
         return NotImplemented

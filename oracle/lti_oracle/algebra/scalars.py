@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
@@ -20,6 +21,21 @@ _DECIMAL = re.compile(r"(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]{1,
 
 def is_number(value: object) -> bool:
     return isinstance(value, Real | Decimal | fmpq | fmpz)
+
+
+def _is_listing(value: object) -> bool:
+    """Whether iterating gives the items in the order written.
+
+    Sets, mappings and bytes can be iterated too, and so can other libraries' polynomials, mostly
+    from the lowest power. Reading those as lists would silently give another value.
+    """
+    if isinstance(value, list | tuple):
+        return True
+    if isinstance(value, str | bytes | bytearray):
+        return False
+    return isinstance(value, Sequence | Iterator) or (
+        hasattr(value, "__array__") and getattr(value, "ndim", 1) > 0
+    )
 
 
 def to_fmpq(value: Any) -> fmpq:
