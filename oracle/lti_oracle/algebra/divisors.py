@@ -37,7 +37,10 @@ class CommonDivisor:
         if self.side == "left":
             return self._transpose().verify(first.transpose(), second.transpose())
         (P, Q), (X, Y), G = self.quotients, self.bezout, self.divisor
-        return first == P @ G and second == Q @ G and X @ first + Y @ second == G
+        try:
+            return first == P @ G and second == Q @ G and X @ first + Y @ second == G
+        except ShapeError:
+            return False
 
     def _transpose(self) -> CommonDivisor:
         (P, Q), (X, Y) = self.quotients, self.bezout

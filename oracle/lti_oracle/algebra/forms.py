@@ -32,6 +32,8 @@ class NormalForm(Generic[Form]):
         """Whether this is that form of `original`, checked without computing the form again."""
         if original.shape != (self.left.shape[1], self.right.shape[0]):
             return False
+        if self.by is None and not self.kind.startswith("smith"):
+            return False
         untouched = {"rows": [self.right], "columns": [self.left], None: []}[self.by]
         return (
             all(side == PolyMatrix.identity(side.shape[0]) for side in untouched)
@@ -137,6 +139,11 @@ def _first_nonzero(row: reduction.Row, width: int) -> int | None:
     return next((j for j in range(width) if row[j]), None)
 
 
+def _is_reduced(matrix: PolyMatrix) -> bool:
+    is_zero = [degree < 0 for degree in matrix.row_degrees()]
+    return matrix.is_row_reduced() and is_zero == sorted(is_zero)
+
+
 def _is_smith(matrix: PolyMatrix) -> bool:
     diagonal = [matrix[i, i] for i in range(min(matrix.shape))]
     return matrix == PolyMatrix.diagonal([x.monic() for x in diagonal], matrix.shape) and all(
@@ -145,7 +152,7 @@ def _is_smith(matrix: PolyMatrix) -> bool:
 
 
 _HAS_SHAPE: dict[str, Callable[[Any], bool]] = {
-    "reduced": PolyMatrix.is_row_reduced,
+    "reduced": _is_reduced,
     "hermite": lambda matrix: _has_normal_pivots(matrix, _first_nonzero),
     "popov": lambda matrix: _has_normal_pivots(matrix, reduction.leading_position),
     "smith": _is_smith,
