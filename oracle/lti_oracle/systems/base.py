@@ -140,5 +140,15 @@ class System(Value):
 
     def feedback(self, back: Self) -> Self:
         """Negative feedback: self (I + back · self)⁻¹."""
+        _require_systems(back)
         forward, back = self._matched(back, self.shape == back.shape[::-1], "close a loop of")
         return forward._feedback(back)
+
+
+def _require_systems(*paths: object) -> None:
+    for path in paths:
+        if not isinstance(path, System):
+            raise TypeError(
+                f"a loop is made of systems, got {type(path).__name__}: "
+                "write a constant gain as TransferMatrix([[gain]], dt)"
+            )

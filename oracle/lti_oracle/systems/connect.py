@@ -3,7 +3,7 @@
 from functools import reduce
 from typing import TypeVar
 
-from lti_oracle.systems.base import System
+from lti_oracle.systems.base import System, _require_systems
 
 S = TypeVar("S", bound=System)
 
@@ -20,4 +20,5 @@ def parallel(first: S, *others: S) -> S:
 
 def feedback(forward: S, back: S) -> S:
     """Negative feedback: forward (I + back · forward)⁻¹."""
+    _require_systems(forward)
     return forward.feedback(back)

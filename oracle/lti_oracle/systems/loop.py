@@ -9,7 +9,7 @@ from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.value import Value
-from lti_oracle.systems.base import System
+from lti_oracle.systems.base import System, _require_systems
 from lti_oracle.systems.transfer import TransferMatrix
 
 
@@ -19,6 +19,7 @@ class Loop(Value):
     __slots__ = ("_back", "_forward")
 
     def __init__(self, forward: System, back: System) -> None:
+        _require_systems(forward, back)
         self._forward, self._back = forward.transfer_matrix()._matched(
             back.transfer_matrix(), forward.shape == back.shape[::-1], "close a loop of"
         )
