@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from lti_oracle.algebra.grid import rectangular
+from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.rational import RationalFunction
-from lti_oracle.algebra.scalars import to_literal
+from lti_oracle.algebra.scalars import _is_listing, to_literal
 from lti_oracle.errors import FormatError, OracleError
 from lti_oracle.io.expressions import parse_expression
 from lti_oracle.systems.base import to_period, variable_for
@@ -18,6 +19,7 @@ from lti_oracle.systems.state_space import StateSpace
 from lti_oracle.systems.transfer import TransferMatrix
 
 FORMAT = 1
+_MAX_INPUTS = 1000
 
 
 def load(path: str | os.PathLike[str]) -> StateSpace | TransferMatrix:
@@ -26,7 +28,7 @@ def load(path: str | os.PathLike[str]) -> StateSpace | TransferMatrix:
         return from_document(_read_json(Path(path).read_bytes()))
     except OSError as error:
         raise FormatError(f"{path}: {error.strerror}") from None
-    except (OracleError, TypeError) as error:
+    except FormatError as error:
         raise FormatError(f"{path}: {error}") from None
 
 
@@ -51,12 +53,21 @@ def _read_json(content: bytes) -> Any:
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     document: dict[str, Any] = {}
     for key, value in pairs:
-        if document.setdefault(key, value) != value:
+        if key in document and document[key] != value:
             raise FormatError(f"the key {key!r} is given twice, with different values")
+        document[key] = value
     return document
 
 
 def from_document(document: Any) -> StateSpace | TransferMatrix:
+    """The system that a parsed system file describes. Raises FormatError if there is none."""
+    try:
+        return _read_system(document)
+    except (OracleError, TypeError) as error:
+        raise FormatError(str(error)) from None
+
+
+def _read_system(document: Any) -> StateSpace | TransferMatrix:
     if not isinstance(document, dict):
         raise FormatError("a system file holds one JSON object")
     version = document.get("format", FORMAT)
@@ -68,15 +79,35 @@ def from_document(document: Any) -> StateSpace | TransferMatrix:
     except (OracleError, TypeError) as error:
         raise FormatError(f"dt: {error}") from None
     forms = [keys for keys in (("A", "B", "C"), ("tf",), ("num", "den")) if document.keys() & keys]
-    if len(forms) != 1:
+    if len(forms) != 1 or ("D" in document and "A" not in forms[0]):
         raise FormatError("expected one system: A, B, C and D, or tf, or num and den")
     if missing := [key for key in forms[0] if key not in document]:
         raise FormatError(f"the key {missing[0]!r} is missing")
+    if "A" in document:
+        A, B, C, D = map(document.get, "ABCD")
+        return StateSpace(A, B, C, _without_outputs(document) if D == [] else D, dt)
+    if all(document[key] == [] for key in forms[0]):
+        return TransferMatrix(_without_outputs(document), dt)
     if "tf" in document:
         return _read_expressions(document["tf"], dt)
-    if "num" in document:
-        return TransferCoefficients(document["num"], document["den"], dt).transfer_matrix()
-    return StateSpace(document["A"], document["B"], document["C"], document.get("D"), dt)
+    return _read_coefficients(document["num"], document["den"], dt)
+
+
+def _without_outputs(document: dict[str, Any]) -> Matrix:
+    """A list of no rows cannot show its width, so the key `inputs` gives it."""
+    inputs = document.get("inputs", 0)
+    if inputs not in range(_MAX_INPUTS + 1):
+        raise FormatError(f"inputs: expected a whole number from 0 to {_MAX_INPUTS}")
+    return Matrix.zeros(0, int(inputs))
+
+
+def _read_coefficients(num: Any, den: Any, dt: Fraction) -> TransferMatrix:
+    written = TransferCoefficients(num, den, dt)
+    # Rows of bare numbers are far more likely polynomials one level short than constant gains.
+    entries = (entry for part in (num, den) for row in part for entry in row)
+    if written.shape[1] > 1 and not any(map(_is_listing, entries)):
+        raise FormatError("each entry of num and den is a list of coefficients, as in [[[1, 2]]]")
+    return written.transfer_matrix()
 
 
 def _refuse_misleading_keys(document: dict[str, Any]) -> None:
@@ -111,4 +142,7 @@ def to_document(system: StateSpace | TransferMatrix | TransferCoefficients) -> d
         body = {"tf": system.matrix._cells(variable_for(system.dt), latex=False)}
     else:
         body = {"num": system.num._arguments()[0], "den": system.den._arguments()[0]}
+    outputs, inputs = system.shape
+    if inputs and not outputs:
+        body["inputs"] = inputs
     return {"format": FORMAT, **body, "dt": to_literal(system.dt)}
