@@ -1,0 +1,1 @@
+"""Certifies control software against the exact oracle. Its interface is the command line."""

@@ -1,0 +1,29 @@
+"""The `lti-oracle` command. Exit 0: all held. Exit 1: a finding. Exit 2: nothing was checked."""
+
+import io
+import os
+import sys
+import traceback
+
+from lti_certify.cli.commands import app
+from lti_certify.errors import CannotRun
+
+
+def main() -> None:
+    # The matrices are tiny: threads in the linear algebra would only fight the other jobs.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="lti-oracle")
+    except CannotRun as error:
+        from lti_certify.reporting.output import printable
+
+        print(f"lti-oracle: {printable(' '.join(str(error).splitlines()))}", file=sys.stderr)
+        sys.exit(2)
+    except Exception:
+        # Python's own exit code for an exception is 1, which would read as a finding.
+        traceback.print_exc()
+        print("lti-oracle: internal error; this says nothing about the target", file=sys.stderr)
+        sys.exit(2)

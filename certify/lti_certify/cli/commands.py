@@ -1,0 +1,140 @@
+"""The commands and their options. Each imports what it needs when it runs, so help is quick."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from lti_certify.errors import CannotRun
+
+app = typer.Typer(
+    help="A property-based test oracle for linear control software, in exact arithmetic.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same results.")]
+Examples = Annotated[int, typer.Option(min=1, metavar="N", help="Distinct cases for each check.")]
+Jobs = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Processes to use.  [default: all cores]")
+]
+JsonFile = Annotated[Path | None, typer.Option("--json", metavar="FILE", help="Write a report.")]
+
+_LONGEST_TIMEOUT = 86_400
+
+
+def _load(path: Path) -> Any:
+    from lti_oracle import FormatError, load
+
+    try:
+        return load(path)
+    except FormatError as error:
+        raise CannotRun(str(error)) from None
+
+
+def _names(lists: list[str] | None) -> tuple[str, ...]:
+    return tuple(name.strip() for text in lists or () for name in text.split(","))
+
+
+@app.command()
+def certify(
+    target: Annotated[
+        str, typer.Argument(metavar="TARGET", help="python-control, a Python file or a module.")
+    ],
+    seed: Seed = 0,
+    examples: Examples = 200,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="OP[,OP]", help="Only these operations or laws.")
+    ] = None,
+    system: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="Judge on this system, not on generated ones. Repeatable."
+        ),
+    ] = None,
+    json_file: JsonFile = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Inaccurate answers fail too.")] = False,
+    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Limit for one call.")] = 10,
+    jobs: Jobs = None,
+    without: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PACKAGE", help="Hide an installed package, such as slycot."),
+    ] = None,
+) -> None:
+    """Judge a library's answers against exact ones, and shrink what fails."""
+    from lti_certify.engine.certify import certify
+    from lti_certify.engine.events import RunFinished, Settings
+    from lti_certify.engine.pool import available_cores
+    from lti_certify.reporting.documents import certificate
+    from lti_certify.reporting.output import make_console, require_writable, write_json
+    from lti_certify.reporting.terminal import TerminalReport
+    from lti_certify.targets.locate import locate
+
+    if not 0 < timeout <= _LONGEST_TIMEOUT:
+        raise CannotRun(
+            f"--timeout must be above 0 and at most {_LONGEST_TIMEOUT}, not {timeout:g}"
+        )
+    if json_file:
+        require_writable(json_file)
+    systems = {str(path): _load(path) for path in system or ()}
+    located = locate(target, _names(without))
+    settings = Settings(located, seed, examples, timeout, strict, _names(only), systems)
+    terminal = TerminalReport(make_console())
+    for event in certify(settings, jobs or available_cores()):
+        try:
+            if isinstance(event, RunFinished) and json_file:
+                write_json(json_file, certificate(event))
+        finally:
+            terminal.handle(event)
+        if isinstance(event, RunFinished):
+            raise typer.Exit(event.exit_code)
+
+
+@app.command()
+def analyze(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A system file.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Print the exact structure of one system."""
+    from lti_oracle.systems.structure import structure
+
+    facts = structure(_load(file))
+    if as_json:
+        print(json.dumps(facts))
+        return
+    from lti_certify.reporting.analysis import show_structure
+    from lti_certify.reporting.output import make_console
+
+    show_structure(make_console(), str(file), facts)
+
+
+@app.command()
+def laws(
+    check: Annotated[bool, typer.Option("--check", help="Run them on the oracle itself.")] = False,
+    json_file: JsonFile = None,
+    seed: Seed = 0,
+    examples: Examples = 200,
+    jobs: Jobs = None,
+) -> None:
+    """List the laws, or check the oracle against them."""
+    from lti_certify.engine.pool import available_cores
+    from lti_certify.engine.self_check import check_laws
+    from lti_certify.reporting.documents import law_list
+    from lti_certify.reporting.laws import show_laws, show_result
+    from lti_certify.reporting.output import make_console, require_writable, write_json
+
+    if json_file:
+        require_writable(json_file)
+    console, results = make_console(), {}
+    if check:
+        for result in check_laws(seed, examples, jobs or available_cores()):
+            show_result(console, result)
+            results[result.id] = result
+    else:
+        show_laws(console)
+    if json_file:
+        write_json(json_file, law_list(results, seed if check else None))
+    raise typer.Exit(int(any(result.counterexample is not None for result in results.values())))

@@ -1,0 +1,1 @@
+"""Runs checks and shrinks what fails. It emits events and prints nothing."""

@@ -1,0 +1,75 @@
+"""The main job, as a stream of events."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from functools import cache, partial
+
+from lti_certify.engine import pool
+from lti_certify.engine.events import (
+    CheckFinished,
+    CheckResult,
+    Event,
+    Finding,
+    RunFinished,
+    RunStarted,
+    Settings,
+)
+from lti_certify.engine.given import require_usable
+from lti_certify.engine.plan import CHECKS, plan, require_known
+from lti_certify.engine.unit import run_check
+from lti_certify.judge.verdicts import Verdict
+from lti_certify.operations import OPERATIONS
+from lti_certify.targets.locate import Target
+from lti_certify.targets.process import Worker
+
+
+def certify(settings: Settings, jobs: int = 1) -> Iterator[Event]:
+    """Raises CannotRun, before the first event, if the target or the selection is unusable."""
+    require_known(settings.only)
+    for name, system in settings.systems.items():
+        require_usable(name, system)
+    done: dict[str, CheckResult] = {}
+    with closing(Worker(settings.target, settings.timeout)) as worker:
+        offer = worker.offer()
+        chosen, skipped = plan(settings.target.name, offer, settings.only)
+        yield RunStarted(settings, offer, tuple(chosen))
+        if min(jobs, len(chosen)) > 1:
+            worker.close()
+            # The laws come last and take longest, so starting with them keeps all cores busy.
+            results = pool.run_units(partial(_run_in_pool, settings), chosen[::-1], jobs)
+        else:
+            results = (run_check(CHECKS[name], settings, worker) for name in chosen)
+        try:
+            for result in results:
+                done[result.id] = result
+                yield CheckFinished(result)
+        except KeyboardInterrupt:
+            skipped |= {name: "interrupted" for name in chosen if name not in done}
+    ordered = tuple(done[name] for name in chosen if name in done)
+    ignored = tuple(name for name in offer.defined if name not in OPERATIONS)
+    findings = _distinct(finding for result in ordered for finding in result.findings)
+    yield RunFinished(settings, offer, ordered, findings, skipped, ignored, len(done) < len(chosen))
+
+
+@cache
+def _worker_of_this_process(target: Target, timeout: float) -> Worker:
+    worker = Worker(target, timeout)
+    pool.cleanups.append(worker.close)
+    return worker
+
+
+def _run_in_pool(settings: Settings, name: str) -> CheckResult:
+    worker = _worker_of_this_process(settings.target, settings.timeout)
+    return run_check(CHECKS[name], settings, worker)
+
+
+def _distinct(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """A crash is reported under the first check that met it, not again under every law."""
+    first: dict[tuple[str, str], str] = {}
+    return tuple(
+        finding
+        for finding in findings
+        if finding.judgement.verdict is not Verdict.CRASHED
+        or first.setdefault((finding.operation, finding.judgement.site), finding.check)
+        == finding.check
+    )

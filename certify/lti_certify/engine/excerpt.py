@@ -1,0 +1,35 @@
+"""Cuts out of a Python file the top-level statements that some code needs."""
+
+import ast
+from pathlib import Path
+
+
+def names_in(node: ast.AST) -> set[str]:
+    return {child.id for child in ast.walk(node) if isinstance(child, ast.Name)}
+
+
+def excerpt(path: Path, wanted: set[str]) -> tuple[list[str], list[str]]:
+    """The imports and the definitions behind these names, in file order, without annotations."""
+    statements = ast.parse(path.read_text(encoding="utf-8")).body
+    for node in (node for statement in statements for node in ast.walk(statement)):
+        if isinstance(node, ast.arg):
+            node.annotation = None
+        elif isinstance(node, ast.FunctionDef):
+            node.returns = None
+    needed = set(wanted)
+    while True:
+        kept = [statement for statement in statements if _binds(statement) & needed]
+        if needed == (needed := needed.union(*map(names_in, kept))):
+            break
+    imports = [x for x in kept if isinstance(x, ast.Import | ast.ImportFrom)]
+    return list(map(ast.unparse, imports)), [ast.unparse(x) for x in kept if x not in imports]
+
+
+def _binds(statement: ast.stmt) -> set[str]:
+    if isinstance(statement, ast.FunctionDef):
+        return {statement.name}
+    if isinstance(statement, ast.Import | ast.ImportFrom):
+        return {(alias.asname or alias.name).partition(".")[0] for alias in statement.names}
+    if isinstance(statement, ast.Assign):
+        return set().union(*map(names_in, statement.targets))
+    return set()

@@ -1,0 +1,41 @@
+"""Which checks a target and the user's selection allow."""
+
+from lti_certify.errors import CannotRun
+from lti_certify.laws import LAWS
+from lti_certify.operations import OPERATIONS, REFERENCE_CHECKS
+from lti_certify.operations.check import Check
+from lti_certify.targets.offer import Offer
+
+CHECKS = {
+    check.id: check
+    for check in (*REFERENCE_CHECKS, *(check for law in LAWS.values() for check in law.checks))
+}
+
+
+def require_known(only: tuple[str, ...]) -> None:
+    for name in only:
+        if name not in CHECKS and name not in LAWS:
+            known = ", ".join([*OPERATIONS, *LAWS])
+            raise CannotRun(f"--only: {name!r} is no operation or law; there are {known}")
+
+
+def _is_selected(check: Check, only: tuple[str, ...]) -> bool:
+    return not only or check.id in only or check.law in only or set(check.needs) <= set(only)
+
+
+def plan(target: str, offer: Offer, only: tuple[str, ...]) -> tuple[list[str], dict[str, str]]:
+    """The checks to run, and why each of the others will not."""
+    if not offer.functions & set(OPERATIONS):
+        raise CannotRun(f"{target} offers no known operation; there are {', '.join(OPERATIONS)}")
+    chosen, skipped = [], {}
+    for check in CHECKS.values():
+        missing = [name for name in check.needs if name not in offer.functions]
+        if not _is_selected(check, only):
+            skipped[check.id] = "not selected"
+        elif missing:
+            skipped[check.id] = f"the target has no {' or '.join(missing)}"
+        else:
+            chosen.append(check.id)
+    if not chosen:
+        raise CannotRun(f"{target} offers nothing of --only {','.join(only)}")
+    return chosen, skipped

@@ -1,0 +1,84 @@
+"""Drives Hypothesis: distinct draws from a seed, and shrinking within a budget."""
+
+import contextlib
+import hashlib
+from collections.abc import Callable
+from typing import TypeVar
+from unittest import mock
+
+import hypothesis
+from hypothesis import HealthCheck, Phase, Verbosity
+from hypothesis.internal.conjecture.providers import HypothesisProvider
+from hypothesis.strategies import SearchStrategy
+
+T = TypeVar("T")
+
+# Hypothesis often repeats a small value; only distinct ones count as examples.
+_DRAWS_PER_EXAMPLE = 10
+
+
+class _Stop(BaseException):
+    """Leaves Hypothesis at once. It would shrink an ordinary exception."""
+
+
+class _Failed(Exception):
+    pass
+
+
+def derive_seed(seed: int, name: str) -> int:
+    """Each unit of work has its own seed, so its cases do not depend on what else runs."""
+    return int.from_bytes(hashlib.sha256(f"{seed}:{name}".encode()).digest()[:8])
+
+
+def explore(
+    strategy: SearchStrategy[T], seed: int, examples: int, visit: Callable[[T], bool]
+) -> None:
+    """Show `visit` up to `examples` distinct values, for as long as it returns True."""
+    seen: set[T] = set()
+
+    def test(value: T) -> None:
+        if value not in seen:
+            seen.add(value)
+            if not visit(value) or len(seen) >= examples:
+                raise _Stop
+
+    _run(strategy, seed, examples, test)
+
+
+def shrink(
+    strategy: SearchStrategy[T], seed: int, examples: int, fails: Callable[[T], bool], budget: int
+) -> T | None:
+    """Repeat the draws of `explore` up to the first that fails, and shrink it in `budget` steps."""
+    smallest: T | None = None
+
+    def test(value: T) -> None:
+        nonlocal smallest, budget
+        if smallest is not None and (budget := budget - 1) < 0:
+            raise _Stop
+        if fails(value):
+            smallest = value
+            raise _Failed
+
+    _run(strategy, seed, examples, test)
+    return smallest
+
+
+def _run(strategy: SearchStrategy[T], seed: int, examples: int, test: Callable[[T], None]) -> None:
+    settings = hypothesis.settings(
+        parent=hypothesis.settings.get_profile("default"),
+        max_examples=examples * _DRAWS_PER_EXAMPLE,
+        phases=(Phase.generate, Phase.shrink),
+        database=None,
+        deadline=None,
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+        verbosity=Verbosity.quiet,
+    )
+    # Hypothesis mixes in literals from whichever source files are imported, and caches them in the
+    # working directory. One seed would then give other cases in another process or installation.
+    no_literals = mock.patch.object(
+        HypothesisProvider, "_maybe_draw_constant", lambda *_, **__: None, create=True
+    )
+    # A flaky target makes Hypothesis give up on shrinking; what was found so far still stands.
+    with no_literals, contextlib.suppress(_Stop, _Failed, hypothesis.errors.Flaky):
+        hypothesis.seed(seed)(settings(hypothesis.given(strategy)(test)))()

@@ -1,0 +1,75 @@
+"""From many failing cases to a few findings: one small counterexample for each distinct fault."""
+
+from collections.abc import Callable, Sequence
+
+from lti_certify.engine.simplify import complexity, order, simplify, systems_of
+from lti_certify.engine.trials import Signature, Trials
+from lti_certify.judge.floats import Data
+from lti_certify.operations.check import Case
+from lti_oracle import StateSpace
+
+Predicate = Callable[[Case], bool]
+
+_SIMPLIFY_BUDGET = 600
+_MAX_SIGNATURES = 8
+_MAX_TRIGGERS = 3
+
+
+def _has_feedthrough(system: Data) -> bool:
+    if isinstance(system, StateSpace):
+        return not system.D.is_zero()
+    return not system.transfer_matrix().is_strictly_proper()
+
+
+def traits(case: Case) -> frozenset[str]:
+    """Properties that shrinking removes if it can: those left over are the fault's trigger."""
+    systems = systems_of(case)
+    present = {
+        "three systems": len(systems) > 2,
+        "discrete": systems[0].dt != 0,
+        "period": systems[0].dt not in (0, 1),
+        "channels": any(system.shape != (1, 1) for system in systems),
+        "dynamics": any(order(system) > 0 for system in systems),
+        "second order": any(order(system) > 1 for system in systems),
+        "feedthrough": any(order(system) > 0 and _has_feedthrough(system) for system in systems),
+    }
+    return frozenset(name for name, holds in present.items() if holds)
+
+
+def counterexamples(
+    trials: Trials, failures: Sequence[Case], shrink: Callable[[Predicate], object]
+) -> list[Case]:
+    """Failures differ if their signatures do, or if one lacks the trigger of the other."""
+    groups: dict[Signature, list[Case]] = {}
+    for case in failures:
+        groups.setdefault(trials.run(case).signature, []).append(case)
+    # A law's failure is mostly a fault that a reference check has told apart already.
+    most = 1 if trials.check.law else _MAX_TRIGGERS
+    found = []
+    for signature, group in list(groups.items())[:_MAX_SIGNATURES]:
+        trials.losses.clear()
+        shrunk: list[Case] = []
+        for _ in range(most):
+            fails = _another_fault(trials, signature, [traits(case) for case in shrunk])
+            if not any(map(fails, group)):
+                break
+            shrink(fails)
+            start = min(filter(fails, list(trials.known)), key=complexity)
+            smallest = simplify(start, fails, _SIMPLIFY_BUDGET)
+            # A trigger that contains the new one was only a poorer shrink of the same fault.
+            shrunk = [case for case in shrunk if not traits(smallest) <= traits(case)] + [smallest]
+        found += shrunk
+    return found
+
+
+def _another_fault(
+    trials: Trials, signature: Signature, triggers: list[frozenset[str]]
+) -> Predicate:
+    def fails(case: Case) -> bool:
+        if case not in trials.known and (trials.exhausted() or not trials.is_valid(case)):
+            return False
+        if any(trigger <= traits(case) for trigger in triggers):
+            return False
+        return trials.run(case).signature == signature
+
+    return fails

@@ -1,0 +1,1 @@
+"""Decides whether a floating-point answer is the exact answer of a nearby problem."""

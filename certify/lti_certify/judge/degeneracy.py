@@ -1,0 +1,89 @@
+"""How near a system is to one with fewer reachable states, or of lower order."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from lti_certify.judge.floats import Array, norm, quadruple, root_list, singular_values
+from lti_certify.judge.verdicts import NEARBY, Distance
+from lti_oracle import Poly, RationalFunction, StateSpace, TransferMatrix
+
+_REFINEMENTS = 12
+
+
+def _unit(matrix: Array) -> Array:
+    return matrix / (singular_values(matrix).max(initial=0) or 1)
+
+
+def krylov_gap(A: Array, B: Array, steps: int, rank: int) -> float:
+    """Singular value number `rank` of [B, AB, …], with A and B scaled to norm 1."""
+    A, blocks = _unit(A), [_unit(B)]
+    for _ in range(steps - 1):
+        blocks.append(A @ blocks[-1])
+    return float(singular_values(np.hstack(blocks))[rank - 1]) if rank else 1.0
+
+
+def amplifies_rounding(A: Array, B: Array, rank: int) -> bool:
+    """Whether the reachable part is so weakly coupled that rounding can hide where it ends."""
+    return krylov_gap(A, B, len(A), rank) < NEARBY
+
+
+def distance_to_unreachable(A: Array, B: Array, count: int) -> Distance:
+    """An estimate of the distance to a pair with `count` unreachable modes."""
+    scale = max(norm(A), norm(B), 1)
+    return Distance(
+        _shed(_unit(A), _unit(B), None, count), _shed(A / scale, B / scale, None, count)
+    )
+
+
+def distance_to_lower_order(plant: TransferMatrix, count: int) -> Distance:
+    """An estimate of the distance to a plant with `count` fewer poles."""
+    radius = max(map(abs, root_list(plant.matrix.denominator)), default=0) or 1
+    unit = Fraction(2) ** round(math.log2(radius))
+    A, B, C, _ = quadruple(_in_time_unit(plant, unit))
+    balanced = _shed(_unit(A), _unit(B), _unit(C), count)
+    return Distance(balanced, balanced * min(1.0, norm(C)))
+
+
+def _in_time_unit(plant: TransferMatrix, unit: Fraction) -> StateSpace:
+    def scaled(poly: Poly) -> Poly:
+        return Poly([x * unit ** (poly.degree() - k) for k, x in enumerate(poly.coefficients())])
+
+    rows = plant.matrix.tolist()
+    rows = [
+        [RationalFunction(scaled(x.numerator), scaled(x.denominator)) for x in row] for row in rows
+    ]
+    return TransferMatrix(rows).minimal_realization()
+
+
+def _shed(A: Array, B: Array, C: Array | None, count: int) -> float:
+    """Remove the weakest mode `count` times, and return the largest change that took.
+
+    With C, an unobservable mode serves as well as an unreachable one.
+    """
+    largest = 0.0
+    for _ in range(count):
+        options = [_weakest_mode(A, B)]
+        if C is not None:
+            options.append(_weakest_mode(A.conj().T, C.conj().T))
+        size, direction = min(options, key=lambda option: option[0])
+        largest = max(largest, size)
+        if largest > NEARBY:
+            break
+        rest = np.linalg.qr(direction[:, None], mode="complete")[0][:, 1:]
+        A, B, C = rest.conj().T @ A @ rest, rest.conj().T @ B, None if C is None else C @ rest
+    return largest
+
+
+def _weakest_mode(A: Array, B: Array) -> tuple[float, Array]:
+    """A local minimum of σ_min [A − λI, B] (Eising 1984), sought from every eigenvalue."""
+    places = np.linalg.eigvals(A)
+    for _ in range(_REFINEMENTS):
+        shifted = A - places[:, None, None] * np.eye(len(A))
+        pencils = np.concatenate([shifted, np.broadcast_to(B, (len(places), *B.shape))], axis=2)
+        left, values, _ = np.linalg.svd(pencils, full_matrices=False)
+        best = np.argsort(values[:, -1])[:8]
+        sizes, directions = values[best, -1], left[best, :, -1]
+        places = np.einsum("ki,ij,kj->k", directions.conj(), A, directions)
+    return float(sizes[0]), directions[0]

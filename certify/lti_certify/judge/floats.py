@@ -1,0 +1,77 @@
+"""Exact data as binary64 arrays, and back."""
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients, roots
+
+Array: TypeAlias = NDArray[Any]
+Data: TypeAlias = StateSpace | TransferCoefficients
+
+
+def array(matrix: Matrix) -> Array:
+    entries = [int(x.p) / int(x.q) for x in matrix._raw.entries()]
+    return np.array(entries, dtype=float).reshape(matrix.shape)
+
+
+def vector(poly: Poly) -> Array:
+    return np.array(poly.coefficients(), dtype=float)
+
+
+def quadruple(system: StateSpace) -> tuple[Array, Array, Array, Array]:
+    return array(system.A), array(system.B), array(system.C), array(system.D)
+
+
+def entries(written: TransferCoefficients) -> list[list[tuple[Array, Array]]]:
+    return [[(vector(num), vector(den)) for num, den in row] for row in written._pairs()]
+
+
+def rounded(system: Data) -> Data:
+    """The system that a target really sees, which is the one the oracle must solve."""
+    dt = Fraction(float(system.dt))
+    if isinstance(system, StateSpace):
+        A, B, C, D = quadruple(system)
+        return StateSpace(A, B, C, D, dt)
+    nearest = system._map(lambda num, den: (Poly(vector(num)), Poly(vector(den))))
+    return TransferCoefficients(nearest.num, nearest.den, dt)
+
+
+@lru_cache(maxsize=64)
+def root_list(poly: Poly) -> tuple[complex, ...]:
+    """The exact roots, each rounded once and repeated by its multiplicity."""
+    return tuple(complex(root) for root in roots(poly) for _ in range(root.multiplicity))
+
+
+def norms(stack: Array) -> Array:
+    """The Frobenius norm of each matrix in a stack."""
+    return np.asarray(np.sqrt(np.sum(np.abs(stack) ** 2, axis=(-2, -1))))
+
+
+def norm(matrix: Array) -> float:
+    return float(norms(matrix))
+
+
+def singular_values(stack: Array) -> Array:
+    """Descending. A matrix that overflowed counts as zero, so it can convict nobody."""
+    finite = np.isfinite(stack).all(axis=(-2, -1), keepdims=True)
+    return np.linalg.svd(np.where(finite, stack, 0), compute_uv=False)
+
+
+def quotient(above: Any, below: Any) -> Array:
+    """A deviation over its allowance: zero where there is no deviation or no finite allowance."""
+    return np.asarray(np.nan_to_num(np.true_divide(above, below), nan=0.0, posinf=np.inf))
+
+
+def number_text(value: complex) -> str:
+    real, imag = (f"{part + 0.0:.15g}" for part in (value.real, value.imag))
+    return real if value.imag == 0 else f"{real}{'' if imag[0] == '-' else '+'}{imag}j"
+
+
+def array_text(values: Any) -> str:
+    if np.ndim(values) == 0:
+        return number_text(complex(values))
+    return "[" + ", ".join(array_text(item) for item in values) + "]"

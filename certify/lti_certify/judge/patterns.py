@@ -1,0 +1,83 @@
+"""What the exact zeros in the data display, whatever values the other entries have.
+
+No rounding hides such a degeneracy, so a target that misses one is wrong.
+"""
+
+import random
+
+import numpy as np
+
+from lti_certify.judge.floats import Array, quadruple
+from lti_oracle import Poly, StateSpace, TransferCoefficients
+
+
+def reached_states(A: Array, B: Array) -> list[Array]:
+    """Item k marks the states that an input reaches in k + 1 steps or fewer."""
+    links, steps = A != 0, [(B != 0).any(axis=1)]
+    for _ in range(len(A)):
+        steps.append(steps[-1] | links[:, steps[-1]].any(axis=1))
+    return steps
+
+
+def connected_states(system: StateSpace) -> int:
+    """How many states lie on a path from an input to an output."""
+    A, B, C, _ = quadruple(system)
+    return int(np.sum(reached_states(A, B)[-1] & reached_states(A.T, C.T)[-1]))
+
+
+def least_relative_degree(system: StateSpace, output: int, source: int) -> int:
+    """The shortest path from one input to one output, in states; 0 if there is none."""
+    A, B, C, D = quadruple(system)
+    lengths = (
+        k for k, seen in enumerate(reached_states(A, B[:, [source]]), 1) if C[output, seen].any()
+    )
+    return 0 if D[output, source] else next(lengths, 0)
+
+
+def pattern_rank(matrix: Array) -> int:
+    """The largest rank of a matrix with these zeros: the size of a maximum matching."""
+    owners: dict[int, int] = {}
+
+    def claim(row: int, visited: set[int]) -> bool:
+        for column in map(int, np.flatnonzero(matrix[row])):
+            if column not in visited:
+                visited.add(column)
+                if column not in owners or claim(owners[column], visited):
+                    owners[column] = row
+                    return True
+        return False
+
+    return sum(claim(row, set()) for row in range(len(matrix)))
+
+
+def generic_zero_count(system: StateSpace) -> int:
+    """How many invariant zeros remain when every nonzero entry takes an unrelated value."""
+    source = random.Random(0)
+
+    def count() -> int:
+        A, B, C, D = (
+            np.reshape([source.randrange(1, 2**24) if x else 0 for x in part.flat], part.shape)
+            for part in quadruple(system)
+        )
+        return StateSpace(A, B, C, D).zero_polynomial().degree()
+
+    # A coincidence among the values could only convict by adding a zero in both draws.
+    return min(count(), count())
+
+
+def order_at_origin(poly: Poly) -> int:
+    return next((k for k, x in enumerate(reversed(poly.coefficients())) if x), 0)
+
+
+def largest_mcmillan_degree(written: TransferCoefficients) -> int:
+    """A bound over all transfer matrices with these zero coefficients."""
+    pairs = written._pairs()
+    origin = np.array(
+        [
+            [max(order_at_origin(den) - order_at_origin(num), 0) if num else 0 for num, den in row]
+            for row in pairs
+        ]
+    )
+    elsewhere = sum(den.degree() - order_at_origin(den) for row in pairs for num, den in row if num)
+    # A minor takes at most one entry from each row and from each column.
+    return elsewhere + int(min(origin.max(axis=0).sum(), origin.max(axis=1).sum()))

@@ -1,0 +1,149 @@
+"""Judges ranks, indices and orders: integers that jump when the data moves."""
+
+import numpy as np
+
+from lti_certify.judge import patterns
+from lti_certify.judge.answers import Answer, system_text
+from lti_certify.judge.degeneracy import amplifies_rounding, distance_to_unreachable, krylov_gap
+from lti_certify.judge.floats import Array, Data, norm, quadruple
+from lti_certify.judge.verdicts import PASSED, Distance, Judgement, Probe, Verdict, worst
+from lti_oracle import StateSpace, TransferCoefficients
+
+
+def _missed(failure: Judgement, displayed: bool) -> Judgement:
+    """Generic data has no degeneracy, so missing one is right for a nearby system."""
+    if displayed:
+        return failure.because(Verdict.WRONG, "missed-visible-degeneracy")
+    return failure.because(Verdict.INACCURATE, "missed-degeneracy")
+
+
+def _invented(failure: Judgement, distance: Distance) -> Judgement:
+    return failure.because(
+        distance.verdict_on_degeneracy(), "invented-degeneracy", distance.balanced
+    )
+
+
+def judge_rank(answer: Answer[list[int]], system: StateSpace) -> Judgement:
+    """The answer should be the controllable rank of the system."""
+    exact = system.controllable_rank()
+    if answer.value == [exact]:
+        return PASSED
+    observed = ", ".join(map(str, answer.value))
+    probe = Probe(f"np.ravel({answer.name})", [exact])
+    failure = Judgement(Verdict.WRONG, "impossible", str(exact), observed, probe=probe)
+    if not answer.value or not 0 <= answer.value[0] <= system.nstates:
+        return failure
+    return _judge_total(failure, system, answer.value[0], exact)
+
+
+def _judge_total(failure: Judgement, system: StateSpace, observed: int, exact: int) -> Judgement:
+    A, B, _, _ = quadruple(system)
+    if observed < exact:
+        return _invented(failure, distance_to_unreachable(A, B, len(A) - observed))
+    reached = patterns.reached_states(A, B)[-1].sum()
+    return _missed(failure, observed > reached and not amplifies_rounding(A, B, exact))
+
+
+def judge_indices(answer: Answer[list[int]], system: StateSpace) -> Judgement:
+    """Reachability indices may come in any order, with or without their zeros."""
+    exact, observed = list(system.reachability_indices()), sorted(answer.value, reverse=True)
+    observed += [0] * (len(exact) - len(observed))
+    if observed == exact:
+        return PASSED
+    probe = Probe(f"sorted(k for k in np.ravel({answer.name}) if k)", sorted(filter(None, exact)))
+    failure = Judgement(Verdict.WRONG, "impossible", str(exact), str(answer.value), probe=probe)
+    if min(observed) < 0 or sum(observed) > system.nstates:
+        return failure
+    if sum(observed) != sum(exact):
+        return _judge_total(failure, system, sum(observed), sum(exact))
+    A, B, _, _ = quadruple(system)
+    steps = range(1, len(A) + 1)
+    return worst(_judge_step(failure, A, B, step, observed, exact) for step in steps)
+
+
+def _judge_step(
+    failure: Judgement, A: Array, B: Array, step: int, observed: list[int], exact: list[int]
+) -> Judgement:
+    """The indices fix the rank of [B, AB, …] after each step."""
+    claimed, rank = (sum(min(index, step) for index in side) for side in (observed, exact))
+    if claimed < rank:
+        # The Krylov matrix moves about `step` times as far as the data does.
+        gap = krylov_gap(A, B, step, claimed + 1) / step
+        sizes = [size for size in (norm(A), norm(B)) if size]
+        return _invented(failure, Distance(gap, gap * min(sizes) / max(*sizes, 1)))
+    if claimed > rank:
+        most = min(patterns.reached_states(A, B)[step - 1].sum(), step * patterns.pattern_rank(B))
+        return _missed(failure, claimed > most and not amplifies_rounding(A, B, sum(exact)))
+    return PASSED
+
+
+def judge_order(answer: Answer[Data], given: Data) -> Judgement:
+    """Whether an answer with the right values has the least order."""
+    result = answer.value
+    if isinstance(given, StateSpace):
+        assert isinstance(result, StateSpace)
+        return _judge_states(answer.name, result, given)
+    assert isinstance(result, TransferCoefficients)
+    places = np.ndindex(*given.shape)
+    return worst(_judge_entry(answer.name, result, given, i, j) for i, j in places)
+
+
+def _judge_states(name: str, result: StateSpace, given: StateSpace) -> Judgement:
+    exact = given.mcmillan_degree()
+    if result.nstates == exact:
+        return PASSED
+    failure = Judgement(
+        Verdict.ILL_POSED,
+        "invented-degeneracy",
+        f"order {exact}",
+        f"order {result.nstates}\n{system_text(result)}",
+        probe=Probe(f"len({name}[0])", exact),
+    )
+    if result.nstates < exact:
+        return failure
+    A, B, C, _ = quadruple(given)
+    amplified = amplifies_rounding(A, B, given.controllable_rank()) or amplifies_rounding(
+        A.T, C.T, given.observable_rank()
+    )
+    return _missed(failure, result.nstates > patterns.connected_states(given) and not amplified)
+
+
+def _judge_entry(
+    name: str, result: TransferCoefficients, given: TransferCoefficients, i: int, j: int
+) -> Judgement:
+    plant = given.transfer_matrix()
+    exact, degree = plant[i, j].denominator.degree(), result.den[i, j].degree()
+    if degree == exact:
+        return PASSED
+    failure = Judgement(
+        Verdict.ILL_POSED,
+        "invented-degeneracy",
+        f"{plant}\nentry ({i + 1}, {j + 1}) has order {exact}",
+        f"{system_text(result)}\nentry ({i + 1}, {j + 1}) has order {degree}",
+        probe=Probe(f"degree({name}[1][{i}][{j}])", exact),
+    )
+    if degree < exact:
+        return failure
+    num, den = given.num[i, j], given.den[i, j]
+    visible = min(patterns.order_at_origin(num), patterns.order_at_origin(den))
+    # A method that goes through state space may put every entry over the pole polynomial.
+    return _missed(failure, degree > max(den.degree() - visible, plant.mcmillan_degree()))
+
+
+def judge_relative_degrees(answer: Answer[Data], given: StateSpace) -> Judgement:
+    """Rounding left in a numerator's leading coefficient is a huge zero that the system lacks."""
+    result = answer.value
+    assert isinstance(result, TransferCoefficients)
+    for i, j in np.ndindex(*given.shape):
+        least = patterns.least_relative_degree(given, i, j)
+        if result.num[i, j] and result.den[i, j].degree() - result.num[i, j].degree() < least:
+            excess = f"degree({answer.name}[1][{i}][{j}]) - degree({answer.name}[0][{i}][{j}])"
+            return Judgement(
+                Verdict.INACCURATE,
+                "phantom-zero",
+                f"{given.transfer_matrix()}\n"
+                f"entry ({i + 1}, {j + 1}) has relative degree at least {least}",
+                system_text(result),
+                probe=Probe(f"min({excess}, {least})", least),
+            )
+    return PASSED

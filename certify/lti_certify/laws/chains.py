@@ -1,0 +1,62 @@
+"""What the laws that chain a target's operations have in common."""
+
+from collections.abc import Callable
+
+from lti_certify.judge.answers import Answer
+from lti_certify.judge.floats import Data, norm, quadruple
+from lti_certify.judge.verdicts import Judgement
+from lti_certify.operations import cases
+from lti_certify.operations.check import FORMS, Check
+from lti_oracle import Matrix, StateSpace, TransferMatrix
+
+
+def loop_checks(
+    law: str,
+    statement: str,
+    operations: tuple[str, ...],
+    names: tuple[str, str],
+    judge: Callable[..., Judgement],
+) -> tuple[Check, ...]:
+    """For each form, a check on well-posed loops whose paths hide nothing."""
+
+    def accepts(forward: Data, back: Data) -> bool:
+        return cases.is_well_posed(forward, back) and all(
+            map(cases.is_irredundant, (forward, back))
+        )
+
+    def check(form: str) -> Check:
+        return Check(
+            f"{law}/{form}",
+            tuple(f"{form}_{operation}" for operation in operations),
+            dict.fromkeys(names, form),
+            lambda offer: cases.loops(form, minimal=True),
+            judge,
+            statement,
+            accepts,
+            law,
+            is_loop=True,
+        )
+
+    return tuple(map(check, FORMS))
+
+
+def unity(form: str, size: int, like: Data) -> Data:
+    return cases.static_gain(form, Matrix.identity(size), like.dt)
+
+
+def exact_unity(size: int, like: TransferMatrix) -> TransferMatrix:
+    return TransferMatrix(Matrix.identity(size), like.dt)
+
+
+def loop_scale(forward: Data, back: Data) -> float:
+    """The size of the terms that are added to make a closed loop's A. They may cancel."""
+    if not (isinstance(forward, StateSpace) and isinstance(back, StateSpace)):
+        return 0.0
+    A, B, C, _ = quadruple(back @ forward)
+    inverse = (Matrix.identity(forward.ninputs) + back.D @ forward.D).inverse()
+    return norm(A) + norm(B) * float(max(abs(x) for row in inverse.tolist() for x in row)) * norm(C)
+
+
+def has_order(answer: Answer[Data], order: int) -> bool:
+    """A realization may have hidden modes and still be right, but then its poles prove nothing."""
+    return not isinstance(answer.value, StateSpace) or answer.value.nstates <= order

@@ -1,0 +1,1 @@
+"""Consumers of events and results: the terminal and JSON files."""

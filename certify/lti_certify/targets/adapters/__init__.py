@@ -1,0 +1,1 @@
+"""Bundled targets. The file `some_library.py` is the target `some-library`."""
