@@ -16,6 +16,7 @@ from lti_strategies.draws import (
     Period,
     between,
     check_range,
+    drawn,
     numbers,
     one_in,
     time_bases,
@@ -38,15 +39,14 @@ def polynomials(
     check_range("degree", min_degree, max_degree)
     bases = time_bases(dt)
 
-    @st.composite
-    def polynomials(draw: st.DrawFn) -> Poly:
+    def build(draw: st.DrawFn) -> Poly:
         degree = between(draw, min_degree, max_degree)
         lead = 1 if monic else numbers(draw, 1, NONZERO)[0]
         if stable or one_in(draw, 2):
             return product(Factors(bool(draw(bases)), stable).of_degree(draw, degree)) * lead
         return Poly([lead, *numbers(draw, degree, SMALL)])
 
-    return polynomials()
+    return drawn(build)
 
 
 def unimodular_matrices(
@@ -56,11 +56,10 @@ def unimodular_matrices(
     check_range("size", min_size, max_size)
     check_range("degree", 0, max_degree)
 
-    @st.composite
-    def unimodular_matrices(draw: st.DrawFn) -> PolyMatrix:
+    def build(draw: st.DrawFn) -> PolyMatrix:
         return _unimodular(draw, between(draw, min_size, max_size), max_degree)
 
-    return unimodular_matrices()
+    return drawn(build)
 
 
 def _unimodular(draw: st.DrawFn, size: int, max_degree: int = 2) -> PolyMatrix:
@@ -94,12 +93,11 @@ def matrices_with_smith_form(
     if not all(chain) or not all(a.divides(b) for a, b in pairwise(chain)):
         raise InvalidArgument(f"factors={chain!r} must be nonzero, each dividing the next")
 
-    @st.composite
-    def matrices_with_smith_form(draw: st.DrawFn) -> PolyMatrix:
+    def build(draw: st.DrawFn) -> PolyMatrix:
         smith = PolyMatrix.diagonal(chain, shape)
         return _unimodular(draw, shape[0]) @ smith @ _unimodular(draw, shape[1])
 
-    return matrices_with_smith_form()
+    return drawn(build)
 
 
 def polynomial_matrices(
@@ -109,8 +107,7 @@ def polynomial_matrices(
     check_range("rows", min_rows, max_rows)
     check_range("columns", min_columns, max_columns)
 
-    @st.composite
-    def polynomial_matrices(draw: st.DrawFn) -> PolyMatrix:
+    def build(draw: st.DrawFn) -> PolyMatrix:
         rows, columns = between(draw, min_rows, max_rows), between(draw, min_columns, max_columns)
         if one_in(draw, 2):
             rank = between(draw, 0, min(rows, columns))
@@ -121,7 +118,7 @@ def polynomial_matrices(
         entries = [[numbers(draw, length, SMALL) for _ in range(columns)] for _ in range(rows)]
         return PolyMatrix(entries, (rows, columns))
 
-    return polynomial_matrices()
+    return drawn(build)
 
 
 def coprime_pairs(
@@ -141,15 +138,14 @@ def coprime_pairs(
     if side not in ("left", "right"):
         raise InvalidArgument(f"side={side!r} must be 'left' or 'right'")
 
-    @st.composite
-    def coprime_pairs(draw: st.DrawFn) -> tuple[PolyMatrix, PolyMatrix]:
+    def build(draw: st.DrawFn) -> tuple[PolyMatrix, PolyMatrix]:
         shape = between(draw, min_outputs, max_outputs), between(draw, min_inputs, max_inputs)
         if side == "right":
             return _right_coprime(draw, *shape)
         N, D = _right_coprime(draw, *shape[::-1])
         return N.transpose(), D.transpose()
 
-    return coprime_pairs()
+    return drawn(build)
 
 
 def _right_coprime(draw: st.DrawFn, outputs: int, inputs: int) -> tuple[PolyMatrix, PolyMatrix]:

@@ -1,5 +1,6 @@
 """The small draws that every strategy is made of. A simpler draw always gives a simpler value."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -39,6 +40,12 @@ def check_range(name: str, low: int, high: int, least: int = 0) -> None:
             f"need integers {least} <= min_{name} <= max_{name}, "
             f"got min_{name}={low!r} and max_{name}={high!r}"
         )
+
+
+@st.composite
+def drawn(draw: st.DrawFn, build: Callable[[st.DrawFn], T]) -> T:
+    """A strategy from a closure. `st.composite` would read its source again for every call."""
+    return build(draw)
 
 
 _integers = cache(st.integers)

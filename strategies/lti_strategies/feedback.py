@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 from lti_oracle import Loop, Matrix, RationalFunction, RationalMatrix, StateSpace, TransferMatrix
-from lti_strategies.draws import Period, Shapes, between, check_range, one_in, time_bases
+from lti_strategies.draws import Period, Shapes, between, check_range, drawn, one_in, time_bases
 from lti_strategies.factors import Factors
 from lti_strategies.families import Demands
 from lti_strategies.systems import state_space_families
@@ -33,8 +33,7 @@ def realized_loops(
     check_range("states", 0, max_states)
     bases = time_bases(dt)
 
-    @st.composite
-    def loops(draw: st.DrawFn) -> tuple[StateSpace, StateSpace]:
+    def build(draw: st.DrawFn) -> tuple[StateSpace, StateSpace]:
         period, shape = draw(bases), shapes.draw(draw)
         cancels = max_states > 0 and one_in(draw, 2)
         demands = Demands(0, max_states - cancels)
@@ -52,7 +51,7 @@ def realized_loops(
             back = back * 2
         return forward, back
 
-    return loops()
+    return drawn(build)
 
 
 def _cancel_between(

@@ -23,7 +23,8 @@ def _labels(value: object) -> Iterator[str]:
         case TransferMatrix():
             yield from _plant(value)
         case Loop():
-            yield from _loop(value)
+            yield from _labels((value.forward, value.back))
+            yield from loop_labels(value)
         case PolyMatrix():
             yield from _polynomial_matrix(value)
 
@@ -97,9 +98,8 @@ def _coefficients(written: TransferCoefficients) -> Iterator[str]:
     )
 
 
-def _loop(loop: Loop) -> Iterator[str]:
+def loop_labels(loop: Loop) -> Iterator[str]:
     forward, back = loop.forward, loop.back
-    yield from _labels((forward, back))
     apart = forward.mcmillan_degree() + back.mcmillan_degree()
     together = min((back @ forward).mcmillan_degree(), (forward @ back).mcmillan_degree())
     yield from _holding(

@@ -10,7 +10,16 @@ from hypothesis.errors import InvalidArgument
 from lti_oracle import Poly, RationalFunction, StateSpace, TransferMatrix
 from lti_oracle.algebra.poly import product
 from lti_strategies import families
-from lti_strategies.draws import SMALL, Period, Shapes, between, check_range, numbers, time_bases
+from lti_strategies.draws import (
+    SMALL,
+    Period,
+    Shapes,
+    between,
+    check_range,
+    drawn,
+    numbers,
+    time_bases,
+)
 from lti_strategies.factors import Factors
 from lti_strategies.families import Demands, Shape
 
@@ -116,12 +125,11 @@ def _systems(
 ) -> st.SearchStrategy[S]:
     bases = time_bases(dt)
 
-    @st.composite
-    def systems(draw: st.DrawFn) -> S:
+    def build(draw: st.DrawFn) -> S:
         period, shape = draw(bases), shapes.draw(draw)
         return options[between(draw, 0, len(options) - 1)](draw, shape, period, demands)
 
-    return systems()
+    return drawn(build)
 
 
 def _as_plant(family: Family[StateSpace]) -> Family[TransferMatrix]:

@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 from lti_oracle import Poly, TransferCoefficients, TransferMatrix
-from lti_strategies.draws import between, numbers, one_in
+from lti_strategies.draws import between, drawn, numbers, one_in
 from lti_strategies.factors import Factors
 
 
@@ -15,8 +15,7 @@ def transfer_coefficients(
     Shrinks to monic denominators in lowest terms. Use it as `plants().flatmap(...)`.
     """
 
-    @st.composite
-    def transfer_coefficients(draw: st.DrawFn) -> TransferCoefficients:
+    def build(draw: st.DrawFn) -> TransferCoefficients:
         style = 0 if lowest_terms else between(draw, 0, 3)
         scaled = one_in(draw, 2)
 
@@ -30,4 +29,4 @@ def transfer_coefficients(
 
         return TransferCoefficients.of(plant)._map(rewrite)
 
-    return transfer_coefficients()
+    return drawn(build)

@@ -8,6 +8,7 @@ from unittest import mock
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
+from hypothesis.internal.conjecture.engine import ConjectureRunner
 from hypothesis.internal.conjecture.providers import HypothesisProvider
 from hypothesis.strategies import SearchStrategy
 
@@ -79,6 +80,11 @@ def _run(strategy: SearchStrategy[T], seed: int, examples: int, test: Callable[[
     no_literals = mock.patch.object(
         HypothesisProvider, "_maybe_draw_constant", lambda *_, **__: None, create=True
     )
+    # It would also spend most draws on variations of a few. Independent ones cover the same kinds
+    # of system under every seed, and the strategies plant repetition themselves.
+    no_variations = mock.patch.object(
+        ConjectureRunner, "generate_mutations_from", lambda *_, **__: None, create=True
+    )
     # A flaky target makes Hypothesis give up on shrinking; what was found so far still stands.
-    with no_literals, contextlib.suppress(_Stop, _Failed, hypothesis.errors.Flaky):
+    with no_literals, no_variations, contextlib.suppress(_Stop, _Failed, hypothesis.errors.Flaky):
         hypothesis.seed(seed)(settings(hypothesis.given(strategy)(test)))()

@@ -13,7 +13,7 @@ from lti_certify.operations.cases import exact
 from lti_certify.operations.check import Case, Check
 from lti_certify.targets.process import Worker
 from lti_oracle import Loop
-from lti_strategies import kinds
+from lti_strategies.labels import kinds, loop_labels
 
 _SHRINK_BUDGET = 150
 
@@ -55,8 +55,9 @@ def _tally(result: CheckResult, check: Check, case: Case, judgement: Judgement) 
         result.reasons[judgement.verdict, judgement.reason] += 1
     if not judgement.verdict.is_decided:
         return
-    labels = kinds(case)
-    result.kinds.update(labels | kinds(Loop(*map(exact, case))) if check.is_loop else labels)
+    result.kinds.update(kinds(case))
+    if check.is_loop:
+        result.kinds.update(loop_labels(Loop(*map(exact, case))))
     for system in systems_of(case):
         sizes = {"order": order(system), "outputs": system.shape[0], "inputs": system.shape[1]}
         result.largest = {k: max(size, result.largest.get(k, 0)) for k, size in sizes.items()}

@@ -30,8 +30,25 @@ def entries(written: TransferCoefficients) -> list[list[tuple[Array, Array]]]:
     return [[(vector(num), vector(den)) for num, den in row] for row in written._pairs()]
 
 
+def _is_binary64(system: Data) -> bool:
+    """A quick sufficient test: short integers over a modest power of two."""
+    if isinstance(system, StateSpace):
+        scaled = [part._raw.numer_denom() for part in system._parts().values()]
+        sizes = [(max((x.bit_length() for x in top.entries()), default=0), d) for top, d in scaled]
+    else:
+        sizes = [
+            (max((x.height_bits() for row in part._integers for x in row), default=0), part._den)
+            for part in (system.num, system.den)
+        ]
+    return float(system.dt) == system.dt and all(
+        bits <= 53 and 2**100 % denominator == 0 for bits, denominator in sizes
+    )
+
+
 def rounded(system: Data) -> Data:
     """The system that a target really sees, which is the one the oracle must solve."""
+    if _is_binary64(system):
+        return system
     dt = Fraction(float(system.dt))
     if isinstance(system, StateSpace):
         A, B, C, D = quadruple(system)

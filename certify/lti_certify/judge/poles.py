@@ -8,18 +8,21 @@ from lti_certify.judge.floats import Array, Data, array, norm, quotient, singula
 from lti_certify.judge.roots import RootProblem
 from lti_certify.judge.sensitivity import envelope, frequency_unit, written_poles
 from lti_certify.judge.verdicts import Distance, Verdict
-from lti_oracle import Poly, StateSpace, TransferCoefficients
+from lti_oracle import Poly, StateSpace, TransferCoefficients, TransferMatrix
 
 
-def pole_problem(system: Data, exact: Poly | None = None, scale: float = 0.0) -> RootProblem:
-    """A law gives its own `exact` polynomial, and the `scale` of the terms that A is a sum of."""
+def pole_problem(system: Data) -> RootProblem:
     if isinstance(system, StateSpace):
-        return Eigenvalues(system, exact or system.pole_polynomial(), scale)
-    return TransferPoles(system, exact or system.transfer_matrix().pole_polynomial())
+        return Eigenvalues(system, system.pole_polynomial())
+    return TransferPoles(
+        system, system.transfer_matrix(), system.transfer_matrix().pole_polynomial()
+    )
 
 
 class Eigenvalues(RootProblem):
-    def __init__(self, system: StateSpace, exact: Poly, scale: float) -> None:
+    """`scale` is the size of the terms that A is a sum of, if they may have cancelled."""
+
+    def __init__(self, system: StateSpace, exact: Poly, scale: float = 0.0) -> None:
         self.exact, self.A = exact, array(system.A)
         size = max(norm(self.A), scale) or 1.0
         self.scales = np.array([[size], [max(size, 1.0)]])
@@ -35,8 +38,10 @@ class Eigenvalues(RootProblem):
 
 
 class TransferPoles(RootProblem):
-    def __init__(self, written: TransferCoefficients, exact: Poly) -> None:
-        self.exact, self.written = exact, written
+    """`written` stands for `plant`, exactly or as a target's rounded result."""
+
+    def __init__(self, written: TransferCoefficients, plant: TransferMatrix, exact: Poly) -> None:
+        self.exact, self.written, self.plant = exact, written, plant
         # Finding the roots of the pole polynomial itself is a fair method too.
         self.polynomials = [vector(poly) for poly in {*written_poles(written), exact}]
         self.polynomials.sort(key=list)
@@ -57,20 +62,14 @@ class TransferPoles(RootProblem):
     def excuse(self, missing: int, surplus: int, residual: Distance) -> tuple[Verdict, str] | None:
         if residual.verdict() is Verdict.WRONG:
             return None
-        room = patterns.largest_mcmillan_degree(self.written) - self.exact.degree()
-        return excuse_order(self.written, missing, surplus, room)
+        return self.excuse_order(missing, surplus)
 
-
-def excuse_order(
-    written: TransferCoefficients, missing: int, surplus: int, room: int
-) -> tuple[Verdict, str] | None:
-    """Nearby plants have up to `room` more poles and zeros, and fewer if some nearly cancel."""
-    if surplus > room or not (missing or surplus):
-        return None
-    if missing:
-        plant = written.transfer_matrix()
-        if not plant.is_proper() or missing > plant.mcmillan_degree():
+    def excuse_order(self, missing: int, surplus: int) -> tuple[Verdict, str] | None:
+        """Nearby plants have more poles and zeros, and fewer if some nearly cancel."""
+        order = self.exact.degree()
+        if surplus > patterns.largest_mcmillan_degree(self.written) - order or missing > order:
             return None
-        verdict = distance_to_lower_order(plant, missing).verdict_on_degeneracy()
-        return None if verdict is Verdict.WRONG else (verdict, "invented-degeneracy")
-    return Verdict.INACCURATE, "missed-degeneracy"
+        if missing:
+            verdict = distance_to_lower_order(self.plant, missing).verdict_on_degeneracy()
+            return None if verdict is Verdict.WRONG else (verdict, "invented-degeneracy")
+        return (Verdict.INACCURATE, "missed-degeneracy") if surplus else None

@@ -7,7 +7,7 @@ import numpy as np
 from lti_certify.judge import patterns
 from lti_certify.judge.degeneracy import amplifies_rounding
 from lti_certify.judge.floats import Array, Data, norm, quadruple, quotient, singular_values, vector
-from lti_certify.judge.poles import TransferPoles, excuse_order
+from lti_certify.judge.poles import TransferPoles
 from lti_certify.judge.roots import RootProblem
 from lti_certify.judge.sensitivity import Response, envelope
 from lti_certify.judge.verdicts import Distance, Verdict
@@ -85,7 +85,7 @@ class TransmissionZeros(RootProblem):
     def __init__(self, written: TransferCoefficients) -> None:
         self.written, self.plant = written, written.transfer_matrix()
         self.exact, self.rank = self.plant.zero_polynomial(), self.plant.normal_rank()
-        self.poles = TransferPoles(written, self.plant.pole_polynomial())
+        self.poles = TransferPoles(written, self.plant, self.plant.pole_polynomial())
         self.landmarks = [self.poles.exact]
 
     def _conditions(self, points: Array) -> Array:
@@ -110,5 +110,4 @@ class TransmissionZeros(RootProblem):
         # Only a plant that is square once its zero rows and columns go has zeros that persist.
         if self.rank < max(pattern.any(axis=0).sum(), pattern.any(axis=1).sum()):
             return _MISSED
-        room = patterns.largest_mcmillan_degree(self.written) - self.poles.exact.degree()
-        return excuse_order(self.written, missing, surplus, room)
+        return self.poles.excuse_order(missing, surplus)

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 
 from lti_certify.judge.answers import Answer
-from lti_certify.judge.floats import Data, norm, quadruple
-from lti_certify.judge.verdicts import Judgement
+from lti_certify.judge.floats import Array, Data, norm, quadruple
+from lti_certify.judge.poles import Eigenvalues, TransferPoles
+from lti_certify.judge.roots import judge_roots
+from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_certify.operations import cases
 from lti_certify.operations.check import FORMS, Check
-from lti_oracle import Matrix, StateSpace, TransferMatrix
+from lti_oracle import Matrix, Poly, StateSpace, TransferMatrix
 
 
 def loop_checks(
@@ -46,6 +48,20 @@ def unity(form: str, size: int, like: Data) -> Data:
 
 def exact_unity(size: int, like: TransferMatrix) -> TransferMatrix:
     return TransferMatrix(Matrix.identity(size), like.dt)
+
+
+def judge_loop_poles(
+    poles: Answer[Array], closed: Answer[Data], paths: tuple[Data, Data], exact: Poly
+) -> Judgement:
+    """The target's poles of its own closed loop, against the polynomial that a theorem gives."""
+    if isinstance(closed.value, StateSpace):
+        return judge_roots(poles, Eigenvalues(closed.value, exact, loop_scale(*paths)))
+    plant = paths[0].transfer_matrix().feedback(paths[1].transfer_matrix())
+    judgement = judge_roots(poles, TransferPoles(closed.value, plant, exact))
+    # Rounding the closed loop's coefficients undoes exact cancellations, whoever does it.
+    if judgement.reason == "missed-degeneracy":
+        return judgement.because(Verdict.ILL_POSED, "sensitive")
+    return judgement
 
 
 def loop_scale(forward: Data, back: Data) -> float:

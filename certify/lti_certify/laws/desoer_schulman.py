@@ -4,8 +4,6 @@ from collections.abc import Iterator
 
 from lti_certify.judge.answers import form_of
 from lti_certify.judge.floats import Data
-from lti_certify.judge.poles import pole_problem
-from lti_certify.judge.roots import judge_roots
 from lti_certify.judge.verdicts import Judgement, Verdict, worst
 from lti_certify.laws import chains
 from lti_certify.laws.law import Law
@@ -39,14 +37,12 @@ def _judge_error_poles(session: Session, forward: Data, back: Data) -> Judgement
         if not chains.has_order(error_map, omega_e.degree()):
             yield Judgement(Verdict.UNSUPPORTED, "not-minimal")
             return
-        problem = pole_problem(error_map.value, omega_e, chains.loop_scale(unity, gain))
-        yield judge_roots(session.poles(error_map), problem)
+        yield chains.judge_loop_poles(session.poles(error_map), error_map, (unity, gain), omega_e)
         if form == "ss":
             # A loop that keeps all its states has the cancelled modes as well: those of Ω.
             closed, modes = session.feedback(forward, back), left * omega_e * right
             if isinstance(closed.value, StateSpace) and closed.value.nstates == modes.degree():
-                problem = pole_problem(closed.value, modes, chains.loop_scale(forward, back))
-                yield judge_roots(session.poles(closed), problem)
+                yield chains.judge_loop_poles(session.poles(closed), closed, (forward, back), modes)
 
     return worst(judgements())
 

@@ -7,8 +7,6 @@ import numpy as np
 from hypothesis import strategies as st
 
 from lti_certify.judge.floats import Data, number_text, vector
-from lti_certify.judge.poles import pole_problem
-from lti_certify.judge.roots import judge_roots
 from lti_certify.judge.verdicts import PASSED, Distance, Judgement, Verdict
 from lti_certify.laws import chains
 from lti_certify.laws.law import Law
@@ -79,7 +77,7 @@ def _judge(session: Session, plant: Data, gain: Data) -> Judgement:
     if len(poles.value) == realization.nstates and Distance(error, error).verdict() is Verdict.PASS:
         return PASSED
     # The sum is off. Whether a nearby system excuses that is a question about the poles.
-    judgement = judge_roots(poles, pole_problem(closed.value, exact, scale))
+    judgement = chains.judge_loop_poles(poles, closed, (plant, gain), exact)
     return replace(
         judgement,
         expected=f"poles that sum to tr A = {realization.A.trace()}: {judgement.expected}",

@@ -77,8 +77,13 @@ class Grid(Value, Generic[Entry]):
     def _cells(self, variable: str, latex: bool) -> list[list[str]]: ...
 
     def _table(self) -> Sequence[Sequence[Any]]:
-        """The entries in whichever form the constructor reads fastest."""
+        """The entries in a form that the constructor of any wider kind reads."""
         return self.tolist()
+
+    @classmethod
+    def _from_table(cls, table: Sequence[Sequence[Any]], shape: Shape) -> Self:
+        """From entries of this kind's own `_table`, which need no checking."""
+        return cls(table, shape)
 
     @property
     def shape(self) -> Shape:
@@ -114,11 +119,14 @@ class Grid(Value, Generic[Entry]):
         for band in blocks:
             for pieces in zip(*(part._table() for part in band), strict=True):
                 table.append([entry for piece in pieces for entry in piece])
-        return cls(table, (len(table), max(widths, default=0)))
+        same_kind = all(type(part) is cls for band in blocks for part in band)
+        return (cls._from_table if same_kind else cls)(table, (len(table), max(widths, default=0)))
 
     def transpose(self) -> Self:
         table, (rows, columns) = self._table(), self._shape
-        return type(self)([[row[j] for row in table] for j in range(columns)], (columns, rows))
+        return self._from_table(
+            [[row[j] for row in table] for j in range(columns)], (columns, rows)
+        )
 
     @overload
     def __getitem__(self, index: tuple[int, int]) -> Entry: ...
@@ -132,7 +140,8 @@ class Grid(Value, Generic[Entry]):
         if not any(isinstance(part, slice | Iterable) for part in index):
             return self._entry(rows[0], columns[0])
         table = self._table()
-        return type(self)([[table[i][j] for j in columns] for i in rows], (len(rows), len(columns)))
+        chosen = [[table[i][j] for j in columns] for i in rows]
+        return self._from_table(chosen, (len(rows), len(columns)))
 
     def _widen(self, other: object) -> Self | None:
         if isinstance(other, type(self)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -36,6 +37,10 @@ class Matrix(Grid[Fraction]):
 
     def _table(self) -> list[list[fmpq]]:
         return self._raw.tolist()
+
+    @classmethod
+    def _from_table(cls, table: Sequence[Sequence[Any]], shape: Shape) -> Matrix:
+        return Matrix._wrap(fmpq_mat(*shape, [entry for row in table for entry in row]))
 
     def tolist(self) -> list[list[Fraction]]:
         return [[to_fraction(entry) for entry in row] for row in self._table()]
@@ -77,7 +82,7 @@ class Matrix(Grid[Fraction]):
         reduced, rank = self._raw.rref()
         rows = reduced.tolist()[:rank]
         pivots = [next(j for j, entry in enumerate(row) if entry) for row in rows]
-        return Matrix(rows, (rank, self._shape[1])), pivots
+        return Matrix._from_table(rows, (rank, self._shape[1])), pivots
 
     def _add(self, other: Matrix) -> Matrix:
         return Matrix._wrap(self._raw + other._raw)

@@ -101,8 +101,8 @@ class RationalMatrix(Grid[RationalFunction]):
         c, d = c / size, d / size
         values = [[complex_value(entry, *point) for entry in row] for row in self._num._rows()]
         return (
-            Matrix([[a * c + b * d for a, b in row] for row in values], self._shape),
-            Matrix([[b * c - a * d for a, b in row] for row in values], self._shape),
+            Matrix._from_table([[a * c + b * d for a, b in row] for row in values], self._shape),
+            Matrix._from_table([[b * c - a * d for a, b in row] for row in values], self._shape),
         )
 
     def det(self) -> RationalFunction:

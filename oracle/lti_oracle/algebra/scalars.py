@@ -42,6 +42,10 @@ def to_fmpq(value: Any) -> fmpq:
     """A float means its exact binary value, and a string the decimal or ratio that it spells."""
     if isinstance(value, fmpq):
         return value
+    if type(value) is int:
+        return fmpq(value)
+    if type(value) is float and math.isfinite(value):
+        return fmpq(*value.as_integer_ratio())
     if isinstance(value, bool) or not (is_number(value) or isinstance(value, str)):
         raise TypeError(f"expected a real number, got {value!r}")
     if isinstance(value, int | fmpz):

@@ -112,6 +112,8 @@ def _read_coefficients(num: Any, den: Any, dt: Fraction) -> TransferMatrix:
 
 def _refuse_misleading_keys(document: dict[str, Any]) -> None:
     """Unknown keys are ignored, but ignoring these would silently give another system."""
+    if isinstance(document.get("E"), list):
+        raise FormatError("a descriptor matrix E is not supported: multiply A and B by its inverse")
     for key in document:
         meant = {"d": "D", "dt": "dt", "ts": "dt"}.get(key.strip().lower())
         if meant and meant not in document:

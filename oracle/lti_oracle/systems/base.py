@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Self
+from functools import wraps
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.regions import Disc, HalfPlane, Region
@@ -16,6 +18,9 @@ from lti_oracle.errors import ShapeError, UndefinedError
 if TYPE_CHECKING:
     from lti_oracle.systems.state_space import StateSpace
     from lti_oracle.systems.transfer import TransferMatrix
+
+S = TypeVar("S", bound="System")
+T = TypeVar("T")
 
 
 def to_period(dt: Scalar) -> Fraction:
@@ -33,11 +38,26 @@ def variable_for(dt: Fraction) -> str:
     return "z" if dt else "s"
 
 
+def remembered(method: Callable[[S], T]) -> Callable[[S], T]:
+    """Compute once per system. Systems are immutable, so the result cannot go stale."""
+
+    @wraps(method)
+    def recall(system: S) -> T:
+        if method.__name__ not in system._memo:
+            system._memo[method.__name__] = method(system)
+        return system._memo[method.__name__]  # type: ignore[no-any-return]
+
+    return recall
+
+
 class System(Value):
     """A linear time-invariant system. Two of different kinds combine as transfer matrices."""
 
-    __slots__ = ("_dt",)
-    _dt: Fraction
+    __slots__ = ("_dt", "_memo")
+
+    def __init__(self, dt: Scalar) -> None:
+        self._dt = to_period(dt)
+        self._memo: dict[str, Any] = {}
 
     @property
     def dt(self) -> Fraction:

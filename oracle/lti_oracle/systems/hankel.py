@@ -37,7 +37,7 @@ def factorize(matrix: RationalMatrix) -> Factorization:
 def _attempt(matrix: RationalMatrix, block_rows: int, powers: int) -> Factorization | None:
     outputs, inputs = matrix.shape
     markov = matrix._markov_parameters(block_rows + powers)
-    hankel = Matrix(
+    hankel = Matrix._from_table(
         [
             [entry[shift + power] for power in range(powers + 1) for entry in row]
             for shift in range(block_rows)

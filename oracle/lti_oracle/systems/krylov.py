@@ -19,7 +19,7 @@ def reachable_basis(A: Matrix, B: Matrix) -> tuple[Matrix, list[int]]:
             candidates += newest._table()
             owners += active
             newest = newest @ transposed
-        pivots = Matrix(candidates).transpose()._echelon()[1]
+        pivots = Matrix._from_table(candidates, (len(candidates), states)).transpose()._echelon()[1]
         fresh = [index - len(basis) for index in pivots[len(basis) :]]
         basis = [candidates[index] for index in pivots]
         for index in fresh:
@@ -28,7 +28,7 @@ def reachable_basis(A: Matrix, B: Matrix) -> tuple[Matrix, list[int]]:
         alive = [index - (len(owners) - len(active)) for index in fresh]
         alive = [index for index in alive if index >= 0]
         active, newest = [active[index] for index in alive], newest[alive, :]
-    return Matrix(basis, (len(basis), states)).transpose(), counts
+    return Matrix._from_table(basis, (len(basis), states)).transpose(), counts
 
 
 def reachable_part(A: Matrix, B: Matrix, C: Matrix) -> tuple[Matrix, Matrix, Matrix]:

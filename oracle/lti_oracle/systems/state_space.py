@@ -12,7 +12,7 @@ from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.scalars import Scalar, to_literal
 from lti_oracle.errors import OracleError, ShapeError, SingularError
-from lti_oracle.systems.base import System, to_period
+from lti_oracle.systems.base import System, remembered
 from lti_oracle.systems.krylov import reachable_basis, reachable_part
 from lti_oracle.systems.transfer import TransferMatrix
 from lti_oracle.systems.zeros import zero_structure
@@ -26,7 +26,7 @@ class StateSpace(System):
     [1/(s + 1)] s + 2
     """
 
-    __slots__ = ("_A", "_B", "_C", "_D", "_transfer")
+    __slots__ = ("_A", "_B", "_C", "_D")
 
     def __init__(self, A: Any, B: Any, C: Any, D: Any = None, dt: Scalar = 0) -> None:
         A, B, C = _matrix("A", A), _matrix("B", B), _matrix("C", C)
@@ -39,8 +39,7 @@ class StateSpace(System):
         self._B = _fitted("B", B, (states, inputs))
         self._C = _fitted("C", C, (outputs, states))
         self._D = _fitted("D", D, (outputs, inputs))
-        self._dt = to_period(dt)
-        self._transfer: TransferMatrix | None = None
+        super().__init__(dt)
 
     @property
     def A(self) -> Matrix:
@@ -66,17 +65,14 @@ class StateSpace(System):
     def nstates(self) -> int:
         return self._A.shape[0]
 
+    @remembered
     def transpose(self) -> StateSpace:
         """The dual system."""
         A, B, C, D = (part.transpose() for part in self._parts().values())
         return StateSpace(A, C, B, D, self._dt)
 
+    @remembered
     def transfer_matrix(self) -> TransferMatrix:
-        if self._transfer is None:
-            self._transfer = TransferMatrix(self._rational_matrix(), self._dt)
-        return self._transfer
-
-    def _rational_matrix(self) -> RationalMatrix:
         # The numerator is the polynomial part of det(sI − A) times the expansion at infinity.
         poles, reached = self.pole_polynomial(), self._B._raw
         markov = [self._D._table()]
@@ -91,16 +87,20 @@ class StateSpace(System):
             ]
             for i in range(self.noutputs)
         ]
-        return RationalMatrix._over(PolyMatrix._from_rows(rows, self.ninputs), poles)
+        numerator = PolyMatrix._from_rows(rows, self.ninputs)
+        return TransferMatrix(RationalMatrix._over(numerator, poles), self._dt)
 
+    @remembered
     def pole_polynomial(self) -> Poly:
         """det(sI − A), hidden modes included."""
         return self._A.characteristic_polynomial()
 
+    @remembered
     def zero_polynomial(self) -> Poly:
         """The invariant zeros: the product of the invariant factors of [sI − A, −B; C, D]."""
         return zero_structure(self._A, self._B, self._C, self._D)[0]
 
+    @remembered
     def reachability_indices(self) -> tuple[int, ...]:
         """Those of (A, B): one per input, descending. They sum to the controllable rank."""
         return tuple(sorted(reachable_basis(self._A, self._B)[1], reverse=True))
@@ -113,6 +113,7 @@ class StateSpace(System):
         """The rank of [C; CA; CA²; …]."""
         return sum(self.observability_indices())
 
+    @remembered
     def minimal_realization(self) -> StateSpace:
         """The reachable and observable part. A minimal system keeps its coordinates."""
         system = self

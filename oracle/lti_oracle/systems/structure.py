@@ -15,9 +15,10 @@ FORMAT = 1
 def structure(system: System) -> dict[str, Any]:
     """A missing quantity is None, and `undefined` or `refused` gives the reason under its key."""
     plant, region = system.transfer_matrix(), default_region(system.dt)
-    # A given realization has far smaller numbers than one recovered from the transfer matrix.
     minimal = system.minimal_realization() if isinstance(system, StateSpace) else plant
     poles, zeros = minimal.pole_polynomial(), minimal.zero_polynomial()
+    # A given realization has far smaller numbers than one recovered from the transfer matrix.
+    plant._memo |= {"pole_polynomial": poles, "zero_polynomial": zeros}
     facts: dict[str, Any] = {
         "format": FORMAT,
         "outputs": system.noutputs,

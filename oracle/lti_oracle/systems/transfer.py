@@ -13,7 +13,7 @@ from lti_oracle.algebra.regions import Region
 from lti_oracle.algebra.scalars import Scalar, to_literal
 from lti_oracle.errors import SingularError, UndefinedError
 from lti_oracle.systems import hammer
-from lti_oracle.systems.base import System, default_region, to_period, variable_for
+from lti_oracle.systems.base import System, default_region, remembered, variable_for
 from lti_oracle.systems.hankel import Factorization, factorize
 from lti_oracle.systems.zeros import zero_structure
 
@@ -29,12 +29,11 @@ class TransferMatrix(System):
     s + 1
     """
 
-    __slots__ = ("_factorization", "_matrix")
+    __slots__ = ("_matrix",)
 
     def __init__(self, matrix: Any, dt: Scalar = 0) -> None:
         self._matrix = matrix if isinstance(matrix, RationalMatrix) else RationalMatrix(matrix)
-        self._dt = to_period(dt)
-        self._factorization: Factorization | None = None
+        super().__init__(dt)
 
     @property
     def matrix(self) -> RationalMatrix:
@@ -57,6 +56,7 @@ class TransferMatrix(System):
         """The real and the imaginary part of the value at real + i·imag."""
         return self._matrix.evaluate(real, imag)
 
+    @remembered
     def normal_rank(self) -> int:
         return self._matrix.rank()
 
@@ -80,15 +80,15 @@ class TransferMatrix(System):
         self._require_proper("value at infinity")
         return self._matrix.numerator.coefficient(self._matrix.denominator.degree())
 
+    @remembered
     def _factors(self) -> Factorization:
-        if self._factorization is None:
-            self._factorization = factorize(self._matrix)
-        return self._factorization
+        return factorize(self._matrix)
 
     def right_fraction(self) -> tuple[PolyMatrix, PolyMatrix]:
         """Right coprime (N, D) with G = N D⁻¹, and D in column Popov form."""
         return self._factors().N, self._factors().D
 
+    @remembered
     def left_fraction(self) -> tuple[PolyMatrix, PolyMatrix]:
         """Left coprime (N, D) with G = D⁻¹ N, and D in row Popov form."""
         N, D = self.transpose().right_fraction()
@@ -101,10 +101,12 @@ class TransferMatrix(System):
         found = self._factors()
         return StateSpace(found.A, found.B, found.C, self.feedthrough(), self._dt)
 
+    @remembered
     def pole_polynomial(self) -> Poly:
         """The product of the denominators of the Smith–McMillan form."""
         return self._factors().D.det().monic()
 
+    @remembered
     def zero_polynomial(self) -> Poly:
         """The product of the numerators of the Smith–McMillan form: the transmission zeros."""
         found = self._factors()

@@ -1,0 +1,225 @@
+"""A correct target: every operation by an ordinary backward-stable method in NumPy and SciPy."""
+
+import numpy as np
+import scipy.linalg
+
+TOLERANCE = 1e-9
+
+
+def _size(matrix):
+    return np.linalg.norm(matrix) or 1.0
+
+
+def _staircase(A, B):
+    """An orthonormal basis of the reachable subspace, and the size of each step."""
+    basis, steps, block = np.zeros((len(A), 0)), [], B / _size(B)
+    while basis.shape[1] < len(A):
+        for _ in range(2):
+            block = block - basis @ (basis.T @ block)
+        left, values, _ = np.linalg.svd(block, full_matrices=False)
+        rank = min(int(np.sum(values > TOLERANCE)), len(A) - basis.shape[1])
+        if not rank:
+            break
+        steps.append(rank)
+        basis, block = np.hstack([basis, left[:, :rank]]), A @ left[:, :rank] / _size(A)
+    return basis, steps
+
+
+def controllable_rank(system):
+    return sum(_staircase(system.A, system.B)[1])
+
+
+def observable_rank(system):
+    return sum(_staircase(system.A.T, system.C.T)[1])
+
+
+def reachability_indices(system):
+    steps = _staircase(system.A, system.B)[1]
+    return [sum(step > k for step in steps) for k in range(system.B.shape[1])]
+
+
+def ss_minreal(system):
+    A, B, C, D, dt = system
+    scale = _size(A)
+    for _ in range(2):
+        reference = _size(C)
+        Q = _staircase(A, B)[0]
+        A, B, C = (Q.T @ A @ Q).T, (C @ Q).T, (Q.T @ B).T
+        # What is left of a matrix may be rounding alone.
+        B = B * (np.linalg.norm(B) > TOLERANCE * reference)
+        A = A * (np.linalg.norm(A) > 1e-14 * scale)
+    return A, B, C, D, dt
+
+
+def ss_poles(system):
+    return np.linalg.eigvals(system[0])
+
+
+def _compress_rows(matrix, tolerance):
+    left, values, _ = np.linalg.svd(matrix)
+    return left.T, int(np.sum(values > tolerance))
+
+
+def _reduce(A, B, C, D, tolerance):
+    while True:
+        U, rank = _compress_rows(D, tolerance)
+        C, D, rest = (U @ C)[:rank], (U @ D)[:rank], (U @ C)[rank:]
+        V, bound = _compress_rows(rest.T, tolerance)
+        if not bound:
+            return A, B, C, D
+        A, B, C = V @ A @ V.T, V @ B, C @ V.T
+        C, D = np.vstack([A[:bound, bound:], C[:, bound:]]), np.vstack([B[:bound], D])
+        A, B = A[bound:, bound:], B[bound:]
+
+
+def ss_zeros(system):
+    A, B, C, D, _ = system
+    unit = _size(A)
+    A, B = A / unit, B / unit
+    into, out = _size(np.vstack([B, D * (not B.any())])), _size(np.hstack([C, D * (not C.any())]))
+    B, C, D = B / into, C / out, D / into / out
+    tolerance = TOLERANCE * _size(np.block([[A, B], [C, D]])) / 10
+    A, B, C, D = _reduce(A, B, C, D, tolerance)
+    A, B, C, D = _reduce(A.T, C.T, B.T, D.T, tolerance)
+    if not len(A):
+        return []
+    kernel = np.linalg.svd(np.hstack([C, D]))[2][len(D) :].T
+    return unit * scipy.linalg.eigvals(np.hstack([A, B]) @ kernel, kernel[: len(A)])
+
+
+def ss_evaluate(system, point):
+    A, B, C, D, _ = system
+    return C @ np.linalg.solve(point * np.eye(len(A)) - A, B) + D
+
+
+def _characteristic(A):
+    return np.atleast_1d(np.poly(np.linalg.eigvals(A))).real
+
+
+def ss_to_tf(system):
+    A, B, C, D, dt = system
+    den = _characteristic(A)
+
+    def numerator(b, c, d):
+        gain = _size(A) / _size(b) / _size(c)
+        return (_characteristic(A - gain * np.outer(b, c)) - den) / gain + d * den
+
+    num = [[numerator(B[:, j], C[i], D[i, j]) for j in range(D.shape[1])] for i in range(len(D))]
+    return num, [[den] * D.shape[1]] * len(D), dt
+
+
+def _entries(system):
+    for i, (tops, bottoms) in enumerate(zip(system[0], system[1], strict=True)):
+        for j, (num, den) in enumerate(zip(tops, bottoms, strict=True)):
+            yield i, j, np.asarray(num, float), np.asarray(den, float)
+
+
+def _shape(system):
+    return len(system[0]), len(system[0][0])
+
+
+def tf_to_ss(system):
+    (p, m), blocks = _shape(system), [np.zeros((0, 0))]
+    B, C, D = np.zeros((0, m)), np.zeros((p, 0)), np.zeros((p, m))
+    for i, j, num, den in _entries(system):
+        num, den = np.concatenate([np.zeros(len(den)), num])[-len(den) :] / den[0], den / den[0]
+        D[i, j], order = num[0], len(den) - 1
+        if order and num.any():
+            # Measuring time in the poles' own unit keeps the companion matrix balanced.
+            unit = 2.0 ** np.round(np.log2(max(abs(np.roots(den))) or 1))
+            powers = unit ** np.arange(order)
+            A = unit * np.eye(order, k=-1)
+            A[0] = -den[1:] / powers
+            blocks.append(A)
+            B = np.vstack([B, np.outer(np.eye(order)[0], np.eye(m)[j])])
+            C = np.hstack([C, np.outer(np.eye(p)[i], (num - num[0] * den)[1:] / powers)])
+    n = len(B)
+    return scipy.linalg.block_diag(*blocks).reshape(n, n), B, C, D, system[2]
+
+
+def tf_poles(system):
+    if _shape(system) == (1, 1):
+        return np.roots(system[1][0][0])
+    raise NotImplementedError("a rounded transfer matrix has no reliable McMillan degree")
+
+
+def tf_zeros(system):
+    if _shape(system) == (1, 1):
+        return np.roots(system[0][0][0])
+    raise NotImplementedError("a rounded transfer matrix has no reliable McMillan degree")
+
+
+def _by_entry(shape, entry, dt):
+    pairs = [[entry(i, j) for j in range(shape[1])] for i in range(shape[0])]
+    return *([[pair[k] for pair in row] for row in pairs] for k in (0, 1)), dt
+
+
+def tf_minreal(system):
+    def entry(i, j):
+        num, den = system[0][i][j], system[1][i][j]
+        if not np.any(num):
+            return [0.0], [1.0]
+        while num[-1] == den[-1] == 0:
+            num, den = num[:-1], den[:-1]
+        num, den, _ = ss_to_tf(ss_minreal(tf_to_ss(([[num]], [[den]], 0))))
+        return num[0][0], den[0][0]
+
+    return _by_entry(_shape(system), entry, system[2])
+
+
+def tf_evaluate(system, point):
+    values = [np.polyval(num, point) / np.polyval(den, point) for *_, num, den in _entries(system)]
+    return np.reshape(values, _shape(system))
+
+
+def ss_series(first, second, third=None):
+    (A1, B1, C1, D1, dt), (A2, B2, C2, D2, _) = first, second
+    A = np.block([[A1, np.zeros((len(A1), len(A2)))], [B2 @ C1, A2]])
+    both = A, np.vstack([B1, B2 @ D1]), np.hstack([D2 @ C1, C2]), D2 @ D1, dt
+    return both if third is None else ss_series(both, third)
+
+
+def ss_parallel(a, b):
+    A = np.block([[a.A, np.zeros((len(a.A), len(b.A)))], [np.zeros((len(b.A), len(a.A))), b.A]])
+    return A, np.vstack([a.B, b.B]), np.hstack([a.C, b.C]), a.D + b.D, a.dt
+
+
+def ss_feedback(forward, back):
+    A, B, C, D, dt = ss_series(forward, back)
+    gain = np.linalg.inv(np.eye(len(D)) + D)
+    output = np.hstack([forward[2], np.zeros((len(forward[3]), len(back[0])))])
+    return A - B @ gain @ C, B @ gain, output - forward[3] @ gain @ C, forward[3] @ gain, dt
+
+
+def _add(first, second):
+    (n1, d1), (n2, d2) = first, second
+    if np.array_equal(d1, d2):
+        return np.polyadd(n1, n2), d1
+    return np.polyadd(np.convolve(n1, d2), np.convolve(n2, d1)), np.convolve(d1, d2)
+
+
+def tf_parallel(a, b):
+    def entry(i, j):
+        return _add((a[0][i][j], a[1][i][j]), (b[0][i][j], b[1][i][j]))
+
+    return _by_entry(_shape(a), entry, a[2])
+
+
+def tf_series(first, second, third=None):
+    def entry(i, j):
+        total = [0.0], [1.0]
+        for k in range(_shape(first)[0]):
+            term = (np.convolve(second[x][i][k], first[x][k][j]) for x in (0, 1))
+            total = _add(total, tuple(term))
+        return total
+
+    both = _by_entry((_shape(second)[0], _shape(first)[1]), entry, first[2])
+    return both if third is None else tf_series(both, third)
+
+
+def tf_feedback(forward, back):
+    if _shape(forward) != (1, 1):
+        raise NotImplementedError("scalar loops only")
+    (n1, d1), (n2, d2) = ((x[0][0][0], x[1][0][0]) for x in (forward, back))
+    den = np.polyadd(np.convolve(d1, d2), np.convolve(n1, n2))
+    return [[np.convolve(n1, d2)]], [[den]], forward[2]
