@@ -3,8 +3,10 @@
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from multiprocessing.process import BaseProcess
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -37,5 +39,11 @@ def _listen_to_parent_only() -> None:
             cleanup()
         os._exit(0)
 
+    def outlast(parent: BaseProcess) -> None:
+        parent.join()
+        leave()
+
+    # A parent that is killed outright has no chance to terminate anyone.
+    threading.Thread(target=outlast, args=(multiprocessing.parent_process(),), daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, leave)

@@ -18,10 +18,6 @@ def systems_of(case: Case) -> list[Data]:
     return [x for x in case if isinstance(x, StateSpace | TransferCoefficients)]
 
 
-def order(system: Data) -> int:
-    return system.nstates if isinstance(system, StateSpace) else system.den.degree()
-
-
 def _numbers(argument: Any) -> list[Fraction]:
     if isinstance(argument, complex):
         return [Fraction(argument.real), Fraction(argument.imag)]

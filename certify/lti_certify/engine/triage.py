@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from lti_certify.engine.simplify import complexity, order, simplify, systems_of
+from lti_certify.engine.simplify import complexity, simplify, systems_of
 from lti_certify.engine.trials import Signature, Trials
-from lti_certify.judge.floats import Data
+from lti_certify.judge.floats import Data, order
 from lti_certify.operations.check import Case
 from lti_oracle import StateSpace
 

@@ -4,9 +4,10 @@ from lti_certify.engine import search
 from lti_certify.engine.events import CheckResult, Finding, Settings
 from lti_certify.engine.given import given_cases
 from lti_certify.engine.reproducer import reproducer
-from lti_certify.engine.simplify import order, systems_of
+from lti_certify.engine.simplify import systems_of
 from lti_certify.engine.triage import Predicate, counterexamples
 from lti_certify.engine.trials import Trials
+from lti_certify.judge.floats import order
 from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_certify.laws import LAWS
 from lti_certify.operations.cases import exact

@@ -29,6 +29,13 @@ def amplifies_rounding(A: Array, B: Array, rank: int) -> bool:
     return krylov_gap(A, B, len(A), rank) < NEARBY
 
 
+def amplifies_either_way(system: StateSpace) -> bool:
+    A, B, C, _ = quadruple(system)
+    return amplifies_rounding(A, B, system.controllable_rank()) or amplifies_rounding(
+        A.T, C.T, system.observable_rank()
+    )
+
+
 def distance_to_unreachable(A: Array, B: Array, count: int) -> Distance:
     """An estimate of the distance to a pair with `count` unreachable modes."""
     scale = max(norm(A), norm(B), 1)

@@ -30,6 +30,11 @@ def entries(written: TransferCoefficients) -> list[list[tuple[Array, Array]]]:
     return [[(vector(num), vector(den)) for num, den in row] for row in written._pairs()]
 
 
+def order(system: Data) -> int:
+    """As written: the number of states, or the highest degree of a denominator."""
+    return system.nstates if isinstance(system, StateSpace) else system.den.degree()
+
+
 def _is_binary64(system: Data) -> bool:
     """A quick sufficient test: short integers over a modest power of two."""
     if isinstance(system, StateSpace):

@@ -14,9 +14,8 @@ from lti_oracle import Poly, StateSpace, TransferCoefficients, TransferMatrix
 def pole_problem(system: Data) -> RootProblem:
     if isinstance(system, StateSpace):
         return Eigenvalues(system, system.pole_polynomial())
-    return TransferPoles(
-        system, system.transfer_matrix(), system.transfer_matrix().pole_polynomial()
-    )
+    plant = system.transfer_matrix()
+    return TransferPoles(system, plant, plant.pole_polynomial())
 
 
 class Eigenvalues(RootProblem):

@@ -4,7 +4,12 @@ import numpy as np
 
 from lti_certify.judge import patterns
 from lti_certify.judge.answers import Answer, system_text
-from lti_certify.judge.degeneracy import amplifies_rounding, distance_to_unreachable, krylov_gap
+from lti_certify.judge.degeneracy import (
+    amplifies_either_way,
+    amplifies_rounding,
+    distance_to_unreachable,
+    krylov_gap,
+)
 from lti_certify.judge.floats import Array, Data, norm, quadruple
 from lti_certify.judge.verdicts import PASSED, Distance, Judgement, Probe, Verdict, worst
 from lti_oracle import StateSpace, TransferCoefficients
@@ -101,11 +106,8 @@ def _judge_states(name: str, result: StateSpace, given: StateSpace) -> Judgement
     )
     if result.nstates < exact:
         return failure
-    A, B, C, _ = quadruple(given)
-    amplified = amplifies_rounding(A, B, given.controllable_rank()) or amplifies_rounding(
-        A.T, C.T, given.observable_rank()
-    )
-    return _missed(failure, result.nstates > patterns.connected_states(given) and not amplified)
+    displayed = result.nstates > patterns.connected_states(given)
+    return _missed(failure, displayed and not amplifies_either_way(given))
 
 
 def _judge_entry(

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lti_certify.judge import patterns
-from lti_certify.judge.degeneracy import amplifies_rounding
+from lti_certify.judge.degeneracy import amplifies_either_way
 from lti_certify.judge.floats import Array, Data, norm, quadruple, quotient, singular_values, vector
 from lti_certify.judge.poles import TransferPoles
 from lti_certify.judge.roots import RootProblem
@@ -63,20 +63,16 @@ class InvariantZeros(RootProblem):
         if self.rank == max(pattern.shape):
             return None
         # Next to a pencil that has lost rank are pencils with zeros anywhere.
-        if self.rank < patterns.pattern_rank(pattern) or self._amplifies_rounding():
+        if self.rank < patterns.pattern_rank(pattern):
+            return _MISSED
+        if self.rank < min(pattern.shape) and amplifies_either_way(self.system):
             return _MISSED
         if residual.verdict() is Verdict.WRONG:
             return None
-        found = self.exact.degree() - missing
-        if missing and found < patterns.generic_zero_count(self.system):
-            return None
-        return _MISSED if missing else (Verdict.INACCURATE, "nearby-zero")
-
-    def _amplifies_rounding(self) -> bool:
-        A, B, C, _ = quadruple(self.system)
-        return amplifies_rounding(A, B, self.system.controllable_rank()) or amplifies_rounding(
-            A.T, C.T, self.system.observable_rank()
-        )
+        if not missing:
+            return Verdict.INACCURATE, "nearby-zero"
+        displayed = self.exact.degree() - missing < patterns.generic_zero_count(self.system)
+        return None if displayed and not amplifies_either_way(self.system) else _MISSED
 
 
 class TransmissionZeros(RootProblem):

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 
 from lti_certify.judge.answers import Answer
-from lti_certify.judge.floats import Array, Data, norm, quadruple
+from lti_certify.judge.floats import Array, Data, norm, order, quadruple
 from lti_certify.judge.poles import Eigenvalues, TransferPoles
 from lti_certify.judge.roots import judge_roots
-from lti_certify.judge.verdicts import Judgement, Verdict
+from lti_certify.judge.verdicts import Decided, Judgement, Verdict
 from lti_certify.operations import cases
 from lti_certify.operations.check import FORMS, Check
+from lti_certify.operations.session import Session
 from lti_oracle import Matrix, Poly, StateSpace, TransferMatrix
 
 
@@ -73,6 +74,16 @@ def loop_scale(forward: Data, back: Data) -> float:
     return norm(A) + norm(B) * float(max(abs(x) for row in inverse.tolist() for x in row)) * norm(C)
 
 
-def has_order(answer: Answer[Data], order: int) -> bool:
-    """A realization may have hidden modes and still be right, but then its poles prove nothing."""
-    return not isinstance(answer.value, StateSpace) or answer.value.nstates <= order
+def compact(answer: Answer[Data], *operands: Data) -> Answer[Data]:
+    """The answer, if it may be passed on: it has no more poles than its operands together.
+
+    One with more can be right. But its extra poles are not the theorem's, and the rounding of a
+    polynomial of inflated degree is no fault of the next operation.
+    """
+    if order(answer.value) > sum(cases.exact(system).mcmillan_degree() for system in operands):
+        raise Decided(Judgement(Verdict.UNSUPPORTED, "inflated-order"))
+    return answer
+
+
+def loop_gain(session: Session, first: Data, second: Data) -> Answer[Data]:
+    return compact(session.series(first, second), first, second)

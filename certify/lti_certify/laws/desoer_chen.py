@@ -56,11 +56,11 @@ def _judge_q_form(session: Session, plant: Data, controller: Data) -> Judgement:
     def judgements() -> Iterator[Judgement]:
         answer = session.feedback(controller, plant)
         yield judge_system([answer], Q, given, lambda p, c, outer, inner: c.feedback(p))
-        answer = session.feedback(session.series(plant, controller), inner)
+        answer = session.feedback(chains.loop_gain(session, plant, controller), inner)
         yield judge_system(
             [answer], Q @ P, given, lambda p, c, outer, inner: (c @ p).feedback(inner)
         )
-        answer = session.feedback(session.series(controller, plant), outer)
+        answer = session.feedback(chains.loop_gain(session, controller, plant), outer)
         yield judge_system(
             [answer], P @ Q, given, lambda p, c, outer, inner: (p @ c).feedback(outer)
         )

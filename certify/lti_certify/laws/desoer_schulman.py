@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from lti_certify.judge.answers import form_of
 from lti_certify.judge.floats import Data
-from lti_certify.judge.verdicts import Judgement, Verdict, worst
+from lti_certify.judge.verdicts import Judgement, worst
 from lti_certify.laws import chains
 from lti_certify.laws.law import Law
 from lti_certify.operations import cases
@@ -33,10 +33,7 @@ def _judge_error_poles(session: Session, forward: Data, back: Data) -> Judgement
     def judgements() -> Iterator[Judgement]:
         unity = chains.unity(form, forward.shape[1], forward)
         gain = cases.in_form(form, (cases.exact(back) @ cases.exact(forward)).minimal_realization())
-        error_map = session.feedback(unity, gain)
-        if not chains.has_order(error_map, omega_e.degree()):
-            yield Judgement(Verdict.UNSUPPORTED, "not-minimal")
-            return
+        error_map = chains.compact(session.feedback(unity, gain), gain)
         yield chains.judge_loop_poles(session.poles(error_map), error_map, (unity, gain), omega_e)
         if form == "ss":
             # A loop that keeps all its states has the cancelled modes as well: those of Ω.

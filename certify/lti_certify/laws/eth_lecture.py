@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lti_certify.judge.answers import form_of
-from lti_certify.judge.floats import Data
+from lti_certify.judge.floats import Data, order
 from lti_certify.judge.sensitivity import Response
 from lti_certify.judge.values import judge_system
 from lti_certify.judge.verdicts import Judgement, worst
@@ -37,9 +37,12 @@ def _judge_sensitivity_sum(session: Session, plant: Data, controller: Data) -> J
 
     def judgements() -> Iterator[Judgement]:
         for first, second in ((controller, plant), (plant, controller)):
-            unity, gain = chains.unity(form, first.shape[1], first), session.series(first, second)
+            unity = chains.unity(form, first.shape[1], first)
+            gain = chains.loop_gain(session, first, second)
             terms = [session.feedback(unity, gain), session.feedback(gain, unity)]
-            if session.offers(f"{form}_parallel"):
+            if session.offers(f"{form}_parallel") and max(order(x.value) for x in terms) <= order(
+                gain.value
+            ):
                 terms = [session.parallel(*terms)]
             poles = Loop(first.transfer_matrix(), second.transfer_matrix()).omega().det()
             given = (first, second, unity)

@@ -66,9 +66,7 @@ def _accepts(plant: Data, gain: Data) -> bool:
 
 def _judge(session: Session, plant: Data, gain: Data) -> Judgement:
     realization = cases.exact(plant).minimal_realization()
-    closed = session.feedback(plant, gain)
-    if not chains.has_order(closed, realization.nstates):
-        return Judgement(Verdict.UNSUPPORTED, "not-minimal")
+    closed = chains.compact(session.feedback(plant, gain), plant)
     poles, scale = session.poles(closed), chains.loop_scale(plant, gain)
     exact = cases.exact(plant).feedback(cases.exact(gain)).pole_polynomial()
     trace, total = float(realization.A.trace()), complex(poles.value.sum())

@@ -39,6 +39,15 @@ def _written(draw: st.DrawFn, form: str, system: Any, lowest_terms: bool = False
     return rounded(draw(transfer_coefficients(system.transfer_matrix(), lowest_terms=lowest_terms)))
 
 
+def _order_of_operand(form: str, shape: tuple[int, int], most: int) -> int:
+    """Arithmetic on transfer matrices adds up the degrees of all entries, so big ones stay low."""
+    return most if form == "ss" else min(most, max(2, 24 // (shape[0] * shape[1])))
+
+
+def _operand(form: str, most: int, shape: tuple[int, int], dt: Any = None) -> Any:
+    return _drawn(form, _order_of_operand(form, shape, most), shape, dt)
+
+
 def _drawn(form: str, max_states: int, shape: tuple[int, int], dt: Any = None) -> Any:
     return (state_space_systems if form == "ss" else plants)(
         max_states=max_states,
@@ -81,7 +90,7 @@ def _partner(
 ) -> Any:
     """A second system, which may share the dynamics of the first or undo them."""
     if not one_in(draw, 4):
-        return draw(_drawn(form, max_states, shape, first.dt))
+        return draw(_operand(form, max_states, shape, first.dt))
     left, right = (
         Matrix([numbers(draw, columns, (1, -1, 0, 2)) for _ in range(rows)])
         for rows, columns in ((shape[0], first.noutputs), (first.ninputs, shape[1]))
@@ -96,7 +105,7 @@ def _partner(
 @st.composite
 def chains(draw: st.DrawFn, form: str, longest: int) -> Case:
     length, shape = between(draw, 2, longest), SHAPES.draw(draw)
-    systems = [_rescaled(draw, draw(_drawn(form, 12 // length, shape)))]
+    systems = [_rescaled(draw, draw(_operand(form, 12 // length, shape)))]
     for _ in range(length - 1):
         outputs = 1 if shape == (1, 1) else between(draw, 1, MAX_CHANNELS)
         systems.append(
@@ -107,14 +116,15 @@ def chains(draw: st.DrawFn, form: str, longest: int) -> Case:
 
 @st.composite
 def sums(draw: st.DrawFn, form: str) -> Case:
-    first = _rescaled(draw, draw(_drawn(form, 6, SHAPES.draw(draw))))
+    first = _rescaled(draw, draw(_operand(form, 6, SHAPES.draw(draw))))
     second = _partner(draw, form, first, first.shape, 6)
     return _written(draw, form, first), _written(draw, form, second)
 
 
 @st.composite
 def loops(draw: st.DrawFn, form: str, minimal: bool = False) -> Case:
-    paths = draw(realized_loops(SHAPES, max_states=5))
+    shape = SHAPES.draw(draw)
+    paths = draw(realized_loops(Shapes((shape,)), _order_of_operand(form, shape, 5)))
     return tuple(
         _written(draw, form, path.minimal_realization() if minimal else path, minimal)
         for path in paths

@@ -1,0 +1,55 @@
+"""Runs the engine, the command and reproducers on targets that the tests write."""
+
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+from lti_certify.engine.certify import certify
+from lti_certify.engine.events import Settings
+from lti_certify.targets.locate import locate
+
+ROOT = Path(__file__).parents[2]
+CAREFUL = Path(__file__).parent / "specimens" / "careful_numpy.py"
+EXACT = CAREFUL.with_name("exact_then_rounded.py")
+
+# A reproducer must run where this project is not installed.
+_WITHOUT_PROJECT = (
+    "import runpy, sys\n"
+    "sys.modules.update(lti_oracle=None, lti_certify=None, lti_strategies=None)\n"
+    "runpy.run_path(sys.argv[1], run_name='__main__')"
+)
+
+
+def write_target(folder, source, name="target.py"):
+    path = folder / name
+    path.write_text("import numpy as np\n" + textwrap.dedent(source))
+    return path
+
+
+def run(target, *, seed=0, examples=60, timeout=30, jobs=1, without=(), **options):
+    """The last event of a certification."""
+    settings = Settings(locate(str(target), without), seed, examples, timeout, **options)
+    return list(certify(settings, jobs))[-1]
+
+
+def command(*arguments, cwd=None):
+    return subprocess.run(
+        [sys.executable, "-m", "lti_certify", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        cwd=cwd,
+        timeout=300,
+    )
+
+
+def reproduce(script, folder):
+    path = folder / "reproducer.py"
+    path.write_text(script)
+    return subprocess.run(
+        [sys.executable, "-B", "-c", _WITHOUT_PROJECT, path],
+        capture_output=True,
+        text=True,
+        cwd=folder,
+        timeout=120,
+    )
