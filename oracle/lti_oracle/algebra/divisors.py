@@ -8,7 +8,8 @@ from typing import Literal
 from flint import fmpq_poly
 
 from lti_oracle.algebra import reduction
-from lti_oracle.algebra.forms import popov_form
+from lti_oracle.algebra.forms import _polynomial, popov_form
+from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.errors import ShapeError
 
@@ -32,8 +33,9 @@ class CommonDivisor:
         """Whether the divisor is unimodular, so that the two matrices are coprime."""
         return self.divisor.is_unimodular()
 
-    def verify(self, first: PolyMatrix, second: PolyMatrix) -> bool:
+    def verify(self, first: PolyMatrix | Matrix, second: PolyMatrix | Matrix) -> bool:
         """Whether the identities hold. They prove that the divisor is common, and greatest."""
+        first, second = _polynomial(first), _polynomial(second)
         if self.side == "left":
             return self._transpose().verify(first.transpose(), second.transpose())
         (P, Q), (X, Y), G = self.quotients, self.bezout, self.divisor
@@ -55,8 +57,9 @@ class CommonDivisor:
         return self.divisor._repr_latex_()
 
 
-def gcrd(first: PolyMatrix, second: PolyMatrix) -> CommonDivisor:
+def gcrd(first: PolyMatrix | Matrix, second: PolyMatrix | Matrix) -> CommonDivisor:
     """The greatest common right divisor: square, in row Popov form, singular if [A; B] is."""
+    first, second = _polynomial(first), _polynomial(second)
     (top, width), (bottom, other_width) = first.shape, second.shape
     if width != other_width:
         raise ShapeError(f"a g.c.r.d. needs equal column counts, got {width} and {other_width}")
@@ -71,8 +74,9 @@ def gcrd(first: PolyMatrix, second: PolyMatrix) -> CommonDivisor:
     )
 
 
-def gcld(first: PolyMatrix, second: PolyMatrix) -> CommonDivisor:
+def gcld(first: PolyMatrix | Matrix, second: PolyMatrix | Matrix) -> CommonDivisor:
     """The greatest common left divisor: square, in column Popov form, singular if [A B] is."""
+    first, second = _polynomial(first), _polynomial(second)
     if first.shape[0] != second.shape[0]:
         raise ShapeError(
             f"a g.c.l.d. needs equal row counts, got {first.shape[0]} and {second.shape[0]}"

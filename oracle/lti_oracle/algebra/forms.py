@@ -6,6 +6,8 @@ from itertools import pairwise
 from typing import Any, Generic, Literal, TypeVar
 
 from lti_oracle.algebra import reduction
+from lti_oracle.algebra.grid import Grid
+from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational import RationalFunction
@@ -28,7 +30,7 @@ class NormalForm(Generic[Form]):
     kind: str
     by: By | None = None
 
-    def verify(self, original: Form) -> bool:
+    def verify(self, original: Form | PolyMatrix | Matrix) -> bool:
         """Whether this is that form of `original`, checked without computing the form again."""
         if original.shape != (self.left.shape[1], self.right.shape[0]):
             return False
@@ -39,7 +41,7 @@ class NormalForm(Generic[Form]):
             all(side == PolyMatrix.identity(side.shape[0]) for side in untouched)
             and self.left.is_unimodular()
             and self.right.is_unimodular()
-            and self.left @ original @ self.right == self.form
+            and self.form._widen(self.left @ original @ self.right) == self.form
             and _HAS_SHAPE[self.kind](self.form.transpose() if self.by == "columns" else self.form)
         )
 
@@ -47,17 +49,17 @@ class NormalForm(Generic[Form]):
         return self.form._repr_latex_()
 
 
-def row_reduce(matrix: PolyMatrix) -> NormalForm[PolyMatrix]:
+def row_reduce(matrix: PolyMatrix | Matrix) -> NormalForm[PolyMatrix]:
     """A row-reduced form: the row degrees are the least possible. Zero rows come last."""
     return _one_sided(matrix, "rows", "reduced", reduction.weak_popov)
 
 
-def column_reduce(matrix: PolyMatrix) -> NormalForm[PolyMatrix]:
+def column_reduce(matrix: PolyMatrix | Matrix) -> NormalForm[PolyMatrix]:
     """A column-reduced form: the column degrees are the least possible. Zero columns come last."""
     return _one_sided(matrix, "columns", "reduced", reduction.weak_popov)
 
 
-def hermite_form(matrix: PolyMatrix, *, by: By = "rows") -> NormalForm[PolyMatrix]:
+def hermite_form(matrix: PolyMatrix | Matrix, *, by: By = "rows") -> NormalForm[PolyMatrix]:
     """The unique echelon form with monic pivots of higher degree than the entries above them.
 
     Zero rows come last. By columns, it is the transpose of the form of the transpose.
@@ -65,7 +67,7 @@ def hermite_form(matrix: PolyMatrix, *, by: By = "rows") -> NormalForm[PolyMatri
     return _one_sided(matrix, by, "hermite", reduction.hermite)
 
 
-def popov_form(matrix: PolyMatrix, *, by: By = "rows") -> NormalForm[PolyMatrix]:
+def popov_form(matrix: PolyMatrix | Matrix, *, by: By = "rows") -> NormalForm[PolyMatrix]:
     """The unique reduced form whose pivots are monic and of highest degree in their columns.
 
     A row's pivot is its rightmost entry of highest degree. Pivots move right going down, and zero
@@ -74,8 +76,9 @@ def popov_form(matrix: PolyMatrix, *, by: By = "rows") -> NormalForm[PolyMatrix]
     return _one_sided(matrix, by, "popov", reduction.popov)
 
 
-def smith_form(matrix: PolyMatrix) -> NormalForm[PolyMatrix]:
+def smith_form(matrix: PolyMatrix | Matrix) -> NormalForm[PolyMatrix]:
     """The unique diagonal form whose entries are monic or zero, each dividing the next."""
+    matrix = _polynomial(matrix)
     height, width = matrix.shape
     diagonal, left, right = reduction.smith(
         matrix._rows(), width, reduction.identity(height), reduction.identity(width)
@@ -88,16 +91,38 @@ def smith_form(matrix: PolyMatrix) -> NormalForm[PolyMatrix]:
     )
 
 
-def smith_mcmillan_form(matrix: RationalMatrix) -> NormalForm[RationalMatrix]:
+def smith_mcmillan_form(matrix: RationalMatrix | PolyMatrix | Matrix) -> NormalForm[RationalMatrix]:
     """The unique form diag(ε_i/ψ_i), monic and in lowest terms, with ε_i | ε_i+1, ψ_i+1 | ψ_i."""
+    if not isinstance(matrix, Grid):
+        raise TypeError(
+            f"expected a RationalMatrix, got {type(matrix).__name__}: write RationalMatrix(rows), "
+            "or system.transfer_matrix().matrix for a system"
+        )
+    if not isinstance(matrix, RationalMatrix):
+        matrix = RationalMatrix(matrix)
     smith = smith_form(matrix.numerator)
     form = RationalMatrix(smith.form) * RationalFunction(1, matrix.denominator)
     return NormalForm(form, smith.left, smith.right, "smith-mcmillan")
 
 
+def _polynomial(matrix: object) -> PolyMatrix:
+    """The argument of a form or a divisor. A constant matrix counts as a polynomial one."""
+    if isinstance(matrix, PolyMatrix):
+        return matrix
+    if isinstance(matrix, Matrix):
+        return PolyMatrix(matrix)
+    hint = (
+        "pass its numerator, or use smith_mcmillan_form"
+        if isinstance(matrix, RationalMatrix)
+        else "write PolyMatrix(rows), or system.transfer_matrix().right_fraction() for a system"
+    )
+    raise TypeError(f"expected a PolyMatrix, got {type(matrix).__name__}: {hint}")
+
+
 def _one_sided(
-    matrix: PolyMatrix, by: By, kind: str, reduce: Callable[[reduction.Rows, int], object]
+    matrix: PolyMatrix | Matrix, by: By, kind: str, reduce: Callable[[reduction.Rows, int], object]
 ) -> NormalForm[PolyMatrix]:
+    matrix = _polynomial(matrix)
     if by == "columns":
         dual = _one_sided(matrix.transpose(), "rows", kind, reduce)
         return NormalForm(dual.form.transpose(), dual.right, dual.left.transpose(), kind, by)

@@ -119,7 +119,12 @@ class System(Value):
         return roots(self.zero_polynomial())
 
     def is_stable(self, region: Region | None = None) -> bool:
-        """Whether all poles lie in the region: by default the open left half-plane or unit disc."""
+        """Whether all poles lie in the region: by default the open left half-plane or unit disc.
+
+        The poles are the roots of `pole_polynomial`, so hidden modes of a state-space system count
+        and poles at infinity do not: the improper s + 1 is stable. For bounded-input,
+        bounded-output stability of a transfer matrix, ask `is_proper` as well.
+        """
         return (region or default_region(self._dt)).is_stable(self.pole_polynomial())
 
     def observability_indices(self) -> tuple[int, ...]:

@@ -91,3 +91,9 @@ def test_zero_and_empty_matrices(shape):
     assert G.minimal_realization() == StateSpace([], [], [], Matrix.zeros(p, m), 1)
     assert G.reachability_indices() == (0,) * m
     assert G.observability_indices() == G.pole_indices() == (0,) * p
+
+
+def test_stability_ignores_poles_at_infinity():
+    assert TransferMatrix([[[1, 1]]]).is_stable()
+    assert TransferMatrix([[over([1, 0, 0], [1, 1])]]).is_stable()
+    assert not TransferMatrix([[over([1, 0, 0], [1, -1])]]).is_stable()
