@@ -8,13 +8,14 @@ from typing import Literal
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
-from lti_oracle import Poly, PolyMatrix
+from lti_oracle import OracleError, Poly, PolyMatrix
 from lti_oracle.algebra.poly import product
 from lti_strategies.draws import (
     NONZERO,
     SMALL,
     Period,
     between,
+    check_count,
     check_range,
     drawn,
     numbers,
@@ -54,7 +55,7 @@ def unimodular_matrices(
 ) -> st.SearchStrategy[PolyMatrix]:
     """Products of elementary row operations, which shrink to the identity."""
     check_range("size", min_size, max_size)
-    check_range("degree", 0, max_degree)
+    check_count("max_degree", max_degree)
 
     def build(draw: st.DrawFn) -> PolyMatrix:
         return _unimodular(draw, between(draw, min_size, max_size), max_degree)
@@ -84,8 +85,13 @@ def matrices_with_smith_form(
 
     The rank is `len(factors)`, which is also the default for `rows` and `columns`.
     """
-    chain = [Poly(factor).monic() for factor in factors]
+    try:
+        chain = [Poly(factor).monic() for factor in factors]
+    except (OracleError, TypeError) as error:
+        raise InvalidArgument(f"factors={factors!r} must be a list of Poly: {error}") from None
     shape = (len(chain) if rows is None else rows, len(chain) if columns is None else columns)
+    check_count("rows", shape[0])
+    check_count("columns", shape[1])
     if len(chain) > min(shape):
         raise InvalidArgument(
             f"{len(chain)} factors do not fit rows={shape[0]} and columns={shape[1]}"

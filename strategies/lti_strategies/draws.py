@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
 from typing import TypeAlias, TypeVar
 
 from hypothesis import strategies as st
@@ -27,11 +26,20 @@ def periods() -> st.SearchStrategy[Fraction]:
 
 def time_bases(dt: Period) -> st.SearchStrategy[Fraction]:
     if isinstance(dt, st.SearchStrategy):
-        return dt.map(to_period)
+        return dt.map(_period)
+    return periods() if dt is None else st.just(_period(dt))
+
+
+def _period(dt: int | float | Fraction) -> Fraction:
     try:
-        return periods() if dt is None else st.just(to_period(dt))
+        return to_period(dt)
     except (OracleError, TypeError) as error:
         raise InvalidArgument(f"dt={dt!r}: {error}") from None
+
+
+def check_count(name: str, count: int) -> None:
+    if not (isinstance(count, int) and count >= 0):
+        raise InvalidArgument(f"{name}={count!r} must be an integer of at least 0")
 
 
 def check_range(name: str, low: int, high: int, least: int = 0) -> None:
@@ -48,12 +56,16 @@ def drawn(draw: st.DrawFn, build: Callable[[st.DrawFn], T]) -> T:
     return build(draw)
 
 
-_integers = cache(st.integers)
-_blocks = cache(lambda size: st.binary(min_size=size, max_size=size))
-
-
+# Hypothesis spends most of a run on copying one strategy's draw over another's, which here gives
+# near repeats. Choices made directly on its test case are spared that, and cost less.
 def between(draw: st.DrawFn, low: int, high: int) -> int:
-    return draw(_integers(low, high))
+    direct = getattr(getattr(draw, "__self__", None), "draw_integer", None)
+    return int(direct(low, high)) if direct else draw(st.integers(low, high))
+
+
+def _block(draw: st.DrawFn, size: int) -> bytes:
+    direct = getattr(getattr(draw, "__self__", None), "draw_bytes", None)
+    return bytes(direct(size, size)) if direct else draw(st.binary(min_size=size, max_size=size))
 
 
 def one_in(draw: st.DrawFn, odds: int) -> bool:
@@ -62,7 +74,7 @@ def one_in(draw: st.DrawFn, odds: int) -> bool:
 
 def numbers(draw: st.DrawFn, count: int, values: tuple[T, ...]) -> list[T]:
     """One block of bytes is several times faster to draw than as many integers."""
-    return [values[byte * len(values) >> 8] for byte in draw(_blocks(count))]
+    return [values[byte * len(values) >> 8] for byte in _block(draw, count)]
 
 
 def table(
@@ -76,7 +88,7 @@ def mixer(draw: st.DrawFn, size: int) -> Matrix:
     rows = [[int(i == j) for j in range(size)] for i in range(size)]
     if size > 1 and between(draw, 0, 2):
         for _ in range(between(draw, 1, size + 1)):
-            target, step, multiple = draw(_blocks(3))
+            target, step, multiple = _block(draw, 3)
             i = target * size >> 8
             j = (i + 1 + (step * (size - 1) >> 8)) % size
             if factor := (0, 1, -1, 1)[multiple >> 6]:

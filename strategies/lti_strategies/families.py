@@ -1,6 +1,6 @@
 """Three ways to build a state-space system, each with degeneracies that the others lack.
 
-All entries are small multiples of a power of two, so binary64 holds them exactly.
+All entries are multiples of a power of two, and fit binary64 unless there are dozens of states.
 """
 
 from dataclasses import dataclass
@@ -73,7 +73,7 @@ class _Mode:
 
 def modal(draw: st.DrawFn, shape: Shape, dt: Fraction, demands: Demands) -> StateSpace:
     """A Kalman decomposition with chosen poles: hidden, repeated and defective modes."""
-    states, hides = demands.states(draw), one_in(draw, 2)
+    states, hides = demands.states(draw), between(draw, 0, 2)
     modes: list[_Mode] = []
     for factor in Factors(bool(dt), demands.stable).of_degree(draw, states):
         start = modes[-1].states.stop if modes else 0
@@ -171,14 +171,16 @@ def _triangular_numerators(
 ) -> list[list[Poly]]:
     source = Factors(discrete, rational_split=demands.rational_split)
     everywhere = [factor for channel in poles for factor in channel]
-    coupled = one_in(draw, 2)
+    coupled, crossed = one_in(draw, 2), between(draw, 0, 2)
     rows = []
     for i, own in enumerate(poles):
         room = sum(factor.degree() for factor in own) - demands.least_order
         sets_order = i == 0 and demands.leading_order is not None
-        degree = room if sets_order else between(draw, 0, room)
+        foreign = [f for f in everywhere if f not in own and f.degree() <= room]
+        shared = product(foreign[:1] if crossed else [])
+        degree = room if sets_order else between(draw, shared.degree(), room)
         row = [Poly()] * inputs
-        row[i] = product(source.of_degree(draw, degree, everywhere, own))
+        row[i] = shared * product(source.of_degree(draw, degree - shared.degree(), everywhere, own))
         row[i] *= numbers(draw, 1, NONZERO)[0]
         if coupled:
             row[i + 1 :] = [Poly(numbers(draw, degree + 1, SMALL)) for _ in range(i + 1, inputs)]

@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 from lti_oracle import Loop, Matrix, RationalFunction, RationalMatrix, StateSpace, TransferMatrix
-from lti_strategies.draws import Period, Shapes, between, check_range, drawn, one_in, time_bases
+from lti_strategies.draws import Period, Shapes, between, check_count, drawn, one_in, time_bases
 from lti_strategies.factors import Factors
 from lti_strategies.families import Demands
 from lti_strategies.systems import state_space_families
@@ -30,7 +30,7 @@ def realized_loops(
     shapes: Shapes, max_states: int, dt: Period = None
 ) -> st.SearchStrategy[tuple[StateSpace, StateSpace]]:
     """The forward and the back path of `loops`, in state space and perhaps not minimal."""
-    check_range("states", 0, max_states)
+    check_count("max_states", max_states)
     bases = time_bases(dt)
 
     def build(draw: st.DrawFn) -> tuple[StateSpace, StateSpace]:

@@ -53,7 +53,7 @@ def _system(system: StateSpace | TransferMatrix, minimal: Poly) -> Iterator[str]
             "scalar": system.shape == (1, 1),
             "multivariable": system.shape != (1, 1),
             "non-square": system.noutputs != system.ninputs,
-            "static gain": poles.degree() == 0,
+            "static gain": poles.degree() == 0 and plant.is_proper(),
             "feedthrough": plant.is_proper() and not plant.is_strictly_proper(),
             "improper": not plant.is_proper(),
             "rank deficient": plant.normal_rank() < min(system.shape),

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeVar
 
+from hypothesis import assume
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
@@ -53,7 +54,8 @@ def state_space_systems(
         min_states, max_states, strictly_proper, stable, leading_order, full_rank, rational_split
     )
     shapes = Shapes.within(min_outputs, max_outputs, min_inputs, max_inputs, square)
-    return _systems(state_space_families(demands, minimal), _feasible(shapes, demands), dt, demands)
+    options = [_in_binary64(family) for family in state_space_families(demands, minimal)]
+    return _systems(options, _feasible(shapes, demands), dt, demands)
 
 
 def plants(
@@ -130,6 +132,18 @@ def _systems(
         return options[between(draw, 0, len(options) - 1)](draw, shape, period, demands)
 
     return drawn(build)
+
+
+def _in_binary64(family: Family[StateSpace]) -> Family[StateSpace]:
+    """Discard a draw whose factors multiply out to more than 53 bits, as dozens of them can."""
+
+    def build(draw: st.DrawFn, shape: Shape, dt: Fraction, demands: Demands) -> StateSpace:
+        system = family(draw, shape, dt, demands)
+        parts = system.A, system.B, system.C, system.D
+        assume(all(float(x) == x for part in parts for row in part.tolist() for x in row))
+        return system
+
+    return build
 
 
 def _as_plant(family: Family[StateSpace]) -> Family[TransferMatrix]:

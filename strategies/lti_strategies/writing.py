@@ -1,6 +1,7 @@
 """Ways to write one transfer matrix as lists of coefficients."""
 
 from hypothesis import strategies as st
+from hypothesis.errors import InvalidArgument
 
 from lti_oracle import Poly, TransferCoefficients, TransferMatrix
 from lti_strategies.draws import between, drawn, numbers, one_in
@@ -14,6 +15,11 @@ def transfer_coefficients(
 
     Shrinks to monic denominators in lowest terms. Use it as `plants().flatmap(...)`.
     """
+    if not isinstance(plant, TransferMatrix):
+        raise InvalidArgument(
+            f"plant must be a TransferMatrix, got {type(plant).__name__}: "
+            "pass system.transfer_matrix(), or write plants().flatmap(transfer_coefficients)"
+        )
 
     def build(draw: st.DrawFn) -> TransferCoefficients:
         style = 0 if lowest_terms else between(draw, 0, 3)
