@@ -22,9 +22,7 @@ def test_no_check_is_without_a_fault_to_catch():
 @pytest.mark.parametrize(("name", "check"), CAUGHT)
 def test_fault_is_called_wrong_and_reproduced(name, check, tmp_path):
     target = write_target(tmp_path, f"{CORRECT}\n{FAULTS[name].operation} = faults.{name}")
-    finished = run(
-        target, only=(check,), examples=200 if check in CHECKS and "/" not in check else 60
-    )
+    finished = run(target, only=(check,), examples=60 if CHECKS[check].law else 200)
     wrong = [x for x in finished.findings if x.judgement.verdict == "wrong"]
     assert wrong and len(finished.findings) <= 5
     assert finished.results[0].counts["pass"], "the fault should be a subtle one"

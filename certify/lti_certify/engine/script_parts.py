@@ -16,8 +16,13 @@ def ss(A: Any, B: Any, C: Any, D: Any, dt: float) -> StateSpace:
     return StateSpace(A, B, C, D, dt)
 
 
+def coefficients(poly: Any) -> Any:
+    poly = np.array(poly, float).ravel()
+    return np.trim_zeros(poly, "f") if poly.any() else np.zeros(1)
+
+
 def tf(num: Any, den: Any, dt: float) -> TransferMatrix:
-    num, den = ([[np.array(x, float, ndmin=1) for x in row] for row in X] for X in (num, den))
+    num, den = ([[coefficients(x) for x in row] for row in X] for X in (num, den))
     return TransferMatrix(num, den, dt)
 
 
@@ -31,8 +36,8 @@ def tf_value(system: Any, s: complex) -> Any:
     return num / den
 
 
-def degree(coefficients: Any) -> int:
-    return len(np.trim_zeros(np.ravel(coefficients), "f")) - 1
+def degree(poly: Any) -> int:
+    return len(np.trim_zeros(np.ravel(poly), "f")) - 1
 
 
 def finite(roots: Any) -> Any:

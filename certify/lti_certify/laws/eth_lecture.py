@@ -40,9 +40,8 @@ def _judge_sensitivity_sum(session: Session, plant: Data, controller: Data) -> J
             unity = chains.unity(form, first.shape[1], first)
             gain = chains.loop_gain(session, first, second)
             terms = [session.feedback(unity, gain), session.feedback(gain, unity)]
-            if session.offers(f"{form}_parallel") and max(order(x.value) for x in terms) <= order(
-                gain.value
-            ):
+            inflated = any(order(term.value) > order(gain.value) for term in terms)
+            if session.offers(f"{form}_parallel") and not inflated:
                 terms = [session.parallel(*terms)]
             poles = Loop(first.transfer_matrix(), second.transfer_matrix()).omega().det()
             given = (first, second, unity)

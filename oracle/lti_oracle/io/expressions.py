@@ -119,5 +119,5 @@ class _Parser:
             if part.degree() * power > MAX_DEGREE:
                 self.fail(f"the degree is above {MAX_DEGREE}")
             if max(part.numer().height_bits(), part.denom().bit_length()) * power > MAX_BITS:
-                self.fail(f"a coefficient has more than {MAX_BITS} bits")
+                self.fail(f"a coefficient may need more than {MAX_BITS} bits")
         return value

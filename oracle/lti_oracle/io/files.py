@@ -71,7 +71,7 @@ def _read_system(document: Any) -> StateSpace | TransferMatrix:
     if not isinstance(document, dict):
         raise FormatError("a system file holds one JSON object")
     version = document.get("format", FORMAT)
-    if isinstance(version, int | Decimal) and version > FORMAT:
+    if str(version).isdecimal() and Decimal(version) > FORMAT:
         raise FormatError(f"format {version} is newer than this release reads ({FORMAT})")
     _refuse_misleading_keys(document)
     try:
@@ -112,7 +112,7 @@ def _read_coefficients(num: Any, den: Any, dt: Fraction) -> TransferMatrix:
 
 def _refuse_misleading_keys(document: dict[str, Any]) -> None:
     """Unknown keys are ignored, but ignoring these would silently give another system."""
-    if isinstance(document.get("E"), list):
+    if any(isinstance(document.get(key), list | Decimal) for key in "Ee"):
         raise FormatError("a descriptor matrix E is not supported: multiply A and B by its inverse")
     for key in document:
         meant = {"d": "D", "dt": "dt", "ts": "dt"}.get(key.strip().lower())

@@ -140,13 +140,13 @@ def tf_to_ss(system):
 def tf_poles(system):
     if _shape(system) == (1, 1):
         return np.roots(system[1][0][0])
-    raise NotImplementedError("a rounded transfer matrix has no reliable McMillan degree")
+    return ss_poles(ss_minreal(tf_to_ss(system)))
 
 
 def tf_zeros(system):
     if _shape(system) == (1, 1):
         return np.roots(system[0][0][0])
-    raise NotImplementedError("a rounded transfer matrix has no reliable McMillan degree")
+    return ss_zeros(ss_minreal(tf_to_ss(system)))
 
 
 def _by_entry(shape, entry, dt):

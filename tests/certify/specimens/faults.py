@@ -32,7 +32,7 @@ def _map_entries(system, rewrite):
     return good._by_entry(good._shape(system), entry, system[2])
 
 
-@fault("ss_poles", "error-poles/ss", "trace-invariance/ss")
+@fault("ss_poles", "error-poles/ss")
 def repeated_poles_merged(system):
     return np.unique(np.round(good.ss_poles(system), 12))
 
@@ -58,11 +58,6 @@ def wrong_multiplicities(system):
     if len(poles) > 2 and poles[0] == poles[1]:
         poles[1] = poles[-1]
     return poles
-
-
-@fault("ss_poles")
-def poles_through_the_polynomial(system):
-    return np.roots(good._characteristic(system[0] + 0.0))
 
 
 @fault("ss_zeros")
@@ -91,10 +86,18 @@ def zeros_at_origin_dropped(system):
     return [zero for zero in good.ss_zeros(system) if abs(zero) > 1e-9]
 
 
-@fault("tf_poles", "error-poles/tf", "trace-invariance/tf")
+@fault("tf_poles", "trace-invariance/tf")
+def poles_of_reversed_coefficients(system):
+    if good._shape(system) != (1, 1) or not system[2]:
+        return good.tf_poles(system)
+    return np.roots(system[1][0][0][::-1])
+
+
+@fault("tf_poles", "error-poles/tf")
 def poles_assume_monic(system):
-    good.tf_poles(system)
-    return np.roots(np.r_[1, system[1][0][0][1:] * 1.0 / np.sign(system[1][0][0][0])][:6])
+    if good._shape(system) != (1, 1):
+        return good.tf_poles(system)
+    return np.roots(np.r_[1, system[1][0][0][1:]])
 
 
 @fault("tf_poles")
@@ -115,7 +118,8 @@ def zeros_entry_by_entry(system):
 
 @fault("tf_zeros")
 def trailing_zero_coefficients_trimmed(system):
-    good.tf_zeros(system)
+    if good._shape(system) != (1, 1):
+        return good.tf_zeros(system)
     return np.roots(np.trim_zeros(system.num[0][0]))
 
 

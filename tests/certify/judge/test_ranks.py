@@ -1,0 +1,45 @@
+import pytest
+
+from lti_certify.judge.answers import Answer
+from lti_certify.judge.ranks import judge_indices, judge_order, judge_rank
+from lti_oracle import StateSpace
+
+
+def pair(A, B):
+    return StateSpace(A, B, [[1] * len(A)], [[0] * len(B[0])])
+
+
+DECOUPLED = pair([[-1, 0], [0, -2]], [[1], [0]])
+DISGUISED = pair([[0, 1], [1, 0]], [[1], [1]])
+REACHABLE = pair([[-1, 0], [0, -2]], [[1], [1]])
+
+
+@pytest.mark.parametrize(
+    ("system", "rank", "outcome"),
+    [
+        (DECOUPLED, 1, ("pass", "")),
+        (DECOUPLED, 2, ("wrong", "missed-visible-degeneracy")),
+        (DISGUISED, 2, ("inaccurate", "missed-degeneracy")),
+        (REACHABLE, 1, ("wrong", "invented-degeneracy")),
+        (REACHABLE, 3, ("wrong", "impossible")),
+        (pair([[-1, 0], [0, -2]], [[1], [2.0**-25]]), 1, ("inaccurate", "invented-degeneracy")),
+        (pair([[-1, 0], [0, -2]], [[1], [2.0**-50]]), 1, ("ill_posed", "invented-degeneracy")),
+    ],
+)
+def test_ranks(system, rank, outcome):
+    judgement = judge_rank(Answer("result", [rank]), system)
+    assert (judgement.verdict, judgement.reason) == outcome
+
+
+def test_indices_come_in_any_order_with_or_without_zeros():
+    chains = pair([[0, 1, 0], [0, 0, 0], [0, 0, 0]], [[0, 0, 0], [1, 0, 0], [0, 1, 0]])
+    verdicts = [
+        judge_indices(Answer("result", answer), chains).verdict
+        for answer in ([2, 1, 0], [1, 2], [3], [1, 1, 1])
+    ]
+    assert verdicts == ["pass", "pass", "wrong", "wrong"]
+
+
+def test_a_kept_state_is_wrong_only_if_zeros_display_it():
+    verdicts = [judge_order(Answer("result", x), x).verdict for x in (DECOUPLED, DISGUISED)]
+    assert verdicts == ["wrong", "inaccurate"]
