@@ -5,7 +5,6 @@ All entries are multiples of a power of two, and fit binary64 unless there are d
 
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any
 
 from hypothesis import strategies as st
@@ -74,23 +73,26 @@ class _Mode:
 def modal(draw: st.DrawFn, shape: Shape, dt: Fraction, demands: Demands) -> StateSpace:
     """A Kalman decomposition with chosen poles: hidden, repeated and defective modes."""
     states, hides = demands.states(draw), between(draw, 0, 2)
+    source = Factors(bool(dt), demands.stable)
     modes: list[_Mode] = []
-    for factor in Factors(bool(dt), demands.stable).of_degree(draw, states):
-        start = modes[-1].states.stop if modes else 0
-        role = between(draw, 0, 5) if hides else 0
-        span = range(start, start + factor.degree())
-        modes.append(_Mode(factor, span, driven=role not in (3, 5), seen=role not in (4, 5)))
     A: list[list[Any]] = [[0] * states for _ in range(states)]
-    B, C_transposed = [], []
-    for mode in modes:
-        _place_companion(A, mode.factor, mode.states.start)
-        for state in mode.states:
+    B: list[list[int]] = []
+    C_transposed = []
+    # One mode's draws lie together, so that shrinking can drop it and keep the others.
+    while len(B) < states:
+        factor = source.one(draw, states - len(B), [mode.factor for mode in modes])
+        role = between(draw, 0, 5) if hides else 0
+        span = range(len(B), len(B) + factor.degree())
+        mode = _Mode(factor, span, driven=role not in (3, 5), seen=role not in (4, 5))
+        _place_companion(A, factor, span.start)
+        for state in span:
             B.append(_connection(draw, shape[1], state, mode.driven))
             C_transposed.append(_connection(draw, shape[0], state, mode.seen))
-    for upper, lower in pairwise(modes):
-        # The lower mode may feed the upper one only if that reveals neither.
-        if (upper.driven or not lower.driven) and (lower.seen or not upper.seen):
-            A[upper.states[-1]][lower.states[0]] = numbers(draw, 1, (0, 1, 1, -1, 2))[0]
+        coupling = numbers(draw, 1, (0, 1, 1, -1, 2))[0]
+        # This mode may feed the one before only if that reveals neither.
+        if modes and (modes[-1].driven or not mode.driven) and (mode.seen or not modes[-1].seen):
+            A[span.start - 1][span.start] = coupling
+        modes.append(mode)
     C = Matrix(C_transposed, (states, shape[0])).transpose()
     return _change_basis(draw, StateSpace(A, B, C, _feedthrough(draw, shape, demands), dt))
 

@@ -1,17 +1,14 @@
 """Certified enclosures of the roots of a polynomial."""
 
-import threading
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import acb, arb, ctx
+from flint import acb
 
+from lti_oracle.algebra.balls import centre, radius, working_precision
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.scalars import to_fraction, to_literal
 from lti_oracle.errors import UndefinedError
-
-# FLINT's working precision is one setting for all threads.
-_PRECISION_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -56,23 +53,18 @@ def roots(poly: Poly, *, bits: int = 64) -> tuple[Root, ...]:
 def _enclose(factor: Poly, multiplicity: int, precision: int) -> list[Root]:
     if factor.degree() == 1:
         return [Root(-factor(0), Fraction(0), Fraction(0), multiplicity)]
-    with _PRECISION_LOCK, ctx.workprec(precision):
+    with working_precision(precision):
         # The stub promises bare roots, but they come paired with multiplicities.
         pairs: list[tuple[acb, int]] = factor._raw.complex_roots()  # type: ignore[assignment]
         return [
             Root(
-                _exact(ball.real.mid()),
-                _exact(ball.imag.mid()),
-                _exact(ball.real.rad()) + _exact(ball.imag.rad()),
+                centre(ball.real),
+                centre(ball.imag),
+                radius(ball.real) + radius(ball.imag),
                 multiplicity,
             )
             for ball, _ in pairs
         ]
-
-
-def _exact(point: arb) -> Fraction:
-    mantissa, exponent = point.man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)
 
 
 def _are_tight(found: list[Root], bits: int) -> bool:

@@ -1,0 +1,26 @@
+"""Ball arithmetic: FLINT's certified enclosures of real numbers."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+
+from flint import arb, ctx
+
+# FLINT's working precision is one setting for all threads.
+_PRECISION_LOCK = threading.RLock()
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    with _PRECISION_LOCK, ctx.workprec(bits):
+        yield
+
+
+def centre(ball: arb) -> Fraction:
+    mantissa, exponent = ball.mid().man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def radius(ball: arb) -> Fraction:
+    return centre(ball.rad())

@@ -1,0 +1,127 @@
+"""From continuous to discrete time: exact bilinear maps, and certified exponential ones."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Generic, TypeVar
+
+from flint import arb, arb_mat, arb_poly
+
+from lti_oracle.algebra.balls import centre, radius, working_precision
+from lti_oracle.algebra.matrix import Matrix
+from lti_oracle.algebra.poly import Poly
+from lti_oracle.algebra.rational import RationalFunction
+from lti_oracle.algebra.scalars import to_fmpq
+from lti_oracle.systems.coefficients import TransferCoefficients
+from lti_oracle.systems.state_space import StateSpace
+from lti_oracle.systems.transfer import TransferMatrix
+
+T = TypeVar("T")
+
+# The α in s = (z − 1) / (T (αz + 1 − α)).
+BILINEAR = {"euler": Fraction(0), "tustin": Fraction(1, 2), "backward": Fraction(1)}
+
+
+@dataclass(frozen=True)
+class Enclosure(Generic[T]):
+    """Each number of the true value is within `radius` of that number in `centre`."""
+
+    centre: T
+    radius: Fraction
+
+
+def substitute(plant: TransferMatrix, above: Poly, below: Poly, dt: Fraction) -> TransferMatrix:
+    """The plant with above/below in place of its variable."""
+
+    def cleared(poly: Poly, degree: int) -> Poly:
+        terms = enumerate(reversed(poly.coefficients()))
+        return sum((above**k * below ** (degree - k) * x for k, x in terms), Poly(0))
+
+    def entry(x: RationalFunction) -> RationalFunction:
+        degree = max(x.numerator.degree(), x.denominator.degree())
+        return RationalFunction(cleared(x.numerator, degree), cleared(x.denominator, degree))
+
+    return TransferMatrix([[entry(x) for x in row] for row in plant.matrix.tolist()], dt)
+
+
+def bilinear(plant: TransferMatrix, period: Fraction, method: str) -> TransferMatrix:
+    weight = BILINEAR[method]
+    return substitute(plant, Poly([1, -1]), Poly([weight, 1 - weight]) * period, period)
+
+
+def _refined(
+    compute: Callable[[], Sequence[Sequence[arb]]], bits: int
+) -> Enclosure[list[list[Fraction]]]:
+    """Lists of numbers, each list to `bits` bits of its largest member."""
+    precision = bits + 32
+    while True:
+        with working_precision(precision):
+            groups = compute()
+            if all(ball.is_finite() for group in groups for ball in group):
+                centres = [[centre(ball) for ball in group] for group in groups]
+                radii = [max(map(radius, group), default=Fraction(0)) for group in groups]
+                sizes = [max(map(abs, group), default=0) for group in centres]
+                if all(r * 2**bits <= size for r, size in zip(radii, sizes, strict=True)):
+                    return Enclosure(centres, max(radii))
+        precision *= 2
+
+
+def zero_order_hold(system: StateSpace, period: Fraction, bits: int = 80) -> Enclosure[StateSpace]:
+    states, inputs = system.B.shape
+    # The lower right block of the exponential is I, so the upper rows are all that is needed.
+    held = Matrix.block([[system.A, system.B], [Matrix.zeros(inputs, states + inputs)]]) * period
+
+    def compute() -> list[list[arb]]:
+        whole = arb_mat(held._raw).exp()
+        columns = range(states), range(states, states + inputs * (not system.B.is_zero()))
+        return [[whole[i, j] for i in range(states) for j in part] for part in columns]
+
+    found = _refined(compute, bits)
+    A, B = (
+        Matrix([numbers[i * width : (i + 1) * width] for i in range(states)], (states, width))
+        if numbers
+        else Matrix.zeros(states, width)
+        for numbers, width in zip(found.centre, (states, inputs), strict=True)
+    )
+    return Enclosure(StateSpace(A, B, system.C, system.D, period), found.radius)
+
+
+def matched(
+    plant: RationalFunction, period: Fraction, nyquist_zeros: int, bits: int = 80
+) -> Enclosure[TransferCoefficients]:
+    """Each pole and zero λ goes to exp(λT), and the low-frequency asymptote is kept.
+
+    Libraries differ on how many zeros at infinity they move to z = −1, so the caller says.
+    """
+
+    def mapped(poly: Poly) -> tuple[arb_poly, arb]:
+        """The discrete polynomial, and its limit over the continuous one as z = exp(sT) → 1."""
+        numbers = poly.coefficients()
+        degree = max(k for k, x in enumerate(numbers) if x)
+        at_origin = poly.degree() - degree
+        first = [-x / numbers[0] for x in numbers[1 : degree + 1]]
+        rows = [first, *Matrix.identity(degree).tolist()][:degree]
+        moved = arb_mat((Matrix(rows) * period)._raw).exp().charpoly() if degree else arb_poly([1])
+        ratio = moved(arb(1)) * arb(to_fmpq(period**at_origin / numbers[degree]))
+        for _ in range(at_origin):
+            moved *= arb_poly([-1, 1])
+        return moved, ratio
+
+    def compute() -> list[list[arb]]:
+        (num, above), (den, below) = mapped(plant.numerator), mapped(plant.denominator)
+        for _ in range(nyquist_zeros):
+            num = num * arb_poly([1, 1]) * (arb(1) / 2)
+        return [(num * (below / above)).coeffs()[::-1], den.coeffs()[::-1]]
+
+    found = _refined(compute, bits)
+    num, den = found.centre
+    return Enclosure(TransferCoefficients([[num]], [[den]], period), found.radius)
+
+
+def step_samples(system: StateSpace, count: int) -> list[Matrix]:
+    """The response of a discrete system to a unit step on each input, from time 0."""
+    samples, state = [], Matrix.zeros(*system.B.shape)
+    for _ in range(count):
+        samples.append(system.C @ state + system.D)
+        state = system.A @ state + system.B
+    return samples
