@@ -1,12 +1,18 @@
 """The commands and their options. Each imports what it needs when it runs, so help is quick."""
 
 import json
+import signal
+from collections.abc import Callable, Generator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from lti_certify.errors import CannotRun
+
+if TYPE_CHECKING:
+    from lti_certify.engine.events import Event, RunFinished
+    from lti_certify.targets.locate import Target
 
 app = typer.Typer(
     help="A property-based test oracle for linear control software, in exact arithmetic.",
@@ -39,11 +45,54 @@ def _names(lists: list[str] | None) -> tuple[str, ...]:
     return tuple(name.strip() for text in lists or () for name in text.split(","))
 
 
+def _target(
+    name: str | None, command: str | None, python: str | None, without: tuple[str, ...]
+) -> "Target":
+    from lti_certify.targets.locate import locate, locate_command
+
+    if name is not None and command is None:
+        return locate(name, without, python)
+    if name is not None or command is None:
+        raise CannotRun("give either a TARGET, such as python-control, or --command")
+    if python or without:
+        raise CannotRun("--python and --without are for Python targets, not for --command")
+    return locate_command(command)
+
+
+def _follow(events: "Generator[Event]", show: "Callable[[Event], None]") -> "RunFinished":
+    """Show all events but the last, and return that one. Ctrl-C only brings it sooner."""
+    from lti_certify.engine.events import RunFinished
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    event = next(events)
+    while not isinstance(event, RunFinished):
+        try:
+            show(event)
+        except KeyboardInterrupt as interrupt:
+            event = events.throw(interrupt)
+        else:
+            event = next(events)
+    # Nothing is left to stop, and the reports must be written whole.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    return event
+
+
 @app.command()
 def certify(
     target: Annotated[
-        str, typer.Argument(metavar="TARGET", help="python-control, a Python file or a module.")
-    ],
+        str | None,
+        typer.Argument(
+            metavar="TARGET",
+            help="python-control, scipy, sympy, harold, octave, a Python file or a module.",
+        ),
+    ] = None,
+    command: Annotated[
+        str | None,
+        typer.Option(metavar="CMD", help="In place of TARGET: a program that speaks the protocol."),
+    ] = None,
+    python: Annotated[
+        str | None, typer.Option(metavar="PATH", help="Run the target under this interpreter.")
+    ] = None,
     seed: Seed = 0,
     examples: Examples = 200,
     only: Annotated[
@@ -56,6 +105,9 @@ def certify(
         ),
     ] = None,
     json_file: JsonFile = None,
+    html_file: Annotated[
+        Path | None, typer.Option("--html", metavar="FILE", help="Write the report as one page.")
+    ] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Inaccurate answers fail too.")] = False,
     timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Limit for one call.")] = 10,
     jobs: Jobs = None,
@@ -66,31 +118,33 @@ def certify(
 ) -> None:
     """Judge a library's answers against exact ones, and shrink what fails."""
     from lti_certify.engine.certify import certify
-    from lti_certify.engine.events import RunFinished, Settings
+    from lti_certify.engine.events import Settings
     from lti_certify.engine.pool import available_cores
     from lti_certify.reporting.documents import certificate
-    from lti_certify.reporting.output import make_console, require_writable, write_json
+    from lti_certify.reporting.output import make_console, require_writable, write_json, write_text
     from lti_certify.reporting.terminal import TerminalReport
-    from lti_certify.targets.locate import locate
 
     if not 0 < timeout <= _LONGEST_TIMEOUT:
         raise CannotRun(
             f"--timeout must be above 0 and at most {_LONGEST_TIMEOUT}, not {timeout:g}"
         )
-    if json_file:
-        require_writable(json_file)
+    for path in filter(None, (json_file, html_file)):
+        require_writable(path)
     systems = {str(path): _load(path) for path in system or ()}
-    located = locate(target, _names(without))
+    located = _target(target, command, python, _names(without))
     settings = Settings(located, seed, examples, timeout, strict, _names(only), systems)
     terminal = TerminalReport(make_console())
-    for event in certify(settings, jobs or available_cores()):
-        try:
-            if isinstance(event, RunFinished) and json_file:
-                write_json(json_file, certificate(event))
-        finally:
-            terminal.handle(event)
-        if isinstance(event, RunFinished):
-            raise typer.Exit(event.exit_code)
+    run = _follow(certify(settings, jobs or available_cores()), terminal.handle)
+    try:
+        if json_file:
+            write_json(json_file, certificate(run))
+        if html_file:
+            from lti_certify.reporting.page import page
+
+            write_text(html_file, page(run))
+    finally:
+        terminal.handle(run)
+    raise typer.Exit(run.exit_code)
 
 
 @app.command()

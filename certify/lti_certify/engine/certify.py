@@ -1,6 +1,6 @@
 """The main job, as a stream of events."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
 from contextlib import closing
 from functools import cache, partial
 
@@ -23,7 +23,7 @@ from lti_certify.targets.locate import Target
 from lti_certify.targets.process import Worker
 
 
-def certify(settings: Settings, jobs: int = 1) -> Iterator[Event]:
+def certify(settings: Settings, jobs: int = 1) -> Generator[Event, None, None]:
     """Raises CannotRun, before the first event, if the target or the selection is unusable."""
     require_known(settings.only)
     for name, system in settings.systems.items():
@@ -32,23 +32,27 @@ def certify(settings: Settings, jobs: int = 1) -> Iterator[Event]:
     with closing(Worker(settings.target, settings.timeout)) as worker:
         offer = worker.offer()
         chosen, skipped = plan(settings.target.name, offer, settings.only)
-        yield RunStarted(settings, offer, tuple(chosen))
-        if min(jobs, len(chosen)) > 1:
+        if pooled := min(jobs, len(chosen)) > 1:
             worker.close()
             # The laws come last and take longest, so starting with them keeps all cores busy.
             results = pool.run_units(partial(_run_in_pool, settings), chosen[::-1], jobs)
         else:
             results = (run_check(CHECKS[name], settings, worker) for name in chosen)
         try:
+            yield RunStarted(settings, offer, tuple(chosen))
             for result in results:
                 done[result.id] = result
                 yield CheckFinished(result)
+                if result.interrupted and not pooled:
+                    break
         except KeyboardInterrupt:
-            skipped |= {name: "interrupted" for name in chosen if name not in done}
+            results.close()
+    skipped |= {name: "interrupted" for name in chosen if name not in done}
     ordered = tuple(done[name] for name in chosen if name in done)
     ignored = tuple(name for name in offer.defined if name not in OPERATIONS)
     findings = _distinct(finding for result in ordered for finding in result.findings)
-    yield RunFinished(settings, offer, ordered, findings, skipped, ignored, len(done) < len(chosen))
+    interrupted = len(done) < len(chosen) or any(result.interrupted for result in ordered)
+    yield RunFinished(settings, offer, ordered, findings, skipped, ignored, interrupted)
 
 
 @cache

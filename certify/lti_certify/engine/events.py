@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from lti_certify.judge.verdicts import Judgement, Verdict
+from lti_certify.operations.arguments import Numbers
 from lti_certify.targets.locate import Target
 from lti_certify.targets.offer import Offer
 
@@ -27,6 +28,8 @@ class Finding:
     operation: str
     judgement: Judgement
     input: dict[str, Any]
+    # How the target was given the input's numbers.
+    numbers: Numbers
     reproducer: str
 
 
@@ -44,6 +47,7 @@ class CheckResult:
     largest: dict[str, int] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     note: str | None = None
+    interrupted: bool = False
 
     @property
     def decided(self) -> int:

@@ -5,13 +5,13 @@ from itertools import product
 from typing import Any
 
 from lti_certify.errors import CannotRun
+from lti_certify.judge.floats import Data, order
 from lti_certify.operations.cases import in_form
-from lti_certify.operations.check import Case, Check
+from lti_certify.operations.check import FORMS, Case, Check
 from lti_oracle import StateSpace
 
 # Past this order the coefficients of a transfer function say little about its state-space model.
 MAX_CONVERTED_STATES = 12
-_POINTS = (0j, 1j, 1 + 0j, 0.5 + 0.75j, 0.125j, 8j)
 
 
 def require_usable(name: str, system: Any) -> None:
@@ -27,19 +27,27 @@ def require_usable(name: str, system: Any) -> None:
         raise CannotRun(f"{name}: an entry is too large for binary64") from None
 
 
-def _arguments(kind: str, systems: Iterable[Any]) -> Iterator[Any]:
-    if kind == "point":
-        yield from _POINTS
-        return
+def _in_form(form: str, systems: Iterable[Any]) -> Iterator[Data]:
     for system in systems:
-        if kind == "ss" or getattr(system, "nstates", 0) <= MAX_CONVERTED_STATES:
+        if form == "ss" or getattr(system, "nstates", 0) <= MAX_CONVERTED_STATES:
             try:
-                yield in_form(kind, system)
+                yield in_form(form, system)
             except OverflowError:
                 continue
 
 
-def given_cases(check: Check, systems: Iterable[Any]) -> list[Case]:
-    """Each system, or each ordered pair of them, that meets the check's hypotheses."""
-    pools = [list(_arguments(kind, systems)) for kind in list(check.parameters.values())[:2]]
-    return [case for case in dict.fromkeys(product(*pools)) if check.accepts(*case)]
+def given_cases(check: Check, systems: Iterable[Any]) -> tuple[list[Case], str | None]:
+    """Each system, or each ordered pair of them, that meets the check's hypotheses; and a note."""
+    forms = [kind for kind in check.parameters.values() if kind in FORMS][:2]
+    if not forms and check.around is None:
+        return [], "it takes no systems"
+    everything = list(_in_form(forms[0] if forms else "ss", systems))
+    pool = [x for x in everything if check.max_order is None or order(x) <= check.max_order]
+    if check.around is None:
+        candidates: Iterable[Case] = product(pool, repeat=len(forms))
+    else:
+        candidates = (case for system in pool for case in check.around(system))
+    cases = [case for case in dict.fromkeys(candidates) if check.accepts(*case)]
+    if len(pool) < len(everything):
+        return cases, f"given systems of order above {check.max_order} are left out"
+    return cases, None if cases else "no given system meets its hypotheses"

@@ -1,12 +1,14 @@
-"""Runs units of work in local processes."""
+"""Runs units of work in local processes, and lets an interrupt end them in good order."""
 
+import _thread
+import contextlib
 import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from multiprocessing.process import BaseProcess
+from multiprocessing.connection import Connection, wait
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -14,36 +16,93 @@ T = TypeVar("T")
 # What a pool process must do before it is terminated.
 cleanups: list[Callable[[], None]] = []
 
+# How long interrupted units have to hand in what they found.
+_GRACE_SECONDS = 5
+_stopping, _working = threading.Event(), threading.Event()
+
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_units(work: Callable[[str], T], names: Sequence[str], jobs: int) -> Iterator[T]:
-    """The results as they finish. `work` must be picklable."""
+def run_units(
+    work: Callable[[str], T], names: Sequence[str], jobs: int
+) -> Generator[T, None, None]:
+    """The results as they finish. `work` must be picklable.
+
+    An interrupt is passed on to the running units, and raised again after their results.
+    """
     others = set(multiprocessing.active_children())
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(min(jobs, len(names)), context, _listen_to_parent_only)
+    listening, telling = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(min(jobs, len(names)), context, _listen, (listening,))
+    waiting = set()
     try:
-        for future in as_completed([pool.submit(work, name) for name in names]):
-            yield future.result()
+        with _interrupts_held():
+            waiting = {pool.submit(_run, work, name) for name in names}
+        for future in as_completed(waiting):
+            waiting.remove(future)
+            yield from future.result()
+    except KeyboardInterrupt:
+        telling.close()
+        with contextlib.suppress(TimeoutError):
+            for future in as_completed(waiting, _GRACE_SECONDS):
+                yield from () if future.exception() else future.result()
+        raise
     finally:
         for process in set(multiprocessing.active_children()) - others:
             process.terminate()
         pool.shutdown()
+        telling.close()
+        listening.close()
 
 
-def _listen_to_parent_only() -> None:
+@contextlib.contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Processes started meanwhile inherit the mask, so Ctrl-C cannot kill one half started."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _run(work: Callable[[str], T], name: str) -> list[T]:
+    try:
+        _working.set()
+        return [] if _stopping.is_set() else [work(name)]
+    except KeyboardInterrupt:
+        return []
+    finally:
+        _working.clear()
+
+
+def _listen(stop: Connection) -> None:
+    def interrupt(*_: object) -> None:
+        is_first = not _stopping.is_set()
+        _stopping.set()
+        if is_first and _working.is_set():
+            raise KeyboardInterrupt
+
     def leave(*_: object) -> None:
         for cleanup in cleanups:
             cleanup()
         os._exit(0)
 
-    def outlast(parent: BaseProcess) -> None:
+    def watch() -> None:
+        wait([stop])
+        _thread.interrupt_main()
+        # A parent that is killed outright has no chance to terminate anyone.
+        parent = multiprocessing.parent_process()
+        assert parent is not None
         parent.join()
         leave()
 
-    # A parent that is killed outright has no chance to terminate anyone.
-    threading.Thread(target=outlast, args=(multiprocessing.parent_process(),), daemon=True).start()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGINT, interrupt)
     signal.signal(signal.SIGTERM, leave)
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
+    threading.Thread(target=watch, daemon=True).start()

@@ -4,48 +4,59 @@ Hypothesis shrinks the recipe that built a system. This goes on where no recipe 
 works on systems from files too.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
 from lti_certify.judge.floats import Data
 from lti_certify.operations.check import Case
-from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
+from lti_oracle import Matrix, Poly, PolyMatrix, StateSpace, TransferCoefficients
+
+PLAINEST_METHOD = "zoh"
 
 
 def systems_of(case: Case) -> list[Data]:
     return [x for x in case if isinstance(x, StateSpace | TransferCoefficients)]
 
 
-def _numbers(argument: Any) -> list[Fraction]:
-    if isinstance(argument, complex):
-        return [Fraction(argument.real), Fraction(argument.imag)]
-    if isinstance(argument, StateSpace):
-        return [x for part in argument._parts().values() for row in part.tolist() for x in row]
-    polys = [poly for row in argument._pairs() for pair in row for poly in pair]
-    return [x for poly in polys for x in poly.coefficients()]
+def numbers_in(value: Any) -> list[Fraction]:
+    match value:
+        case tuple() | list():
+            return [x for part in value for x in numbers_in(part)]
+        case StateSpace():
+            return numbers_in(list(value._parts().values()))
+        case TransferCoefficients():
+            return numbers_in([value.num, value.den])
+        case Matrix():
+            return [x for row in value.tolist() for x in row]
+        case PolyMatrix():
+            return [x for row in value.tolist() for poly in row for x in poly.coefficients()]
+        case complex():
+            return [Fraction(value.real), Fraction(value.imag)]
+        case str():
+            return [Fraction(value != PLAINEST_METHOD)]
+    return [Fraction(value)]
 
 
 def complexity(case: Case) -> tuple[int, ...]:
     """Lower is easier to read."""
-    numbers = [x for argument in case for x in _numbers(argument)]
-    period = systems_of(case)[0].dt
+    numbers = numbers_in(case)
     return (
         len(case),
         len(numbers),
-        (period != 0) + (period not in (0, 1)),
+        sum((system.dt != 0) + (system.dt not in (0, 1)) for system in systems_of(case)),
         sum(x.numerator.bit_length() + x.denominator.bit_length() + (x != 0) for x in numbers),
         sum(abs(x.numerator) + (x < 0) for x in numbers),
     )
 
 
-def simplify(case: Case, fails: Callable[[Case], bool], budget: int) -> Case:
+def simplify(case: Case, kinds: Sequence[str], fails: Callable[[Case], bool], budget: int) -> Case:
     """Greedy: take any edit that is simpler and still fails, in at most `budget` tries."""
     tried = {case}
     while True:
         limit = complexity(case)
-        for candidate in _edits(case):
+        for candidate in _edits(case, kinds):
             if candidate in tried or complexity(candidate) >= limit:
                 continue
             tried.add(candidate)
@@ -58,11 +69,12 @@ def simplify(case: Case, fails: Callable[[Case], bool], budget: int) -> Case:
             return case
 
 
-def _edits(case: Case) -> Iterator[Case]:
+def _edits(case: Case, kinds: Sequence[str]) -> Iterator[Case]:
     if len(systems_of(case)) == 3:
         yield from (case[1:], case[:2])
     for dt in (0, 1):
-        yield tuple(x if isinstance(x, complex) else _with_period(x, dt) for x in case)
+        yield tuple(_with_period(x, dt) if systems_of((x,)) else x for x in case)
+    yield from _without_an_index(case, kinds)
     yield from _without_a_channel(case)
     for edits in (_smaller, _plainer):
         for index, argument in enumerate(case):
@@ -74,6 +86,34 @@ def _with_period(system: Data, dt: int) -> Data:
     if isinstance(system, StateSpace):
         return StateSpace(system.A, system.B, system.C, system.D, dt)
     return TransferCoefficients(system.num, system.den, dt)
+
+
+def _without_an_index(case: Case, kinds: Sequence[str]) -> Iterator[Case]:
+    """Drop one state or input from all the matrices that share it, and from what goes with them."""
+    pairs = list(zip(kinds, case, strict=False))
+    sizes = {
+        letter: size
+        for kind, x in pairs
+        if "×" in kind
+        for letter, size in zip(kind.split("×"), x.shape, strict=True)
+    }
+
+    def reduced(kind: str, x: Any, letter: str, gone: int) -> Any:
+        kept = [k for k in range(sizes[letter]) if k != gone]
+        if "×" in kind:
+            return x[tuple(kept if axis == letter else slice(None) for axis in kind.split("×"))]
+        if kind == "ss":
+            return _with_states(x, kept) if letter == "n" else _drop_channel(x, 1, gone)
+        return x[:-1] if letter == "n" else x
+
+    for letter, size in sizes.items():
+        for gone in range(size if size > 1 else 0):
+            yield tuple(reduced(kind, x, letter, gone) for kind, x in pairs)
+
+
+def _with_states(system: StateSpace, kept: Sequence[int]) -> StateSpace:
+    A, B, C = system.A[kept, kept], system.B[kept, :], system.C[:, kept]
+    return StateSpace(A, B, C, system.D, system.dt)
 
 
 def _without_a_channel(case: Case) -> Iterator[Case]:
@@ -106,8 +146,7 @@ def _smaller(argument: Any) -> Iterator[Any]:
         states = range(argument.nstates)
         halves = [states[: len(states) // 2], states[len(states) // 2 :]]
         for kept in [*halves, *([k for k in states if k != gone] for gone in states)]:
-            A, B, C = argument.A[kept, kept], argument.B[kept, :], argument.C[:, kept]
-            yield StateSpace(A, B, C, argument.D, argument.dt)
+            yield _with_states(argument, kept)
     elif isinstance(argument, TransferCoefficients):
         yield from _each_entry(argument, _lower_degrees)
 
@@ -124,13 +163,11 @@ def _lower_degrees(num: Poly, den: Poly) -> Iterator[tuple[Poly, Poly]]:
 def _each_entry(
     written: TransferCoefficients, edits: Callable[[Poly, Poly], Iterator[tuple[Poly, Poly]]]
 ) -> Iterator[TransferCoefficients]:
-    pairs = written._pairs()
-    for i, row in enumerate(pairs):
-        for j, pair in enumerate(row):
-            for num, den in edits(*pair):
-                if den and num.degree() <= den.degree():
-                    table = [*pairs[:i], [*row[:j], (num, den), *row[j + 1 :]], *pairs[i + 1 :]]
-                    yield TransferCoefficients._from_pairs(table, written.shape, written.dt)
+    def proper(pair: tuple[Poly, Poly]) -> Iterator[tuple[Poly, Poly]]:
+        return ((num, den) for num, den in edits(*pair) if den and num.degree() <= den.degree())
+
+    for table in _each_replaced(written._pairs(), proper):
+        yield TransferCoefficients._from_pairs(table, written.shape, written.dt)
 
 
 def _plainer_numbers(x: Fraction) -> list[Fraction | int]:
@@ -138,34 +175,50 @@ def _plainer_numbers(x: Fraction) -> list[Fraction | int]:
 
 
 def _plainer(argument: Any) -> Iterator[Any]:
-    if isinstance(argument, complex):
-        yield from (0j, 1 + 0j, 1j, 2 + 0j, 1 + 1j, complex(argument.real), 1j * argument.imag)
-    elif isinstance(argument, TransferCoefficients):
-        yield from _each_entry(argument, _plainer_coefficients)
-    else:
-        parts = argument._parts()
-        for name, part in parts.items():
-            for matrix in _plainer_matrices(part):
-                yield StateSpace(**{**parts, name: matrix}, dt=argument.dt)
+    match argument:
+        case StateSpace():
+            parts = argument._parts()
+            for name, part in parts.items():
+                for matrix in _plainer_matrices(part):
+                    yield StateSpace(**{**parts, name: matrix}, dt=argument.dt)
+        case TransferCoefficients():
+            yield from _each_entry(argument, _plainer_coefficients)
+        case Matrix():
+            yield Matrix.diagonal([1] * min(argument.shape), argument.shape)
+            yield from _plainer_matrices(argument)
+        case PolyMatrix():
+            yield from map(PolyMatrix, _each_replaced(argument.tolist(), _plainer_polynomials))
+        case complex():
+            yield from (0j, 1 + 0j, 1j, 2 + 0j, 1 + 1j, complex(argument.real), 1j * argument.imag)
+        case tuple():
+            yield tuple(complex(-1 - k) for k in range(len(argument)))
+        case str():
+            yield PLAINEST_METHOD
+        case _:
+            yield from map(type(argument), (1, 2, 3, argument / 2, argument * 2))
+
+
+def _each_replaced(rows: list[list[Any]], edits: Callable[[Any], Iterable[Any]]) -> Iterator[Any]:
+    for i, row in enumerate(rows):
+        for j, entry in enumerate(row):
+            for value in edits(entry):
+                yield [*rows[:i], [*row[:j], value, *row[j + 1 :]], *rows[i + 1 :]]
 
 
 def _plainer_matrices(matrix: Matrix) -> Iterator[Matrix]:
     rows = matrix.tolist()
     yield Matrix.zeros(*matrix.shape)
     yield Matrix([[(x > 0) - (x < 0) for x in row] for row in rows], matrix.shape)
-    for i, row in enumerate(rows):
-        for j, entry in enumerate(row):
-            for value in _plainer_numbers(entry):
-                yield Matrix([*rows[:i], [*row[:j], value, *row[j + 1 :]], *rows[i + 1 :]])
+    yield from map(Matrix, _each_replaced(rows, _plainer_numbers))
+
+
+def _plainer_polynomials(poly: Poly) -> Iterator[Poly]:
+    numbers = list(poly.coefficients())
+    yield from (Poly(0), Poly(1), poly.monic(), Poly(numbers[:-1]))
+    yield from (Poly(rows[0]) for rows in _each_replaced([numbers], _plainer_numbers))
 
 
 def _plainer_coefficients(num: Poly, den: Poly) -> Iterator[tuple[Poly, Poly]]:
-    def variants(poly: Poly) -> Iterator[Poly]:
-        numbers = poly.coefficients()
-        yield poly.monic()
-        for k, entry in enumerate(numbers):
-            yield from (Poly([*numbers[:k], x, *numbers[k + 1 :]]) for x in _plainer_numbers(entry))
-
     yield num.monic(), den.monic()
-    yield from ((top, den) for top in variants(num))
-    yield from ((num, bottom) for bottom in variants(den))
+    yield from ((top, den) for top in _plainer_polynomials(num))
+    yield from ((num, bottom) for bottom in _plainer_polynomials(den))

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from lti_certify.engine.simplify import complexity, simplify, systems_of
+from lti_certify.engine.simplify import PLAINEST_METHOD, complexity, simplify, systems_of
 from lti_certify.engine.trials import Signature, Trials
 from lti_certify.judge.floats import Data, order
 from lti_certify.operations.check import Case
-from lti_oracle import StateSpace
+from lti_oracle import Matrix, PolyMatrix, StateSpace
 
 Predicate = Callable[[Case], bool]
 
@@ -24,16 +24,20 @@ def _has_feedthrough(system: Data) -> bool:
 def traits(case: Case) -> frozenset[str]:
     """Properties that shrinking removes if it can: those left over are the fault's trigger."""
     systems = systems_of(case)
+    matrices = [x for x in case if isinstance(x, Matrix | PolyMatrix)]
     present = {
         "three systems": len(systems) > 2,
-        "discrete": systems[0].dt != 0,
-        "period": systems[0].dt not in (0, 1),
+        "discrete": any(system.dt for system in systems),
+        "period": any(system.dt not in (0, 1) for system in systems),
+        "rows": any(matrix.shape[0] > 1 for matrix in matrices),
+        "columns": any(matrix.shape[1] > 1 for matrix in matrices),
         "channels": any(system.shape != (1, 1) for system in systems),
         "dynamics": any(order(system) > 0 for system in systems),
         "second order": any(order(system) > 1 for system in systems),
         "feedthrough": any(order(system) > 0 and _has_feedthrough(system) for system in systems),
     }
-    return frozenset(name for name, holds in present.items() if holds)
+    methods = [x for x in case if isinstance(x, str) and x != PLAINEST_METHOD]
+    return frozenset([*methods, *(name for name, holds in present.items() if holds)])
 
 
 def counterexamples(
@@ -55,20 +59,31 @@ def counterexamples(
                 break
             shrink(fails)
             start = min(filter(fails, list(trials.known)), key=complexity)
-            smallest = simplify(start, fails, _SIMPLIFY_BUDGET)
+            smallest = simplify(
+                start, list(trials.check.parameters.values()), fails, _SIMPLIFY_BUDGET
+            )
             # A trigger that contains the new one was only a poorer shrink of the same fault.
             shrunk = [case for case in shrunk if not traits(smallest) <= traits(case)] + [smallest]
         found += shrunk
     return found
 
 
+def simplest_known(trials: Trials, failures: Sequence[Case]) -> list[Case]:
+    """One case for each signature, without calling the target again."""
+    signatures = dict.fromkeys(trials.known[case].signature for case in failures)
+    return [
+        min((case for case, x in trials.known.items() if x.signature == signature), key=complexity)
+        for signature in list(signatures)[:_MAX_SIGNATURES]
+    ]
+
+
 def _another_fault(
     trials: Trials, signature: Signature, triggers: list[frozenset[str]]
 ) -> Predicate:
     def fails(case: Case) -> bool:
-        if case not in trials.known and (trials.exhausted() or not trials.is_valid(case)):
-            return False
         if any(trigger <= traits(case) for trigger in triggers):
+            return False
+        if case not in trials.known and (trials.exhausted() or not trials.is_valid(case)):
             return False
         return trials.run(case).signature == signature
 

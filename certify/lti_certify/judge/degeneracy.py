@@ -7,7 +7,8 @@ import numpy as np
 
 from lti_certify.judge.floats import Array, norm, quadruple, root_list, singular_values
 from lti_certify.judge.verdicts import NEARBY, Distance
-from lti_oracle import Poly, RationalFunction, StateSpace, TransferMatrix
+from lti_oracle import Poly, StateSpace, TransferMatrix
+from lti_oracle.systems.sampling import substitute
 
 _REFINEMENTS = 12
 
@@ -44,24 +45,26 @@ def distance_to_unreachable(A: Array, B: Array, count: int) -> Distance:
     )
 
 
+def distance_to_fixed_mode(A: Array, B: Array, places: Array) -> Distance:
+    """The distance to a pair with an unreachable mode at one of these places."""
+
+    def least(a: float, b: float) -> float:
+        pencils = [np.hstack([(A - place * np.eye(len(A))) / a, B / b]) for place in places]
+        return float(singular_values(np.array(pencils))[:, -1].min())
+
+    scale = max(norm(A), norm(B), 1)
+    return Distance(least(norm(A) or 1, norm(B) or 1), least(scale, scale))
+
+
 def distance_to_lower_order(plant: TransferMatrix, count: int) -> Distance:
     """An estimate of the distance to a plant with `count` fewer poles."""
     radius = max(map(abs, root_list(plant.matrix.denominator)), default=0) or 1
     unit = Fraction(2) ** round(math.log2(radius))
-    A, B, C, _ = quadruple(_in_time_unit(plant, unit))
+    A, B, C, _ = quadruple(
+        substitute(plant, Poly([unit, 0]), Poly(1), plant.dt).minimal_realization()
+    )
     balanced = _shed(_unit(A), _unit(B), _unit(C), count)
     return Distance(balanced, balanced * min(1.0, norm(C)))
-
-
-def _in_time_unit(plant: TransferMatrix, unit: Fraction) -> StateSpace:
-    def scaled(poly: Poly) -> Poly:
-        return Poly([x * unit ** (poly.degree() - k) for k, x in enumerate(poly.coefficients())])
-
-    rows = plant.matrix.tolist()
-    rows = [
-        [RationalFunction(scaled(x.numerator), scaled(x.denominator)) for x in row] for row in rows
-    ]
-    return TransferMatrix(rows).minimal_realization()
 
 
 def _shed(A: Array, B: Array, C: Array | None, count: int) -> float:

@@ -12,6 +12,8 @@ from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients, roots
 Array: TypeAlias = NDArray[Any]
 Data: TypeAlias = StateSpace | TransferCoefficients
 
+_MOST_SHOWN = 2000
+
 
 def array(matrix: Matrix) -> Array:
     entries = [int(x.p) / int(x.q) for x in matrix._raw.entries()]
@@ -19,7 +21,7 @@ def array(matrix: Matrix) -> Array:
 
 
 def vector(poly: Poly) -> Array:
-    return np.array(poly.coefficients(), dtype=float)
+    return np.array([int(x.p) / int(x.q) for x in poly._raw.coeffs()[::-1]] or [0.0])
 
 
 def quadruple(system: StateSpace) -> tuple[Array, Array, Array, Array]:
@@ -70,11 +72,11 @@ def root_list(poly: Poly) -> tuple[complex, ...]:
 
 def norms(stack: Array) -> Array:
     """The Frobenius norm of each matrix in a stack."""
-    return np.asarray(np.sqrt(np.sum(np.abs(stack) ** 2, axis=(-2, -1))))
+    return np.asarray(np.sqrt((abs(stack) ** 2).sum(axis=(-2, -1))))
 
 
 def norm(matrix: Array) -> float:
-    return float(norms(matrix))
+    return float(np.linalg.norm(matrix))
 
 
 def singular_values(stack: Array) -> Array:
@@ -96,4 +98,6 @@ def number_text(value: complex) -> str:
 def array_text(values: Any) -> str:
     if np.ndim(values) == 0:
         return number_text(complex(values))
+    if np.size(values) > _MOST_SHOWN:
+        return f"an array of shape {np.shape(values)}"
     return "[" + ", ".join(array_text(item) for item in values) + "]"

@@ -7,7 +7,7 @@ import random
 
 import numpy as np
 
-from lti_certify.judge.floats import Array, quadruple
+from lti_certify.judge.floats import Array, Data, quadruple
 from lti_oracle import Poly, StateSpace, TransferCoefficients
 
 
@@ -81,3 +81,32 @@ def largest_mcmillan_degree(written: TransferCoefficients) -> int:
     elsewhere = sum(den.degree() - order_at_origin(den) for row in pairs for num, den in row if num)
     # A minor takes at most one entry from each row and from each column.
     return elsewhere + int(min(origin.max(axis=0).sum(), origin.max(axis=1).sum()))
+
+
+def isolated_poles(system: Data) -> Array:
+    """Poles that stand in the data as they are: a state on no cycle, a factor s, a first order."""
+    if isinstance(system, StateSpace):
+        A = quadruple(system)[0]
+        links = (A != 0) & ~np.eye(len(A), dtype=bool)
+        for _ in range(len(A).bit_length()):
+            links = links | links @ links
+        return np.asarray(A.diagonal()[~links.diagonal()])
+    places = []
+    for num, den in (pair for row in system._pairs() for pair in row if pair[0]):
+        places += [0.0] * (order_at_origin(den) > order_at_origin(num))
+        rest = den.coefficients()[: den.degree() - order_at_origin(den) + 1]
+        if len(rest) == 2:
+            places.append(float(-rest[1] / rest[0]))
+    return np.array(places)
+
+
+def entry_part(system: Data, output: int, source: int) -> Data:
+    """The data that one entry of the transfer matrix depends on."""
+    rows, columns = [output], [source]
+    if isinstance(system, TransferCoefficients):
+        return TransferCoefficients(system.num[rows, columns], system.den[rows, columns], system.dt)
+    A, B, C, _ = quadruple(system)
+    on_path = reached_states(A, B[:, columns])[-1] & reached_states(A.T, C[rows].T)[-1]
+    kept = np.flatnonzero(on_path).tolist()
+    inner = system.A[kept, kept], system.B[kept, columns], system.C[rows, kept]
+    return StateSpace(*inner, system.D[rows, columns], system.dt)

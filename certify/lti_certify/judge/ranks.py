@@ -55,7 +55,7 @@ def judge_indices(answer: Answer[list[int]], system: StateSpace) -> Judgement:
     observed += [0] * (len(exact) - len(observed))
     if observed == exact:
         return PASSED
-    probe = Probe(f"sorted(k for k in np.ravel({answer.name}) if k)", sorted(filter(None, exact)))
+    probe = Probe(f"nonzero_sorted({answer.name})", sorted(filter(None, exact)))
     failure = Judgement(Verdict.WRONG, "impossible", str(exact), str(answer.value), probe=probe)
     if min(observed) < 0 or sum(observed) > system.nstates:
         return failure

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lti_certify.judge.answers import Answer
+from lti_certify.judge.evidence import Places
 from lti_certify.judge.floats import Array, array_text, quotient, root_list, vector
 from lti_certify.judge.sensitivity import sample_points
 from lti_certify.judge.verdicts import PASSED, UNINFORMATIVE, Distance, Judgement, Probe, Verdict
@@ -64,6 +65,7 @@ def judge_roots(answer: Answer[Array], problem: RootProblem) -> Judgement:
         array_text(np.sort_complex(observed)),
         distance.balanced if reason in ("value", "sensitive") else None,
         _probe(answer, exact, problem),
+        evidence=Places(exact, observed),
     )
 
 
@@ -130,6 +132,5 @@ def _probe(answer: Answer[Array], exact: Array, problem: RootProblem) -> Probe:
     stray = float(abs(observed[:, None] - exact).min(axis=1).max())
     # Coefficients show a wrong multiplicity; distances show a cluster that was scattered.
     if stray / (abs(exact).max() or 1) > gap / abs(wanted).max() * 1e3 or not np.isfinite(gap):
-        nearest = f"abs(np.reshape({answer.name}, (-1, 1)) - {exact.tolist()}).min(axis=1).max()"
-        return Probe(nearest, 0.0, stray / 2)
+        return Probe(f"farthest({answer.name}, {exact.tolist()})", 0.0, stray / 2)
     return Probe(f"np.poly(np.ravel({answer.name}))", wanted.tolist(), gap / 2)

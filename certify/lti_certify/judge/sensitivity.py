@@ -20,8 +20,15 @@ _MAX_RINGS = 8
 
 
 def sample_points(polys: Iterable[Poly]) -> Array:
-    """Points at the scale of each root, and beyond both ends, none of them close to a root."""
-    places = np.array([root for poly in polys for root in root_list(poly)], dtype=complex)
+    return points_around(roots_of(polys))
+
+
+def roots_of(polys: Iterable[Poly]) -> Array:
+    return np.array([root for poly in polys for root in root_list(poly)], dtype=complex)
+
+
+def points_around(places: Array) -> Array:
+    """Points at the scale of each place, and beyond both ends, none of them close to a place."""
     rings = sorted({round(math.log2(abs(root))) for root in places if root} or {0})
     rings = [rings[0] - 2, *rings[:: -(-len(rings) // _MAX_RINGS)], rings[-1] + 1, rings[-1] + 4]
     points = np.array(
@@ -49,7 +56,7 @@ class Response:
     @staticmethod
     def of(system: Data, points: Array) -> Response:
         if isinstance(system, StateSpace):
-            return _state_space_response(system, points)
+            return state_space_response(*quadruple(system), points)
         return _coefficient_response(system, points)
 
     def __add__(self, other: Response) -> Response:
@@ -58,6 +65,13 @@ class Response:
     def __matmul__(self, other: Response) -> Response:
         slack = self.slack * norms(other.values) + norms(self.values) * other.slack
         return Response(self.values @ other.values, slack)
+
+    def scaled(self, gain: float) -> Response:
+        return Response(self.values * gain, self.slack * abs(gain))
+
+    def inverse(self) -> Response:
+        inverse = _inverse(self.values)
+        return Response(inverse, self.slack * norms(inverse) ** 2)
 
     def feedback(self, back: Response) -> Response:
         outputs, inputs = self.values.shape[1:]
@@ -76,8 +90,7 @@ def _inverse(stack: Array) -> Array:
         return np.array([_inverse(one) for one in stack]) if stack.ndim > 2 else stack * np.nan
 
 
-def _state_space_response(system: StateSpace, points: Array) -> Response:
-    A, B, C, D = quadruple(system)
+def state_space_response(A: Array, B: Array, C: Array, D: Array, points: Array) -> Response:
     a, b, c, d = map(norm, (A, B, C, D))
     resolvent = _inverse(points[:, None, None] * np.eye(len(A)) - A)
     values = C @ resolvent @ B + D
@@ -98,14 +111,16 @@ def frequency_unit(denominators: Iterable[Array]) -> float:
     return float(max(sizes, default=0)) or 1.0
 
 
+def value_at(poly: Array, points: Array) -> Array:
+    return np.asarray(points[:, None] ** np.arange(len(poly) - 1, -1, -1) @ poly)
+
+
 def envelope(poly: Array, points: Array, unit: float, length: int = 0) -> Array:
     """The change in value when all coefficients, padded to `length`, move by the largest one."""
 
     def in_units(scale: float) -> Array:
         largest = np.abs(poly * scale ** np.arange(len(poly))[::-1]).max()
-        return np.asarray(
-            largest * np.polyval(np.ones(max(len(poly), length)), abs(points) / scale)
-        )
+        return np.asarray(largest * value_at(np.ones(max(len(poly), length)), abs(points) / scale))
 
     balanced = in_units(unit)
     return np.array([balanced, balanced + np.fmin(in_units(1.0), MAX_SCALING_CREDIT * balanced)])
@@ -118,8 +133,8 @@ def _coefficient_response(system: TransferCoefficients, points: Array) -> Respon
     slack = np.zeros((2, *values.shape))
     for i, row in enumerate(table):
         for j, (num, den) in enumerate(row):
-            below = np.polyval(den, points)
-            value = values[:, i, j] = np.polyval(num, points) / below
+            below = value_at(den, points)
+            value = values[:, i, j] = value_at(num, points) / below
             moved = envelope(den, points, unit)
             # By the raw yardstick a numerator is only as exact as its denominator.
             weight = np.array([abs(value), abs(value) + 1])
@@ -127,6 +142,15 @@ def _coefficient_response(system: TransferCoefficients, points: Array) -> Respon
                 below
             )
     return Response(values, norms(slack))
+
+
+def rounded_values(system: Data, points: Array) -> Array:
+    """The values in floating point, which is good enough to see that an answer is close."""
+    if isinstance(system, StateSpace):
+        A, B, C, D = quadruple(system)
+        return np.asarray(C @ _inverse(points[:, None, None] * np.eye(len(A)) - A) @ B + D)
+    table = [[value_at(a, points) / value_at(b, points) for a, b in row] for row in entries(system)]
+    return np.moveaxis(np.array(table), 2, 0)
 
 
 def storage_slack(system: Data, points: Array) -> Array:
@@ -139,10 +163,10 @@ def storage_slack(system: Data, points: Array) -> Array:
     else:
         slack = np.zeros(len(points))
         for num, den in (pair for row in entries(system) for pair in row):
-            below = abs(np.polyval(den, points))
-            value = abs(np.polyval(num, points)) / below
+            below = abs(value_at(den, points))
+            value = abs(value_at(num, points)) / below
             slack += (
-                np.polyval(abs(num), abs(points)) + value * np.polyval(abs(den), abs(points))
+                value_at(abs(num), abs(points)) + value * value_at(abs(den), abs(points))
             ) / below
     # An answer that overflows earns no credit for it.
     return np.nan_to_num(slack, nan=0.0, posinf=0.0)

@@ -4,10 +4,34 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from lti_certify.judge.answers import Answer, form_of, system_text
-from lti_certify.judge.floats import Array, Data, array, array_text, norms, number_text, quotient
-from lti_certify.judge.sensitivity import Response, sample_points, storage_slack, written_poles
-from lti_certify.judge.verdicts import PASSED, UNINFORMATIVE, Distance, Judgement, Probe, Verdict
+from lti_certify.judge.answers import Answer, form_of, require_finite, system_text
+from lti_certify.judge.evidence import Systems
+from lti_certify.judge.floats import (
+    Array,
+    Data,
+    array,
+    array_text,
+    norms,
+    number_text,
+    order,
+    quotient,
+)
+from lti_certify.judge.sensitivity import (
+    Response,
+    rounded_values,
+    sample_points,
+    storage_slack,
+    written_poles,
+)
+from lti_certify.judge.verdicts import (
+    PASSED,
+    ROUNDING,
+    UNINFORMATIVE,
+    Distance,
+    Judgement,
+    Probe,
+    Verdict,
+)
 from lti_oracle import (
     Poly,
     RationalFunction,
@@ -17,8 +41,11 @@ from lti_oracle import (
     TransferMatrix,
 )
 
+# An answer of higher order would take minutes to evaluate exactly.
+_LARGEST_EXACT_ORDER = 150
 
-def _exact_values(system: Data | TransferMatrix, points: Array) -> Array:
+
+def exact_values(system: Data | TransferMatrix, points: Array) -> Array:
     """The exact values, each rounded once. At a pole, infinity."""
     if isinstance(system, TransferCoefficients):
         # Entry by entry: rounded denominators share nothing, so their common multiple is huge.
@@ -37,8 +64,9 @@ def _exact_value(matrix: RationalMatrix, point: complex) -> Array:
         return np.full(matrix.shape, np.inf, dtype=complex)
 
 
-def _grade(gaps: Array, sizes: Array, slack: Array) -> tuple[Verdict, str, float, int]:
+def grade(gaps: Array, sizes: Array, slack: Array) -> tuple[Verdict, str, float, int]:
     """The verdict and reason, the backward error, and the point that shows it best."""
+    gaps = np.where(np.isnan(gaps), np.inf, gaps)
     # Data that is all zero has no scale of its own.
     balanced = quotient(gaps, np.where(slack[0] > 0, slack[0], slack[1]))
     distance = Distance(float(balanced.max()), float(quotient(gaps, slack[1]).max()))
@@ -61,43 +89,63 @@ def judge_system(
     """
     poles = [poly for system in given for poly in written_poles(system)]
     points = sample_points([expected.matrix.denominator, hidden or Poly(1), *poles])
-    wanted = _exact_values(expected, points)
-    found = sum(_exact_values(term.value, points) for term in terms)
-    slack = combine(*(Response.of(system, points) for system in given)).slack.copy()
-    slack[1] += sum(storage_slack(term.value, points) for term in terms)
-    gaps = np.nan_to_num(norms(found - wanted), nan=np.inf, posinf=np.inf)
-    verdict, reason, error, at = _grade(gaps, norms(wanted), slack)
+    slack = combine(*(Response.of(system, points) for system in given)).slack
+    return judge_at(terms, expected, points, slack)
+
+
+def judge_at(
+    terms: Sequence[Answer[Data]], expected: Data | TransferMatrix, points: Array, slack: Array
+) -> Judgement:
+    """A TransferMatrix is exactly what is expected; other data is the centre of an enclosure."""
+    no_tolerance = isinstance(expected, TransferMatrix) and all(term.exact for term in terms)
+    if no_tolerance:
+        first, *others = (term.value.transfer_matrix() for term in terms)
+        if sum(others, first) == expected:
+            return PASSED
+    wanted = exact_values(expected, points)
+    found = sum(rounded_values(term.value, points) for term in terms)
+    close = norms(found - wanted) <= np.fmin(ROUNDING / 8 * slack[0], UNINFORMATIVE * norms(wanted))
+    if close.all() and not no_tolerance:
+        return PASSED
+    if all(order(term.value) <= _LARGEST_EXACT_ORDER for term in terms):
+        found = sum(exact_values(term.value, points) for term in terms)
+    stored = sum(storage_slack(term.value, points) for term in terms)
+    slack = np.array([slack[0], slack[1] + stored])
+    verdict, reason, error, at = grade(norms(found - wanted), norms(wanted), slack)
+    if no_tolerance:
+        verdict, reason = Verdict.WRONG, "value"
     if verdict is Verdict.PASS:
         return PASSED
     point, value = complex(points[at]), np.asarray(found)[at]
     where = f"value at {number_text(point)}: "
+    shown = str(expected) if isinstance(expected, TransferMatrix) else system_text(expected)
+    total = " + ".join(f"{form_of(term)}_value({term.name}, {point!r})" for term in terms)
     return Judgement(
         verdict,
         reason,
-        f"{expected}\n{where}{array_text(wanted[at])}",
+        f"{shown}\n{where}{array_text(wanted[at])}",
         "\n".join([*(system_text(term.value) for term in terms), where + array_text(value)]),
         error,
-        _probe(
-            " + ".join(f"{form_of(term)}_value({term.name}, {point!r})" for term in terms),
-            wanted[at],
-            value,
-        ),
+        halfway(total, wanted[at], value),
+        evidence=Systems(expected, tuple(term.value for term in terms)),
     )
 
 
 def judge_value(answer: Answer[Array], system: Data, point: complex) -> Judgement:
     points = np.array([point])
-    wanted, slack = _exact_values(system, points)[0], Response.of(system, points).slack
-    verdict, reason, error, _ = _grade(
+    wanted, slack = exact_values(system, points)[0], Response.of(system, points).slack
+    require_finite(answer.name, answer.value, array_text(wanted))
+    verdict, reason, error, _ = grade(
         norms(answer.value - wanted)[None], norms(wanted)[None], slack
     )
     if verdict is Verdict.PASS:
         return PASSED
-    probe = _probe(f"np.reshape({answer.name}, {wanted.shape})", wanted, answer.value)
+    probe = halfway(f"np.reshape({answer.name}, {wanted.shape})", wanted, answer.value)
     return Judgement(verdict, reason, array_text(wanted), array_text(answer.value), error, probe)
 
 
-def _probe(expression: str, wanted: Array, found: Array) -> Probe:
-    # Half the gap: far more than a correct method loses, and too little for this answer.
+def halfway(expression: str, wanted: Array, found: Array) -> Probe:
+    """Allows half the gap: far more than a correct method loses, and too little for this answer."""
     gap = float(np.abs(found - wanted).max())
+    wanted = wanted if wanted.imag.any() else wanted.real
     return Probe(expression, wanted.tolist(), gap / 2 if np.isfinite(gap) else 1.0)

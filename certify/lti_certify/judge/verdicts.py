@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
+
+from lti_certify.judge.evidence import Evidence
 
 # Relative perturbations of the data. The first is what rounding explains: about 45,000 units of
 # binary64 roundoff. The second is how far a "nearby" system may be.
@@ -60,7 +62,12 @@ class Distance(NamedTuple):
 
 @dataclass(frozen=True)
 class Probe:
-    """What a reproducer asserts: this Python expression is within `tolerance` of `expected`."""
+    """What a reproducer asserts: the expression is within `tolerance` of `expected`.
+
+    The expression is Python that the Octave writer can translate: names, numbers, lists, indexing,
+    arithmetic, and calls of what `script_parts` defines in both languages. With no expression, the
+    last call must raise an error.
+    """
 
     expression: str
     expected: Any
@@ -77,6 +84,7 @@ class Judgement:
     probe: Probe | None = None
     # Tells apart faults that share a reason, such as two places that raise ValueError.
     site: str = ""
+    evidence: Evidence | None = field(default=None, compare=False)
 
     def because(self, verdict: Verdict, reason: str, error: float | None = None) -> Judgement:
         return replace(self, verdict=verdict, reason=reason, error=error)
@@ -92,6 +100,16 @@ _SEVERITY = [
     Verdict.WRONG,
     Verdict.CRASHED,
 ]
+
+
+def mildest(judgements: Iterable[Judgement]) -> Judgement:
+    """For a question with several right answers."""
+    seen = []
+    for judgement in judgements:
+        if judgement.verdict is Verdict.PASS:
+            return judgement
+        seen.append(judgement)
+    return min(seen, key=lambda one: (_SEVERITY.index(one.verdict), one.error or 0))
 
 
 def worst(judgements: Iterable[Judgement]) -> Judgement:

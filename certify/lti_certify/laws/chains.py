@@ -7,7 +7,7 @@ from lti_certify.judge.floats import Array, Data, norm, order, quadruple
 from lti_certify.judge.poles import Eigenvalues, TransferPoles
 from lti_certify.judge.roots import judge_roots
 from lti_certify.judge.verdicts import Decided, Judgement, Verdict
-from lti_certify.operations import cases
+from lti_certify.operations import cases, hypotheses
 from lti_certify.operations.check import FORMS, Check
 from lti_certify.operations.session import Session
 from lti_oracle import Matrix, Poly, StateSpace, TransferMatrix
@@ -23,8 +23,8 @@ def loop_checks(
     """For each form, a check on well-posed loops whose paths hide nothing."""
 
     def accepts(forward: Data, back: Data) -> bool:
-        return cases.is_well_posed(forward, back) and all(
-            map(cases.is_irredundant, (forward, back))
+        return hypotheses.is_well_posed(forward, back) and all(
+            map(hypotheses.is_irredundant, (forward, back))
         )
 
     def check(form: str) -> Check:

@@ -10,7 +10,7 @@ from lti_certify.judge.floats import rounded
 from lti_certify.judge.ranks import judge_indices
 from lti_certify.judge.verdicts import PASSED, Judgement
 from lti_certify.laws.law import Law
-from lti_certify.operations import cases
+from lti_certify.operations import cases, hypotheses
 from lti_certify.operations.check import Check
 from lti_certify.operations.reachability import ask_indices
 from lti_certify.operations.session import Session
@@ -51,7 +51,7 @@ def _has_stability_indices(system: StateSpace) -> bool:
         system.transfer_matrix().stability_indices()
     except OracleError:
         return False
-    return cases.is_irredundant(system)
+    return hypotheses.is_irredundant(system)
 
 
 def _judge(session: Session, system: StateSpace) -> Judgement:

@@ -10,7 +10,7 @@ from lti_certify.judge.floats import Data, number_text, vector
 from lti_certify.judge.verdicts import PASSED, Distance, Judgement, Verdict
 from lti_certify.laws import chains
 from lti_certify.laws.law import Law
-from lti_certify.operations import cases
+from lti_certify.operations import cases, hypotheses
 from lti_certify.operations.check import FORMS, Check
 from lti_certify.operations.session import Session
 from lti_oracle import StateSpace
@@ -60,7 +60,7 @@ def _accepts(plant: Data, gain: Data) -> bool:
         and K.mcmillan_degree() == 0
         and (G.leading_order() or 0) >= 2
         and G.normal_rank() == G.ninputs
-        and all(map(cases.is_irredundant, (plant, gain)))
+        and all(map(hypotheses.is_irredundant, (plant, gain)))
     )
 
 

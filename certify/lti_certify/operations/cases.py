@@ -1,24 +1,28 @@
-"""Strategies for the arguments of operations, in either form."""
+"""Strategies for the systems that operations take, in either form."""
 
-from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from hypothesis import strategies as st
 
 from lti_certify.judge.floats import Data, rounded
 from lti_certify.operations.check import Case
-from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients, TransferMatrix
+from lti_certify.operations.scaling import in_time_unit, rescaled
+from lti_oracle import Matrix, StateSpace, TransferCoefficients, TransferMatrix
 from lti_strategies import plants, state_space_systems, transfer_coefficients
-from lti_strategies.draws import Shapes, between, numbers, one_in
+from lti_strategies.draws import SMALL, Shapes, between, numbers, one_in, table
 from lti_strategies.feedback import realized_loops
 
 MAX_STATES = 8
 MAX_CHANNELS = 4
 SHAPES = Shapes.within(1, MAX_CHANNELS, 1, MAX_CHANNELS)
 
-_TIME_UNITS = (Fraction(1, 16), Fraction(16), Fraction(1, 256), Fraction(256))
-_GAINS = (Fraction(1, 64), Fraction(64), Fraction(1, 1024), Fraction(1024))
+# State matrices with all eigenvalues on the boundary: in continuous time, and in discrete time.
+_MARGINAL = (
+    ([[0]], [[0]], [[0, 1], [-1, 0]], [[0, 1], [0, 0]]),
+    ([[1]], [[1]], [[-1]], [[0, 1], [-1, 0]], [[1, 1], [0, 1]]),
+)
 
 
 def in_form(form: str, system: StateSpace | TransferMatrix) -> Data:
@@ -33,10 +37,26 @@ def exact(system: Data) -> Any:
     return system if isinstance(system, StateSpace) else system.transfer_matrix()
 
 
-def _written(draw: st.DrawFn, form: str, system: Any, lowest_terms: bool = False) -> Data:
+def static_gain(form: str, gain: Matrix, dt: Fraction) -> Data:
+    return in_form(form, StateSpace([], [], [], gain, dt))
+
+
+def written(draw: st.DrawFn, form: str, system: Any, lowest_terms: bool = False) -> Data:
     if form == "ss":
         return rounded(system)
     return rounded(draw(transfer_coefficients(system.transfer_matrix(), lowest_terms=lowest_terms)))
+
+
+@lru_cache(maxsize=4096)
+def systems(form: str, max_states: int, shape: tuple[int, int], **options: Any) -> Any:
+    return (state_space_systems if form == "ss" else plants)(
+        max_states=max_states,
+        min_outputs=shape[0],
+        max_outputs=shape[0],
+        min_inputs=shape[1],
+        max_inputs=shape[1],
+        **options,
+    )
 
 
 def _order_of_operand(form: str, shape: tuple[int, int], most: int) -> int:
@@ -45,44 +65,38 @@ def _order_of_operand(form: str, shape: tuple[int, int], most: int) -> int:
 
 
 def _operand(form: str, most: int, shape: tuple[int, int], dt: Any = None) -> Any:
-    return _drawn(form, _order_of_operand(form, shape, most), shape, dt)
+    return systems(form, _order_of_operand(form, shape, most), shape, dt=dt)
 
 
-def _drawn(form: str, max_states: int, shape: tuple[int, int], dt: Any = None) -> Any:
-    return (state_space_systems if form == "ss" else plants)(
-        max_states=max_states,
-        min_outputs=shape[0],
-        max_outputs=shape[0],
-        min_inputs=shape[1],
-        max_inputs=shape[1],
-        dt=dt,
-    )
-
-
-def _rescaled(draw: st.DrawFn, system: Any) -> Any:
-    """Now and then slow, fast, weak or strong. Powers of two keep the entries exact."""
-    if not one_in(draw, 5):
-        return system
-    if system.dt or one_in(draw, 2):
-        return system * numbers(draw, 1, _GAINS)[0]
-    unit = numbers(draw, 1, _TIME_UNITS)[0]
-    if isinstance(system, StateSpace):
-        return StateSpace(system.A * unit, system.B * unit, system.C, system.D)
-
-    def stretch(poly: Poly, degree: int) -> Poly:
-        padding = degree - poly.degree()
-        return Poly([x * unit ** (k + padding) for k, x in enumerate(poly.coefficients())])
-
-    written = TransferCoefficients.of(system)
-    return written._map(
-        lambda n, d: (stretch(n, d.degree()), stretch(d, d.degree()))
-    ).transfer_matrix()
+def one_system(draw: st.DrawFn, form: str, shape: tuple[int, int], **options: Any) -> Any:
+    """Now and then stiff: the sum of a slow and a fast part."""
+    # The coefficients of a stiff matrix are too long for binary64, and rounding loses its ranks.
+    if not one_in(draw, 16) or (form == "tf" and shape != (1, 1)):
+        return rescaled(draw, draw(systems(form, MAX_STATES, shape, **options)))[0]
+    fast = draw(systems(form, MAX_STATES // 2, shape, **options))
+    slow = draw(systems(form, MAX_STATES // 2, shape, **{**options, "dt": fast.dt}))
+    return fast + in_time_unit(slow, Fraction(1, 2 ** numbers(draw, 1, (8, 12))[0]))
 
 
 @st.composite
-def singles(draw: st.DrawFn, form: str, lowest_terms: bool = False) -> Case:
-    system = _rescaled(draw, draw(_drawn(form, MAX_STATES, SHAPES.draw(draw))))
-    return (_written(draw, form, system, lowest_terms),)
+def singles(draw: st.DrawFn, /, form: str, lowest_terms: bool = False, **options: Any) -> Case:
+    system = one_system(draw, form, SHAPES.draw(draw), **options)
+    return (written(draw, form, system, lowest_terms),)
+
+
+@st.composite
+def around_the_boundary(draw: st.DrawFn, form: str, lowest_terms: bool = False) -> Case:
+    """Stable, stable but for a mode on the boundary, or anything: a third of each."""
+    kind = between(draw, 0, 2)
+    if kind != 1:
+        return draw(singles(form, lowest_terms, stable=not kind))
+    outputs, inputs = shape = SHAPES.draw(draw)
+    stable = draw(systems("ss", MAX_STATES - 2, shape, stable=True))
+    A = numbers(draw, 1, _MARGINAL[bool(stable.dt)])[0]
+    weights = (1, 0, 0, -1, 2) if max(shape) > 1 else SMALL[1:]
+    B, C = table(draw, len(A), inputs, weights), table(draw, outputs, len(A), weights)
+    system = rescaled(draw, stable + StateSpace(A, B, C, dt=stable.dt))[0]
+    return (written(draw, form, system, lowest_terms),)
 
 
 def _partner(
@@ -92,7 +106,7 @@ def _partner(
     if not one_in(draw, 4):
         return draw(_operand(form, max_states, shape, first.dt))
     left, right = (
-        Matrix([numbers(draw, columns, (1, -1, 0, 2)) for _ in range(rows)])
+        Matrix(table(draw, rows, columns, (1, -1, 0, 2)))
         for rows, columns in ((shape[0], first.noutputs), (first.ninputs, shape[1]))
     )
     if isinstance(first, StateSpace):
@@ -105,53 +119,26 @@ def _partner(
 @st.composite
 def chains(draw: st.DrawFn, form: str, longest: int) -> Case:
     length, shape = between(draw, 2, longest), SHAPES.draw(draw)
-    systems = [_rescaled(draw, draw(_operand(form, 12 // length, shape)))]
+    chain = [draw(_operand(form, 12 // length, shape))]
     for _ in range(length - 1):
-        outputs = 1 if shape == (1, 1) else between(draw, 1, MAX_CHANNELS)
-        systems.append(
-            _partner(draw, form, systems[-1], (outputs, systems[-1].noutputs), 12 // length)
-        )
-    return tuple(_written(draw, form, system) for system in systems)
+        same = shape[0] == shape[1] and (shape[0] == 1 or one_in(draw, 2))
+        outputs = shape[0] if same else between(draw, 1, MAX_CHANNELS)
+        chain.append(_partner(draw, form, chain[-1], (outputs, chain[-1].noutputs), 12 // length))
+    return tuple(written(draw, form, system) for system in rescaled(draw, *chain))
 
 
 @st.composite
 def sums(draw: st.DrawFn, form: str) -> Case:
-    first = _rescaled(draw, draw(_operand(form, 6, SHAPES.draw(draw))))
+    first = draw(_operand(form, 6, SHAPES.draw(draw)))
     second = _partner(draw, form, first, first.shape, 6)
-    return _written(draw, form, first), _written(draw, form, second)
+    return tuple(written(draw, form, system) for system in rescaled(draw, first, second))
 
 
 @st.composite
 def loops(draw: st.DrawFn, form: str, minimal: bool = False) -> Case:
     shape = SHAPES.draw(draw)
     paths = draw(realized_loops(Shapes((shape,)), _order_of_operand(form, shape, 5)))
-    return tuple(
-        _written(draw, form, path.minimal_realization() if minimal else path, minimal)
-        for path in paths
-    )
-
-
-def same_time_base(systems: Sequence[Data]) -> bool:
-    return len({system.dt for system in systems}) == 1
-
-
-def is_well_posed(forward: Data, back: Data) -> bool:
-    if not same_time_base((forward, back)) or forward.shape != back.shape[::-1]:
-        return False
-    through = _feedthrough(back) @ _feedthrough(forward)
-    return (Matrix.identity(forward.shape[1]) + through).det() != 0
-
-
-def _feedthrough(system: Data) -> Matrix:
-    return system.D if isinstance(system, StateSpace) else system.transfer_matrix().feedthrough()
-
-
-def is_irredundant(system: Data) -> bool:
-    """Whether nothing cancels in the data: it is minimal, or in lowest terms entry by entry."""
-    if isinstance(system, StateSpace):
-        return system.mcmillan_degree() == system.nstates
-    return all(num.gcd(den).degree() == 0 for row in system._pairs() for num, den in row)
-
-
-def static_gain(form: str, gain: Matrix, dt: Fraction) -> Data:
-    return in_form(form, StateSpace([], [], [], gain, dt))
+    if minimal:
+        return tuple(written(draw, form, path.minimal_realization(), True) for path in paths)
+    plain = [path if form == "ss" else path.transfer_matrix() for path in paths]
+    return tuple(written(draw, form, path) for path in rescaled(draw, *plain, keep_gain=True))

@@ -1,6 +1,6 @@
 """A check: what to draw, what it needs of a target, and how to judge the target on one case."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -9,7 +9,7 @@ from hypothesis.strategies import SearchStrategy
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.targets.offer import Offer
 
-# The arguments of one trial: systems exact in binary64, and complex points.
+# The arguments of one trial. Every number in them is exact in binary64.
 Case: TypeAlias = tuple[Any, ...]
 
 FORMS = ("ss", "tf")
@@ -24,7 +24,8 @@ class Check:
     id: str
     # The first is the one that findings are filed under.
     needs: tuple[str, ...]
-    # Names in order, each with its kind: "ss", "tf" or "point".
+    # Names in order, each with its kind: "ss", "tf", "value", or a matrix such as "n×m", whose
+    # letters say which of its sizes is the number of states and which the number of inputs.
     parameters: dict[str, str]
     cases: Callable[[Offer], SearchStrategy[Case]]
     # Called with a Session and then the case.
@@ -34,6 +35,12 @@ class Check:
     accepts: Callable[..., bool] = _always
     law: str | None = None
     is_loop: bool = False
+    # The cases to make of one given system, where the check takes more than systems.
+    around: Callable[[Any], Iterable[Case]] | None = None
+    # Given systems of a higher order are left out: the exact answer would take too long.
+    max_order: int | None = None
+    # Whether the target gets rational numbers even if it has not asked for them.
+    is_exact: bool = False
 
     @property
     def operation(self) -> str:

@@ -1,17 +1,25 @@
-"""`x_series`, `x_parallel` and `x_feedback`."""
+"""`x_series`, `x_parallel`, `x_scale`, `x_feedback` and `x_inverse`."""
 
+from fractions import Fraction
 from functools import reduce
 from itertools import pairwise
 from operator import add
 
+from hypothesis import strategies as st
+
 import lti_oracle as lo
+from lti_certify.judge.answers import form_of
 from lti_certify.judge.floats import Data
 from lti_certify.judge.sensitivity import Response
 from lti_certify.judge.values import judge_system
 from lti_certify.judge.verdicts import Judgement
-from lti_certify.operations import cases
-from lti_certify.operations.check import FORMS, Check
+from lti_certify.operations import cases, hypotheses
+from lti_certify.operations.check import FORMS, Case, Check
+from lti_certify.operations.scaling import rescaled
 from lti_certify.operations.session import Session
+from lti_strategies.draws import between, numbers, one_in
+
+_GAINS = tuple(map(Fraction, (2, -1, 3, 0.5, -0.75, 0, 1, 2.5, 1024, 1 / 1024)))
 
 
 def _series(session: Session, *chain: Data) -> Judgement:
@@ -33,13 +41,52 @@ def _feedback(session: Session, forward: Data, back: Data) -> Judgement:
     return judge_system([answer], expected, (forward, back), Response.feedback)
 
 
+def _scale(session: Session, system: Data, gain: Fraction) -> Judgement:
+    form = form_of(system)
+    answer = session.system(f"{form}_scale", form, system.shape, system, gain)
+    expected = system.transfer_matrix() * gain
+    # A gain of 0 leaves no scale to measure by, so the system's own serves.
+    return judge_system([answer], expected, [system], lambda x: x.scaled(float(gain or 1)))
+
+
+def _inverse(session: Session, system: Data) -> Judgement:
+    form = form_of(system)
+    answer = session.system(f"{form}_inverse", form, system.shape, system)
+    return judge_system([answer], system.transfer_matrix().inverse(), [system], Response.inverse)
+
+
+@st.composite
+def _with_gain(draw: st.DrawFn, form: str) -> Case:
+    return *draw(cases.singles(form)), numbers(draw, 1, _GAINS)[0]
+
+
+@st.composite
+def _invertible(draw: st.DrawFn, form: str) -> Case:
+    size = 1 if one_in(draw, 3) else between(draw, 1, cases.MAX_CHANNELS)
+    most = cases.MAX_STATES if form == "ss" or size == 1 else 4
+    system = draw(cases.systems(form, most, (size, size)))
+    unity = lo.StateSpace([], [], [], lo.Matrix.identity(size), system.dt)
+    while not _has_inverse(system):
+        system = system + unity
+    return (cases.written(draw, form, rescaled(draw, system)[0]),)
+
+
+def _has_inverse(system: Data) -> bool:
+    """A proper one, except that a scalar transfer function may simply be turned over."""
+    if system.shape == (1, 1) and not isinstance(system, lo.StateSpace):
+        return bool(system.transfer_matrix()[0, 0].numerator)
+    return system.shape[0] == system.shape[1] and hypotheses.feedthrough(system).det() != 0
+
+
 def _is_chain(*chain: Data) -> bool:
     fits = all(before.shape[0] == after.shape[1] for before, after in pairwise(chain))
-    return len(chain) > 1 and fits and cases.same_time_base(chain)
+    return len(chain) > 1 and fits and hypotheses.same_time_base(chain)
 
 
 def _checks(form: str) -> list[Check]:
-    series, parallel, feedback = (f"{form}_{name}" for name in ("series", "parallel", "feedback"))
+    series, parallel, scale, feedback, inverse = (
+        f"{form}_{name}" for name in ("series", "parallel", "scale", "feedback", "inverse")
+    )
     return [
         Check(
             series,
@@ -60,14 +107,33 @@ def _checks(form: str) -> list[Check]:
             accepts=lambda a, b: a.shape == b.shape and a.dt == b.dt,
         ),
         Check(
+            scale,
+            (scale,),
+            {"system": form, "gain": "value"},
+            lambda offer: _with_gain(form),
+            _scale,
+            "The result is the system with every entry multiplied by the gain.",
+            around=lambda system: [(system, gain) for gain in _GAINS[:2]],
+        ),
+        Check(
             feedback,
             (feedback,),
             {"forward": form, "back": form},
             lambda offer: cases.loops(form),
             _feedback,
             "The result is forward (I + back · forward)⁻¹.",
-            accepts=cases.is_well_posed,
+            accepts=hypotheses.is_well_posed,
             is_loop=True,
+        ),
+        Check(
+            inverse,
+            (inverse,),
+            {"system": form},
+            lambda offer: _invertible(form),
+            _inverse,
+            "The result is the inverse.",
+            accepts=_has_inverse,
+            max_order=20,
         ),
     ]
 

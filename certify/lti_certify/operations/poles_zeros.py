@@ -1,18 +1,20 @@
-"""`x_poles` and `x_zeros`.
+"""`x_poles`, `x_zeros` and `x_is_stable`.
 
 A transfer matrix is given in lowest terms: whether to cancel is a convention, not a fault.
 """
 
 from collections.abc import Callable
 
-from lti_certify.judge.answers import form_of, read_roots
+from lti_certify.judge.answers import form_of, read_roots, read_truth
 from lti_certify.judge.floats import Data
 from lti_certify.judge.poles import pole_problem
 from lti_certify.judge.roots import judge_roots
+from lti_certify.judge.stability import judge_stability
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.judge.zeros import zero_problem
 from lti_certify.operations import cases
 from lti_certify.operations.check import Check
+from lti_certify.operations.hypotheses import has_plain_poles
 from lti_certify.operations.session import Session
 
 
@@ -25,16 +27,21 @@ def _zeros(session: Session, system: Data) -> Judgement:
     return judge_roots(read_roots(answer, infinite_allowed=True), zero_problem(system))
 
 
+def _is_stable(session: Session, system: Data) -> Judgement:
+    return judge_stability(read_truth(session.call(f"{form_of(system)}_is_stable", system)), system)
+
+
 def _check(name: str, judge: Callable[..., Judgement], statement: str) -> Check:
+    strategy = cases.around_the_boundary if judge is _is_stable else cases.singles
     form = name[:2]
     return Check(
         name,
         (name,),
         {"system": form},
-        lambda offer: cases.singles(form, lowest_terms=True),
+        lambda offer: strategy(form, lowest_terms=True),
         judge,
         statement,
-        accepts=lambda system: form == "ss" or cases.is_irredundant(system),
+        accepts=has_plain_poles,
     )
 
 
@@ -43,4 +50,6 @@ CHECKS = [
     _check("ss_zeros", _zeros, "The zeros are the invariant zeros of the system matrix."),
     _check("tf_poles", _poles, "The poles are those of the Smith–McMillan form."),
     _check("tf_zeros", _zeros, "The zeros are the transmission zeros."),
+    _check("ss_is_stable", _is_stable, "True if all eigenvalues of A are strictly stable."),
+    _check("tf_is_stable", _is_stable, "True if all poles are strictly stable."),
 ]

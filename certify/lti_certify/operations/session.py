@@ -1,15 +1,19 @@
 """The calls that one case makes on a target, recorded so that a script can repeat them."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
+
+import numpy as np
 
 from lti_certify.judge import answers
 from lti_certify.judge.answers import Answer, form_of, value_of
-from lti_certify.judge.floats import Array, Data, entries, quadruple
+from lti_certify.judge.floats import Array, Data
 from lti_certify.judge.verdicts import Decided, Judgement, Verdict
-from lti_certify.targets.process import Worker, WorkerLost
-from lti_certify.targets.worker import decode, encode
-from lti_oracle import StateSpace, TransferCoefficients
+from lti_certify.operations.arguments import Numbers, plain
+from lti_certify.targets.channel import WorkerLost
+from lti_certify.targets.process import Refusal, Worker
+from lti_certify.targets.wire import encode
 
 
 @dataclass(frozen=True)
@@ -20,38 +24,48 @@ class Call:
     arguments: tuple[Any, ...]
 
 
-def _encode_argument(value: Any) -> Any:
-    if isinstance(value, StateSpace):
-        return {"ss": encode([*quadruple(value), float(value.dt)])}
-    if isinstance(value, TransferCoefficients):
-        num, den = ([[pair[k] for pair in row] for row in entries(value)] for k in (0, 1))
-        return {"tf": encode([num, den, float(value.dt)])}
-    return encode(value)
-
-
 @dataclass
 class Session:
     """Every method raises Decided if the target gives no answer of the right kind."""
 
     worker: Worker
+    numbers: Numbers
+    # Ends with the verdict of an earlier session if the first call gets the same reply.
+    precedent: tuple[Any, Judgement] | None = None
     calls: list[Call] = field(default_factory=list)
+    replies: list[Any] = field(default_factory=list)
 
     def offers(self, operation: str) -> bool:
         return operation in self.worker.offer().functions
 
-    def call(self, operation: str, *arguments: Any) -> Answer[Any]:
+    def call(self, operation: str, *arguments: Any, may_refuse: bool = False) -> Answer[Any]:
+        """With `may_refuse` there is no finite answer, so an error is not held against it."""
+        answer = self.call_or_error(operation, *arguments)
+        if isinstance(answer.value, Refusal):
+            crash = refusal(operation, answer.value)
+            raise Decided(crash.because(Verdict.UNSUPPORTED, "refused") if may_refuse else crash)
+        return answer
+
+    def call_or_error(self, operation: str, *arguments: Any) -> Answer[Any]:
+        """For an input on which an error may be the right answer. It comes back as a Refusal."""
         name = f"result{len(self.calls) + 1}" if self.calls else "result"
         self.calls.append(Call(name, operation, arguments))
+        encoded = [encode(plain(value_of(x), self.numbers)) for x in arguments]
         try:
-            reply = self.worker.call(operation, [_encode_argument(value_of(x)) for x in arguments])
+            reply = self.worker.call(operation, encoded)
         except WorkerLost as lost:
             raise Decided(_crash(operation, lost.reason, str(lost), str(lost))) from None
-        if "declined" in reply:
-            raise Decided(Judgement(Verdict.UNSUPPORTED, "declined", observed=reply["declined"]))
-        if "error" in reply:
-            observed = f"{reply['error']}: {reply['message']}"
-            raise Decided(_crash(operation, "exception", observed, reply["site"]))
-        return Answer(name, decode(reply["result"]))
+        if self.precedent is not None and _are_equal(reply, self.precedent[0]):
+            raise Decided(self.precedent[1])
+        self.replies.append(reply)
+        if isinstance(reply, Refusal) and reply.declined:
+            raise Decided(Judgement(Verdict.UNSUPPORTED, "declined", observed=reply.message))
+        return Answer(name, reply, self.numbers == "exact" and _is_rational(reply))
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether an exact target has answered with rational numbers alone."""
+        return self.numbers == "exact" and all(map(_is_rational, self.replies))
 
     def system(
         self, operation: str, form: str, shape: tuple[int, int], *given: Any
@@ -74,5 +88,25 @@ class Session:
         return answers.read_roots(answer, infinite_allowed=False)
 
 
+def refusal(operation: str, error: Refusal) -> Judgement:
+    return _crash(operation, "exception", error.message, error.site)
+
+
 def _crash(operation: str, reason: str, observed: str, site: str) -> Judgement:
     return Judgement(Verdict.CRASHED, reason, f"an answer from {operation}", observed, site=site)
+
+
+def _is_rational(reply: Any) -> bool:
+    if isinstance(reply, list | tuple):
+        return all(map(_is_rational, reply))
+    if isinstance(reply, np.ndarray):
+        return bool(reply.dtype == object)
+    return isinstance(reply, int | Fraction)
+
+
+def _are_equal(a: Any, b: Any) -> bool:
+    if isinstance(a, list | tuple) and isinstance(b, list | tuple):
+        return len(a) == len(b) and all(map(_are_equal, a, b))
+    if isinstance(a, list | tuple) or isinstance(b, list | tuple):
+        return False
+    return bool(np.array_equal(a, b))

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict
+from fractions import Fraction
 from importlib.metadata import version
 from typing import Any
 
 from lti_certify.engine.events import CheckResult, Finding, RunFinished
 from lti_certify.engine.self_check import LawResult
 from lti_certify.laws import LAWS
-from lti_oracle import Loop
+from lti_oracle import Loop, Matrix, PolyMatrix
 from lti_oracle.algebra.scalars import to_literal
 from lti_oracle.io.files import to_document
 
@@ -26,6 +27,12 @@ def _exactly(value: Any) -> Any:
         return [_exactly(part) for part in value]
     if isinstance(value, complex):
         return {"real": to_literal(value.real), "imag": to_literal(value.imag)}
+    if isinstance(value, Matrix):
+        return value._literals()
+    if isinstance(value, PolyMatrix):
+        return [[entry._literals() for entry in row] for row in value.tolist()]
+    if isinstance(value, str | int | Fraction):
+        return value if isinstance(value, str) else to_literal(value)
     if isinstance(value, Loop):
         return {"forward": _exactly(value.forward), "back": _exactly(value.back)}
     return to_document(value)
@@ -59,6 +66,7 @@ def _finding(finding: Finding) -> dict[str, Any]:
         "reason": judgement.reason,
         "error": judgement.error if measured else None,
         "input": {name: _exactly(value) for name, value in finding.input.items()},
+        "numbers": finding.numbers,
         "expected": judgement.expected,
         "observed": judgement.observed,
         "reproducer": finding.reproducer,
@@ -70,6 +78,7 @@ def certificate(run: RunFinished) -> dict[str, Any]:
     return {
         "format": REPORT_FORMAT,
         "target": settings.target.name,
+        "language": settings.target.language,
         "without": settings.target.without,
         "versions": run.offer.versions | own_versions(),
         "seed": settings.seed,

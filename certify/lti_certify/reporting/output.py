@@ -69,13 +69,16 @@ def require_writable(path: Path) -> None:
 
 
 def write_json(path: Path, document: dict[str, Any]) -> None:
-    text = json.dumps(document, indent=1, allow_nan=False) + "\n"
+    write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
+
+
+def write_text(path: Path, text: str) -> None:
     try:
         if _is_stream(path):
-            path.write_text(text)
+            path.write_text(text, encoding="utf-8")
             return
         try:
-            _scratch(path).write_text(text)
+            _scratch(path).write_text(text, encoding="utf-8")
             _scratch(path).replace(path.resolve())
         finally:
             _scratch(path).unlink(missing_ok=True)

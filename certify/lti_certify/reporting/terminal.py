@@ -1,6 +1,5 @@
 """A certification on the terminal: progress, the table of checks, each finding, the verdict."""
 
-from collections import Counter
 from typing import Any
 
 from rich.console import Console
@@ -14,9 +13,9 @@ from lti_certify.engine.events import (
     RunFinished,
     RunStarted,
 )
-from lti_certify.judge.floats import number_text
 from lti_certify.judge.verdicts import Verdict
 from lti_certify.reporting.output import labelled, plural, printable, say, table
+from lti_certify.reporting.wording import argument_text, coverage, verdict
 
 _STYLES = {
     Verdict.PASS: "green",
@@ -44,7 +43,7 @@ class TerminalReport:
                     self._finding(
                         f"{number} of {len(event.findings)}", finding, results[finding.check]
                     )
-                self._coverage(event)
+                self._summary(event)
                 self._verdict(event)
 
     def _header(self, event: RunStarted) -> None:
@@ -69,7 +68,7 @@ class TerminalReport:
 
     def _checks(self, run: RunFinished) -> None:
         def cells(result: CheckResult) -> list[Any]:
-            counts = [(result.counts[verdict], _STYLES.get(verdict, "")) for verdict in Verdict]
+            counts = [(result.counts[kind], _STYLES.get(kind, "")) for kind in Verdict]
             return [result.id, *(Text(str(n), style) if n else "·" for n, style in counts)]
 
         say(self.console)
@@ -84,10 +83,10 @@ class TerminalReport:
             say(console, labelled("Law", f"{check.statement}\n{check.citation}", 11))
         else:
             say(console, labelled("Reference", check.statement, 11))
-        rows = {
-            name: number_text(value) if isinstance(value, complex) else str(value)
-            for name, value in finding.input.items()
-        } | {"Expected": judgement.expected, "Observed": judgement.observed}
+        rows = {name: argument_text(value) for name, value in finding.input.items()}
+        if finding.numbers == "integer":
+            rows["Given as"] = "integer arrays; with floats the answer is better"
+        rows |= {"Expected": judgement.expected, "Observed": judgement.observed}
         if judgement.error is not None:
             rows["Error"] = f"{judgement.error:.1e} (backward, relative to the data)"
         for name, text in rows.items():
@@ -95,41 +94,17 @@ class TerminalReport:
         say(console, "\n# Reproducer", "bold")
         say(console, finding.reproducer.rstrip())
 
-    def _coverage(self, run: RunFinished) -> None:
-        kinds: Counter[str] = sum((result.kinds for result in run.results), Counter())
-        lines = []
-        if kinds:
-            order, outputs, inputs = (
-                max(result.largest.get(size, 0) for result in run.results)
-                for size in ("order", "outputs", "inputs")
-            )
-            lines.append(
-                f"Tried: order up to {order}, up to {plural(outputs, 'output')} and "
-                f"{plural(inputs, 'input')}; {', '.join(sorted(kinds))}."
-            )
-        listed = {
-            "Not checked": [name for name, why in run.skipped.items() if why != "not selected"],
-            "Nothing decided": [result.id for result in run.results if not result.decided],
-            "Ignored, as no known operation": run.ignored,
-        }
-        lines += [f"{label}: {', '.join(names)}." for label, names in listed.items() if names]
-        lines += [f"{result.id}: {result.note}." for result in run.results if result.note]
-        lines += [f"Convention of {x.operation}: {x.note}" for x in run.offer.conventions]
+    def _summary(self, run: RunFinished) -> None:
         say(self.console)
         self.console.rule("Summary", align="left")
-        for line in lines:
+        for line in [
+            *coverage(run),
+            *(f"Convention of {x.operation}: {x.note}" for x in run.offer.conventions),
+        ]:
             self.console.print(printable(line))
 
     def _verdict(self, run: RunFinished) -> None:
-        decided = plural(sum(result.decided for result in run.results), "decided case")
         inaccurate = sum(result.counts[Verdict.INACCURATE] for result in run.results)
         if inaccurate and not run.settings.strict:
             say(self.console, f"{plural(inaccurate, 'inaccurate answer')}; --strict shows them.")
-        stopped = "Interrupted. " if run.interrupted else ""
-        if run.findings:
-            text, style = f"{plural(len(run.findings), 'finding')} in {decided}", "bold red"
-        elif any(result.decided for result in run.results):
-            text, style = f"No findings in {decided}", "bold green"
-        else:
-            text, style = "Nothing was checked: no case got a decision", "bold red"
-        say(self.console, f"\n{stopped}{text} (seed {run.settings.seed}).", style)
+        say(self.console, f"\n{verdict(run)}", "bold red" if run.exit_code else "bold green")

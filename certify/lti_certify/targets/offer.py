@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lti_certify.errors import CannotRun
+from lti_certify.targets.wire import PROTOCOL
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,14 @@ class Convention:
         try:
             given = Convention(**entry)
             texts = (given.operation, given.note, given.source)
-            if all(isinstance(x, str) and x for x in texts) and not isinstance(given.excuses, str):
+            named = all(isinstance(x, str) and x for x in (*texts, *given.excuses))
+            if named and not isinstance(given.excuses, str) and 0 <= given.tolerance < 1:
                 return Convention(*texts, float(given.tolerance), tuple(given.excuses))
         except (TypeError, ValueError):
             pass
         raise CannotRun(
             "an entry of CONVENTIONS needs the texts operation, note and source, and may have a "
-            f"tolerance and a list of excuses; got {entry!r:.100}"
+            f"tolerance below 1 and a list of excuses; got {entry!r:.100}"
         )
 
 
@@ -43,14 +45,34 @@ class Offer:
     ternary: frozenset[str]
     versions: dict[str, str]
     conventions: tuple[Convention, ...]
+    # Whether it takes rational numbers, and answers with no tolerance.
+    exact: bool = False
+    # Whether it is also tried with integer arrays, where the data is whole.
+    integers: bool = False
 
     @staticmethod
-    def read(reply: dict[str, Any]) -> Offer:
-        entries = reply["conventions"]
+    def read(target: str, reply: dict[str, Any]) -> Offer:
+        if reply.get("protocol") != PROTOCOL:
+            raise CannotRun(
+                f"{target} speaks protocol {reply.get('protocol')!r:.20}, "
+                f"and this release speaks {PROTOCOL}"
+            )
+
+        def names(key: str) -> tuple[str, ...]:
+            listed = reply.get(key, [])
+            if not isinstance(listed, list) or not all(isinstance(x, str) for x in listed):
+                raise CannotRun(f"{target}: {key!r} in its description must be a list of names")
+            return tuple(listed)
+
+        versions, entries = reply.get("versions") or {}, reply.get("conventions", [])
+        if not isinstance(versions, dict):
+            raise CannotRun(f"{target}: 'versions' in its description must be an object")
         return Offer(
-            frozenset(reply["functions"]),
-            tuple(reply["defined"]),
-            frozenset(reply["ternary"]),
-            reply["versions"],
+            frozenset(names("operations")),
+            names("defined" if "defined" in reply else "operations"),
+            frozenset(names("ternary")),
+            {name: str(version) for name, version in versions.items()},
             tuple(map(Convention.read, entries if isinstance(entries, list) else [entries])),
+            reply.get("exact") is True,
+            reply.get("integers") is True,
         )

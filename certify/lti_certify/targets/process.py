@@ -1,39 +1,31 @@
-"""The worker process of a target: started on demand, and replaced when it is lost."""
+"""The worker of a target: started on demand, and replaced when it is lost."""
 
-from __future__ import annotations
-
-import contextlib
 import itertools
-import json
-import os
-import queue
-import signal
-import subprocess
-import sys
-import threading
+from dataclasses import dataclass
 from typing import Any
 
 from lti_certify.errors import CannotRun
-from lti_certify.targets import worker
+from lti_certify.targets.channel import Channel, WorkerLost
 from lti_certify.targets.locate import Target, bundled
 from lti_certify.targets.offer import Offer
+from lti_certify.targets.wire import PROTOCOL, decode
 
-_LOAD_SECONDS = 120.0
+_LOAD_SECONDS = 60.0
 
 
-class WorkerLost(Exception):
-    """The worker gave no reply. `reason` is "timeout", "exit" or "protocol"."""
+@dataclass(frozen=True)
+class Refusal:
+    """The target raised an error or, if `declined`, said that the input is outside its scope."""
 
-    def __init__(self, reason: str, message: str) -> None:
-        super().__init__(message)
-        self.reason = reason
+    declined: bool
+    message: str
+    site: str = ""
 
 
 class Worker:
     def __init__(self, target: Target, timeout: float) -> None:
         self.target, self.timeout = target, timeout
-        self._process: subprocess.Popen[str] | None = None
-        self._lines: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self._channel: Channel | None = None
         self._ids = itertools.count()
         self._offer: Offer | None = None
 
@@ -43,97 +35,74 @@ class Worker:
             self._offer = self._start()
         return self._offer
 
-    def call(self, operation: str, arguments: list[Any]) -> dict[str, Any]:
-        if self._process is None:
-            self._offer = self._start()
-        return self._exchange({"operation": operation, "arguments": arguments}, self.timeout)
+    def call(self, operation: str, arguments: list[Any]) -> Any:
+        """The decoded result, or a Refusal. Raises WorkerLost if there is neither."""
+        self.offer()
+        try:
+            if self._channel is None:
+                self._start()
+            request = {"operation": operation, "arguments": arguments}
+            return _outcome(self._exchange(request, self.timeout))
+        except CannotRun as error:
+            raise WorkerLost("exit", str(error)) from None
+        except BaseException:
+            # After an interrupt too: a late reply would answer the wrong request.
+            self.close()
+            raise
 
     def close(self) -> None:
-        process, self._process = self._process, None
-        if process is None:
-            return
-        # The whole group goes, in case the target started processes of its own.
-        with contextlib.suppress(OSError, AttributeError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.kill()
-        process.wait()
-        with contextlib.suppress(OSError):
-            assert process.stdin is not None
-            process.stdin.close()
-
-    def _start(self) -> Offer:
-        target = self.target
-        self._process = subprocess.Popen(
-            # -P keeps this package's folder off the path, and -B keeps the user's folder clean.
-            [sys.executable, "-P", "-B", worker.__file__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            text=True,
-            errors="replace",
-            env={"PYTHONHASHSEED": "0", **os.environ},
-            start_new_session=True,
-        )
-        self._lines = queue.SimpleQueue()
-        threading.Thread(
-            target=_pump, args=(self._process.stdout, self._lines), daemon=True
-        ).start()
-        opening = {
-            "name": target.name,
-            "path": None if target.path is None else str(target.path),
-            "search": [] if target.folder is None else [str(target.folder)],
-            "without": target.without,
-        }
-        try:
-            reply = self._exchange(opening, max(_LOAD_SECONDS, self.timeout))
-        except WorkerLost as lost:
-            raise CannotRun(f"cannot load {target.name}: {lost}") from None
-        if "error" in reply:
-            self.close()
-            raise CannotRun(_load_failure(target, reply))
-        return Offer.read(reply)
+        channel, self._channel = self._channel, None
+        if channel is not None:
+            channel.close()
 
     def _exchange(self, request: dict[str, Any], seconds: float) -> dict[str, Any]:
-        process, number = self._process, next(self._ids)
-        assert process is not None and process.stdin is not None
-        # A worker that has died shows as the end of its output.
-        with contextlib.suppress(OSError):
-            print(json.dumps({"id": number, **request}), file=process.stdin, flush=True)
+        assert self._channel is not None
+        return self._channel.exchange({"id": next(self._ids), **request}, seconds)
+
+    def _start(self) -> Offer:
+        name = self.target.name
         try:
-            line = self._lines.get(timeout=seconds)
-        except queue.Empty:
+            channel = self._channel = Channel(self.target.command)
+        except OSError as error:
+            raise CannotRun(f"cannot start {name}: {error.strerror}") from None
+        try:
+            opening = {"protocol": PROTOCOL, "operation": "describe"}
+            reply = self._exchange(opening, max(_LOAD_SECONDS, self.timeout))
+            if "error" in reply:
+                raise CannotRun(_load_failure(self.target, reply))
+            return Offer.read(name, reply)
+        except WorkerLost as lost:
             self.close()
-            raise WorkerLost("timeout", f"no answer within {seconds:g} s") from None
-        with contextlib.suppress(ValueError):
-            reply = json.loads(line)
-            if isinstance(reply, dict) and reply.get("id") == number:
-                return reply
-        if not line:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(timeout=1)
-        self.close()
-        if line:
-            raise WorkerLost("protocol", f"the reply does not answer the request: {line[:80]!r}")
-        raise WorkerLost("exit", _exit_text(process.returncode))
+            causes = filter(None, (str(lost), channel.last_complaint()))
+            raise CannotRun(f"cannot load {name}: {': '.join(causes)}") from None
+        except BaseException:
+            self.close()
+            raise
 
 
-def _pump(stream: Any, lines: queue.SimpleQueue[str]) -> None:
-    with stream:
-        for line in stream:
-            lines.put(line)
-    lines.put("")
+def _one_line(text: object) -> str:
+    return " ".join(str(text).split())[:300]
 
 
-def _exit_text(code: int) -> str:
-    if code >= 0:
-        return f"the process exited with code {code}"
-    return f"the process was killed by signal {-code} ({signal.strsignal(-code)})"
+def _error_text(reply: dict[str, Any]) -> str:
+    return ": ".join(_one_line(reply[key]) for key in ("error", "message") if reply.get(key))
+
+
+def _outcome(reply: dict[str, Any]) -> Any:
+    if "declined" in reply:
+        return Refusal(True, _one_line(reply["declined"]))
+    if "error" in reply:
+        return Refusal(False, _error_text(reply), _one_line(reply.get("site", reply["error"])))
+    try:
+        return decode(reply["result"])
+    except (ArithmeticError, AttributeError, KeyError, RecursionError, TypeError, ValueError):
+        raise WorkerLost("protocol", "the reply holds no result that the protocol knows") from None
 
 
 def _load_failure(target: Target, reply: dict[str, Any]) -> str:
-    missing = reply["missing"]
-    if missing is None:
-        return f"cannot load {target.name}: {reply['error']}: {reply['message']}"
+    missing = reply.get("missing")
+    if missing is None or target.language != "python":
+        return f"cannot load {target.name}: {_error_text(reply)}"
     if target.path is None and f"{target.name}.".startswith(f"{missing}."):
         return f"{target.name} is no bundled adapter ({', '.join(bundled())}) and no module"
     cause = "hidden by --without" if missing in target.without else "not installed"

@@ -1,6 +1,6 @@
 """Runs a Python target, and answers one JSON line for each that it reads.
 
-This is a script of its own. It needs NumPy and the target, and imports nothing of the project.
+This is a script of its own, for any Python from 3.7. It needs NumPy, the target and `wire.py`.
 """
 
 from __future__ import annotations
@@ -11,89 +11,31 @@ import inspect
 import json
 import os
 import platform
+import signal
 import sys
 import threading
 import time
 import traceback
 import warnings
-from numbers import Number
 from types import ModuleType
-from typing import Any, NamedTuple
-
-import numpy as np
-
-PROTOCOL = 1
+from typing import Any
 
 
-class StateSpace(NamedTuple):
-    A: Any
-    B: Any
-    C: Any
-    D: Any
-    dt: float
-
-
-class TransferMatrix(NamedTuple):
-    num: Any
-    den: Any
-    dt: float
-
-
-def decode(item: Any) -> Any:
-    if isinstance(item, list):
-        return [decode(part) for part in item]
-    if not isinstance(item, dict):
-        return item
-    if "ss" in item:
-        return StateSpace(*decode(item["ss"]))
-    if "tf" in item:
-        return TransferMatrix(*decode(item["tf"]))
-    if "text" in item:
-        return item["text"]
-    values = np.array(item["real"], dtype=float)
-    if "imag" in item:
-        values = values.astype(complex)
-        values.imag = np.array(item["imag"], dtype=float)
-    return values.reshape(item["shape"]) if item["shape"] else values.item()
-
-
-def encode(value: Any) -> Any:
-    """Arrays and complex numbers become objects, and what is not numeric becomes its repr."""
-    if isinstance(value, (np.bool_, np.integer)):
-        return value.item()
-    if value is None or isinstance(value, int):
-        return value
-    for kind in (StateSpace, TransferMatrix):
-        if all(hasattr(value, field) for field in kind._fields):
-            return [encode(getattr(value, field)) for field in kind._fields]
-    if isinstance(value, np.ndarray) and value.dtype.kind not in "iufc":
-        return encode(value.tolist())
-    if isinstance(value, (list, tuple)):
-        return [encode(part) for part in value]
-    if isinstance(value, (np.ndarray, Number)):
-        values = np.asarray(value)
-        values = values.astype(complex if np.iscomplexobj(values) else float)
-        item = {"shape": values.shape, "real": _numbers(values.real)}
-        return {**item, "imag": _numbers(values.imag)} if np.iscomplexobj(values) else item
-    return {"text": repr(value)[:200]}
-
-
-def _numbers(values: Any) -> list[Any]:
-    # JSON has no words for NaN and infinity.
-    return [x if x - x == 0 else str(x) for x in values.ravel().tolist()]
-
-
-def _load(request: dict[str, Any]) -> ModuleType:
-    sys.path[:0] = request["search"]
-    for name in request["without"]:
-        sys.modules[name] = None  # type: ignore[assignment]
-    if request["path"] is None:
-        return importlib.import_module(request["name"])
-    spec = importlib.util.spec_from_file_location("_lti_target", request["path"])
+def _load_file(name: str, path: str) -> ModuleType:
+    spec = importlib.util.spec_from_file_location(name, path)
     assert spec is not None and spec.loader is not None
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
+
+
+def _load_target(place: dict[str, Any]) -> ModuleType:
+    sys.path[:0] = place["search"]
+    for name in place["without"]:
+        sys.modules[name] = None  # type: ignore[assignment]
+    if place["path"] is None:
+        return importlib.import_module(place["name"])
+    return _load_file("_lti_target", place["path"])
 
 
 def _takes_three(function: Any) -> bool:
@@ -116,13 +58,12 @@ def _describe(module: ModuleType) -> dict[str, Any]:
     for package in sorted({"numpy", *packages, *members.get("LIBRARIES", ())}):
         try:
             version = getattr(importlib.import_module(package), "__version__", None)
-        except ImportError:
+        except Exception:
             version = "absent"
         if version is not None:
             versions[package] = str(version)
     return {
-        "protocol": PROTOCOL,
-        "functions": list(functions),
+        "operations": list(functions),
         "defined": [
             name
             for name, x in functions.items()
@@ -131,6 +72,8 @@ def _describe(module: ModuleType) -> dict[str, Any]:
         "ternary": [name for name, x in functions.items() if _takes_three(x)],
         "versions": versions,
         "conventions": members.get("CONVENTIONS", []),
+        "exact": members.get("EXACT") is True,
+        "integers": members.get("INTEGER_ARRAYS") is True,
     }
 
 
@@ -138,15 +81,15 @@ def _failure(error: BaseException) -> dict[str, Any]:
     frame = traceback.extract_tb(error.__traceback__)[-1]
     return {
         "error": type(error).__name__,
-        "message": " ".join(str(error).split())[:300],
+        "message": str(error)[:1000],
         "site": f"{os.path.basename(frame.filename)}:{frame.lineno}",
     }
 
 
-def _call(module: ModuleType, request: dict[str, Any]) -> dict[str, Any]:
+def _call(wire: ModuleType, module: ModuleType, request: dict[str, Any]) -> dict[str, Any]:
     try:
         function = getattr(module, request["operation"])
-        return {"result": encode(function(*decode(request["arguments"])))}
+        return {"result": wire.encode(function(*wire.decode(request["arguments"])))}
     except NotImplementedError as error:
         return {"declined": str(error)[:300]}
     except BaseException as error:
@@ -156,10 +99,14 @@ def _call(module: ModuleType, request: dict[str, Any]) -> dict[str, Any]:
 def _leave_with_parent(parent: int) -> None:
     while os.getppid() == parent:
         time.sleep(0.5)
+    if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
+        os.killpg(0, signal.SIGKILL)
     os._exit(1)
 
 
 def main() -> None:
+    here = os.path.dirname(os.path.realpath(__file__))
+    sys.path[:] = [folder for folder in sys.path if os.path.realpath(folder) != here]
     # The target gets other standard streams, so what it prints or reads cannot touch the protocol.
     requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -172,15 +119,16 @@ def main() -> None:
 
     opening = json.loads(requests.readline())
     try:
-        module = _load(opening)
-        reply(opening, _describe(module))
+        wire = _load_file("_lti_wire", os.path.join(here, "wire.py"))
+        module = _load_target(json.loads(sys.argv.pop()))
+        reply(opening, {"protocol": wire.PROTOCOL, **_describe(module)})
     except BaseException as error:
         missing = error.name if isinstance(error, ModuleNotFoundError) else None
         reply(opening, {**_failure(error), "missing": missing})
         return
     for line in requests:
         request = json.loads(line)
-        reply(request, _call(module, request))
+        reply(request, _call(wire, module, request))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,8 @@ class Value(ABC):
     All three follow from `_arguments`, as does a repr that can be pasted back.
     """
 
-    __slots__ = ()
+    __slots__ = ("_hash",)
+    _hash: int
     # Makes `numpy_scalar * value` defer to us instead of building an object array.
     __array_ufunc__ = None
 
@@ -25,10 +26,12 @@ class Value(ABC):
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
             return NotImplemented
-        return self._arguments() == other._arguments()
+        return self is other or self._arguments() == other._arguments()
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        if not hasattr(self, "_hash"):
+            self._hash = hash(repr(self))
+        return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._arguments()

@@ -223,3 +223,206 @@ def tf_feedback(forward, back):
     (n1, d1), (n2, d2) = ((x[0][0][0], x[1][0][0]) for x in (forward, back))
     den = np.polyadd(np.convolve(d1, d2), np.convolve(n1, n2))
     return [[np.convolve(n1, d2)]], [[den]], forward[2]
+
+
+def tf_scale(system, gain):
+    return _by_entry(
+        _shape(system), lambda i, j: (gain * system[0][i][j], system[1][i][j]), system[2]
+    )
+
+
+def ss_scale(system, gain):
+    return system.A, system.B, gain * system.C, gain * system.D, system.dt
+
+
+def ss_inverse(system):
+    A, B, C, D, dt = system
+    gain = np.linalg.inv(D)
+    return A - B @ gain @ C, B @ gain, -gain @ C, gain, dt
+
+
+def tf_inverse(system):
+    if _shape(system) != (1, 1):
+        raise NotImplementedError("scalar systems only")
+    return system[1], system[0], system[2]
+
+
+def _inside(poles, dt):
+    return bool(np.all(abs(poles) < 1 if dt else np.real(poles) < 0))
+
+
+def ss_is_stable(system):
+    return _inside(np.linalg.eigvals(system[0]), system[4])
+
+
+def tf_is_stable(system):
+    return all(_inside(np.roots(den), system[2]) for *_, den in _entries(system))
+
+
+def _connected(A, start):
+    for _ in A:
+        start = start | (A[:, start] != 0).any(axis=1)
+    return start
+
+
+def ss_dcgain(system):
+    A, B, C, D, dt = system
+    shifted = bool(dt) * np.eye(len(A)) - A
+
+    def entry(i, j):
+        kept = _connected(A, B[:, j] != 0) & _connected(A.T, C[i] != 0)
+        part = shifted[kept][:, kept]
+        if kept.any() and not np.linalg.eigvals(part).all():
+            return np.inf
+        try:
+            return C[i, kept] @ np.linalg.solve(part, B[kept, j]) + D[i, j]
+        except np.linalg.LinAlgError:
+            return np.inf
+
+    return np.reshape([entry(i, j) for i, j in np.ndindex(*D.shape)], D.shape)
+
+
+def tf_dcgain(system):
+    return tf_evaluate(system, float(bool(system[2])))
+
+
+def ss_c2d(system, period, method):
+    A, B, C, D, _ = system
+    n, m = B.shape
+    if method == "matched":
+        raise NotImplementedError("transfer functions only")
+    if method == "zoh":
+        gain = _size(B) * period
+        held = scipy.linalg.expm(
+            np.block([[A * period, B * period / gain], [np.zeros((m, n + m))]])
+        )
+        return held[:n, :n], held[:n, n:] * gain, C, D, period
+    weight = {"euler": 0, "tustin": 0.5, "backward": 1}[method]
+    solve = np.linalg.inv(np.eye(n) - weight * period * A)
+    B = period * solve @ B
+    return solve + (1 - weight) * period * solve @ A, B, C @ solve, D + weight * C @ B, period
+
+
+def _matched(num, den, period):
+    def mapped(poly):
+        rest = np.trim_zeros(poly, "b")
+        places, origin = np.roots(rest) * period, len(poly) - len(rest)
+        limit = np.prod(-np.expm1(places.astype(complex))).real * period**origin / rest[-1]
+        return np.poly(np.r_[np.exp(places), np.ones(origin)]).real, limit
+
+    (num, above), (den, below) = mapped(num), mapped(den)
+    return np.atleast_1d(num * below / above), np.atleast_1d(den)
+
+
+def _substituted(poly, degree, above, below):
+    total = np.zeros(degree + 1)
+    for k, coefficient in enumerate(poly[::-1]):
+        term = np.ones(1)
+        for factor in [above] * k + [below] * (degree - k):
+            term = np.convolve(term, factor)
+        total += coefficient * term
+    return total
+
+
+def tf_c2d(system, period, method):
+    def entry(i, j):
+        num, den = system[0][i][j], system[1][i][j]
+        if method == "matched":
+            return _matched(num, den, period)
+        if method == "zoh":
+            held = ss_to_tf(ss_c2d(tf_to_ss(([[num]], [[den]], 0)), period, method))
+            return held[0][0][0], held[1][0][0]
+        weight = {"euler": 0, "tustin": 0.5, "backward": 1}[method]
+        below = period * np.array([weight, 1 - weight])
+        return [_substituted(x, len(den) - 1, [1, -1], below) for x in (num, den)]
+
+    return _by_entry(_shape(system), entry, period)
+
+
+def step(system, period, count):
+    A, B, C, D, _ = system if system[4] else ss_c2d(system, period, "zoh")
+    samples, state = [], np.zeros(B.shape)
+    for _ in range(count):
+        samples.append(C @ state + D)
+        state = A @ state + B
+    return np.array(samples)
+
+
+def lyap(A, Q):
+    identity = np.eye(len(A))
+    return np.linalg.solve(np.kron(A, identity) + np.kron(identity, A), -Q.ravel()).reshape(A.shape)
+
+
+def dlyap(A, Q):
+    return np.linalg.solve(np.eye(A.size) - np.kron(A, A), Q.ravel()).reshape(A.shape)
+
+
+def h2_norm(system):
+    A, B, C, D, dt = system
+    if not ss_is_stable(system) or (D.any() and not dt):
+        return np.inf
+    gramian = (dlyap if dt else lyap)(A, B @ B.T)
+    return np.sqrt(max(np.trace(C @ gramian @ C.T + D @ D.T), 0))
+
+
+def linf_norm(system):
+    """A dense grid around every pole's frequency, and a search in each of its best brackets."""
+    A, B, C, D, dt = system
+    poles = np.linalg.eigvals(A).astype(complex)
+    if not len(A):
+        return np.linalg.norm(D, 2)
+    if np.any(abs(poles) == 1 if dt else poles.real == 0):
+        return np.inf
+    rates = np.log(poles[poles != 0]) if dt else poles
+    offsets = np.geomspace(1e-3, 1e3, 40)
+    grid = abs(rates.imag[:, None] + abs(rates.real[:, None]) * np.r_[-offsets, 0, offsets])
+    span = np.linspace(0, np.pi, 64) if dt else np.r_[0, abs(rates).max() * offsets**2]
+    grid = np.unique(np.minimum(np.r_[grid.ravel(), span], np.pi if dt else np.inf))
+    grid = grid[np.r_[True, np.diff(grid) > 1e-9 * grid[1:]]]
+
+    def gains(omegas):
+        points = np.exp(1j * omegas) if dt else 1j * omegas
+        inputs = np.broadcast_to(B, (len(points), *B.shape))
+        values = C @ np.linalg.solve(points[:, None, None] * np.eye(len(A)) - A, inputs) + D
+        return np.linalg.svd(values, compute_uv=False)[:, 0]
+
+    heights = gains(grid)
+    padded = np.r_[-1, heights, -1]
+    peaks = np.flatnonzero((heights >= padded[:-2]) & (heights >= padded[2:]))
+    best = 0 if dt else np.linalg.norm(D, 2)
+    for k in peaks[np.argsort(-heights[peaks])[:4]]:
+        near = grid
+        for _ in range(8):
+            near = np.linspace(near[max(k - 1, 0)], near[min(k + 1, len(near) - 1)], 17)
+            found = gains(near)
+            k, best = found.argmax(), max(best, found.max())
+    return best
+
+
+def place(A, B, poles):
+    """Deflation: one eigenvector at a time, in complex arithmetic, through a single input."""
+    n, m = B.shape
+    if sum(_staircase(A, B)[1]) < n:
+        raise ValueError("the pair is not controllable")
+    # With a little feedback first, almost any mix of the inputs reaches every state.
+    source = np.random.default_rng(0)
+    first = source.normal(size=(m, n)) * (m > 1) * _size(A) / _size(B) / n
+    mix = source.normal(size=m)
+    F, b, basis, gain = A - B @ first + 0j, B @ mix + 0j, np.eye(n) + 0j, np.zeros(n, complex)
+    for pole in poles:
+        scale = _size(np.r_[F.ravel(), pole]) / _size(b)
+        null = np.linalg.svd(np.c_[F - pole * np.eye(len(F)), -scale * b])[2][-1].conj()
+        vector = null[:-1]
+        row = scale * null[-1] * vector.conj() / np.vdot(vector, vector)
+        gain += row @ basis.conj().T
+        rest = np.linalg.qr(vector[:, None], mode="complete")[0][:, 1:]
+        F, b, basis = rest.conj().T @ F @ rest, rest.conj().T @ b, basis @ rest
+    return first + np.outer(mix, gain.real)
+
+
+def lqr(system, Q, R):
+    A, B, _, _, dt = system
+    if not dt:
+        return np.linalg.solve(R, B.T @ scipy.linalg.solve_continuous_are(A, B, Q, R))
+    P = scipy.linalg.solve_discrete_are(A, B, Q, R)
+    return np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)

@@ -1,8 +1,14 @@
 """A correct target: the exact answer for the numbers given, rounded once."""
 
+from fractions import Fraction
+from random import Random
+
 import numpy as np
+import scipy.linalg
 
 import lti_oracle as lo
+from lti_oracle.algebra import lyapunov
+from lti_oracle.systems import norms, regulator, sampling
 
 
 def _exact(system):
@@ -83,3 +89,129 @@ def reachability_indices(system):
 
 tf_poles, tf_zeros, tf_minreal, tf_to_ss = ss_poles, ss_zeros, ss_to_tf, ss_minreal
 tf_series, tf_parallel, tf_feedback, tf_evaluate = ss_series, ss_parallel, ss_feedback, ss_evaluate
+
+
+def ss_scale(system, gain):
+    return _like(system, _exact(system) * gain)
+
+
+def ss_inverse(system):
+    return _like(system, _exact(system).inverse())
+
+
+def ss_is_stable(system):
+    return _exact(system).is_stable()
+
+
+def ss_dcgain(system):
+    point = int(bool(system.dt))
+    rows = _exact(system).transfer_matrix().matrix.tolist()
+    return [
+        [
+            float(x.numerator(point) / x.denominator(point)) if x.denominator(point) else np.inf
+            for x in row
+        ]
+        for row in rows
+    ]
+
+
+def ss_c2d(system, period, method):
+    plant, period = _exact(system), Fraction(period)
+    if method == "zoh":
+        realized = plant if len(system) == 5 else plant.minimal_realization()
+        return _like(system, sampling.zero_order_hold(realized, period, 300).centre)
+    if method == "matched":
+        sampled = sampling.matched(plant.transfer_matrix()[0, 0], period, 0).centre
+    else:
+        sampled = sampling.bilinear(plant.transfer_matrix(), period, method)
+    sampled = sampled.transfer_matrix()
+    return _ss(sampled.minimal_realization()) if len(system) == 5 else _tf(sampled)
+
+
+def step(system, period, count):
+    plant = _exact(system)
+    held = plant if plant.dt else sampling.zero_order_hold(plant, Fraction(period)).centre
+    return [_array(sample) for sample in sampling.step_samples(held, count)]
+
+
+def h2_norm(system):
+    square = norms.h2_norm_squared(_exact(system))
+    return np.inf if square is None else float(square) ** 0.5
+
+
+def linf_norm(system):
+    peak = norms.linf_norm_squared(_exact(system), bits=60)
+    return np.inf if peak is None else float(peak.upper) ** 0.5
+
+
+def lyap(A, Q):
+    return _array(lyapunov.solve(lo.Matrix(A), lo.Matrix(Q), False))
+
+
+def dlyap(A, Q):
+    return _array(lyapunov.solve(lo.Matrix(A), lo.Matrix(Q), True))
+
+
+def _placing_gain(A, B, wanted):
+    """Ackermann's formula, through a mix of the inputs that reaches every state."""
+    (n, m), source = B.shape, Random(0)
+    if regulator.fixed_modes(A, B) != 1:
+        raise ValueError("the pair is not controllable")
+    size = max(abs(x) for row in A.tolist() for x in row) or 1
+    size /= max(abs(x) for row in B.tolist() for x in row)
+    first, mix = lo.Matrix.zeros(m, n), lo.Matrix([[1]] * m)
+    while regulator.fixed_modes(A - B @ first, B @ mix) != 1:
+        first = lo.Matrix([[source.randint(-1, 1) for _ in range(n)] for _ in range(m)]) * size
+        mix = lo.Matrix([[source.randint(-2, 2)] for _ in range(m)])
+    F, columns, value = A - B @ first, [B @ mix], lo.Matrix.zeros(n, n)
+    for _ in range(n - 1):
+        columns.append(F @ columns[-1])
+    for coefficient in wanted.coefficients():
+        value = value @ F + lo.Matrix.identity(n) * coefficient
+    return first + mix @ lo.Matrix.block([columns]).inverse()[[n - 1], :] @ value
+
+
+def place(A, B, poles):
+    wanted = lo.Poly(1)
+    for pole in poles[poles.imag >= 0].tolist():
+        a, b = Fraction(pole.real), Fraction(pole.imag)
+        wanted *= lo.Poly([1, -2 * a, a * a + b * b] if b else [1, -a])
+    return _array(_placing_gain(lo.Matrix(A), lo.Matrix(B), wanted))
+
+
+def lqr(system, Q, R):
+    """Newton's method in exact arithmetic, from SciPy's answer."""
+    A, B, _, _, dt = system
+    P = (scipy.linalg.solve_discrete_are if dt else scipy.linalg.solve_continuous_are)(A, B, Q, R)
+    gain = np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A) if dt else np.linalg.solve(R, B.T @ P)
+    for _ in range(3):
+        gain = _array(regulator.improve(_exact(system), *map(lo.Matrix, (Q, R, gain)))[1])
+    return gain
+
+
+tf_scale, tf_inverse, tf_is_stable = ss_scale, ss_inverse, ss_is_stable
+tf_dcgain, tf_c2d = ss_dcgain, ss_c2d
+
+
+def _table(matrix):
+    return [[entry.coefficients() for entry in row] for row in matrix.tolist()]
+
+
+def det(matrix):
+    return lo.PolyMatrix(matrix).det().coefficients()
+
+
+def smith_form(matrix):
+    return _table(lo.smith_form(lo.PolyMatrix(matrix)).form)
+
+
+def gcrd(first, second):
+    return _table(lo.gcrd(lo.PolyMatrix(first), lo.PolyMatrix(second)).divisor)
+
+
+def right_fraction(system):
+    return [_table(part) for part in _exact(system).right_fraction()]
+
+
+def stability_indices(system):
+    return _exact(system).stability_indices()

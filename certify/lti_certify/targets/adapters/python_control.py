@@ -1,4 +1,4 @@
-"""python-control, called as its users call it. Slycot is used if it is installed."""
+"""python-control 0.9.4 or later, called as its users call it. Slycot is used if installed."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import control
 import numpy as np
 
 LIBRARIES = ("control", "scipy", "slycot")
+INTEGER_ARRAYS = True
 
 CONVENTIONS = [
     {
@@ -14,6 +15,27 @@ CONVENTIONS = [
         "source": "control.TransferFunction.minreal: the default for `tol`, in control/xferfcn.py",
         "tolerance": 1e-4,
     },
+    {
+        "operation": "linf_norm",
+        "note": "The default relative tolerance is 1e-6.",
+        "source": "control.system_norm: the argument `tol`",
+        "tolerance": 2e-6,
+    },
+    {
+        "operation": "ss_dcgain",
+        "note": "A pole that cancels at the origin gives NaN.",
+        "source": "control.dcgain: Returns",
+        "excuses": ["hidden-pole"],
+    },
+    *(
+        {
+            "operation": operation,
+            "note": "A pole that numpy.isclose puts on the boundary gives inf, with a warning.",
+            "source": "control.system_norm: the argument `print_warning`, and its warning",
+            "excuses": ["infinite-near-boundary"],
+        }
+        for operation in ("h2_norm", "linf_norm")
+    ),
 ]
 
 
@@ -23,6 +45,27 @@ def _from_ss(system: Any) -> Any:
 
 def _from_tf(system: Any) -> Any:
     return system.num, system.den, system.dt
+
+
+def _needs_slycot() -> None:
+    if not control.exception.slycot_check():
+        raise NotImplementedError("the library refuses this without Slycot")
+
+
+def _scalar(system: Any) -> Any:
+    if not system.issiso():
+        raise NotImplementedError("the library offers this for one input and one output")
+    return system
+
+
+def _norm(system: Any, kind: Any) -> Any:
+    if not hasattr(control, "norm"):
+        raise NotImplementedError("control.norm is new in 0.10")
+    return control.norm(control.ss(*system), kind)
+
+
+def _method(name: str) -> str:
+    return "backward_diff" if name == "backward" else name
 
 
 def ss_poles(system: Any) -> Any:
@@ -46,12 +89,14 @@ def ss_to_tf(system: Any) -> Any:
 
 
 def tf_to_ss(system: Any) -> Any:
-    return _from_ss(control.tf2ss(control.tf(*system)))
+    plant = control.tf(*system)
+    if not plant.issiso():
+        _needs_slycot()
+    return _from_ss(control.tf2ss(plant))
 
 
 def ss_minreal(system: Any) -> Any:
-    if not control.exception.slycot_check():
-        raise NotImplementedError("the library refuses this without Slycot")
+    _needs_slycot()
     return _from_ss(control.ss(*system).minreal())
 
 
@@ -75,12 +120,30 @@ def tf_parallel(a: Any, b: Any) -> Any:
     return _from_tf(control.parallel(control.tf(*a), control.tf(*b)))
 
 
+def ss_scale(system: Any, gain: float) -> Any:
+    return _from_ss(gain * control.ss(*system))
+
+
+def tf_scale(system: Any, gain: float) -> Any:
+    return _from_tf(gain * control.tf(*system))
+
+
 def ss_feedback(forward: Any, back: Any) -> Any:
     return _from_ss(control.feedback(control.ss(*forward), control.ss(*back)))
 
 
 def tf_feedback(forward: Any, back: Any) -> Any:
     return _from_tf(control.feedback(control.tf(*forward), control.tf(*back)))
+
+
+def ss_inverse(system: Any) -> Any:
+    if "__pow__" not in vars(control.StateSpace):
+        raise NotImplementedError("powers of a state-space system are new in 0.10.2")
+    return _from_ss(control.ss(*system) ** -1)
+
+
+def tf_inverse(system: Any) -> Any:
+    return _from_tf(1 / _scalar(control.tf(*system)))
 
 
 def ss_evaluate(system: Any, point: complex) -> Any:
@@ -91,6 +154,39 @@ def tf_evaluate(system: Any, point: complex) -> Any:
     return control.tf(*system)(point, squeeze=False)
 
 
+def ss_dcgain(system: Any) -> Any:
+    return control.dcgain(control.ss(*system))
+
+
+def tf_dcgain(system: Any) -> Any:
+    return control.dcgain(control.tf(*system))
+
+
+def ss_c2d(system: Any, period: float, method: str) -> Any:
+    if method == "matched":
+        raise NotImplementedError("StateSpace.sample has no such method")
+    return _from_ss(control.c2d(control.ss(*system), period, _method(method)))
+
+
+def tf_c2d(system: Any, period: float, method: str) -> Any:
+    return _from_tf(control.c2d(_scalar(control.tf(*system)), period, _method(method)))
+
+
+def step(system: Any, period: float, count: int) -> Any:
+    response = control.step_response(control.ss(*system), np.arange(count) * period, squeeze=False)
+    return np.moveaxis(response.outputs, 2, 0)
+
+
+def h2_norm(system: Any) -> Any:
+    return _norm(system, 2)
+
+
+def linf_norm(system: Any) -> Any:
+    if system.dt and np.isclose(np.linalg.eigvals(system.A), 0).any():
+        _needs_slycot()
+    return _norm(system, "inf")
+
+
 def controllable_rank(system: Any) -> Any:
     # The library has no rank function. This is the example in the documentation of ctrb.
     return np.linalg.matrix_rank(control.ctrb(system.A, system.B))
@@ -98,3 +194,21 @@ def controllable_rank(system: Any) -> Any:
 
 def observable_rank(system: Any) -> Any:
     return np.linalg.matrix_rank(control.obsv(system.A, system.C))
+
+
+def lyap(A: Any, Q: Any) -> Any:
+    return control.lyap(A, Q)
+
+
+def dlyap(A: Any, Q: Any) -> Any:
+    return control.dlyap(A, Q)
+
+
+def place(A: Any, B: Any, poles: Any) -> Any:
+    if max(np.unique(poles, return_counts=True)[1]) > np.linalg.matrix_rank(B):
+        raise NotImplementedError("place documents that no pole may repeat more than rank(B) times")
+    return control.place(A, B, poles)
+
+
+def lqr(system: Any, Q: Any, R: Any) -> Any:
+    return (control.dlqr if system.dt else control.lqr)(system.A, system.B, Q, R)[0]

@@ -1,21 +1,38 @@
 """Cuts out of a Python file the top-level statements that some code needs."""
 
 import ast
+from collections.abc import Sequence
 from pathlib import Path
 
 
 def names_in(node: ast.AST) -> set[str]:
-    return {child.id for child in ast.walk(node) if isinstance(child, ast.Name)}
+    """The names that a node takes from outside itself."""
+    children = list(ast.walk(node))
+    names = [child for child in children if isinstance(child, ast.Name)]
+    own = {child.arg for child in children if isinstance(child, ast.arg)}
+    if isinstance(node, ast.FunctionDef):
+        own |= {name.id for name in names if isinstance(name.ctx, ast.Store)}
+    return {name.id for name in names} - own
 
 
-def excerpt(path: Path, wanted: set[str]) -> tuple[list[str], list[str]]:
-    """The imports and the definitions behind these names, in file order, without annotations."""
-    statements = ast.parse(path.read_text(encoding="utf-8")).body
+def excerpt(paths: Sequence[Path], wanted: set[str]) -> tuple[list[str], list[str]]:
+    """The imports and the definitions behind these names, in file order, without annotations.
+
+    An import from the project is left out: the file that it names must be among the paths.
+    """
+    statements = [
+        statement
+        for path in paths
+        for statement in ast.parse(path.read_text(encoding="utf-8")).body
+        if not (isinstance(statement, ast.ImportFrom) and str(statement.module).startswith("lti_"))
+    ]
     for node in (node for statement in statements for node in ast.walk(statement)):
         if isinstance(node, ast.arg):
             node.annotation = None
         elif isinstance(node, ast.FunctionDef):
             node.returns = None
+        elif isinstance(node, ast.AnnAssign):
+            node.annotation = ast.Name("object")
     needed = set(wanted)
     while True:
         kept = [statement for statement in statements if _binds(statement) & needed]

@@ -1,0 +1,110 @@
+## Definitions that Octave reproducers borrow as text. parts.py has them in Python.
+1;
+
+function x = ravel (x)
+  x = double (permute (x, ndims (x):-1:1)(:).');
+endfunction
+
+function x = part (x, k)
+  if (isa (x, "ss"))
+    [a, b, c, d] = ssdata (x);
+    x = {a, b, c, d};
+  elseif (isa (x, "tf"))
+    [num, den] = tfdata (x);
+    x = {num2cell(num, 2), num2cell(den, 2)};
+  endif
+  x = x{k};
+endfunction
+
+function sys = rebuilt (sys, dt)
+  period = num2cell (dt(dt > 0));
+  if (isa (sys, "ss"))
+    [a, b, c, d] = ssdata (sys);
+    sys = ss (a, b, c, d, period{:});
+  else
+    [num, den] = tfdata (sys);
+    sys = tf (num, den, period{:});
+  endif
+endfunction
+
+function value = ss_value (sys, s)
+  [a, b, c, d] = ssdata (sys);
+  value = c * ((s * eye (rows (a)) - a) \ b) + d;
+endfunction
+
+function value = tf_value (sys, s)
+  [num, den] = tfdata (sys);
+  value = cellfun (@(n, d) polyval (n, s) / polyval (d, s), num, den);
+endfunction
+
+function n = degree (coefficients)
+  n = numel (coefficients) - min ([find(coefficients), numel(coefficients) + 1]);
+endfunction
+
+function x = finite_ones (x)
+  x = x(! isinf (x));
+endfunction
+
+function n = dimensions (x)
+  n = max (1, sum (size (x) > 1));
+endfunction
+
+function yes = is_numeric (x)
+  yes = isnumeric (x);
+endfunction
+
+function yes = all_finite (x)
+  yes = all (isfinite (x(:)));
+endfunction
+
+function yes = all_real (x)
+  yes = ! any (imag (x(:)));
+endfunction
+
+function yes = has_shape (x, shape)
+  yes = isequal (size (x), size (zeros (shape)));
+endfunction
+
+function yes = is_truth (x)
+  yes = isequal (x, 0) || isequal (x, 1);
+endfunction
+
+function yes = are_whole (x, most)
+  yes = numel (x) <= most && all (x(:) == round (x(:)));
+endfunction
+
+function yes = is_tuple (x, count)
+  yes = isa (x, merge (count == 5, "ss", "tf"));
+endfunction
+
+function dt = period_of (sys)
+  dt = get (sys, "tsam");
+endfunction
+
+function yes = no_zero_entry (table)
+  yes = all (cellfun (@any, [table{:}]));
+endfunction
+
+function n = row_lengths (table)
+  n = cellfun (@numel, table);
+endfunction
+
+function x = nonzero_sorted (x)
+  x = sort (nonzeros (x));
+endfunction
+
+function gap = farthest (found, places)
+  gap = max (min (abs (found(:) - places), [], 2));
+endfunction
+
+function x = entry (x, i, j)
+  x = x(i + 1, j + 1);
+endfunction
+
+function yes = is_beyond (x, bound)
+  yes = ! (abs (x) < bound);
+endfunction
+
+function yes = is_stable (a, dt)
+  yes = all (merge (dt > 0, abs (eig (a)) - 1, real (eig (a)) / max (abs (a(:)))) < -1e-14);
+endfunction

@@ -1,0 +1,190 @@
+"""Definitions that reproducers borrow as source text. A script gets only those that it uses."""
+
+import json
+import subprocess
+from fractions import Fraction
+from math import inf
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from lti_certify.targets.wire import StateSpace, TransferMatrix, decode, encode
+
+
+def ss(A: Any, B: Any, C: Any, D: Any, dt: float) -> StateSpace:
+    D = np.array(D, float, ndmin=2)
+    (p, m), n = D.shape, round(np.size(A) ** 0.5)
+    A, B, C = (np.array(X, float).reshape(k) for X, k in ((A, (n, n)), (B, (n, m)), (C, (p, n))))
+    return StateSpace(A, B, C, D, dt)
+
+
+def coefficients(poly: Any) -> Any:
+    poly = np.array(poly, float).ravel()
+    return np.trim_zeros(poly, "f") if poly.any() else np.zeros(1)
+
+
+def tf(num: Any, den: Any, dt: float) -> TransferMatrix:
+    num, den = ([[coefficients(x) for x in row] for row in X] for X in (num, den))
+    return TransferMatrix(num, den, dt)
+
+
+def ss_value(system: Any, s: complex) -> Any:
+    A, B, C, D, _ = ss(*system)
+    return C @ np.linalg.solve(s * np.eye(len(A)) - A, B) + D
+
+
+def tf_value(system: Any, s: complex) -> Any:
+    num, den = (np.array([[np.polyval(x, s) for x in row] for row in X]) for X in tf(*system)[:2])
+    return num / den
+
+
+def degree(poly: Any) -> int:
+    return len(np.trim_zeros(np.ravel(poly), "f")) - 1
+
+
+def finite(roots: Any) -> Any:
+    return np.array([root for root in np.ravel(roots) if not np.isinf(root)])
+
+
+def matrix(rows: Any) -> Any:
+    return np.array(rows, float)
+
+
+def converted(value: Any, convert: Any) -> Any:
+    if hasattr(value, "dt"):
+        return type(value)(*(converted(part, convert) for part in value[:-1]), value.dt)
+    return [converted(x, convert) for x in value] if isinstance(value, list) else convert(value)
+
+
+def integers(value: Any) -> Any:
+    def whole(x: Any) -> Any:
+        fits = np.isrealobj(x) and np.all(x % 1 == 0) and np.all(abs(x) < 2.0**63)
+        return x if not fits else x.astype(np.int64) if np.ndim(x) else int(x)
+
+    return converted(value, whole)
+
+
+def exactly(value: Any) -> Any:
+    value = converted(value, np.frompyfunc(Fraction, 1, 1))
+    return value._replace(dt=Fraction(value.dt)) if hasattr(value, "dt") else value
+
+
+def polynomials(rows: Any) -> Any:
+    return [[coefficients(poly) for poly in row] for row in rows]
+
+
+def is_numeric(value: Any) -> bool:
+    try:
+        return all(isinstance(x, Number) and not isinstance(x, bool) for x in np.ravel(value))
+    except ValueError:
+        return False
+
+
+def all_finite(value: Any) -> bool:
+    return bool(np.isfinite(np.array(value, complex)).all())
+
+
+def all_real(value: Any) -> bool:
+    return bool(np.isreal(value).all())
+
+
+def has_shape(value: Any, shape: list[int]) -> bool:
+    return list(np.shape(value)) == shape or bool(np.size(value) == np.prod(shape) <= 1)
+
+
+def is_truth(value: Any) -> bool:
+    return np.ravel(value).tolist() in ([0], [1])
+
+
+def are_whole(value: Any, most: int) -> bool:
+    return np.size(value) <= most and bool(np.all(np.array(value, float) % 1 == 0))
+
+
+def is_tuple(value: Any, size: int) -> bool:
+    return isinstance(value, (tuple, list)) and len(value) == size
+
+
+def period_of(system: Any) -> Any:
+    return (system.dt if hasattr(system, "dt") else system[-1]) or 0
+
+
+def no_zero_entry(table: Any) -> bool:
+    return all(np.any(poly) for row in table for poly in row)
+
+
+def row_lengths(table: Any) -> list[int]:
+    return [len(row) for row in table]
+
+
+def nonzero_sorted(values: Any) -> list[int]:
+    return sorted(int(k) for k in np.ravel(values) if k)
+
+
+def farthest(found: Any, places: Any) -> Any:
+    return abs(np.array(found, complex).reshape(-1, 1) - places).min(axis=1).max()
+
+
+def entry(values: Any, i: int, j: int) -> Any:
+    return np.array(values, complex, ndmin=2)[i, j]
+
+
+def is_beyond(value: Any, size: float) -> bool:
+    return not abs(value) < min(size, inf)
+
+
+def is_stable(A: Any, dt: float) -> bool:
+    poles = np.linalg.eigvals(np.array(A, float))
+    return bool(np.all(abs(poles) < 1 - 1e-14 if dt else poles.real < -1e-14 * abs(A).max()))
+
+
+def rational(poly: Any) -> Any:
+    return np.trim_zeros(np.array([Fraction(x) for x in np.ravel(poly).tolist()], object), "f")
+
+
+def as_text(table: Any) -> str:
+    texts = [[[str(x) for x in rational(poly)] or ["0"] for poly in row] for row in table]
+    return str(texts).replace("'", "")
+
+
+def monic_entries(table: Any) -> Any:
+    return [[x / x[0] if len(x) else x for x in map(rational, row)] for row in table]
+
+
+def stacked_columns(fraction: Any) -> Any:
+    return list(zip(*fraction[0], *fraction[1]))  # noqa: B905
+
+
+def row_basis(table: Any) -> Any:
+    """The nonzero rows of the Hermite form."""
+    rows = [[rational(poly) for poly in row] for row in table]
+    done: Any = []
+
+    def reduce(row: Any, pivot: Any, j: int) -> None:
+        while len(row[j]) >= len(pivot[j]):
+            factor, shift = row[j][0] / pivot[j][0], [0] * (len(row[j]) - len(pivot[j]))
+            terms = [np.array([*(x * factor), *shift], object) for x in pivot]
+            row[:] = [rational(np.polysub(row[k], term)) for k, term in enumerate(terms)]
+
+    for j in range(len(rows[0]) if rows else 0):
+        while len(live := sorted((x for x in rows if len(x[j])), key=lambda x: len(x[j]))) > 1:
+            reduce(live[1], live[0], j)
+        if live:
+            rows = [row for row in rows if row is not live[0]]
+            for row in done:
+                reduce(row, live[0], j)
+            done.append([poly / live[0][j][0] for poly in live[0]])
+    return done
+
+
+def ask(command: list[str], operation: str, *arguments: Any) -> Any:
+    requests = [
+        {"id": 0, "protocol": 1, "operation": "describe"},
+        {"id": 1, "operation": operation, "arguments": encode(arguments)},
+    ]
+    lines = "".join(json.dumps(request) + "\n" for request in requests)
+    output = subprocess.run(command, input=lines, stdout=subprocess.PIPE, text=True).stdout
+    replies = [line[line.find("{") :] for line in output.splitlines() if '"id"' in line]
+    reply = json.loads(replies[1])
+    assert reply["id"] == 1 and "result" in reply, reply
+    return decode(reply["result"])

@@ -1,0 +1,159 @@
+"""Judges the solution of a Lyapunov equation, and state-feedback gains, by exact residuals."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lti_certify.judge import stability
+from lti_certify.judge.answers import Answer
+from lti_certify.judge.degeneracy import distance_to_fixed_mode
+from lti_certify.judge.evidence import Places
+from lti_certify.judge.floats import Array, array, array_text, norm, root_list, vector
+from lti_certify.judge.poles import Eigenvalues
+from lti_certify.judge.roots import judge_roots
+from lti_certify.judge.sensitivity import roots_of
+from lti_certify.judge.values import grade, halfway
+from lti_certify.judge.verdicts import PASSED, UNINFORMATIVE, Distance, Judgement, Probe, Verdict
+from lti_oracle import Matrix, Poly, StateSpace
+from lti_oracle.algebra import lyapunov
+from lti_oracle.systems import regulator
+
+_NEWTON_STEPS = 60
+
+
+def _matrix_probe(answer: Answer[Matrix], wanted: Array) -> Probe:
+    return halfway(f"np.reshape({answer.name}, {wanted.shape})", wanted, array(answer.value))
+
+
+def judge_lyapunov(answer: Answer[Matrix], A: Matrix, Q: Matrix, discrete: bool) -> Judgement:
+    residual = lyapunov.residual(A, Q, answer.value, discrete)
+    if residual.is_zero():
+        return PASSED
+    solution = lyapunov.solve(A, Q, discrete)
+    wanted, found, a = array(solution), array(answer.value), norm(array(A))
+    size = (1 + a * a if discrete else 2 * a) * norm(wanted) + norm(array(Q))
+    error = norm(array(residual)) / (size or 1)
+    verdict, reason = Distance(error, error).verdict(), "value"
+    if answer.exact:
+        verdict = Verdict.WRONG
+    elif verdict is Verdict.PASS:
+        if norm(found - wanted) <= UNINFORMATIVE * (norm(wanted) or 1):
+            return PASSED
+        verdict, reason = Verdict.ILL_POSED, "sensitive"
+    probe = _matrix_probe(answer, wanted)
+    return Judgement(verdict, reason, str(solution), array_text(found), error, probe)
+
+
+def _closed_loop(A: Matrix, B: Matrix, K: Matrix) -> Eigenvalues:
+    closed = StateSpace(A - B @ K, B, K)
+    scale = norm(array(A)) + norm(array(B)) * norm(array(K))
+    return Eigenvalues(closed, closed.pole_polynomial(), scale)
+
+
+def judge_placement(
+    answer: Answer[Matrix], A: Matrix, B: Matrix, poles: Array, wanted: Poly
+) -> Judgement:
+    """Each wanted pole must be an eigenvalue of a matrix near A − BK."""
+    closed = _closed_loop(A, B, answer.value)
+    if closed.exact == wanted:
+        return PASSED
+    judgement = judge_roots(Answer("poles", poles), closed)
+    if judgement.verdict is Verdict.PASS and not answer.exact:
+        return PASSED
+    placed = roots_of([closed.exact])
+    gain = f"np.reshape({answer.name}, {answer.value.shape})"
+    return replace(
+        judgement,
+        verdict=Verdict.WRONG if answer.exact else judgement.verdict,
+        reason=judgement.reason or "value",
+        expected=f"a gain that places {array_text(poles)}",
+        observed=f"K = {array_text(array(answer.value))}\nwhich places {array_text(placed)}",
+        probe=halfway(f"np.poly(A - B @ {gain})", vector(wanted), vector(closed.exact)),
+        evidence=Places(poles, placed),
+    )
+
+
+def no_gain_exists(answer: Answer[object], fixed: Poly) -> Judgement:
+    return Judgement(
+        Verdict.WRONG,
+        "no-gain-exists",
+        f"an error: no gain moves the modes {array_text(root_list(fixed))}",
+        " ".join(str(answer.value).split())[:400],
+        probe=Probe("", None),
+    )
+
+
+def judge_regulator(answer: Answer[Matrix], system: StateSpace, Q: Matrix, R: Matrix) -> Judgement:
+    K, discrete = answer.value, bool(system.dt)
+    closed = _closed_loop(system.A, system.B, K)
+    placed = f"K = {array_text(array(K))}\nwhich places {array_text(roots_of([closed.exact]))}"
+    if not StateSpace(system.A - system.B @ K, system.B, K, dt=system.dt).is_stable():
+        gain = f"np.reshape({answer.name}, {K.shape})"
+        probe = Probe(f"is_stable(system[0] - system[1] @ {gain}, {float(system.dt)})", True)
+        distance = stability.distance_to_stable(closed, discrete)
+        # The optimum keeps clear of the boundary, so only a huge gain can miss it by rounding.
+        on_it = distance.balanced < 1e-14 and norm(array(K)) < 1e6
+        verdict = Verdict.WRONG if on_it else distance.verdict_on_degeneracy()
+        return Judgement(verdict, "not-stabilizing", "a stabilizing gain", placed, probe=probe)
+    cost, best = _optimum(system, Q, R, K)
+    gap = np.array([norm(array(K - best))])
+    slack = _regulator_slack(system, Q, R, cost, best)
+    verdict, reason, error, _ = grade(gap, np.array([norm(array(best))]), slack)
+    if verdict is Verdict.PASS:
+        return PASSED
+    optimal = roots_of([(system.A - system.B @ best).characteristic_polynomial()])
+    return Judgement(
+        verdict,
+        reason,
+        f"K = {array_text(array(best))}\nwhich places {array_text(optimal)}",
+        placed,
+        error,
+        _matrix_probe(answer, array(best)),
+        evidence=Places(optimal, roots_of([closed.exact])),
+    )
+
+
+def _optimum(system: StateSpace, Q: Matrix, R: Matrix, K: Matrix) -> tuple[Matrix, Matrix]:
+    """Newton's method, each step exact and then rounded, until the next would change nothing."""
+    for _ in range(_NEWTON_STEPS):
+        cost, better = regulator.improve(system, Q, R, K)
+        step, K = norm(array(better - K)), Matrix(array(better))
+        if step <= 1e-9 * norm(array(K)) or step < 1e-30:
+            break
+    return cost, K
+
+
+def _regulator_slack(system: StateSpace, Q: Matrix, R: Matrix, cost: Matrix, K: Matrix) -> Array:
+    """The first-order bound of Kenney and Hewer (1990) on the cost, carried over to the gain."""
+    A, B, P, weight = (array(x) for x in (system.A, system.B, cost, R))
+    closed, identity = A - B @ array(K), np.eye(len(A))
+    if system.dt:
+        operator = np.kron(closed, closed) - np.eye(closed.size)
+        weight = weight + B.T @ P @ B
+    else:
+        operator = np.kron(closed, identity) + np.kron(identity, closed)
+    spread = norm(np.linalg.solve(operator, identity.ravel()))
+    a, b, p, q, k, r = map(norm, (A, B, P, array(Q), array(K), weight))
+    reach = 1 + norm(closed) if system.dt else 1
+    inverse = norm(np.linalg.inv(weight))
+
+    def moved(a: float, b: float, q: float, r: float, p: float) -> float:
+        cost_moves = spread * (q + 2 * p * (a + b * k) * reach + k * k * r)
+        return inverse * (norm(B) * reach * cost_moves + b * p * (1 + a * bool(system.dt)) + r * k)
+
+    size = max(a, b, q, r, 1)
+    return np.array([[moved(a, b, q or r, r, p)], [moved(size, size, size, size, max(p, 1))]])
+
+
+def judge_refused_regulator(crash: Judgement, system: StateSpace, Q: Matrix) -> Judgement:
+    """An error is fair if a nearby problem has a mode that no gain, or no cost, can hold."""
+    A, discrete = array(system.A), bool(system.dt)
+    places = roots_of([system.pole_polynomial()])
+    outside = stability.margins(places, discrete) > 0
+    places = np.where(outside, places, stability.on_boundary(places, discrete))
+    distances = [
+        distance_to_fixed_mode(matrix, array(weights), places)
+        for matrix, weights in ((A, system.B), (A.T, Q))
+    ]
+    verdict = Distance(*map(min, *distances)).verdict_on_degeneracy()
+    return crash if verdict is Verdict.WRONG else crash.because(verdict, "invented-degeneracy")

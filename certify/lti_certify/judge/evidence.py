@@ -1,0 +1,38 @@
+"""What a finding expected and observed, as data that a report can draw."""
+
+from typing import NamedTuple, TypeAlias
+
+from lti_certify.judge.floats import Array, Data
+from lti_oracle import TransferMatrix
+
+
+class Places(NamedTuple):
+    """Poles or zeros."""
+
+    expected: Array
+    observed: Array
+
+
+class Systems(NamedTuple):
+    """The observed system is the sum of its terms."""
+
+    expected: Data | TransferMatrix
+    observed: tuple[Data, ...]
+
+
+class Samples(NamedTuple):
+    """Step responses, shaped (count, outputs, inputs)."""
+
+    expected: Array
+    observed: Array
+    period: float
+
+
+class Levels(NamedTuple):
+    """Gains to hold against the frequency response of the input."""
+
+    expected: float
+    observed: float
+
+
+Evidence: TypeAlias = Places | Systems | Samples | Levels

@@ -1,0 +1,73 @@
+"""Judges a claim of stability, and says how near a system is to the boundary."""
+
+import numpy as np
+
+from lti_certify.judge import patterns
+from lti_certify.judge.answers import Answer
+from lti_certify.judge.floats import Array, Data, array_text
+from lti_certify.judge.poles import pole_problem
+from lti_certify.judge.roots import RootProblem
+from lti_certify.judge.sensitivity import roots_of
+from lti_certify.judge.verdicts import PASSED, Distance, Judgement, Probe, Verdict
+from lti_oracle.systems.base import default_region
+
+_WAY_TO_BOUNDARY = np.array([1 / 3, 2 / 3, 1])
+
+
+def margins(places: Array, discrete: bool) -> Array:
+    """Negative inside the stable region."""
+    return np.asarray(abs(places) - 1 if discrete else places.real)
+
+
+def on_boundary(places: Array, discrete: bool) -> Array:
+    """The nearest point of the axis or the circle to each place."""
+    return np.asarray(np.exp(1j * np.angle(places)) if discrete else 1j * places.imag)
+
+
+def _ways(problem: RootProblem, places: Array, discrete: bool) -> Array:
+    """By yardstick and root, how far the data must move to carry that root to the boundary."""
+    steps = (on_boundary(places, discrete) - places)[:, None] * _WAY_TO_BOUNDARY
+    residuals = problem.residuals((places[:, None] + steps).ravel())
+    return np.asarray(residuals.reshape(2, len(places), -1).max(axis=2))
+
+
+def distance_to_boundary(problem: RootProblem, discrete: bool) -> Distance:
+    """To data with a root on the boundary."""
+    places = roots_of([problem.exact])
+    if not len(places):
+        return Distance(np.inf, np.inf)
+    return Distance(*map(float, _ways(problem, places, discrete).min(axis=1)))
+
+
+def distance_to_stable(problem: RootProblem, discrete: bool) -> Distance:
+    """To data with no root beyond the boundary."""
+    places = roots_of([problem.exact])
+    places = places[margins(places, discrete) > 0]
+    if not len(places):
+        return Distance(0.0, 0.0)
+    return Distance(*map(float, _ways(problem, places, discrete).max(axis=1)))
+
+
+def displays_boundary_pole(system: Data) -> bool:
+    return bool((margins(patterns.isolated_poles(system), bool(system.dt)) == 0).any())
+
+
+def judge_stability(answer: Answer[bool], system: Data) -> Judgement:
+    problem, discrete = pole_problem(system), bool(system.dt)
+    stable = default_region(system.dt).is_stable(problem.exact)
+    if answer.value == stable:
+        return PASSED
+    failure = Judgement(
+        Verdict.WRONG,
+        "boundary-called-stable",
+        f"{stable}, with poles {array_text(roots_of([problem.exact]))}",
+        str(answer.value),
+        probe=Probe(f"np.ravel({answer.name})", [stable]),
+    )
+    distance = (distance_to_boundary if stable else distance_to_stable)(problem, discrete)
+    verdict = distance.verdict_on_degeneracy()
+    if verdict is not Verdict.WRONG and not stable and displays_boundary_pole(system):
+        return failure
+    reason = "stable-called-unstable" if stable else "unstable-called-stable"
+    near = verdict is Verdict.ILL_POSED
+    return failure.because(verdict, "near-boundary" if near else reason, distance.balanced)

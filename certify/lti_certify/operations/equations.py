@@ -1,0 +1,189 @@
+"""`lyap`, `dlyap`, `place` and `lqr`."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+from hypothesis import strategies as st
+
+from lti_certify.judge import equations
+from lti_certify.judge.answers import read_matrix
+from lti_certify.judge.degeneracy import distance_to_unreachable
+from lti_certify.judge.floats import array, norm, rounded
+from lti_certify.judge.sensitivity import roots_of
+from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
+from lti_certify.operations import cases
+from lti_certify.operations.check import Case, Check
+from lti_certify.operations.scaling import rescaled
+from lti_certify.operations.session import Session, refusal
+from lti_certify.targets.process import Refusal
+from lti_oracle import Matrix, Poly, StateSpace
+from lti_oracle.algebra.lyapunov import has_unique_solution
+from lti_oracle.algebra.poly import product
+from lti_oracle.systems import regulator
+from lti_oracle.systems.base import default_region
+from lti_strategies.draws import SPARSE, between, numbers, one_in, table
+
+Poles = tuple[complex, ...]
+
+_REAL_PARTS = (-1, -2, -3, -0.5, -4, -1.5, 0, 0.5, -5, -0.25, 1, -6)
+
+
+def _gram(draw: st.DrawFn, size: int) -> Matrix:
+    factor = Matrix(table(draw, size, between(draw, 1, size), SPARSE))
+    return factor @ factor.transpose()
+
+
+def _dynamic(draw: st.DrawFn, max_states: int, **options: object) -> StateSpace:
+    shape = cases.SHAPES.draw(draw)
+    system = rounded(
+        rescaled(draw, draw(cases.systems("ss", max_states, shape, min_states=1, **options)))[0]
+    )
+    assert isinstance(system, StateSpace)
+    return system
+
+
+@st.composite
+def _lyapunov_cases(draw: st.DrawFn, discrete: bool) -> Case:
+    A = _dynamic(draw, cases.MAX_STATES, dt=int(discrete), stable=not one_in(draw, 3)).A
+    size = A.shape[0]
+    while not has_unique_solution(A, discrete):
+        A = A * Fraction(3, 4) if discrete else A - Matrix.identity(size) * Fraction(1, 4)
+    if one_in(draw, 3):
+        half = Matrix(table(draw, size, size))
+        return A, half + half.transpose()
+    return A, _gram(draw, size) + Matrix.identity(size) * int(not one_in(draw, 3))
+
+
+def _lyapunov_check(name: str, discrete: bool, equation: str) -> Check:
+    def accepts(A: Matrix, Q: Matrix) -> bool:
+        fits = A.shape == Q.shape != (0, 0) and Q.transpose() == Q
+        return fits and has_unique_solution(A, discrete)
+
+    def judge(session: Session, A: Matrix, Q: Matrix) -> Judgement:
+        answer = read_matrix(session.call(name, A, Q), A.shape)
+        return equations.judge_lyapunov(answer, A, Q, discrete)
+
+    return Check(
+        name,
+        (name,),
+        {"A": "n×n", "Q": "n×n"},
+        lambda offer: _lyapunov_cases(discrete),
+        judge,
+        f"The result is the X with {equation}.",
+        accepts,
+        around=lambda x: [(x.A, Matrix.identity(x.nstates))] * (bool(x.dt) == discrete),
+        max_order=20,
+    )
+
+
+def _unit_of(A: Matrix) -> float:
+    """A power of two near the spectral radius if that is far from 1, so poles can suit A."""
+    radius = abs(roots_of([A.characteristic_polynomial()])).max() or norm(array(A)) or 1
+    return 1.0 if 1 / 16 < radius < 16 else float(2 ** np.round(np.log2(radius)))
+
+
+@st.composite
+def _placement_cases(draw: st.DrawFn) -> Case:
+    system = _dynamic(draw, 6, minimal=not one_in(draw, 3))
+    repeats, poles = one_in(draw, 5), list[complex]()
+    while len(poles) < system.nstates:
+        real = numbers(draw, 1, _REAL_PARTS)[0]
+        imag = numbers(draw, 1, (0, 0, 1, 2))[0] if len(poles) + 1 < system.nstates else 0
+        while complex(real, imag) in poles and not repeats:
+            real -= 1
+        poles += [complex(real, imag), complex(real, -imag)] if imag else [complex(real)]
+    if repeats and len(poles) > 1 and not (poles[0].imag or poles[-1].imag):
+        poles[-1] = poles[0]
+    unit = _unit_of(system.A)
+    return system.A, system.B, tuple(pole * unit for pole in poles)
+
+
+def _polynomial(poles: Poles) -> Poly:
+    parts = [(Fraction(pole.real), Fraction(pole.imag)) for pole in poles if pole.imag >= 0]
+    return product(Poly([1, -2 * a, a * a + b * b] if b else [1, -a]) for a, b in parts)
+
+
+def _can_ask(A: Matrix, B: Matrix, poles: Poles) -> bool:
+    paired = all(poles.count(pole) == poles.count(pole.conjugate()) for pole in poles)
+    return paired and A.shape == (len(poles),) * 2 and B.shape[0] == len(poles) and 0 not in B.shape
+
+
+def _place(session: Session, A: Matrix, B: Matrix, poles: Poles) -> Judgement:
+    fixed, wanted = regulator.fixed_modes(A, B), _polynomial(poles)
+    answer = session.call_or_error("place", A, B, poles)
+    refused = isinstance(answer.value, Refusal)
+    if not fixed.divides(wanted):
+        return (
+            PASSED if refused or answer.value is None else equations.no_gain_exists(answer, fixed)
+        )
+    if refused:
+        # A pair next to an unreachable one may be refused, since no method can tell them apart.
+        verdict = distance_to_unreachable(array(A), array(B), 1).verdict_on_degeneracy()
+        crash = refusal("place", answer.value)
+        return crash if verdict is Verdict.WRONG else crash.because(verdict, "invented-degeneracy")
+    gain = read_matrix(answer, B.shape[::-1])
+    return equations.judge_placement(gain, A, B, np.array(poles), wanted)
+
+
+def _placement_around(system: StateSpace) -> Iterator[Case]:
+    if system.nstates:
+        unit = _unit_of(system.A)
+        yield system.A, system.B, tuple(complex(-unit * (k + 1)) for k in range(system.nstates))
+
+
+def _has_optimum(system: StateSpace, Q: Matrix, R: Matrix) -> bool:
+    region = default_region(system.dt)
+    return (
+        system.nstates > 0
+        and (Q.shape, R.shape) == (system.A.shape, (system.ninputs, system.ninputs))
+        and regulator.is_positive_semidefinite(Q)
+        and regulator.is_positive_definite(R)
+        and region.is_stable(regulator.fixed_modes(system.A, system.B))
+        and region.is_stable(regulator.fixed_modes(system.A.transpose(), Q))
+    )
+
+
+@st.composite
+def _regulator_cases(draw: st.DrawFn) -> Case:
+    system = _dynamic(draw, 6, **{"stable" if one_in(draw, 3) else "minimal": True})
+    states, inputs = system.B.shape
+    Q, R = _gram(draw, states), _gram(draw, inputs) + Matrix.identity(inputs)
+    if not one_in(draw, 3) or not _has_optimum(system, Q, R):
+        Q = Q + Matrix.identity(states)
+    return system, Q, R * numbers(draw, 1, (1, 1, 2, 0.25, 16))[0]
+
+
+def _lqr(session: Session, system: StateSpace, Q: Matrix, R: Matrix) -> Judgement:
+    answer = session.call_or_error("lqr", system, Q, R)
+    if isinstance(answer.value, Refusal):
+        return equations.judge_refused_regulator(refusal("lqr", answer.value), system, Q)
+    return equations.judge_regulator(read_matrix(answer, system.B.shape[::-1]), system, Q, R)
+
+
+CHECKS = [
+    _lyapunov_check("lyap", False, "AX + XAᵀ + Q = 0"),
+    _lyapunov_check("dlyap", True, "AXAᵀ − X + Q = 0"),
+    Check(
+        "place",
+        ("place",),
+        {"A": "n×n", "B": "n×m", "poles": "value"},
+        lambda offer: _placement_cases(),
+        _place,
+        "A − BK has the poles asked for. If no such K exists, the result is an error.",
+        _can_ask,
+        around=_placement_around,
+        max_order=12,
+    ),
+    Check(
+        "lqr",
+        ("lqr",),
+        {"system": "ss", "Q": "n×n", "R": "m×m"},
+        lambda offer: _regulator_cases(),
+        _lqr,
+        "The result is the stabilizing gain that minimizes the cost xᵀQx + uᵀRu over all time.",
+        _has_optimum,
+        around=lambda x: [(x, Matrix.identity(x.nstates), Matrix.identity(x.ninputs))],
+        max_order=12,
+    ),
+]

@@ -1,0 +1,66 @@
+"""Slow, fast and badly scaled versions of a system. Powers of two keep the entries exact."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from hypothesis import strategies as st
+
+from lti_certify.judge.floats import Data, array, entries
+from lti_certify.judge.sensitivity import roots_of, written_poles
+from lti_oracle import Matrix, Poly, StateSpace
+from lti_oracle.systems.sampling import substitute
+from lti_strategies.draws import between, numbers
+
+_TWO = Fraction(2)
+_TIME_POWERS = (-4, 4, -8, 8, -12, 12, -16, 8)
+_GAIN_POWERS = (-6, 6, -10, 10, -20, 20)
+_STATE_POWERS = (0, 3, -3, 6, -6)
+
+
+def in_time_unit(system: Any, unit: Fraction) -> Any:
+    """`unit` times as fast. A discrete system can only slow down: its poles crowd towards 1."""
+    if isinstance(system, StateSpace):
+        if not system.dt:
+            return StateSpace(system.A * unit, system.B * unit, system.C, system.D)
+        unit, identity = min(unit, 1 / unit), Matrix.identity(system.nstates)
+        A = identity + (system.A - identity) * unit
+        return StateSpace(A, system.B * unit, system.C, system.D, system.dt)
+    return system if system.dt else substitute(system, Poly([1, 0]), Poly(unit), system.dt)
+
+
+def _in_state_units(draw: st.DrawFn, system: Any) -> Any:
+    if not isinstance(system, StateSpace):
+        return system
+    T = Matrix.diagonal([_TWO**k for k in numbers(draw, system.nstates, _STATE_POWERS)])
+    inverse = T.inverse()
+    return StateSpace(T @ system.A @ inverse, T @ system.B, system.C @ inverse, system.D, system.dt)
+
+
+def rescaled(draw: st.DrawFn, *systems: Any, keep_gain: bool = False) -> list[Any]:
+    """Now and then in other units of time, of gain or of the states."""
+    kind = between(draw, 0, 11)
+    if kind in (8, 9):
+        unit = _TWO ** numbers(draw, 1, _TIME_POWERS)[0]
+        return [in_time_unit(system, unit) for system in systems]
+    if kind == 10 and not keep_gain:
+        return [systems[0] * _TWO ** numbers(draw, 1, _GAIN_POWERS)[0], *systems[1:]]
+    return [_in_state_units(draw, system) if kind == 11 else system for system in systems]
+
+
+def scale_labels(system: Data) -> Iterator[str]:
+    speeds = abs(roots_of(written_poles(system)) - (1 if system.dt else 0))
+    speeds = speeds[speeds > 0]
+    if isinstance(system, StateSpace):
+        parts = [array(part).ravel() for part in (system.A, system.B, system.C)]
+    else:
+        parts = [poly for row in entries(system) for pair in row for poly in pair]
+    sizes = abs(np.concatenate(parts))
+    conditions = {
+        "slow dynamics": len(speeds) and speeds.max() < 1 / 32,
+        "fast dynamics": len(speeds) and speeds.min() > 32,
+        "stiff": len(speeds) and speeds.max() > 256 * speeds.min(),
+        "badly scaled": sizes.any() and sizes.max() > 2**12 * sizes[sizes > 0].min(),
+    }
+    return (label for label, holds in conditions.items() if holds)

@@ -1,0 +1,184 @@
+"""harold, called as its users call it. It needs NumPy 1, so run it with `--python`."""
+
+from functools import reduce
+from typing import Any
+
+import harold
+import numpy as np
+
+LIBRARIES = ("harold", "scipy")
+INTEGER_ARRAYS = True
+
+CONVENTIONS = [
+    *(
+        {
+            "operation": operation,
+            "note": "Modes cancel within a default tolerance of 1e-6.",
+            "source": "harold.minimal_realization: the argument `tol`",
+            "tolerance": 1e-5,
+        }
+        for operation in ("ss_minreal", "tf_minreal")
+    ),
+    {
+        "operation": "linf_norm",
+        "note": "The norm is H∞, so inf for an unstable system, with a tolerance of 1e-6.",
+        "source": "harold.system_norm: the arguments `p` and `hinf_tol`",
+        "tolerance": 4e-6,
+        "excuses": ["infinite-for-unstable"],
+    },
+]
+
+
+def _ss(system: Any) -> Any:
+    return harold.State(*(system[:4] if len(system.A) else [system.D]), dt=system.dt or None)
+
+
+def _tf(system: Any) -> Any:
+    num, den = ([[poly.tolist() for poly in row] for row in part] for part in system[:2])
+    if len(num) == len(num[0]) == 1:
+        return harold.Transfer(system.num[0][0], system.den[0][0], dt=system.dt or None)
+    return harold.Transfer(num, den, dt=system.dt or None)
+
+
+def _plain(system: Any) -> Any:
+    if isinstance(system, harold.State):
+        return (*system.matrices, system.SamplingPeriod)
+    num, den = system.polynomials
+    if system.shape == (1, 1):
+        num, den = [[num]], [[den]]
+    return num, den, system.SamplingPeriod
+
+
+def _chain(systems: Any) -> Any:
+    return _plain(reduce(lambda first, second: second @ first, systems))
+
+
+def _sampled(system: Any, period: float, method: str) -> Any:
+    if method == "matched":
+        raise NotImplementedError("discretize has no such method")
+    name = {"euler": "forward euler", "backward": "backward euler"}.get(method, method)
+    return _plain(harold.discretize(system, period, name))
+
+
+def ss_poles(system: Any) -> Any:
+    return _ss(system).poles
+
+
+def ss_zeros(system: Any) -> Any:
+    return _ss(system).zeros
+
+
+def tf_poles(system: Any) -> Any:
+    return _tf(system).poles
+
+
+def tf_zeros(system: Any) -> Any:
+    return _tf(system).zeros
+
+
+def ss_to_tf(system: Any) -> Any:
+    return _plain(harold.state_to_transfer(_ss(system)))
+
+
+def tf_to_ss(system: Any) -> Any:
+    return _plain(harold.transfer_to_state(_tf(system)))
+
+
+def ss_minreal(system: Any) -> Any:
+    return _plain(harold.minimal_realization(_ss(system)))
+
+
+def tf_minreal(system: Any) -> Any:
+    return _plain(harold.minimal_realization(_tf(system)))
+
+
+def ss_series(*systems: Any) -> Any:
+    return _chain(map(_ss, systems))
+
+
+def tf_series(*systems: Any) -> Any:
+    return _chain(map(_tf, systems))
+
+
+def ss_parallel(a: Any, b: Any) -> Any:
+    return _plain(_ss(a) + _ss(b))
+
+
+def tf_parallel(a: Any, b: Any) -> Any:
+    return _plain(_tf(a) + _tf(b))
+
+
+def ss_scale(system: Any, gain: float) -> Any:
+    return _plain(gain * _ss(system))
+
+
+def tf_scale(system: Any, gain: float) -> Any:
+    return _plain(gain * _tf(system))
+
+
+def ss_feedback(forward: Any, back: Any) -> Any:
+    return _plain(harold.feedback(_ss(forward), _ss(back)))
+
+
+def ss_dcgain(system: Any) -> Any:
+    return _ss(system).dcgain
+
+
+def tf_dcgain(system: Any) -> Any:
+    return _tf(system).dcgain
+
+
+def ss_c2d(system: Any, period: float, method: str) -> Any:
+    return _sampled(_ss(system), period, method)
+
+
+def tf_c2d(system: Any, period: float, method: str) -> Any:
+    return _sampled(_tf(system), period, method)
+
+
+def step(system: Any, period: float, count: int) -> Any:
+    return harold.simulate_step_response(_ss(system), np.arange(count) * period)[0]
+
+
+def h2_norm(system: Any) -> Any:
+    return harold.system_norm(_ss(system), 2)
+
+
+def linf_norm(system: Any) -> Any:
+    return harold.system_norm(_ss(system), np.inf)
+
+
+def controllable_rank(system: Any) -> Any:
+    return harold.controllability_matrix(_with_states(system))[2]
+
+
+def observable_rank(system: Any) -> Any:
+    return harold.observability_matrix(_with_states(system))[2]
+
+
+def _with_states(system: Any) -> Any:
+    if not len(system.A):
+        raise NotImplementedError("a static gain has no state matrices")
+    return _ss(system)
+
+
+def reachability_indices(system: Any) -> Any:
+    if not harold.is_kalman_controllable(_with_states(system)):
+        raise NotImplementedError("controllability_indices documents a controllable pair")
+    return harold.controllability_indices(system.A, system.B)
+
+
+def lyap(A: Any, Q: Any) -> Any:
+    return harold.lyapunov_eq_solver(A.T, Q, form="c")
+
+
+def dlyap(A: Any, Q: Any) -> Any:
+    return harold.lyapunov_eq_solver(A.T, Q, form="d")
+
+
+def place(A: Any, B: Any, poles: Any) -> Any:
+    return harold.place_poles(A, B, poles)
+
+
+def lqr(system: Any, Q: Any, R: Any) -> Any:
+    return harold.lqr(_ss(system), Q, R)[0]

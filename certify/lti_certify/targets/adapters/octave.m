@@ -1,0 +1,182 @@
+## GNU Octave's control package, called as its users call it. Operation x is the function op_x.
+1;
+
+function list = conventions ()
+  list = {
+    convention("linf_norm", "The default relative tolerance is 0.01.", ...
+               "@lti/norm.m: the default of the argument tol", 0.01, {})
+    convention("tf_minreal", "A pole and a zero cancel within 1000 sqrt(eps) of their size.", ...
+               "@tf/__minreal__.m: the default of the argument tol of minreal", 1e-4, {})
+    convention("place", "Uncontrollable modes stay where they are, with no error.", ...
+               "help place: the field nup of the result info counts them", 0, {"no-gain-exists"})
+  };
+endfunction
+
+function entry = convention (operation, note, source, tolerance, excuses)
+  entry = struct ("operation", operation, "note", note, "source", source,
+                  "tolerance", tolerance, "excuses", {excuses});
+endfunction
+
+function result = chain (result, varargin)
+  for next = varargin
+    result = series (result, next{1});
+  endfor
+endfunction
+
+function value = on_boundary (sys, point)
+  period = get (sys, "tsam");
+  if (period <= 0 && real (point) == 0)
+    value = freqresp (sys, imag (point));
+  elseif (period > 0 && point == 1)
+    value = freqresp (sys, 0);
+  else
+    error ("lti:declined", "freqresp takes a frequency, not any point");
+  endif
+endfunction
+
+function result = sampled (sys, period, method)
+  if (any (strcmp (method, {"euler", "backward"})))
+    error ("lti:declined", "c2d has no such method");
+  endif
+  result = c2d (sys, period, method);
+endfunction
+
+function result = op_ss_poles (sys)
+  result = pole (sys);
+endfunction
+
+function result = op_ss_zeros (sys)
+  result = zero (sys);
+endfunction
+
+function result = op_ss_is_stable (sys)
+  result = isstable (sys);
+endfunction
+
+function result = op_ss_to_tf (sys)
+  result = tf (sys);
+endfunction
+
+function result = op_ss_minreal (sys)
+  result = minreal (sys);
+endfunction
+
+function result = op_ss_series (first, varargin)
+  result = chain (first, varargin{:});
+endfunction
+
+function result = op_ss_parallel (a, b)
+  result = a + b;
+endfunction
+
+function result = op_ss_scale (sys, gain)
+  result = gain * sys;
+endfunction
+
+function result = op_ss_feedback (forward, back)
+  result = feedback (forward, back);
+endfunction
+
+function result = op_ss_inverse (sys)
+  result = inv (sys);
+endfunction
+
+function result = op_ss_evaluate (sys, point)
+  result = on_boundary (sys, point);
+endfunction
+
+function result = op_ss_dcgain (sys)
+  result = dcgain (sys);
+endfunction
+
+function result = op_ss_c2d (sys, period, method)
+  result = sampled (sys, period, method);
+endfunction
+
+function result = op_tf_poles (sys)
+  result = pole (sys);
+endfunction
+
+function result = op_tf_zeros (sys)
+  result = zero (sys);
+endfunction
+
+function result = op_tf_is_stable (sys)
+  result = isstable (sys);
+endfunction
+
+function result = op_tf_to_ss (sys)
+  result = ss (sys);
+endfunction
+
+function result = op_tf_minreal (sys)
+  result = minreal (sys);
+endfunction
+
+function result = op_tf_series (first, varargin)
+  result = chain (first, varargin{:});
+endfunction
+
+function result = op_tf_parallel (a, b)
+  result = a + b;
+endfunction
+
+function result = op_tf_scale (sys, gain)
+  result = gain * sys;
+endfunction
+
+function result = op_tf_feedback (forward, back)
+  result = feedback (forward, back);
+endfunction
+
+function result = op_tf_inverse (sys)
+  result = inv (sys);
+endfunction
+
+function result = op_tf_evaluate (sys, point)
+  result = on_boundary (sys, point);
+endfunction
+
+function result = op_tf_dcgain (sys)
+  result = dcgain (sys);
+endfunction
+
+function result = op_tf_c2d (sys, period, method)
+  result = sampled (sys, period, method);
+endfunction
+
+function result = op_step (sys, period, count)
+  result = step (sys, (0:count - 1) * period);
+endfunction
+
+function result = op_h2_norm (sys)
+  result = norm (sys, 2);
+endfunction
+
+function result = op_linf_norm (sys)
+  result = norm (sys, inf);
+endfunction
+
+function result = op_controllable_rank (sys)
+  [~, result] = isctrb (sys);
+endfunction
+
+function result = op_observable_rank (sys)
+  [~, result] = isobsv (sys);
+endfunction
+
+function result = op_lyap (a, q)
+  result = lyap (a, q);
+endfunction
+
+function result = op_dlyap (a, q)
+  result = dlyap (a, q);
+endfunction
+
+function result = op_place (a, b, poles)
+  result = place (a, b, poles);
+endfunction
+
+function result = op_lqr (sys, q, r)
+  result = lqr (sys, q, r);
+endfunction

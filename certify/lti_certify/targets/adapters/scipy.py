@@ -1,0 +1,142 @@
+"""scipy.signal, and the matrix equations of scipy.linalg, called as their users call them."""
+
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from scipy import linalg, signal
+
+LIBRARIES = ("scipy",)
+INTEGER_ARRAYS = True
+
+CONVENTIONS = [
+    {
+        "operation": operation,
+        "note": "Leading numerator coefficients below 1e-14 go, with a BadCoefficients warning.",
+        "source": "scipy.signal.normalize",
+        "excuses": [],
+    }
+    for operation in ("tf_zeros",)
+]
+
+
+def _period(system: Any) -> dict[str, float]:
+    return {"dt": system.dt} if system.dt else {}
+
+
+def _ss(system: Any) -> Any:
+    return signal.StateSpace(*system[:4], **_period(system))
+
+
+def _tf(system: Any) -> Any:
+    if len(system.num) > 1 or len(system.num[0]) > 1:
+        raise NotImplementedError("a TransferFunction has one input and one denominator")
+    return signal.TransferFunction(system.num[0][0], system.den[0][0], **_period(system))
+
+
+def _from_ss(system: Any) -> Any:
+    return system.A, system.B, system.C, system.D, system.dt
+
+
+def _method(name: str) -> str:
+    if name == "matched":
+        raise NotImplementedError("cont2discrete has no such method")
+    return {"tustin": "bilinear", "backward": "backward_diff"}.get(name, name)
+
+
+def _response(system: Any, point: complex) -> Any:
+    if system.dt is None and point.real == 0:
+        return signal.freqresp(system, [point.imag])[1]
+    if system.dt is not None and point == 1:
+        return signal.dfreqresp(system, [0.0])[1]
+    raise NotImplementedError("freqresp takes a frequency, not any point")
+
+
+def ss_poles(system: Any) -> Any:
+    return _ss(system).poles
+
+
+def ss_zeros(system: Any) -> Any:
+    if system.D.shape != (1, 1):
+        raise NotImplementedError("zeros are those of one numerator")
+    return _ss(system).zeros
+
+
+def tf_poles(system: Any) -> Any:
+    return _tf(system).poles
+
+
+def tf_zeros(system: Any) -> Any:
+    return _tf(system).zeros
+
+
+def ss_to_tf(system: Any) -> Any:
+    outputs, inputs = system.D.shape
+    columns = [signal.ss2tf(*system[:4], input=j) for j in range(inputs)]
+    num = [[num[i] for num, _ in columns] for i in range(outputs)]
+    return num, [[den for _, den in columns]] * outputs, system.dt
+
+
+def tf_to_ss(system: Any) -> Any:
+    return _from_ss(_tf(system).to_ss())
+
+
+def ss_series(*systems: Any) -> Any:
+    return _from_ss(reduce(lambda first, second: second * first, map(_ss, systems)))
+
+
+def ss_parallel(a: Any, b: Any) -> Any:
+    return _from_ss(_ss(a) + _ss(b))
+
+
+def ss_scale(system: Any, gain: float) -> Any:
+    return _from_ss(gain * _ss(system))
+
+
+def ss_evaluate(system: Any, point: complex) -> Any:
+    if system.D.shape != (1, 1):
+        raise NotImplementedError("freqresp documents that it takes one input and one output")
+    return _response(_ss(system), point)
+
+
+def tf_evaluate(system: Any, point: complex) -> Any:
+    return _response(_tf(system), point)
+
+
+def ss_c2d(system: Any, period: float, method: str) -> Any:
+    return _from_ss(_ss(system).to_discrete(period, _method(method)))
+
+
+def tf_c2d(system: Any, period: float, method: str) -> Any:
+    sampled = _tf(system).to_discrete(period, _method(method))
+    return [[sampled.num]], [[sampled.den]], sampled.dt
+
+
+def step(system: Any, period: float, count: int) -> Any:
+    if system.dt:
+        return np.stack(signal.dstep(_ss(system), n=count)[1], axis=2)
+    if system.D.shape[1] > 1:
+        raise NotImplementedError("step drives one input")
+    return signal.step(_ss(system), T=np.arange(count) * period)[1]
+
+
+def lyap(A: Any, Q: Any) -> Any:
+    return linalg.solve_continuous_lyapunov(A, -Q)
+
+
+def dlyap(A: Any, Q: Any) -> Any:
+    return linalg.solve_discrete_lyapunov(A, Q)
+
+
+def place(A: Any, B: Any, poles: Any) -> Any:
+    if max(np.unique(poles, return_counts=True)[1]) > np.linalg.matrix_rank(B):
+        raise NotImplementedError("place_poles refuses a pole repeated more than rank(B) times")
+    return signal.place_poles(A, B, poles).gain_matrix
+
+
+def lqr(system: Any, Q: Any, R: Any) -> Any:
+    A, B = system.A, system.B
+    if not system.dt:
+        return linalg.solve(R, B.T @ linalg.solve_continuous_are(A, B, Q, R))
+    P = linalg.solve_discrete_are(A, B, Q, R)
+    return linalg.solve(R + B.T @ P @ B, B.T @ P @ A)

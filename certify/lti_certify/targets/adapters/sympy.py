@@ -1,0 +1,188 @@
+"""SymPy's control module and matrix normal forms, called as their users call them, on rationals."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy.matrices.normalforms import smith_normal_form
+from sympy.physics import control
+
+EXACT = True
+
+s = sympy.Symbol("s")
+
+
+def _continuous(system: Any) -> None:
+    if system.dt:
+        raise NotImplementedError("the module's systems are in continuous time")
+
+
+def _matrix(values: Any) -> Any:
+    return sympy.Matrix(*values.shape, list(map(sympy.Rational, values.flat)))
+
+
+def _expression(coefficients: Any) -> Any:
+    return sympy.Poly(list(map(sympy.Rational, coefficients)), s).as_expr()
+
+
+def _coefficients(expression: Any) -> Any:
+    return [Fraction(x.p, x.q) for x in sympy.Poly(expression, s).all_coeffs()]
+
+
+def _ss(system: Any) -> Any:
+    _continuous(system)
+    if not len(system.A):
+        raise NotImplementedError("a StateSpace has at least one state")
+    return control.StateSpace(*map(_matrix, system[:4]))
+
+
+def _tf(system: Any) -> Any:
+    _continuous(system)
+    num, den = map(_polynomial_matrix, system[:2])
+    rows = [
+        [control.TransferFunction(num[i, j], den[i, j], s) for j in range(num.cols)]
+        for i in range(num.rows)
+    ]
+    return rows[0][0] if len(rows) == len(rows[0]) == 1 else control.TransferFunctionMatrix(rows)
+
+
+def _scalar(system: Any) -> Any:
+    if len(system.num) > 1 or len(system.num[0]) > 1:
+        raise NotImplementedError("the module offers this for one input and one output")
+    return _tf(system)
+
+
+def _from_ss(system: Any) -> Any:
+    parts = system.A, system.B, system.C, system.D
+    return (*(np.array(part.tolist(), object).reshape(part.shape) for part in parts), 0)
+
+
+def _from_tf(system: Any) -> Any:
+    if isinstance(system, control.TransferFunction):
+        system = [[system]]
+    rows = system if isinstance(system, list) else system.args[0]
+    num = [[_coefficients(entry.num) for entry in row] for row in rows]
+    return num, [[_coefficients(entry.den) for entry in row] for row in rows], 0
+
+
+def _joined(scalar: Any, multivariable: Any, systems: Any) -> Any:
+    """Scalar systems have classes of their own, and do not mix with matrices."""
+    if all(getattr(system, "shape", (1, 1)) == (1, 1) for system in systems):
+        return scalar(*systems).doit()
+    return multivariable(*map(_as_multivariable, systems)).doit()
+
+
+def _as_multivariable(system: Any) -> Any:
+    if isinstance(system, control.TransferFunction):
+        return control.TransferFunctionMatrix([[system]])
+    if isinstance(system, control.StateSpace) and system.shape == (1, 1):
+        raise NotImplementedError("the MIMO classes refuse a scalar StateSpace")
+    return system
+
+
+def _low_order(polynomial: Any) -> None:
+    """Roots in radicals of a quartic or worse take minutes to simplify, or to evaluate."""
+    if max((x.degree() for x, _ in sympy.Poly(polynomial, s).factor_list()[1]), default=0) > 2:
+        raise NotImplementedError("too slow with an irreducible factor above degree 2")
+
+
+def tf_poles(system: Any) -> Any:
+    _low_order(_scalar(system).den)
+    return [complex(pole) for pole in _scalar(system).poles()]
+
+
+def tf_zeros(system: Any) -> Any:
+    _low_order(_scalar(system).num)
+    return [complex(zero) for zero in _scalar(system).zeros()]
+
+
+def tf_is_stable(system: Any) -> Any:
+    _low_order(_scalar(system).den)
+    return _scalar(system).is_stable()
+
+
+def ss_to_tf(system: Any) -> Any:
+    if len(system.A) > 4:
+        raise NotImplementedError("too slow above four states")
+    return _from_tf(_ss(system).rewrite(control.TransferFunction))
+
+
+def tf_to_ss(system: Any) -> Any:
+    return _from_ss(_scalar(system).rewrite(control.StateSpace))
+
+
+def tf_minreal(system: Any) -> Any:
+    return _from_tf(_scalar(system).simplify())
+
+
+def ss_series(*systems: Any) -> Any:
+    return _from_ss(_joined(control.Series, control.MIMOSeries, list(map(_ss, systems))))
+
+
+def tf_series(*systems: Any) -> Any:
+    return _from_tf(_joined(control.Series, control.MIMOSeries, list(map(_tf, systems))))
+
+
+def ss_parallel(a: Any, b: Any) -> Any:
+    return _from_ss(_joined(control.Parallel, control.MIMOParallel, [_ss(a), _ss(b)]))
+
+
+def tf_parallel(a: Any, b: Any) -> Any:
+    return _from_tf(_joined(control.Parallel, control.MIMOParallel, [_tf(a), _tf(b)]))
+
+
+def ss_scale(system: Any, gain: Fraction) -> Any:
+    return _from_ss(_ss(system) * sympy.Rational(gain))
+
+
+def ss_feedback(forward: Any, back: Any) -> Any:
+    return _from_ss(_joined(control.Feedback, control.MIMOFeedback, [_ss(forward), _ss(back)]))
+
+
+def tf_feedback(forward: Any, back: Any) -> Any:
+    return _from_tf(control.Feedback(_scalar(forward), _scalar(back)).doit())
+
+
+def tf_inverse(system: Any) -> Any:
+    return _from_tf(_scalar(system) ** -1)
+
+
+def tf_evaluate(system: Any, point: complex) -> Any:
+    exact = sympy.Rational(point.real) + sympy.I * sympy.Rational(point.imag)
+    value = _tf(system).eval_frequency(exact)
+    return np.array(value.tolist() if value.is_Matrix else value, complex)
+
+
+def tf_dcgain(system: Any) -> Any:
+    gain = _scalar(system).dc_gain()
+    return gain if gain.is_Rational else float(gain)
+
+
+def tf_c2d(system: Any, period: Fraction, method: str) -> Any:
+    maps = {"tustin": control.bilinear, "euler": control.forward_diff, "backward": control.backward_diff}
+    if method not in maps:
+        raise NotImplementedError("the module has no such method")
+    num, den = maps[method](_scalar(system), sympy.Rational(period))
+    return [[num]], [[den]], period
+
+
+def controllable_rank(system: Any) -> Any:
+    return len(_ss(system).controllable_subspace())
+
+
+def observable_rank(system: Any) -> Any:
+    return len(_ss(system).observable_subspace())
+
+
+def _polynomial_matrix(rows: Any) -> Any:
+    return sympy.Matrix([list(map(_expression, row)) for row in rows])
+
+
+def det(matrix: Any) -> Any:
+    return _coefficients(sympy.cancel(_polynomial_matrix(matrix).det()))
+
+
+def smith_form(matrix: Any) -> Any:
+    form = smith_normal_form(_polynomial_matrix(matrix), domain=sympy.QQ[s])
+    return [list(map(_coefficients, row)) for row in form.tolist()]
