@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: certify test lint clean
+.PHONY: certify test lint detection false-alarms real-faults reports clean
 
 # Exit 1 means findings, which are the normal outcome here.
 certify: $(VENV)/.control
@@ -17,8 +17,14 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+detection false-alarms real-faults: $(VENV)/.test
+	$(BIN)/python benchmarks/$(subst -,_,$@).py $(ARGS)
+
+reports: $(VENV)/.control
+	$(BIN)/python benchmarks/certificates.py $(ARGS)
+
 clean:
-	rm -rf $(VENV)
+	rm -rf $(VENV) .venvs
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: set PYTHON")'

@@ -29,6 +29,7 @@ Jobs = Annotated[
 ]
 JsonFile = Annotated[Path | None, typer.Option("--json", metavar="FILE", help="Write a report.")]
 
+DEFAULT_EXAMPLES = 200
 _LONGEST_TIMEOUT = 86_400
 
 
@@ -94,7 +95,7 @@ def certify(
         str | None, typer.Option(metavar="PATH", help="Run the target under this interpreter.")
     ] = None,
     seed: Seed = 0,
-    examples: Examples = 200,
+    examples: Examples = DEFAULT_EXAMPLES,
     only: Annotated[
         list[str] | None, typer.Option(metavar="OP[,OP]", help="Only these operations or laws.")
     ] = None,
@@ -170,7 +171,7 @@ def laws(
     check: Annotated[bool, typer.Option("--check", help="Run them on the oracle itself.")] = False,
     json_file: JsonFile = None,
     seed: Seed = 0,
-    examples: Examples = 200,
+    examples: Examples = DEFAULT_EXAMPLES,
     jobs: Jobs = None,
 ) -> None:
     """List the laws, or check the oracle against them."""

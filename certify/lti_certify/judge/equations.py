@@ -155,5 +155,6 @@ def judge_refused_regulator(crash: Judgement, system: StateSpace, Q: Matrix) -> 
         distance_to_fixed_mode(matrix, array(weights), places)
         for matrix, weights in ((A, system.B), (A.T, Q))
     ]
-    verdict = Distance(*map(min, *distances)).verdict_on_degeneracy()
+    # A Riccati equation sees B only through BR⁻¹Bᵀ, so a coupling counts by its square.
+    verdict = Distance(*(gap**2 for gap in map(min, *distances))).verdict_on_degeneracy()
     return crash if verdict is Verdict.WRONG else crash.because(verdict, "invented-degeneracy")

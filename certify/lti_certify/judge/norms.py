@@ -48,7 +48,11 @@ def _judge_finite(
         verdict = distance.verdict_on_degeneracy()
         if verdict is Verdict.ILL_POSED:
             return _failure(answer, exact, *_EXCUSED)
+        poles = roots_of([system.pole_polynomial()])
+        margin = abs(stability.margins(poles, bool(system.dt))).min(initial=math.inf)
         reason = "infinite" if system.is_stable() else "infinite-for-unstable"
+        if margin <= (1.001e-5 if system.dt else 1e-8):
+            reason = "infinite-near-boundary"
         return _failure(answer, exact, verdict, reason)
     if not math.isfinite(answer.value):
         return _failure(answer, exact, Verdict.WRONG, "not-finite")

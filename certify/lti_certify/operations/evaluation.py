@@ -16,7 +16,7 @@ from lti_certify.operations.check import FORMS, Case, Check
 from lti_certify.operations.session import Session
 from lti_oracle.algebra.poly import complex_value
 from lti_oracle.algebra.scalars import to_fmpq
-from lti_strategies.draws import numbers
+from lti_strategies.draws import numbers, one_in
 
 _PARTS = (0, 1, -1, 0, 2, -2, 0.5, -0.5, 0.75, 3, 1 / 64, 256)
 _GIVEN_POINTS = (0j, 1j, 1 + 0j, 0.5 + 0.75j, 0.125j, 8j)
@@ -31,6 +31,9 @@ def _is_regular(system: Data, point: complex) -> bool:
 def _cases(draw: st.DrawFn, form: str) -> Case:
     (system,) = draw(cases.singles(form))
     point = complex(*numbers(draw, 2, _PARTS))
+    if one_in(draw, 2):
+        # Many libraries evaluate only at frequencies.
+        point = numbers(draw, 1, (1 + 0j, 1j, -1 + 0j))[0] if system.dt else 1j * abs(point.imag)
     while not _is_regular(system, point):
         point += 1 / 16
     return system, point

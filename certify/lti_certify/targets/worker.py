@@ -5,6 +5,7 @@ This is a script of its own, for any Python from 3.7. It needs NumPy, the target
 
 from __future__ import annotations
 
+import contextlib
 import importlib
 import importlib.util
 import inspect
@@ -50,18 +51,26 @@ def _takes_three(function: Any) -> bool:
     )
 
 
+def _version(package: str) -> str | None:
+    try:
+        stated = getattr(importlib.import_module(package), "__version__", None)
+    except Exception:
+        return "absent"
+    # A package's own __version__ can lag behind its release.
+    with contextlib.suppress(ImportError):
+        return str(importlib.import_module("importlib.metadata").version(package))
+    return None if stated is None else str(stated)
+
+
 def _describe(module: ModuleType) -> dict[str, Any]:
     members = {name: x for name, x in vars(module).items() if not name.startswith("_")}
     functions = {name: x for name, x in members.items() if callable(x)}
     packages = {x.__name__.partition(".")[0] for x in members.values() if inspect.ismodule(x)}
     versions = {"python": platform.python_version()}
     for package in sorted({"numpy", *packages, *members.get("LIBRARIES", ())}):
-        try:
-            version = getattr(importlib.import_module(package), "__version__", None)
-        except Exception:
-            version = "absent"
+        version = _version(package)
         if version is not None:
-            versions[package] = str(version)
+            versions[package] = version
     return {
         "operations": list(functions),
         "defined": [
@@ -79,10 +88,12 @@ def _describe(module: ModuleType) -> dict[str, Any]:
 
 def _failure(error: BaseException) -> dict[str, Any]:
     frame = traceback.extract_tb(error.__traceback__)[-1]
+    site = f"{os.path.basename(frame.filename)}:{frame.lineno}"
     return {
         "error": type(error).__name__,
         "message": str(error)[:1000],
-        "site": f"{os.path.basename(frame.filename)}:{frame.lineno}",
+        # Where the stack runs out is chance, and says nothing of the fault.
+        "site": "recursion" if isinstance(error, RecursionError) else site,
     }
 
 

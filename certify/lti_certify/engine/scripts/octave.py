@@ -33,7 +33,7 @@ def script(settings: Settings, inputs: dict[str, Any], trial: Trial) -> str:
     probe = trial.judgement.probe
     if probe is not None and not probe.expression:
         body[-1:] = ["refused = false;", "try", f"  {body[-1][:-1]}", "catch", "  refused = true;"]
-        body += ["end_try_catch", 'assert (refused, "expected an error");']
+        body += ["end_try_catch", "assert (refused, true);"]
     elif probe is not None:
         body += [
             f"observed = {_translated(ast.parse(probe.expression, mode='eval').body)}",

@@ -177,7 +177,9 @@ def dlyap(A: Any, Q: Any) -> Any:
 
 
 def place(A: Any, B: Any, poles: Any) -> Any:
-    return harold.place_poles(A, B, poles)
+    if B.shape[1] > 1:
+        raise NotImplementedError("Ackermann's formula takes one input")
+    return harold.ackermann((A, B), poles)
 
 
 def lqr(system: Any, Q: Any, R: Any) -> Any:

@@ -27,8 +27,8 @@ function value = on_boundary (sys, point)
   period = get (sys, "tsam");
   if (period <= 0 && real (point) == 0)
     value = freqresp (sys, imag (point));
-  elseif (period > 0 && point == 1)
-    value = freqresp (sys, 0);
+  elseif (period > 0 && abs (point) == 1)
+    value = freqresp (sys, arg (point) / period);
   else
     error ("lti:declined", "freqresp takes a frequency, not any point");
   endif

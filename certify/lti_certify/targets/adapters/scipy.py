@@ -14,9 +14,8 @@ CONVENTIONS = [
         "operation": operation,
         "note": "Leading numerator coefficients below 1e-14 go, with a BadCoefficients warning.",
         "source": "scipy.signal.normalize",
-        "excuses": [],
     }
-    for operation in ("tf_zeros",)
+    for operation in ("tf_zeros", "tf_to_ss")
 ]
 
 
@@ -47,8 +46,8 @@ def _method(name: str) -> str:
 def _response(system: Any, point: complex) -> Any:
     if system.dt is None and point.real == 0:
         return signal.freqresp(system, [point.imag])[1]
-    if system.dt is not None and point == 1:
-        return signal.dfreqresp(system, [0.0])[1]
+    if system.dt is not None and abs(point) == 1:
+        return signal.dfreqresp(system, [np.angle(point)])[1]
     raise NotImplementedError("freqresp takes a frequency, not any point")
 
 

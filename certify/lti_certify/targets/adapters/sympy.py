@@ -10,12 +10,23 @@ from sympy.physics import control
 
 EXACT = True
 
+CONVENTIONS = [
+    {
+        "operation": "tf_minreal",
+        "note": "simplify keeps the original if the cancelled form is much longer to write.",
+        "source": "sympy.simplify: the argument `ratio`",
+        "excuses": ["missed-degeneracy"],
+    },
+]
+
 s = sympy.Symbol("s")
 
 
-def _continuous(system: Any) -> None:
+def _continuous(system: Any) -> Any:
+    """The module has no time base. Algebra does not need one, and the rest assumes continuous."""
     if system.dt:
         raise NotImplementedError("the module's systems are in continuous time")
+    return system
 
 
 def _matrix(values: Any) -> Any:
@@ -31,14 +42,12 @@ def _coefficients(expression: Any) -> Any:
 
 
 def _ss(system: Any) -> Any:
-    _continuous(system)
     if not len(system.A):
         raise NotImplementedError("a StateSpace has at least one state")
     return control.StateSpace(*map(_matrix, system[:4]))
 
 
 def _tf(system: Any) -> Any:
-    _continuous(system)
     num, den = map(_polynomial_matrix, system[:2])
     rows = [
         [control.TransferFunction(num[i, j], den[i, j], s) for j in range(num.cols)]
@@ -53,17 +62,17 @@ def _scalar(system: Any) -> Any:
     return _tf(system)
 
 
-def _from_ss(system: Any) -> Any:
+def _from_ss(system: Any, dt: Any) -> Any:
     parts = system.A, system.B, system.C, system.D
-    return (*(np.array(part.tolist(), object).reshape(part.shape) for part in parts), 0)
+    return (*(np.array(part.tolist(), object).reshape(part.shape) for part in parts), dt)
 
 
-def _from_tf(system: Any) -> Any:
+def _from_tf(system: Any, dt: Any) -> Any:
     if isinstance(system, control.TransferFunction):
         system = [[system]]
     rows = system if isinstance(system, list) else system.args[0]
     num = [[_coefficients(entry.num) for entry in row] for row in rows]
-    return num, [[_coefficients(entry.den) for entry in row] for row in rows], 0
+    return num, [[_coefficients(entry.den) for entry in row] for row in rows], dt
 
 
 def _joined(scalar: Any, multivariable: Any, systems: Any) -> Any:
@@ -99,53 +108,61 @@ def tf_zeros(system: Any) -> Any:
 
 def tf_is_stable(system: Any) -> Any:
     _low_order(_scalar(system).den)
-    return _scalar(system).is_stable()
+    return _scalar(_continuous(system)).is_stable()
 
 
 def ss_to_tf(system: Any) -> Any:
     if len(system.A) > 4:
         raise NotImplementedError("too slow above four states")
-    return _from_tf(_ss(system).rewrite(control.TransferFunction))
+    return _from_tf(_ss(system).rewrite(control.TransferFunction), system.dt)
 
 
 def tf_to_ss(system: Any) -> Any:
-    return _from_ss(_scalar(system).rewrite(control.StateSpace))
+    return _from_ss(_scalar(system).rewrite(control.StateSpace), system.dt)
 
 
 def tf_minreal(system: Any) -> Any:
-    return _from_tf(_scalar(system).simplify())
+    return _from_tf(_scalar(system).simplify(), system.dt)
 
 
 def ss_series(*systems: Any) -> Any:
-    return _from_ss(_joined(control.Series, control.MIMOSeries, list(map(_ss, systems))))
+    return _from_ss(
+        _joined(control.Series, control.MIMOSeries, list(map(_ss, systems))), systems[0].dt
+    )
 
 
 def tf_series(*systems: Any) -> Any:
-    return _from_tf(_joined(control.Series, control.MIMOSeries, list(map(_tf, systems))))
+    return _from_tf(
+        _joined(control.Series, control.MIMOSeries, list(map(_tf, systems))), systems[0].dt
+    )
 
 
 def ss_parallel(a: Any, b: Any) -> Any:
-    return _from_ss(_joined(control.Parallel, control.MIMOParallel, [_ss(a), _ss(b)]))
+    return _from_ss(_joined(control.Parallel, control.MIMOParallel, [_ss(a), _ss(b)]), a.dt)
 
 
 def tf_parallel(a: Any, b: Any) -> Any:
-    return _from_tf(_joined(control.Parallel, control.MIMOParallel, [_tf(a), _tf(b)]))
+    return _from_tf(_joined(control.Parallel, control.MIMOParallel, [_tf(a), _tf(b)]), a.dt)
 
 
 def ss_scale(system: Any, gain: Fraction) -> Any:
-    return _from_ss(_ss(system) * sympy.Rational(gain))
+    if gain.denominator != 1:
+        raise NotImplementedError("a StateSpace takes an int or a float as a gain, not a Rational")
+    return _from_ss(_ss(system) * int(gain), system.dt)
 
 
 def ss_feedback(forward: Any, back: Any) -> Any:
-    return _from_ss(_joined(control.Feedback, control.MIMOFeedback, [_ss(forward), _ss(back)]))
+    return _from_ss(
+        _joined(control.Feedback, control.MIMOFeedback, [_ss(forward), _ss(back)]), forward.dt
+    )
 
 
 def tf_feedback(forward: Any, back: Any) -> Any:
-    return _from_tf(control.Feedback(_scalar(forward), _scalar(back)).doit())
+    return _from_tf(control.Feedback(_scalar(forward), _scalar(back)).doit(), forward.dt)
 
 
 def tf_inverse(system: Any) -> Any:
-    return _from_tf(_scalar(system) ** -1)
+    return _from_tf(_scalar(system) ** -1, system.dt)
 
 
 def tf_evaluate(system: Any, point: complex) -> Any:
@@ -155,12 +172,16 @@ def tf_evaluate(system: Any, point: complex) -> Any:
 
 
 def tf_dcgain(system: Any) -> Any:
-    gain = _scalar(system).dc_gain()
+    gain = _scalar(_continuous(system)).dc_gain()
     return gain if gain.is_Rational else float(gain)
 
 
 def tf_c2d(system: Any, period: Fraction, method: str) -> Any:
-    maps = {"tustin": control.bilinear, "euler": control.forward_diff, "backward": control.backward_diff}
+    maps = {
+        "tustin": control.bilinear,
+        "euler": control.forward_diff,
+        "backward": control.backward_diff,
+    }
     if method not in maps:
         raise NotImplementedError("the module has no such method")
     num, den = maps[method](_scalar(system), sympy.Rational(period))

@@ -1,0 +1,170 @@
+"""Rebuilds reports/: certifies each library, runs each reproducer, and classes each finding."""
+
+import argparse
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from environments import FOLDER, interpreter
+
+from lti_certify.cli.commands import DEFAULT_EXAMPLES
+from lti_certify.engine.certify import certify
+from lti_certify.engine.events import Finding, RunFinished, Settings
+from lti_certify.engine.plan import CHECKS
+from lti_certify.engine.pool import available_cores
+from lti_certify.judge.verdicts import Verdict
+from lti_certify.reporting.documents import certificate
+from lti_certify.reporting.output import write_json, write_text
+from lti_certify.reporting.page import page
+from lti_certify.reporting.wording import verdict
+from lti_certify.targets.locate import locate
+
+REPORTS = Path(__file__).parents[1] / "reports"
+SEED = 0
+# The target, its environment, and the packages to hide.
+LIBRARIES = {
+    "python-control": ("python-control", "current", ()),
+    "python-control-no-slycot": ("python-control", "current", ("slycot",)),
+    "scipy": ("scipy", "current", ()),
+    "sympy": ("sympy", "current", ()),
+    "harold": ("harold", "harold", ()),
+    "octave": ("octave", None, ()),
+}
+Remark = tuple[str, str]
+
+INTRODUCTION = f"""# Certificates of real libraries
+
+`make reports` rebuilds this folder: seed {SEED}, {DEFAULT_EXAMPLES} cases for each check, the pinned versions below.
+Every finding's reproducer was run, and fails. Each finding is classed in [triage.toml](triage.toml).
+The classes and their reasons are model-labelled, and no maintainer has reviewed them.
+
+- **bug**: a wrong answer or a stray error, on input that the library's documentation allows.
+- **convention**: the library means something else, or refuses on purpose.
+- **inaccuracy**: the formula is right, and rounding or a tolerance spoils it on this input.
+
+The inputs are small but awkward on purpose, so a count of findings does not rank libraries: one
+that offers more has more to find. Several findings can share a cause.
+"""
+
+
+def run_certify(name: str) -> RunFinished:
+    target, environment, without = LIBRARIES[name]
+    settings = Settings(
+        locate(target, without, interpreter(environment)), SEED, DEFAULT_EXAMPLES, 10
+    )
+    *_, run = certify(settings, available_cores())
+    assert isinstance(run, RunFinished)
+    if run.interrupted:
+        sys.exit("interrupted")
+    return run
+
+
+def reproduces(finding: Finding, python: str | None) -> bool:
+    """Whether the script fails in the way that the finding says."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "reproducer.py" if python else "reproducer.m")
+        path.write_text(finding.reproducer)
+        command = [python or "octave-cli", str(path)]
+        ended = subprocess.run(command, capture_output=True, text=True, cwd=folder, timeout=120)
+    judgement, complaint = finding.judgement, " ".join(ended.stderr.split())
+    if judgement.verdict is not Verdict.CRASHED:
+        return "AssertionError" in complaint if python else "error: ASSERT" in complaint
+    if judgement.reason == "exception":
+        return judgement.observed.split(": ", 1)[-1][:40] in complaint
+    return ended.returncode != 0
+
+
+def remark(name: str, finding: Finding, rules: list[dict[str, Any]]) -> Remark | None:
+    judgement = finding.judgement
+    for rule in rules:
+        if (
+            name in rule["libraries"]
+            and finding.check in rule["checks"]
+            and judgement.reason in rule["reasons"]
+            and rule.get("numbers", "float") == finding.numbers.replace("exact", "float")
+            and rule.get("observed", "") in judgement.observed
+            and rule.get("input", "") in repr(finding.input)
+        ):
+            return rule["class"], rule["why"]
+    return None
+
+
+def cell(run: RunFinished, remarks: list[Remark], check: str) -> str:
+    result = next((result for result in run.results if result.id == check), None)
+    classes = {kind for x, (kind, _) in zip(run.findings, remarks, strict=True) if x.check == check}
+    if classes:
+        return ", ".join(f"**{kind}**" if kind == "bug" else kind for kind in sorted(classes))
+    if result is None or not result.decided:
+        return "·"
+    if result.counts[Verdict.CRASHED]:
+        return "crash, listed above"
+    return "held" + "~" * bool(result.counts[Verdict.INACCURATE])
+
+
+def overview(runs: dict[str, RunFinished], remarks: dict[str, list[Remark]]) -> str:
+    lines = [INTRODUCTION, "| Certificate | Versions | Verdict |", "| --- | --- | --- |"]
+    for name, run in runs.items():
+        versions = ", ".join(" ".join(pair) for pair in run.offer.versions.items())
+        links = f"[{name}]({name}.html) ([JSON]({name}.json))"
+        lines.append(f"| {links} | {versions} | {verdict(run)} |")
+    lines += ["", "## Libraries against operations", ""]
+    lines += ["`held`: no finding. `~`: some answers were `inaccurate`. `·`: not offered.", ""]
+    lines += [f"| Check | {' | '.join(runs)} |", "| --- " * (len(runs) + 1) + "|"]
+    for check in CHECKS:
+        cells = [cell(run, remarks[name], check) for name, run in runs.items()]
+        lines.append(f"| `{check}` | {' | '.join(cells)} |")
+    for name, run in runs.items():
+        lines += ["", f"## {name}", "", "| Finding | Check | Class | Reason |", "| --- " * 4 + "|"]
+        numbers: dict[Remark, list[tuple[int, str]]] = {}
+        for number, (finding, said) in enumerate(zip(run.findings, remarks[name], strict=True), 1):
+            numbers.setdefault(said, []).append((number, f"`{finding.check}`"))
+        for (kind, why), found in numbers.items():
+            listed = (", ".join(map(str, dict.fromkeys(side))) for side in zip(*found, strict=True))
+            lines.append(f"| {' | '.join(listed)} | {kind} | {why} |")
+    return "\n".join(lines) + "\n"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--rerun",
+        nargs="*",
+        choices=LIBRARIES,
+        default=list(LIBRARIES),
+        help="certify only these again, and take the others from the last build",
+    )
+    options = parser.parse_args()
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    FOLDER.mkdir(exist_ok=True)
+    silent: list[str] = []
+    for name in options.rerun:
+        print(f"Certifying {name}", flush=True)
+        run = run_certify(name)
+        (FOLDER / f"{name}.pickle").write_bytes(pickle.dumps(run))
+        python = interpreter(LIBRARIES[name][1])
+        silent += [x.reproducer for x in run.findings if not reproduces(x, python)]
+    if silent:
+        sys.exit("\n".join(["These reproducers do not show their findings:", *silent]))
+    runs = {name: pickle.loads((FOLDER / f"{name}.pickle").read_bytes()) for name in LIBRARIES}
+    rules = tomllib.loads((REPORTS / "triage.toml").read_text(encoding="utf-8"))["rule"]
+    remarks: dict[str, list[Remark]] = {}
+    for name, run in runs.items():
+        document, remarks[name] = certificate(run), []
+        for finding, entry in zip(run.findings, document["findings"], strict=True):
+            kind, why = remark(name, finding, rules) or ("unclassed", "No rule matches it.")
+            remarks[name].append((kind, why))
+            entry["triage"] = {"class": kind, "reason": why, "by": "model-labelled"}
+        write_json(REPORTS / f"{name}.json", document)
+        write_text(REPORTS / f"{name}.html", page(run, remarks[name]))
+    write_text(REPORTS / "README.md", overview(runs, remarks))
+    if unclassed := sum(kind == "unclassed" for listed in remarks.values() for kind, _ in listed):
+        sys.exit(f"{unclassed} findings have no rule in reports/triage.toml")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,27 @@
+"""Virtual environments with pinned libraries. The project itself is not installed in them."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+FOLDER = Path(__file__).parents[1] / ".venvs"
+_CURRENT = ("numpy==2.4.6", "scipy==1.17.1", "slycot==0.7.1")
+PINS = {
+    "current": ("control==0.10.2", "sympy==1.14.0", *_CURRENT),
+    "control-0.10.1": ("control==0.10.1", *_CURRENT),
+    "harold": ("harold==1.0.3", "numpy==1.26.4", "scipy==1.11.4"),
+}
+
+
+def interpreter(name: str | None) -> str | None:
+    """The environment's Python, installed on first use. None stands for Octave, which has none."""
+    if name is None:
+        return None
+    folder = FOLDER / name
+    python, stamp = folder / "bin" / "python", folder / "pins.txt"
+    if not stamp.exists() or stamp.read_text().split() != list(PINS[name]):
+        subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
+        install = ["-m", "pip", "install", "-q", "--disable-pip-version-check", *PINS[name]]
+        subprocess.run([python, *install], check=True)
+        stamp.write_text("\n".join(PINS[name]))
+    return str(python)

@@ -1,0 +1,128 @@
+"""Chooses what to plot for a finding: expected against observed, or else the input itself."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+
+from lti_certify.engine.events import Finding
+from lti_certify.engine.simplify import systems_of
+from lti_certify.judge.evidence import Levels, Places, Samples, Systems
+from lti_certify.judge.floats import Array, Data, singular_values
+from lti_certify.judge.sensitivity import roots_of, rounded_values, written_poles
+from lti_certify.operations.cases import exact
+from lti_oracle import Matrix, TransferCoefficients, TransferMatrix
+
+_FREQUENCIES = 160
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    role: Literal["expected", "observed", "context"]
+    x: Array
+    y: Array
+
+
+@dataclass(frozen=True)
+class Figure:
+    caption: str
+    axes: tuple[str, str]
+    series: tuple[Series, ...]
+    # A "plane" has equal scales and marks; "log" and "samples" have lines.
+    kind: Literal["plane", "log", "samples"]
+    unit_circle: bool = False
+
+
+def figure(finding: Finding) -> Figure | None:
+    given, evidence = systems_of(tuple(finding.input.values())), finding.judgement.evidence
+    discrete = bool(given and given[0].dt) or finding.check == "dlyap"
+    with np.errstate(all="ignore"):
+        match evidence:
+            case Places():
+                noun = "Zeros" if finding.check.endswith("zeros") else "Poles"
+                marks = ("expected", evidence.expected), ("observed", evidence.observed)
+                return _plane(noun, marks, discrete)
+            case Systems():
+                return _responses(evidence)
+            case Samples():
+                return _steps(evidence)
+            case Levels():
+                return _levels(evidence, given[0])
+    if given:
+        system = exact(given[0])
+        zeros, poles = roots_of([system.zero_polynomial()]), roots_of([system.pole_polynomial()])
+        marks = ("zeros", zeros), ("poles", poles)
+    elif isinstance(A := finding.input.get("A"), Matrix):
+        wanted, modes = finding.input.get("poles", ()), roots_of([A.characteristic_polynomial()])
+        marks = ("poles asked for", np.array(wanted)), ("eigenvalues of A", modes)
+    else:
+        return None
+    return _plane("The input", marks, discrete) if any(len(x) for _, x in marks) else None
+
+
+def _plane(caption: str, marks: tuple[tuple[str, Array], ...], discrete: bool) -> Figure:
+    (first, circles), (second, crosses) = marks
+    series = (
+        Series(f"{first} ({len(circles)})", "expected", circles.real, circles.imag),
+        Series(f"{second} ({len(crosses)})", "observed", crosses.real, crosses.imag),
+    )
+    return Figure(caption, ("real part", "imaginary part"), series, "plane", discrete)
+
+
+def _frequencies(system: Data, dt: Fraction) -> tuple[Array, Array]:
+    """The frequencies, and the points of the axis or circle that they stand for."""
+    if dt:
+        omega = np.geomspace(1e-3, np.pi * 0.999, _FREQUENCIES) / float(dt)
+        return omega, np.exp(1j * omega * float(dt))
+    rates = abs(roots_of(written_poles(system)))
+    rates = rates[rates > 0] if rates.any() else np.ones(1)
+    omega = np.geomspace(rates.min() / 47, rates.max() * 53, _FREQUENCIES)
+    return omega, 1j * omega
+
+
+def _responses(evidence: Systems) -> Figure:
+    expected = evidence.expected
+    expected = (
+        TransferCoefficients.of(expected) if isinstance(expected, TransferMatrix) else expected
+    )
+    omega, points = _frequencies(expected, expected.dt)
+    wanted = rounded_values(expected, points)
+    found = np.sum([rounded_values(term, points) for term in evidence.observed], axis=0)
+    gaps = np.nan_to_num(abs(found - wanted) / (abs(found) + abs(wanted))).sum(axis=0)
+    i, j = np.unravel_index(gaps.argmax(), gaps.shape)
+    series = (
+        Series("expected", "expected", omega, abs(wanted[:, i, j])),
+        Series("observed", "observed", omega, abs(found[:, i, j])),
+        Series("size of the difference", "context", omega, abs(found - wanted)[:, i, j]),
+    )
+    entry = "" if expected.shape == (1, 1) else f" from input {j + 1} to output {i + 1}"
+    return Figure(f"Frequency response{entry}", ("frequency (rad/s)", "gain"), series, "log")
+
+
+def _steps(evidence: Samples) -> Figure:
+    gaps = abs(evidence.observed - evidence.expected).max(axis=0)
+    i, j = np.unravel_index(gaps.argmax(), gaps.shape)
+    times = np.arange(len(evidence.expected)) * evidence.period
+    series = (
+        Series("expected", "expected", times, evidence.expected[:, i, j]),
+        Series("observed", "observed", times, evidence.observed[:, i, j]),
+    )
+    caption = f"Step response from input {j + 1} to output {i + 1}"
+    return Figure(caption, ("time (s)", "output"), series, "samples")
+
+
+def _levels(evidence: Levels, system: Data) -> Figure:
+    omega, points = _frequencies(system, system.dt)
+    gains = singular_values(rounded_values(system, points))[:, 0]
+    series = (
+        Series(
+            f"expected {evidence.expected:.6g}", "expected", omega, omega * 0 + evidence.expected
+        ),
+        Series(
+            f"observed {evidence.observed:.6g}", "observed", omega, omega * 0 + evidence.observed
+        ),
+        Series("largest singular value", "context", omega, gains),
+    )
+    return Figure("The norm beside the response", ("frequency (rad/s)", "gain"), series, "log")

@@ -1,0 +1,44 @@
+"""A certification as one HTML page that needs no other file, and runs no script."""
+
+from collections.abc import Sequence
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from lti_certify.engine.events import RunFinished
+from lti_certify.judge.evidence import Systems
+from lti_certify.judge.verdicts import Verdict
+from lti_certify.reporting import drawing, wording
+from lti_certify.reporting.documents import own_versions
+from lti_certify.reporting.figures import figure
+from lti_certify.reporting.output import printable
+from lti_certify.reporting.typeset import typeset
+
+
+def _shown(value: object) -> object:
+    return printable(value) if type(value) is str else value
+
+
+def page(run: RunFinished, remarks: Sequence[tuple[str, str]] = ()) -> str:
+    """`remarks` gives each finding a class and a sentence of reason."""
+    environment = Environment(
+        loader=PackageLoader("lti_certify.reporting"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["typeset"] = typeset
+    environment.tests["systems"] = lambda evidence: isinstance(evidence, Systems)
+    return environment.get_template("page.html").render(
+        run=run,
+        verdict=wording.verdict(run),
+        verdicts=list(Verdict),
+        versions=run.offer.versions | own_versions(),
+        results={result.id: result for result in run.results},
+        coverage=wording.coverage(run, with_kinds=False),
+        kinds=sorted(wording.kinds_tried(run).items()),
+        drawings=[chosen and drawing.draw(chosen) for chosen in map(figure, run.findings)],
+        frame=drawing,
+        remarks=remarks,
+    )
