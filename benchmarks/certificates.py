@@ -39,8 +39,8 @@ Remark = tuple[str, str]
 
 INTRODUCTION = f"""# Certificates of real libraries
 
-`make reports` rebuilds this folder: seed {SEED}, {DEFAULT_EXAMPLES} cases for each check, the pinned versions below.
-Every finding's reproducer was run, and fails. Each finding is classed in [triage.toml](triage.toml).
+`make reports` rebuilds this folder, with seed {SEED} and {DEFAULT_EXAMPLES} cases for each check.
+Every finding's reproducer was run, and fails. [triage.toml](triage.toml) classes the findings.
 The classes and their reasons are model-labelled, and no maintainer has reviewed them.
 
 - **bug**: a wrong answer or a stray error, on input that the library's documentation allows.

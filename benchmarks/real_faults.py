@@ -58,7 +58,9 @@ def loses_a_state(finding: Finding, system: Any) -> bool:
     evidence = finding.judgement.evidence
     if not isinstance(evidence, Systems) or finding.judgement.verdict != "wrong":
         return False
-    return bool(getattr(evidence.observed[0], "nstates", None) < system.mcmillan_degree())
+    # The cause is a shortcut for a C of full column rank; a loose tolerance loses states too.
+    result: Any = evidence.observed[0]
+    return bool(result.nstates < system.mcmillan_degree() and system.C.rank() == system.nstates)
 
 
 def invents_a_zero(finding: Finding, system: Any) -> bool:

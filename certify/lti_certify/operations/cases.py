@@ -11,7 +11,7 @@ from lti_certify.operations.check import Case
 from lti_certify.operations.scaling import in_time_unit, rescaled
 from lti_oracle import Matrix, StateSpace, TransferCoefficients, TransferMatrix
 from lti_strategies import plants, state_space_systems, transfer_coefficients
-from lti_strategies.draws import SMALL, Shapes, between, numbers, one_in, table
+from lti_strategies.draws import SMALL, Shapes, between, numbers, one_in, table, time_bases
 from lti_strategies.feedback import realized_loops
 
 MAX_STATES = 8
@@ -68,14 +68,51 @@ def _operand(form: str, most: int, shape: tuple[int, int], dt: Any = None) -> An
     return systems(form, _order_of_operand(form, shape, most), shape, dt=dt)
 
 
+def _with_washout(system: Any) -> Any:
+    """A zero at s = 0 or z = 1. On the narrower side, it is a zero whatever the shape."""
+    size, pole = min(system.shape), 0 if system.dt else -1
+    first = Matrix.identity(size)[:1, :]
+    washout = StateSpace([[pole]], first, -first.transpose(), Matrix.identity(size), system.dt)
+    return system @ washout if size == system.ninputs else washout @ system
+
+
+def _blackboard(draw: st.DrawFn, shape: tuple[int, int], dt: Any) -> StateSpace:
+    """Few states and entries 0 and ±1, among which coincidences are common."""
+    # Often there is a sensor for every state.
+    states = shape[0] if shape[0] > 1 and not one_in(draw, 3) else between(draw, 2, 4)
+    values = 0, 1, -1, 0, 1, -1, 0, 2
+    A, B, C = (
+        table(draw, rows, columns, values)
+        for rows, columns in ((states, states), (states, shape[1]), (shape[0], states))
+    )
+    if shape[1] > 1 and one_in(draw, 2):
+        # The last actuator is idle, or repeats the first.
+        multiple = numbers(draw, 1, (0, 1, -1))[0]
+        B = [[*row[:-1], multiple * row[0]] for row in B]
+    return StateSpace(A, B, C, dt=draw(time_bases(dt)))
+
+
+def _sluggish(draw: st.DrawFn, form: str, shape: tuple[int, int], most: int, **options: Any) -> Any:
+    """Of relative degree 2 or more, so that the leading Markov parameters cancel."""
+    return draw(systems(form, most, shape, leading_order=between(draw, 2, min(most, 4)), **options))
+
+
 def one_system(draw: st.DrawFn, form: str, shape: tuple[int, int], **options: Any) -> Any:
-    """Now and then stiff: the sum of a slow and a fast part."""
-    # The coefficients of a stiff matrix are too long for binary64, and rounding loses its ranks.
-    if not one_in(draw, 16) or (form == "tf" and shape != (1, 1)):
-        return rescaled(draw, draw(systems(form, MAX_STATES, shape, **options)))[0]
-    fast = draw(systems(form, MAX_STATES // 2, shape, **options))
-    slow = draw(systems(form, MAX_STATES // 2, shape, **{**options, "dt": fast.dt}))
-    return fast + in_time_unit(slow, Fraction(1, 2 ** numbers(draw, 1, (8, 12))[0]))
+    """Mostly from the public strategies, and now and then of a kind that those seldom draw."""
+    kind = between(draw, 0, 15)
+    if kind in (10, 11, 12) and not options.get("stable"):
+        system = _blackboard(draw, shape, options.get("dt"))
+        return system if form == "ss" else system.transfer_matrix()
+    if kind == 13:
+        return _sluggish(draw, form, shape, MAX_STATES, **options)
+    if kind == 14:
+        return _with_washout(draw(systems(form, MAX_STATES - 1, shape, **options)))
+    # Stiff. As a transfer matrix it would not fit binary64, and rounding would change its ranks.
+    if kind == 15 and (form == "ss" or shape == (1, 1)):
+        fast = draw(systems(form, MAX_STATES // 2, shape, **options))
+        slow = draw(systems(form, MAX_STATES // 2, shape, **{**options, "dt": fast.dt}))
+        return fast + in_time_unit(slow, Fraction(1, 2 ** numbers(draw, 1, (8, 12))[0]))
+    return rescaled(draw, draw(systems(form, MAX_STATES, shape, **options)))[0]
 
 
 @st.composite
@@ -85,13 +122,15 @@ def singles(draw: st.DrawFn, /, form: str, lowest_terms: bool = False, **options
 
 
 @st.composite
-def around_the_boundary(draw: st.DrawFn, form: str, lowest_terms: bool = False) -> Case:
+def around_the_boundary(
+    draw: st.DrawFn, form: str, lowest_terms: bool = False, dt: int | None = None
+) -> Case:
     """Stable, stable but for a mode on the boundary, or anything: a third of each."""
     kind = between(draw, 0, 2)
     if kind != 1:
-        return draw(singles(form, lowest_terms, stable=not kind))
+        return draw(singles(form, lowest_terms, stable=not kind, dt=dt))
     outputs, inputs = shape = SHAPES.draw(draw)
-    stable = draw(systems("ss", MAX_STATES - 2, shape, stable=True))
+    stable = draw(systems("ss", MAX_STATES - 2, shape, stable=True, dt=dt))
     A = numbers(draw, 1, _MARGINAL[bool(stable.dt)])[0]
     weights = (1, 0, 0, -1, 2) if max(shape) > 1 else SMALL[1:]
     B, C = table(draw, len(A), inputs, weights), table(draw, outputs, len(A), weights)
@@ -134,9 +173,17 @@ def sums(draw: st.DrawFn, form: str) -> Case:
     return tuple(written(draw, form, system) for system in rescaled(draw, first, second))
 
 
+def _unity_feedback(draw: st.DrawFn, form: str, size: int) -> Case:
+    shape = size, size
+    plant = _sluggish(draw, form, shape, 5) if one_in(draw, 2) else _blackboard(draw, shape, None)
+    return written(draw, form, plant), static_gain(form, Matrix.identity(size), plant.dt)
+
+
 @st.composite
 def loops(draw: st.DrawFn, form: str, minimal: bool = False) -> Case:
     shape = SHAPES.draw(draw)
+    if not minimal and one_in(draw, 4):
+        return _unity_feedback(draw, form, shape[0])
     paths = draw(realized_loops(Shapes((shape,)), _order_of_operand(form, shape, 5)))
     if minimal:
         return tuple(written(draw, form, path.minimal_realization(), True) for path in paths)

@@ -62,12 +62,12 @@ def _can_sample(system: Data, period: Fraction, method: str) -> bool:
 
 @st.composite
 def _sampling_cases(draw: st.DrawFn, form: str) -> Case:
-    method = numbers(draw, 1, METHODS)[0]
+    method = numbers(draw, 1, ("zoh", *METHODS))[0]
     if method == "matched":
         plant = draw(cases.systems(form, cases.MAX_STATES, (1, 1), dt=0, full_rank=True))
         system = cases.written(draw, form, rescaled(draw, plant)[0], lowest_terms=True)
     else:
-        (system,) = draw(cases.singles(form, dt=0))
+        (system,) = draw(cases.around_the_boundary(form, dt=0))
     return system, _period(system, method, numbers(draw, 1, _STEPS)[0]), method
 
 

@@ -5,13 +5,13 @@ from tests.certify.specimens.faults.registry import fault, map_entries
 
 
 @fault("ss_evaluate", "special points")
-def point_conjugated(system, point):
-    return good.ss_evaluate(system, np.conj(point))
+def lower_half_plane_mirrored(system, point):
+    return good.ss_evaluate(system, np.conj(point) if point.imag < 0 else point)
 
 
 @fault("ss_evaluate", "rounding")
-def resolvent_regularized(system, point):
-    return good.ss_evaluate(system, point + 1e-3)
+def origin_avoided(system, point):
+    return good.ss_evaluate(system, point + 1e-3 * (point == 0))
 
 
 @fault("tf_evaluate", "timebase")

@@ -18,12 +18,14 @@ def third_factor_dropped(first, second, third=None):
 
 @fault("tf_series", "normalisation", "q-parametrization/tf")
 def product_made_monic_below_only(first, second):
+    if max(*good._shape(first), *good._shape(second)) > 1:
+        return good.tf_series(first, second)
     return map_entries(good.tf_series(first, second), lambda num, den: (num, den / den[0]))
 
 
 @fault("ss_parallel", "interconnection", "sensitivity-sum/ss")
 def second_feedthrough_dropped(a, b):
-    return good.ss_parallel(a, b._replace(D=0 * b.D))
+    return good.ss_parallel(a, b._replace(D=0 * b.D) if a.D.any() else b)
 
 
 @fault("ss_parallel", "non-minimality")
@@ -35,6 +37,9 @@ def shared_dynamics_merged(a, b):
 
 @fault("tf_parallel", "interconnection", "sensitivity-sum/tf")
 def numerators_aligned_on_the_left(a, b):
+    if not a.dt:
+        return good.tf_parallel(a, b)
+
     def entry(i, j):
         terms = np.convolve(a.num[i][j], b.den[i][j]), np.convolve(b.num[i][j], a.den[i][j])
         return np.polyadd(*(x[::-1] for x in terms))[::-1], np.convolve(a.den[i][j], b.den[i][j])
@@ -110,6 +115,6 @@ def inverse_feedthrough_transposed(system):
 
 @fault("tf_inverse", "normalisation")
 def inverse_made_monic_below_only(system):
-    if len(system.num) == 1 and abs(system.num[0][0][0]) > 2:
+    if len(system.num) == 1 and abs(system.num[0][0][0]) > 2 and not system.dt:
         return map_entries(good.tf_inverse(system), lambda num, den: (num, den / den[0]))
     return good.tf_inverse(system)
