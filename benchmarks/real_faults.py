@@ -18,7 +18,7 @@ from lti_certify.engine import pool
 from lti_certify.engine.certify import certify
 from lti_certify.engine.events import Finding, RunFinished, Settings
 from lti_certify.judge.evidence import Systems
-from lti_certify.judge.floats import entries
+from lti_certify.judge.floats import entries, order
 from lti_certify.targets.locate import locate
 from lti_oracle import TransferCoefficients
 
@@ -54,13 +54,13 @@ def has_huge_numerator(finding: Finding, _: Any) -> bool:
     return any(np.abs(num).max() > 1e11 for row in entries(result) for num, _ in row)
 
 
-def loses_a_state(finding: Finding, system: Any) -> bool:
-    evidence = finding.judgement.evidence
-    if not isinstance(evidence, Systems) or finding.judgement.verdict != "wrong":
-        return False
-    # The cause is a shortcut for a C of full column rank; a loose tolerance loses states too.
-    result: Any = evidence.observed[0]
-    return bool(result.nstates < system.mcmillan_degree() and system.C.rank() == system.nstates)
+def swaps_b_and_c(finding: Finding, system: Any) -> bool:
+    """With C of full column rank, staircase swaps B and C: a crash, or a lost state."""
+    evidence: Any = finding.judgement.evidence
+    lost = isinstance(evidence, Systems) and system.nstates > order(evidence.observed[0])
+    crashed = "same number of rows" in finding.judgement.observed
+    wrong = finding.judgement.verdict == "wrong"
+    return bool(system.C.rank() == system.nstates and (crashed or (lost and wrong)))
 
 
 def invents_a_zero(finding: Finding, system: Any) -> bool:
@@ -108,7 +108,7 @@ KNOWN = {
         "ss_series",
         lambda finding, _: "third" in finding.input and finding.judgement.verdict == "wrong",
     ),
-    "harold: minimal_realization drops a needed state": Known(HAROLD, "ss_minreal", loses_a_state),
+    "harold: minimal_realization drops a needed state": Known(HAROLD, "ss_minreal", swaps_b_and_c),
     "octave: feedback gives a huge numerator": Known(OCTAVE, "tf_feedback", has_huge_numerator),
     "octave: tf(ss) gives a huge numerator": Known(OCTAVE, "ss_to_tf", has_huge_numerator),
     "octave: H2 norm of a discrete static gain is inf": Known(

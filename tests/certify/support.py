@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lti_certify.engine.certify import certify
 from lti_certify.engine.events import Settings
-from lti_certify.targets.locate import locate
+from lti_certify.targets.locate import locate, locate_command
 
 ROOT = Path(__file__).parents[2]
 CAREFUL = Path(__file__).parent / "specimens" / "careful_numpy.py"
@@ -29,7 +29,9 @@ def write_target(folder, source, name="target.py"):
 
 def run(target, *, seed=0, examples=60, timeout=30, jobs=1, without=(), **options):
     """The last event of a certification."""
-    settings = Settings(locate(str(target), without), seed, examples, timeout, **options)
+    python, text = options.pop("python", None), options.pop("command", None)
+    located = locate_command(text) if text else locate(str(target), without, python)
+    settings = Settings(located, seed, examples, timeout, **options)
     return list(certify(settings, jobs))[-1]
 
 

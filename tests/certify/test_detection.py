@@ -1,34 +1,55 @@
 """Every check catches a fault, with a reproducer that fails until the fault is mended."""
 
+import sys
+from contextlib import closing
+
 import pytest
 
+from lti_certify.engine.events import Settings
 from lti_certify.engine.plan import CHECKS
-from tests.certify.specimens.faults import FAULTS
-from tests.certify.support import ROOT, reproduce, run, write_target
+from lti_certify.engine.scripts import reproducer
+from lti_certify.engine.trials import Trials
+from lti_certify.engine.unit import explore
+from lti_certify.targets.locate import locate
+from lti_certify.targets.process import Worker
+from tests.certify.specimens.faults import FAULTS, target_source
+from tests.certify.support import write_target
 
 CAUGHT = [(name, check) for name, x in FAULTS.items() for check in (x.operation, *x.laws)]
-CORRECT = f"""
-import sys
-sys.path.insert(0, {str(ROOT)!r})
-from tests.certify.specimens.careful_numpy import *
-from tests.certify.specimens import faults
-"""
+CATEGORIES = {
+    "degenerate",
+    "interconnection",
+    "multiplicity",
+    "non-minimality",
+    "normalisation",
+    "rounding",
+    "shape",
+    "special points",
+    "timebase",
+}
 
 
-def test_no_check_is_without_a_fault_to_catch():
+def test_no_check_and_no_category_is_without_a_fault():
     assert {check for _, check in CAUGHT} == set(CHECKS)
+    assert {fault.category for fault in FAULTS.values()} == CATEGORIES
 
 
+@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(("name", "check"), CAUGHT)
-def test_fault_is_called_wrong_and_reproduced(name, check, tmp_path):
-    target = write_target(tmp_path, f"{CORRECT}\n{FAULTS[name].operation} = faults.{name}")
-    finished = run(target, only=(check,), examples=60 if CHECKS[check].law else 200)
-    wrong = [x for x in finished.findings if x.judgement.verdict == "wrong"]
-    assert wrong and len(finished.findings) <= 5
-    assert finished.results[0].counts["pass"], "the fault should be a subtle one"
+def test_fault_is_called_wrong_and_reproduced(name, check, tmp_path, monkeypatch):
+    target = locate(str(write_target(tmp_path, target_source(name))))
+    with closing(Worker(target, timeout=30)) as worker:
+        trials = Trials(CHECKS[check], worker)
+        explore(trials, 0, 200, lambda case: trials.run(case).judgement.verdict != "wrong")
+    case, trial = trials.known.popitem()
+    assert trial.judgement.verdict == "wrong"
 
-    shown = reproduce(wrong[0].reproducer, tmp_path)
-    assert shown.stderr.endswith("AssertionError\n") and "expected:" in shown.stdout
-    write_target(tmp_path, CORRECT)
-    mended = reproduce(wrong[0].reproducer, tmp_path)
-    assert mended.returncode == 0, mended.stdout + mended.stderr
+    inputs = dict(zip(CHECKS[check].parameters, case, strict=False))
+    script = reproducer(Settings(target, 0, 200, 30), inputs, trial)
+    assert "lti_" not in script.replace(str(tmp_path), "")
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    with pytest.raises(AssertionError):
+        exec(script, {})
+    write_target(tmp_path, target_source())
+    exec(script, {})

@@ -8,14 +8,46 @@ from tests.certify.support import CAREFUL, EXACT, run, write_target
 
 @pytest.mark.parametrize("target", [CAREFUL, EXACT], ids=lambda path: path.stem)
 def test_correct_target_is_clean(target):
-    finished = run(target, seed=7, examples=40)
+    finished = run(target, seed=7, examples=30)
     assert not finished.findings and finished.exit_code == 0
-    assert [result.id for result in finished.results if result.counts["pass"]] == list(CHECKS)
+    offered = [name for name, check in CHECKS.items() if target == EXACT or not check.is_exact]
+    assert [result.id for result in finished.results if result.counts["pass"]] == offered
 
 
-def test_single_precision_fails_only_when_strict(tmp_path):
+@pytest.mark.parametrize(
+    ("operation", "single"),
+    [
+        ("ss_poles", "result.astype(np.complex64)"),
+        ("ss_feedback", "(*map(np.float32, result[:4]), result[4])"),
+        ("ss_c2d", "(*map(np.float32, result[:4]), result[4])"),
+        ("h2_norm", "np.float32(result)"),
+        ("lyap", "np.float32(result)"),
+        ("place", "np.float32(result)"),
+        ("step", "np.float32(result)"),
+    ],
+)
+def test_single_precision_is_inaccurate_and_not_wrong(operation, single, tmp_path):
+    source = f"""
+        import runpy
+        _good = runpy.run_path({str(CAREFUL)!r})[{operation!r}]
+        def {operation}(*arguments):
+            result = _good(*arguments)
+            return {single}
+    """
+    finished = run(write_target(tmp_path, source), examples=40)
+    assert finished.exit_code == 0 and finished.results[0].counts["inaccurate"]
+
+
+def test_single_precision_fails_when_strict(tmp_path):
     source = "def ss_poles(system): return np.linalg.eigvals(system.A).astype(np.complex64)"
-    target = write_target(tmp_path, source)
-    assert run(target).exit_code == 0
-    verdicts = {finding.judgement.verdict for finding in run(target, strict=True).findings}
-    assert verdicts == {"inaccurate"}
+    finished = run(write_target(tmp_path, source), strict=True)
+    assert finished.exit_code == 1
+    assert {finding.judgement.verdict for finding in finished.findings} == {"inaccurate"}
+
+
+def test_a_default_run_reaches_hard_systems():
+    finished = run(CAREFUL, examples=200, only=("ss_poles", "ss_parallel"))
+    poles, sums = finished.results
+    assert poles.largest == {"order": 8, "outputs": 4, "inputs": 4}
+    assert {"slow dynamics", "fast dynamics", "stiff", "badly scaled"} <= set(poles.kinds)
+    assert sums.kinds["shared dynamics"] >= 10

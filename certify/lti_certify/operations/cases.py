@@ -80,7 +80,7 @@ def _blackboard(draw: st.DrawFn, shape: tuple[int, int], dt: Any) -> StateSpace:
     """Few states and entries 0 and ±1, among which coincidences are common."""
     # Often there is a sensor for every state.
     states = shape[0] if shape[0] > 1 and not one_in(draw, 3) else between(draw, 2, 4)
-    values = 0, 1, -1, 0, 1, -1, 0, 2
+    values = (0, 1, -1, 0, 1, -1, 0, 2) if one_in(draw, 2) else (0, 1, 0, -1)
     A, B, C = (
         table(draw, rows, columns, values)
         for rows, columns in ((states, states), (states, shape[1]), (shape[0], states))

@@ -7,7 +7,11 @@ from lti_certify.laws import LAWS
 from lti_oracle import Loop, Poly, StateSpace, TransferMatrix
 
 PLANTED = {
-    "error-poles": (Loop, "error_map", lambda real, loop: real(Loop(-loop.forward, loop.back))),
+    "error-poles": (
+        Loop,
+        "error_map",
+        lambda real, loop: real(Loop(loop.forward * 101, loop.back)),
+    ),
     "sensitivity-sum": (Loop, "error_map", lambda real, loop: real(loop).transpose()),
     "q-parametrization": (
         TransferMatrix,

@@ -31,8 +31,6 @@ def excerpt(paths: Sequence[Path], wanted: set[str]) -> tuple[list[str], list[st
             node.annotation = None
         elif isinstance(node, ast.FunctionDef):
             node.returns = None
-        elif isinstance(node, ast.AnnAssign):
-            node.annotation = ast.Name("object")
     needed = set(wanted)
     while True:
         kept = [statement for statement in statements if _binds(statement) & needed]

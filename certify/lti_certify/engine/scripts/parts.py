@@ -186,5 +186,5 @@ def ask(command: list[str], operation: str, *arguments: Any) -> Any:
     output = subprocess.run(command, input=lines, stdout=subprocess.PIPE, text=True).stdout
     replies = [line[line.find("{") :] for line in output.splitlines() if '"id"' in line]
     reply = json.loads(replies[1])
-    assert reply["id"] == 1 and "result" in reply, reply
+    assert reply["id"] == 1 and "result" in reply and "error" not in reply, reply
     return decode(reply["result"])

@@ -30,10 +30,13 @@ CONVENTIONS = [
 
 
 def _ss(system: Any) -> Any:
+    # cancellation_distance draws random numbers, and a finding must be repeatable.
+    np.random.seed(0)
     return harold.State(*(system[:4] if len(system.A) else [system.D]), dt=system.dt or None)
 
 
 def _tf(system: Any) -> Any:
+    np.random.seed(0)
     num, den = ([[poly.tolist() for poly in row] for row in part] for part in system[:2])
     if len(num) == len(num[0]) == 1:
         return harold.Transfer(system.num[0][0], system.den[0][0], dt=system.dt or None)
