@@ -101,7 +101,8 @@ def _outcome(reply: dict[str, Any]) -> Any:
 
 def _load_failure(target: Target, reply: dict[str, Any]) -> str:
     missing = reply.get("missing")
-    if missing is None or target.language != "python":
+    is_part = "." in str(missing) and not f"{target.name}.".startswith(f"{missing}.")
+    if missing is None or is_part or target.language != "python":
         return f"cannot load {target.name}: {_error_text(reply)}"
     if target.path is None and f"{target.name}.".startswith(f"{missing}."):
         return f"{target.name} is no bundled adapter ({', '.join(bundled())}) and no module"

@@ -187,13 +187,17 @@ def linf_norm(system: Any) -> Any:
     return _norm(system, "inf")
 
 
-def controllable_rank(system: Any) -> Any:
+def _rank(matrix: Any) -> Any:
     # The library has no rank function. This is the example in the documentation of ctrb.
-    return np.linalg.matrix_rank(control.ctrb(system.A, system.B))
+    return np.linalg.matrix_rank(matrix) if matrix.size else 0
+
+
+def controllable_rank(system: Any) -> Any:
+    return _rank(control.ctrb(system.A, system.B))
 
 
 def observable_rank(system: Any) -> Any:
-    return np.linalg.matrix_rank(control.obsv(system.A, system.C))
+    return _rank(control.obsv(system.A, system.C))
 
 
 def lyap(A: Any, Q: Any) -> Any:
