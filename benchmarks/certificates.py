@@ -7,6 +7,8 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -146,8 +148,10 @@ def main() -> None:
         print(f"Certifying {name}", flush=True)
         run = run_certify(name)
         (FOLDER / f"{name}.pickle").write_bytes(pickle.dumps(run))
-        python = interpreter(LIBRARIES[name][1])
-        silent += [x.reproducer for x in run.findings if not reproduces(x, python)]
+        with ThreadPoolExecutor(available_cores()) as threads:
+            python = interpreter(LIBRARIES[name][1])
+            shown = threads.map(partial(reproduces, python=python), run.findings)
+        silent += [x.reproducer for x, shows in zip(run.findings, shown, strict=True) if not shows]
     if silent:
         sys.exit("\n".join(["These reproducers do not show their findings:", *silent]))
     runs = {name: pickle.loads((FOLDER / f"{name}.pickle").read_bytes()) for name in LIBRARIES}

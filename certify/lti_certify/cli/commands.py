@@ -65,7 +65,10 @@ def _follow(events: "Generator[Event]", show: "Callable[[Event], None]") -> "Run
     from lti_certify.engine.events import RunFinished
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    event = next(events)
+    try:
+        event = next(events)
+    except KeyboardInterrupt:
+        raise CannotRun("interrupted before the first check") from None
     while not isinstance(event, RunFinished):
         try:
             show(event)

@@ -36,7 +36,8 @@ def _polynomial(poly: Poly, variable: str) -> Markup:
             continue
         text += (" − " if text else "−") if coefficient < 0 else (" + " if text else "")
         if abs(coefficient) != 1 or not power:
-            text += _number(abs(coefficient)) + ("\u2009" if power else "")
+            size = _number(abs(coefficient))
+            text += (Markup("({})").format(size) if power and "/" in size else size) + "\u2009"
         if power:
             text += Markup("<i>{}</i><sup>{}</sup>").format(variable, power if power > 1 else "")
     return text or Markup("0")

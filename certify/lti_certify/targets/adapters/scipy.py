@@ -11,11 +11,16 @@ INTEGER_ARRAYS = True
 
 CONVENTIONS = [
     {
-        "operation": operation,
-        "note": "Leading numerator coefficients below 1e-14 go, with a BadCoefficients warning.",
+        "operation": "tf_to_ss",
+        "note": "Any TransferFunction drops a leading numerator coefficient below 1e-14, with a "
+        "BadCoefficients warning. Such an input is declined.",
         "source": "scipy.signal.normalize",
-    }
-    for operation in ("tf_zeros", "tf_to_ss")
+    },
+    {
+        "operation": "place",
+        "note": "A pole that repeats more than rank(B) times is refused, and so declined.",
+        "source": "scipy.signal.place_poles: the error that it raises for such poles",
+    },
 ]
 
 
@@ -30,6 +35,8 @@ def _ss(system: Any) -> Any:
 def _tf(system: Any) -> Any:
     if len(system.num) > 1 or len(system.num[0]) > 1:
         raise NotImplementedError("a TransferFunction has one input and one denominator")
+    if 0 < abs(system.num[0][0][0] / system.den[0][0][0]) <= 1e-14:
+        raise NotImplementedError("normalize documents that it drops so small a coefficient")
     return signal.TransferFunction(system.num[0][0], system.den[0][0], **_period(system))
 
 

@@ -42,8 +42,6 @@ def _coefficients(expression: Any) -> Any:
 
 
 def _ss(system: Any) -> Any:
-    if not len(system.A):
-        raise NotImplementedError("a StateSpace has at least one state")
     return control.StateSpace(*map(_matrix, system[:4]))
 
 
@@ -85,8 +83,6 @@ def _joined(scalar: Any, multivariable: Any, systems: Any) -> Any:
 def _as_multivariable(system: Any) -> Any:
     if isinstance(system, control.TransferFunction):
         return control.TransferFunctionMatrix([[system]])
-    if isinstance(system, control.StateSpace) and system.shape == (1, 1):
-        raise NotImplementedError("the MIMO classes refuse a scalar StateSpace")
     return system
 
 
