@@ -68,9 +68,9 @@ def _operand(form: str, most: int, shape: tuple[int, int], dt: Any = None) -> An
     return systems(form, _order_of_operand(form, shape, most), shape, dt=dt)
 
 
-def _with_washout(system: Any) -> Any:
-    """A zero at s = 0 or z = 1. On the narrower side, it is a zero whatever the shape."""
-    size, pole = min(system.shape), 0 if system.dt else -1
+def _with_washout(system: Any, at_origin: bool = False) -> Any:
+    """A zero at rest, or at the origin. On the narrower side, it is one whatever the shape."""
+    size, pole = min(system.shape), 0 if system.dt and not at_origin else -1
     first = Matrix.identity(size)[:1, :]
     washout = StateSpace([[pole]], first, -first.transpose(), Matrix.identity(size), system.dt)
     return system @ washout if size == system.ninputs else washout @ system
@@ -118,6 +118,22 @@ def one_system(draw: st.DrawFn, form: str, shape: tuple[int, int], **options: An
 @st.composite
 def singles(draw: st.DrawFn, /, form: str, lowest_terms: bool = False, **options: Any) -> Case:
     system = one_system(draw, form, SHAPES.draw(draw), **options)
+    return (written(draw, form, system, lowest_terms),)
+
+
+@st.composite
+def with_special_zeros(draw: st.DrawFn, form: str, lowest_terms: bool = False) -> Case:
+    """More often than other checks need: a zero at the origin, or a square system without rank."""
+    kind = between(draw, 0, 7)
+    if kind == 6:
+        system = _with_washout(draw(systems(form, MAX_STATES - 1, SHAPES.draw(draw))), True)
+    elif kind == 7:
+        size = between(draw, 2, 3)
+        narrow = _blackboard(draw, (size, size - 1), None)
+        spread = Matrix(table(draw, size - 1, size, (1, -1, 0, 2)))
+        system = narrow @ StateSpace([], [], [], spread, narrow.dt)
+    else:
+        return draw(singles(form, lowest_terms))
     return (written(draw, form, system, lowest_terms),)
 
 

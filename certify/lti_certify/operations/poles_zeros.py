@@ -4,6 +4,7 @@ A transfer matrix is given in lowest terms: whether to cancel is a convention, n
 """
 
 from collections.abc import Callable
+from typing import Any
 
 from lti_certify.judge.answers import form_of, read_roots, read_truth
 from lti_certify.judge.floats import Data
@@ -32,7 +33,8 @@ def _is_stable(session: Session, system: Data) -> Judgement:
 
 
 def _check(name: str, judge: Callable[..., Judgement], statement: str) -> Check:
-    strategy = cases.around_the_boundary if judge is _is_stable else cases.singles
+    special = {_zeros: cases.with_special_zeros, _is_stable: cases.around_the_boundary}
+    strategy: Any = special.get(judge, cases.singles)
     form = name[:2]
     return Check(
         name,
