@@ -1,4 +1,5 @@
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture.providers import HypothesisProvider
 
 settings.register_profile(
     "seeded",
@@ -9,3 +10,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+# Hypothesis mixes in literals from whichever files are imported, so that a seeded test would draw
+# other cases after other tests.
+HypothesisProvider._maybe_draw_constant = lambda *_, **__: None

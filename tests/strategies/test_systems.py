@@ -194,15 +194,12 @@ def test_the_simplest_plant_with(label, expected):
     assert usually_smallest(PLANTS, labelled(label)) == expected
 
 
-@pytest.mark.parametrize(
-    ("label", "expected"),
-    [
-        ("repeated pole", StateSpace([[-1, 0], [0, -1]], [[1], [1]], [[1, 1]])),
-        ("defective pole", StateSpace([[-1, 1], [0, -1]], [[1], [1]], [[1, 1]])),
-    ],
-)
-def test_the_simplest_state_space_system_with(label, expected):
-    assert usually_smallest(SYSTEMS, labelled(label)) == expected
+@pytest.mark.parametrize(("label", "coupling"), [("repeated pole", 0), ("defective pole", 1)])
+def test_the_simplest_state_space_system_with(label, coupling):
+    # A failure shrinks within the family that drew it: planted modes, or plain entries.
+    planted = StateSpace([[-1, coupling], [0, -1]], [[1], [1]], [[1, 1]])
+    plain = StateSpace([[0, coupling], [0, 0]], [[0], [0]], [[0, 0]])
+    assert usually_smallest(SYSTEMS, labelled(label)) in (planted, plain)
 
 
 @pytest.mark.parametrize("label", ["uncontrollable mode", "unobservable mode", "boundary pole"])
