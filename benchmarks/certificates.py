@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from environments import FOLDER, interpreter
+from environments import CONTROL, FOLDER, HAROLD, NO_SLYCOT, OCTAVE, SCIPY, SYMPY, interpreter
 
 from lti_certify.cli.commands import DEFAULT_EXAMPLES
 from lti_certify.engine.certify import certify
@@ -28,14 +28,13 @@ from lti_certify.targets.locate import locate
 
 REPORTS = Path(__file__).parents[1] / "reports"
 SEED = 0
-# The target, its environment, and the packages to hide.
 LIBRARIES = {
-    "python-control": ("python-control", "current", ()),
-    "python-control-no-slycot": ("python-control", "current", ("slycot",)),
-    "scipy": ("scipy", "current", ()),
-    "sympy": ("sympy", "current", ()),
-    "harold": ("harold", "harold", ()),
-    "octave": ("octave", None, ()),
+    "python-control": CONTROL,
+    "python-control-no-slycot": NO_SLYCOT,
+    "scipy": SCIPY,
+    "sympy": SYMPY,
+    "harold": HAROLD,
+    "octave": OCTAVE,
 }
 Remark = tuple[str, str]
 

@@ -11,6 +11,15 @@ PINS = {
     "control-0.10.1": ("control==0.10.1", *_CURRENT),
     "harold": ("harold==1.0.3", "numpy==1.26.4", "scipy==1.11.4"),
 }
+# The target, its environment, and the packages to hide.
+Library = tuple[str, str | None, tuple[str, ...]]
+CONTROL: Library = "python-control", "current", ()
+NO_SLYCOT: Library = "python-control", "current", ("slycot",)
+OLD_CONTROL: Library = "python-control", "control-0.10.1", ()
+SCIPY: Library = "scipy", "current", ()
+SYMPY: Library = "sympy", "current", ()
+HAROLD: Library = "harold", "harold", ()
+OCTAVE: Library = "octave", None, ()
 
 
 def interpreter(name: str | None) -> str | None:

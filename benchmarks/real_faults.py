@@ -11,7 +11,17 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from environments import interpreter
+from environments import (
+    CONTROL,
+    HAROLD,
+    NO_SLYCOT,
+    OCTAVE,
+    OLD_CONTROL,
+    SCIPY,
+    SYMPY,
+    Library,
+    interpreter,
+)
 
 from lti_certify.cli.commands import DEFAULT_EXAMPLES
 from lti_certify.engine import pool
@@ -22,16 +32,9 @@ from lti_certify.judge.floats import entries, order
 from lti_certify.targets.locate import locate
 from lti_oracle import TransferCoefficients
 
-# The target, its environment, and the packages to hide.
-CONTROL = "python-control", "current", ()
-NO_SLYCOT = "python-control", "current", ("slycot",)
-OLD_CONTROL = "python-control", "control-0.10.1", ()
-SCIPY, SYMPY = ("scipy", "current", ()), ("sympy", "current", ())
-HAROLD, OCTAVE = ("harold", "harold", ()), ("octave", None, ())
-
 
 class Known(NamedTuple):
-    library: tuple[str, str | None, tuple[str, ...]]
+    library: Library
     check: str
     # Called with a finding and its first argument.
     shows_cause: Callable[[Finding, Any], bool]

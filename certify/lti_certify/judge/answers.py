@@ -35,7 +35,7 @@ def form_of(system: Data | Answer[Data]) -> str:
     return "ss" if isinstance(value_of(system), StateSpace) else "tf"
 
 
-def reject(reason: str, expected: str, observed: object, probe: Probe) -> NoReturn:
+def _reject(reason: str, expected: str, observed: object, probe: Probe) -> NoReturn:
     text = " ".join(str(observed).split())
     raise Decided(Judgement(Verdict.WRONG, reason, expected, text[:400], probe=probe))
 
@@ -48,7 +48,7 @@ def _numbers(name: str, raw: Any, wanted: str) -> Array:
     except (OverflowError, ValueError):
         values = np.asarray(None)
     if values.dtype.kind not in "iufc":
-        reject("malformed", wanted, repr(raw), Probe(f"is_numeric({name})", True))
+        _reject("malformed", wanted, repr(raw), Probe(f"is_numeric({name})", True))
     return values
 
 
@@ -58,7 +58,7 @@ def _are_rational(values: Array) -> bool:
 
 def require_finite(name: str, values: Array, wanted: str) -> None:
     if not np.isfinite(values).all():
-        reject("not-finite", wanted, array_text(values), Probe(f"all_finite({name})", True))
+        _reject("not-finite", wanted, array_text(values), Probe(f"all_finite({name})", True))
 
 
 def _real(name: str, raw: Any, label: str) -> Array:
@@ -73,7 +73,7 @@ def _real(name: str, raw: Any, label: str) -> Array:
 
 def _require_real(name: str, values: Array, label: str) -> None:
     if np.abs(values.imag).max(initial=0) > NEARBY * np.abs(values.real).max(initial=1):
-        reject("not-real", f"real {label}", array_text(values), Probe(f"all_real({name})", True))
+        _reject("not-real", f"real {label}", array_text(values), Probe(f"all_real({name})", True))
 
 
 def _require_shape(name: str, values: Array, shape: tuple[int, ...], label: str) -> Array:
@@ -82,7 +82,7 @@ def _require_shape(name: str, values: Array, shape: tuple[int, ...], label: str)
     padded = (*values.shape, 1, 1)[:3] if len(shape) == 3 >= values.ndim else values.shape
     if padded != shape and not values.size == math.prod(shape) <= 1:
         probe = Probe(f"has_shape({name}, {list(shape)})", True)
-        reject("shape", f"{label} of shape {shape}", f"shape {values.shape}", probe)
+        _reject("shape", f"{label} of shape {shape}", f"shape {values.shape}", probe)
     return values.reshape(shape)
 
 
@@ -90,10 +90,10 @@ def read_roots(answer: Answer[Any], infinite_allowed: bool) -> Answer[Array]:
     name, wanted = answer.name, "a list of finite numbers"
     values = _numbers(name, answer.value, wanted)
     if values.size and values.size != max(values.shape, default=1):
-        reject("shape", wanted, f"shape {values.shape}", Probe(f"np.ndim({name})", 1))
+        _reject("shape", wanted, f"shape {values.shape}", Probe(f"np.ndim({name})", 1))
     if values.size > _MOST_ROOTS:
         probe = Probe(f"min(np.size({name}), {_MOST_ROOTS}) - np.size({name})", 0)
-        reject("too-many", wanted, f"{values.size} numbers", probe)
+        _reject("too-many", wanted, f"{values.size} numbers", probe)
     values = values.ravel().astype(complex)
     if infinite_allowed:
         name, values = f"finite({name})", values[~np.isinf(values)]
@@ -118,7 +118,7 @@ def read_number(answer: Answer[Any]) -> Answer[float]:
     """A real number, which may be infinite or NaN."""
     values = _numbers(answer.name, answer.value, "a number")
     if values.size != 1:
-        reject("shape", "one number", array_text(values), Probe(f"np.size({answer.name})", 1))
+        _reject("shape", "one number", array_text(values), Probe(f"np.size({answer.name})", 1))
     _require_real(answer.name, values, "number")
     return Answer(answer.name, float(values.real.item()))
 
@@ -129,7 +129,7 @@ def read_truth(answer: Answer[Any]) -> Answer[bool]:
         raw = raw[0]
     if not isinstance(raw, int | float | np.number) or raw not in (0, 1):
         probe = Probe(f"is_truth({answer.name})", True)
-        reject("malformed", "true or false", repr(answer.value), probe)
+        _reject("malformed", "true or false", repr(answer.value), probe)
     return Answer(answer.name, bool(raw))
 
 
@@ -138,7 +138,7 @@ def read_integers(answer: Answer[Any], most: int) -> Answer[list[int]]:
     name, wanted = answer.name, "one whole number" if most == 1 else f"{most} whole numbers"
     values = _real(name, answer.value, "the answer").ravel()
     if values.size > most or (values % 1).any():
-        reject("malformed", wanted, array_text(values), Probe(f"are_whole({name}, {most})", True))
+        _reject("malformed", wanted, array_text(values), Probe(f"are_whole({name}, {most})", True))
     return Answer(name, [int(value) for value in values])
 
 
@@ -146,7 +146,7 @@ def read_parts(answer: Answer[Any], fields: Sequence[str]) -> Sequence[Any]:
     raw = answer.value
     if not isinstance(raw, list | tuple) or len(raw) != len(fields):
         probe = Probe(f"is_tuple({answer.name}, {len(fields)})", True)
-        reject("malformed", f"a tuple ({', '.join(fields)})", repr(raw), probe)
+        _reject("malformed", f"a tuple ({', '.join(fields)})", repr(raw), probe)
     return raw
 
 
@@ -161,7 +161,7 @@ def read_system(
     unset = period is None and (dt == 0 or _is_static(system))
     if not unset and not (isinstance(period, int | float | Fraction) and period == dt):
         probe = Probe(f"period_of({name})", float(dt))
-        reject("dt", f"dt = {dt}", f"dt = {period}", probe)
+        _reject("dt", f"dt = {dt}", f"dt = {period}", probe)
     return Answer(name, system, answer.exact)
 
 
@@ -188,7 +188,7 @@ def _read_coefficients(name: str, raw: Sequence[Any], shape: tuple[int, int], dt
     )
     if not all(entry for row in den for entry in row):
         probe = Probe(f"no_zero_entry({name}[1])", True)
-        reject("not-finite", "nonzero denominators", "a denominator that is zero", probe)
+        _reject("not-finite", "nonzero denominators", "a denominator that is zero", probe)
     return TransferCoefficients(num, den, dt)
 
 
@@ -204,7 +204,7 @@ def read_table(name: str, raw: Any, shape: tuple[int, int], label: str) -> list[
     widths = None if length(raw) is None else [length(row) for row in raw]
     if widths != [shape[1]] * shape[0]:
         probe = Probe(f"row_lengths({name})", [shape[1]] * shape[0])
-        reject("shape", f"{label} of shape {shape}", f"rows of lengths {widths}", probe)
+        _reject("shape", f"{label} of shape {shape}", f"rows of lengths {widths}", probe)
     return [
         [read_polynomial(f"{name}[{i}][{j}]", entry, label) for j, entry in enumerate(row)]
         for i, row in enumerate(raw)

@@ -9,7 +9,7 @@ from lti_certify.judge.answers import Answer
 from lti_certify.judge.floats import Array, Data, array, array_text
 from lti_certify.judge.poles import pole_problem
 from lti_certify.judge.sensitivity import Response, written_poles
-from lti_certify.judge.values import exact_values, halfway, judge_value
+from lti_certify.judge.values import exact_values, halfway, judge_value, matrix_probe
 from lti_certify.judge.verdicts import (
     NEARBY,
     PASSED,
@@ -41,7 +41,11 @@ def judge_dcgain(answer: Answer[Array], system: Data) -> Judgement:
     wanted = np.reshape([exact_values(part, np.array([point])) for part in parts], system.shape)
     judgement = worst(
         _judge_entry(
-            Answer(f"entry({answer.name}, {i}, {j})", answer.value[i, j]), part, system, wanted
+            Answer(f"entry({answer.name}, {i}, {j})", answer.value[i, j]),
+            wanted[i, j],
+            part,
+            system,
+            wanted,
         )
         for (i, j), part in zip(places, parts, strict=True)
     )
@@ -54,8 +58,7 @@ def judge_exact_dcgain(answer: Answer[Matrix], system: Data) -> Judgement:
     wanted = system.transfer_matrix().evaluate(rest_point(system))[0]
     if answer.value == wanted:
         return PASSED
-    shaped = f"np.reshape({answer.name}, {wanted.shape})"
-    probe = halfway(shaped, array(wanted), array(answer.value))
+    probe = matrix_probe(answer.name, array(wanted), array(answer.value))
     return Judgement(Verdict.WRONG, "value", str(wanted), str(answer.value), probe=probe)
 
 
@@ -70,9 +73,10 @@ def _judge_regular(answer: Answer[Array], system: Data, point: complex) -> Judge
     return judge_value(answer, system, point)
 
 
-def _judge_entry(answer: Answer[Array], part: Data, system: Data, whole: Array) -> Judgement:
+def _judge_entry(
+    answer: Answer[Array], wanted: Array, part: Data, system: Data, whole: Array
+) -> Judgement:
     point, found = rest_point(system), answer.value
-    wanted = exact_values(part, np.array([complex(point)]))[0, 0, 0]
     # Unless zeros in the data display the pole, rounding moves it and any value may come out.
     displayed = point in patterns.isolated_poles(system if isinstance(part, StateSpace) else part)
     if np.isinf(wanted):

@@ -12,17 +12,14 @@ from lti_certify.judge.floats import Array, array, array_text, norm, root_list, 
 from lti_certify.judge.poles import Eigenvalues
 from lti_certify.judge.roots import judge_roots
 from lti_certify.judge.sensitivity import roots_of
-from lti_certify.judge.values import grade, halfway
+from lti_certify.judge.values import grade, halfway, matrix_probe
 from lti_certify.judge.verdicts import PASSED, UNINFORMATIVE, Distance, Judgement, Probe, Verdict
 from lti_oracle import Matrix, Poly, StateSpace
 from lti_oracle.algebra import lyapunov
 from lti_oracle.systems import regulator
+from lti_oracle.systems.base import default_region
 
 _NEWTON_STEPS = 60
-
-
-def _matrix_probe(answer: Answer[Matrix], wanted: Array) -> Probe:
-    return halfway(f"np.reshape({answer.name}, {wanted.shape})", wanted, array(answer.value))
 
 
 def judge_lyapunov(answer: Answer[Matrix], A: Matrix, Q: Matrix, discrete: bool) -> Judgement:
@@ -40,7 +37,7 @@ def judge_lyapunov(answer: Answer[Matrix], A: Matrix, Q: Matrix, discrete: bool)
         if norm(found - wanted) <= UNINFORMATIVE * (norm(wanted) or 1):
             return PASSED
         verdict, reason = Verdict.ILL_POSED, "sensitive"
-    probe = _matrix_probe(answer, wanted)
+    probe = matrix_probe(answer.name, wanted, found)
     return Judgement(verdict, reason, str(solution), array_text(found), error, probe)
 
 
@@ -48,6 +45,10 @@ def _closed_loop(A: Matrix, B: Matrix, K: Matrix) -> Eigenvalues:
     closed = StateSpace(A - B @ K, B, K)
     scale = norm(array(A)) + norm(array(B)) * norm(array(K))
     return Eigenvalues(closed, closed.pole_polynomial(), scale)
+
+
+def _gain_text(K: Matrix, poles: Array) -> str:
+    return f"K = {array_text(array(K))}\nwhich places {array_text(poles)}"
 
 
 def judge_placement(
@@ -67,7 +68,7 @@ def judge_placement(
         verdict=Verdict.WRONG if answer.exact else judgement.verdict,
         reason=judgement.reason or "value",
         expected=f"a gain that places {array_text(poles)}",
-        observed=f"K = {array_text(array(answer.value))}\nwhich places {array_text(placed)}",
+        observed=_gain_text(answer.value, placed),
         probe=halfway(f"np.poly(A - B @ {gain})", vector(wanted), vector(closed.exact)),
         evidence=Places(poles, placed),
     )
@@ -86,8 +87,8 @@ def no_gain_exists(answer: Answer[object], fixed: Poly) -> Judgement:
 def judge_regulator(answer: Answer[Matrix], system: StateSpace, Q: Matrix, R: Matrix) -> Judgement:
     K, discrete = answer.value, bool(system.dt)
     closed = _closed_loop(system.A, system.B, K)
-    placed = f"K = {array_text(array(K))}\nwhich places {array_text(roots_of([closed.exact]))}"
-    if not StateSpace(system.A - system.B @ K, system.B, K, dt=system.dt).is_stable():
+    if not default_region(system.dt).is_stable(closed.exact):
+        placed = _gain_text(K, roots_of([closed.exact]))
         gain = f"np.reshape({answer.name}, {K.shape})"
         probe = Probe(f"is_stable(system[0] - system[1] @ {gain}, {float(system.dt)})", True)
         distance = stability.distance_to_stable(closed, discrete)
@@ -102,14 +103,15 @@ def judge_regulator(answer: Answer[Matrix], system: StateSpace, Q: Matrix, R: Ma
     if verdict is Verdict.PASS:
         return PASSED
     optimal = roots_of([(system.A - system.B @ best).characteristic_polynomial()])
+    reached = roots_of([closed.exact])
     return Judgement(
         verdict,
         reason,
-        f"K = {array_text(array(best))}\nwhich places {array_text(optimal)}",
-        placed,
+        _gain_text(best, optimal),
+        _gain_text(K, reached),
         error,
-        _matrix_probe(answer, array(best)),
-        evidence=Places(optimal, roots_of([closed.exact])),
+        matrix_probe(answer.name, array(best), array(K)),
+        evidence=Places(optimal, reached),
     )
 
 
@@ -124,7 +126,7 @@ def _optimum(system: StateSpace, Q: Matrix, R: Matrix, K: Matrix) -> tuple[Matri
 
 
 def _regulator_slack(system: StateSpace, Q: Matrix, R: Matrix, cost: Matrix, K: Matrix) -> Array:
-    """The first-order bound of Kenney and Hewer (1990) on the cost, carried over to the gain."""
+    """A first-order bound on the change in the cost, carried over to the gain."""
     A, B, P, weight = (array(x) for x in (system.A, system.B, cost, R))
     closed, identity = A - B @ array(K), np.eye(len(A))
     if system.dt:

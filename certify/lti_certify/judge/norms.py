@@ -66,12 +66,19 @@ def _judge_finite(
 def _judge_infinite(answer: Answer[float], system: StateSpace, beyond_doubt: bool) -> Judgement:
     if answer.value == math.inf:
         return PASSED
-    if beyond_doubt or _shows_visible_boundary_pole(system):
-        # At a pole on the boundary, a huge gain is what evaluation in floating point gives.
-        if not beyond_doubt and not answer.value < _gain_near_boundary(system):
-            return _failure(answer, math.inf, *_EXCUSED)
+    # At a pole on the boundary, a huge gain is what evaluation in floating point gives.
+    if beyond_doubt or (
+        _shows_visible_boundary_pole(system) and answer.value < _gain_near_boundary(system)
+    ):
         return _failure(answer, math.inf, Verdict.WRONG, "finite")
     return _failure(answer, math.inf, *_EXCUSED)
+
+
+def _judge_with_hidden_mode(answer: Answer[float], exact: float, reason: str) -> Judgement:
+    """Any disturbance reveals the mode, so both the finite and the infinite norm are right."""
+    if answer.value == math.inf or abs(answer.value - exact) <= 1e-9 * (exact or 1):
+        return PASSED
+    return _failure(answer, exact, Verdict.ILL_POSED, reason)
 
 
 def _shows_visible_boundary_pole(system: StateSpace) -> bool:
@@ -100,10 +107,7 @@ def judge_h2(answer: Answer[float], system: StateSpace) -> Judgement:
     exact = math.sqrt(square)
     if system.is_stable():
         return _judge_finite(answer, exact, system, 2, lambda: _h2_slack(system))
-    # Any disturbance reveals a hidden unstable mode, so both answers are right.
-    if answer.value == math.inf or abs(answer.value - exact) <= 1e-9 * (exact or 1):
-        return PASSED
-    return _failure(answer, exact, Verdict.ILL_POSED, "hidden-unstable-mode")
+    return _judge_with_hidden_mode(answer, exact, "hidden-unstable-mode")
 
 
 def _h2_slack(system: StateSpace) -> Array:
@@ -124,10 +128,7 @@ def judge_linf(answer: Answer[float], system: StateSpace) -> Judgement:
         return _judge_infinite(answer, system, beyond_doubt=False)
     exact, discrete = math.sqrt(peak.lower), bool(system.dt)
     if has_boundary_mode(system):
-        # Any disturbance reveals the hidden mode, so both answers are right.
-        if answer.value == math.inf or abs(answer.value - exact) <= 1e-9 * (exact or 1):
-            return PASSED
-        return _failure(answer, exact, *_EXCUSED)
+        return _judge_with_hidden_mode(answer, exact, "near-boundary")
 
     def slack() -> Array:
         top = 1j * (1e30 if peak.place is None else math.sqrt(peak.place))

@@ -140,7 +140,7 @@ def judge_value(answer: Answer[Array], system: Data, point: complex) -> Judgemen
     )
     if verdict is Verdict.PASS:
         return PASSED
-    probe = halfway(f"np.reshape({answer.name}, {wanted.shape})", wanted, answer.value)
+    probe = matrix_probe(answer.name, wanted, answer.value)
     return Judgement(verdict, reason, array_text(wanted), array_text(answer.value), error, probe)
 
 
@@ -149,3 +149,7 @@ def halfway(expression: str, wanted: Array, found: Array) -> Probe:
     gap = float(np.abs(found - wanted).max())
     wanted = wanted if wanted.imag.any() else wanted.real
     return Probe(expression, wanted.tolist(), gap / 2 if np.isfinite(gap) else 1.0)
+
+
+def matrix_probe(name: str, wanted: Array, found: Array) -> Probe:
+    return halfway(f"np.reshape({name}, {wanted.shape})", wanted, found)

@@ -65,8 +65,8 @@ class Probe:
     """What a reproducer asserts: the expression is within `tolerance` of `expected`.
 
     The expression is Python that the Octave writer can translate: names, numbers, lists, indexing,
-    arithmetic, and calls of what `script_parts` defines in both languages. With no expression, the
-    last call must raise an error.
+    arithmetic, and calls of what `engine/scripts` defines in both languages. With no expression,
+    the last call must raise an error.
     """
 
     expression: str

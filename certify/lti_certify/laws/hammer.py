@@ -14,7 +14,7 @@ from lti_certify.operations import cases, hypotheses
 from lti_certify.operations.check import Check
 from lti_certify.operations.reachability import ask_indices
 from lti_certify.operations.session import Session
-from lti_oracle import OracleError, StateSpace
+from lti_oracle import StateSpace
 from lti_strategies import state_space_systems
 
 _STATEMENT = "The stability indices are at most the reachability indices: σ_i ≤ λ_i."
@@ -46,12 +46,8 @@ def _tightness(system: StateSpace) -> Iterator[str]:
     return iter({"σ_i < λ_i" if lower < upper else "σ_i = λ_i" for lower, upper in pairs})
 
 
-def _has_stability_indices(system: StateSpace) -> bool:
-    try:
-        system.transfer_matrix().stability_indices()
-    except OracleError:
-        return False
-    return hypotheses.is_irredundant(system)
+def _accepts(system: StateSpace) -> bool:
+    return hypotheses.has_stability_indices(system) and hypotheses.is_irredundant(system)
 
 
 def _judge(session: Session, system: StateSpace) -> Judgement:
@@ -70,7 +66,7 @@ _CHECK = Check(
     lambda offer: st.tuples(_INJECTIVE.map(rounded)),
     _judge,
     _STATEMENT,
-    _has_stability_indices,
+    _accepts,
     "stability-indices",
 )
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from lti_certify.judge import algebra
 from lti_certify.judge.verdicts import Judgement
-from lti_certify.operations import cases
+from lti_certify.operations import cases, hypotheses
 from lti_certify.operations.check import Case, Check
 from lti_certify.operations.session import Session
-from lti_oracle import OracleError, PolyMatrix, TransferCoefficients
+from lti_oracle import PolyMatrix
 from lti_strategies import plants, polynomial_matrices
 from lti_strategies.draws import between
 
@@ -39,14 +39,6 @@ def _injective(draw: st.DrawFn) -> Case:
     plant = draw(plants(full_rank=True, rational_split=True))
     tall = plant.transpose() if plant.ninputs > plant.noutputs else plant
     return (cases.written(draw, "tf", tall),)
-
-
-def _has_stability_indices(system: TransferCoefficients) -> bool:
-    try:
-        system.transfer_matrix().stability_indices()
-    except OracleError:
-        return False
-    return True
 
 
 def _check(
@@ -102,6 +94,6 @@ CHECKS = [
         _injective(),
         algebra.judge_stability_indices,
         "The result lists Hammer's stability indices σ.",
-        accepts=_has_stability_indices,
+        accepts=hypotheses.has_stability_indices,
     ),
 ]

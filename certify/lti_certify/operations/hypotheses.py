@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from lti_certify.judge.floats import Data
-from lti_oracle import Matrix, StateSpace
+from lti_oracle import Matrix, OracleError, StateSpace
 
 
 def same_time_base(systems: Sequence[Data]) -> bool:
@@ -31,3 +31,11 @@ def is_irredundant(system: Data) -> bool:
 def has_plain_poles(system: Data) -> bool:
     """Whether to cancel in a transfer matrix is a convention, so it must not come up."""
     return isinstance(system, StateSpace) or is_irredundant(system)
+
+
+def has_stability_indices(system: Data) -> bool:
+    try:
+        system.transfer_matrix().stability_indices()
+    except OracleError:
+        return False
+    return True

@@ -4,7 +4,8 @@ A transfer matrix is given in lowest terms: whether to cancel is a convention, n
 """
 
 from collections.abc import Callable
-from typing import Any
+
+from hypothesis.strategies import SearchStrategy
 
 from lti_certify.judge.answers import form_of, read_roots, read_truth
 from lti_certify.judge.floats import Data
@@ -14,7 +15,7 @@ from lti_certify.judge.stability import judge_stability
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.judge.zeros import zero_problem
 from lti_certify.operations import cases
-from lti_certify.operations.check import Check
+from lti_certify.operations.check import Case, Check
 from lti_certify.operations.hypotheses import has_plain_poles
 from lti_certify.operations.session import Session
 
@@ -32,9 +33,12 @@ def _is_stable(session: Session, system: Data) -> Judgement:
     return judge_stability(read_truth(session.call(f"{form_of(system)}_is_stable", system)), system)
 
 
-def _check(name: str, judge: Callable[..., Judgement], statement: str) -> Check:
-    special = {_zeros: cases.with_special_zeros, _is_stable: cases.around_the_boundary}
-    strategy: Any = special.get(judge, cases.singles)
+def _check(
+    name: str,
+    strategy: Callable[..., SearchStrategy[Case]],
+    judge: Callable[..., Judgement],
+    statement: str,
+) -> Check:
     form = name[:2]
     return Check(
         name,
@@ -48,10 +52,25 @@ def _check(name: str, judge: Callable[..., Judgement], statement: str) -> Check:
 
 
 CHECKS = [
-    _check("ss_poles", _poles, "The poles are the eigenvalues of A."),
-    _check("ss_zeros", _zeros, "The zeros are the invariant zeros of the system matrix."),
-    _check("tf_poles", _poles, "The poles are those of the Smith–McMillan form."),
-    _check("tf_zeros", _zeros, "The zeros are the transmission zeros."),
-    _check("ss_is_stable", _is_stable, "True if all eigenvalues of A are strictly stable."),
-    _check("tf_is_stable", _is_stable, "True if all poles are strictly stable."),
+    _check("ss_poles", cases.singles, _poles, "The poles are the eigenvalues of A."),
+    _check(
+        "ss_zeros",
+        cases.with_special_zeros,
+        _zeros,
+        "The zeros are the invariant zeros of the system matrix.",
+    ),
+    _check("tf_poles", cases.singles, _poles, "The poles are those of the Smith–McMillan form."),
+    _check("tf_zeros", cases.with_special_zeros, _zeros, "The zeros are the transmission zeros."),
+    _check(
+        "ss_is_stable",
+        cases.around_the_boundary,
+        _is_stable,
+        "True if all eigenvalues of A are strictly stable.",
+    ),
+    _check(
+        "tf_is_stable",
+        cases.around_the_boundary,
+        _is_stable,
+        "True if all poles are strictly stable.",
+    ),
 ]

@@ -1,7 +1,6 @@
 """Chooses what to plot for a finding: expected against observed, or else the input itself."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Literal
 
 import numpy as np
@@ -71,9 +70,9 @@ def _plane(caption: str, marks: tuple[tuple[str, Array], ...], discrete: bool) -
     return Figure(caption, ("real part", "imaginary part"), series, "plane", discrete)
 
 
-def _frequencies(system: Data, dt: Fraction) -> tuple[Array, Array]:
+def _frequencies(system: Data) -> tuple[Array, Array]:
     """The frequencies, and the points of the axis or circle that they stand for."""
-    if dt:
+    if dt := system.dt:
         omega = np.geomspace(1e-3, np.pi * 0.999, _FREQUENCIES) / float(dt)
         return omega, np.exp(1j * omega * float(dt))
     rates = abs(roots_of(written_poles(system)))
@@ -87,7 +86,7 @@ def _responses(evidence: Systems) -> Figure:
     expected = (
         TransferCoefficients.of(expected) if isinstance(expected, TransferMatrix) else expected
     )
-    omega, points = _frequencies(expected, expected.dt)
+    omega, points = _frequencies(expected)
     wanted = rounded_values(expected, points)
     found = np.sum([rounded_values(term, points) for term in evidence.observed], axis=0)
     gaps = np.nan_to_num(abs(found - wanted) / (abs(found) + abs(wanted))).sum(axis=0)
@@ -114,7 +113,7 @@ def _steps(evidence: Samples) -> Figure:
 
 
 def _levels(evidence: Levels, system: Data) -> Figure:
-    omega, points = _frequencies(system, system.dt)
+    omega, points = _frequencies(system)
     gains = singular_values(rounded_values(system, points))[:, 0]
     series = (
         Series(

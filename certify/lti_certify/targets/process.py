@@ -101,10 +101,11 @@ def _outcome(reply: dict[str, Any]) -> Any:
 
 def _load_failure(target: Target, reply: dict[str, Any]) -> str:
     missing = reply.get("missing")
-    is_part = "." in str(missing) and not f"{target.name}.".startswith(f"{missing}.")
+    is_target = f"{target.name}.".startswith(f"{missing}.")
+    is_part = "." in str(missing) and not is_target
     if missing is None or is_part or target.language != "python":
         return f"cannot load {target.name}: {_error_text(reply)}"
-    if target.path is None and f"{target.name}.".startswith(f"{missing}."):
+    if target.path is None and is_target:
         return f"{target.name} is no bundled adapter ({', '.join(bundled())}) and no module"
     cause = "hidden by --without" if missing in target.without else "not installed"
     return f"{target.name} needs the Python package {missing!r}, which is {cause}"
