@@ -1,5 +1,9 @@
 """Exact answers about linear time-invariant systems. The names in `__all__` are the public API."""
 
+from lti_oracle.algebra.algebraic import AlgebraicNumber
+from lti_oracle.algebra.algebraic_matrix import AlgebraicMatrix
+from lti_oracle.algebra.balls import Interval
+from lti_oracle.algebra.delay_matrix import DelayMatrix
 from lti_oracle.algebra.divisors import CommonDivisor, gcld, gcrd
 from lti_oracle.algebra.forms import (
     NormalForm,
@@ -11,60 +15,132 @@ from lti_oracle.algebra.forms import (
     smith_mcmillan_form,
 )
 from lti_oracle.algebra.matrix import Matrix
+from lti_oracle.algebra.minors import minors, poles_and_zeros_by_minors
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.regions import Disc, HalfPlane, RootCount
 from lti_oracle.algebra.roots import Root, roots
+from lti_oracle.design.assignment import Assignment, assign_invariant_factors
+from lti_oracle.design.bandwidth import meets_bound, widest_band, widest_bandwidth
+from lti_oracle.design.cascade import (
+    CascadeForm,
+    CascadeStage,
+    Dyad,
+    NestedCascade,
+    cascade_form,
+    dyadic_expansion,
+    nested_cascade,
+)
+from lti_oracle.design.cascade_zeros import CascadeZeros, cascade_zeros, zero_count_bound
+from lti_oracle.design.decoupling import Decoupling, decouple
+from lti_oracle.design.degree_tests import DegreeTest, degree_test
+from lti_oracle.design.rings import ring_identities
+from lti_oracle.design.second_order import SecondOrderDesign, second_order_design
 from lti_oracle.errors import (
     FormatError,
     IrrationalSplitError,
+    LimitError,
     OracleError,
     ShapeError,
     SingularError,
     UndefinedError,
 )
 from lti_oracle.io.files import load
+from lti_oracle.systems.algebraic_system import AlgebraicSystem
+from lti_oracle.systems.causal import CausalMap
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.connect import feedback, parallel, series
+from lti_oracle.systems.directions import Directions, pole_directions, zero_directions
 from lti_oracle.systems.loop import Loop
+from lti_oracle.systems.representations import (
+    Representation,
+    pole_representation,
+    zero_representation,
+)
+from lti_oracle.systems.responses import final_value, step_response
+from lti_oracle.systems.sampling import Enclosure, discretize, zero_order_hold
 from lti_oracle.systems.state_space import StateSpace
 from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.unity_feedback import UnityFeedback
 
 __all__ = [
+    "AlgebraicMatrix",
+    "AlgebraicNumber",
+    "AlgebraicSystem",
+    "Assignment",
+    "CascadeForm",
+    "CascadeStage",
+    "CascadeZeros",
+    "CausalMap",
     "CommonDivisor",
+    "Decoupling",
+    "DegreeTest",
+    "DelayMatrix",
+    "Directions",
     "Disc",
+    "Dyad",
+    "Enclosure",
     "FormatError",
     "HalfPlane",
+    "Interval",
     "IrrationalSplitError",
+    "LimitError",
     "Loop",
     "Matrix",
+    "NestedCascade",
     "NormalForm",
     "OracleError",
     "Poly",
     "PolyMatrix",
     "RationalFunction",
     "RationalMatrix",
+    "Representation",
     "Root",
     "RootCount",
+    "SecondOrderDesign",
     "ShapeError",
     "SingularError",
     "StateSpace",
     "TransferCoefficients",
     "TransferMatrix",
     "UndefinedError",
+    "UnityFeedback",
+    "assign_invariant_factors",
+    "cascade_form",
+    "cascade_zeros",
     "column_reduce",
+    "decouple",
+    "degree_test",
+    "discretize",
+    "dyadic_expansion",
     "feedback",
+    "final_value",
     "gcld",
     "gcrd",
     "hermite_form",
     "load",
+    "meets_bound",
+    "minors",
+    "nested_cascade",
     "parallel",
+    "pole_directions",
+    "pole_representation",
+    "poles_and_zeros_by_minors",
     "popov_form",
+    "ring_identities",
     "roots",
     "row_reduce",
+    "second_order_design",
     "series",
     "smith_form",
     "smith_mcmillan_form",
+    "step_response",
+    "widest_band",
+    "widest_bandwidth",
+    "zero_count_bound",
+    "zero_directions",
+    "zero_order_hold",
+    "zero_representation",
 ]

@@ -21,5 +21,9 @@ class IrrationalSplitError(OracleError):
     """An irreducible factor has both stable and unstable roots, so no rational split exists."""
 
 
+class LimitError(OracleError):
+    """An exact decision about algebraic numbers would pass a stated limit."""
+
+
 class FormatError(OracleError):
     """A file, an expression or a number cannot be read."""

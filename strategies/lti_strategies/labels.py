@@ -37,8 +37,7 @@ def _repeats(poly: Poly) -> bool:
     return any(power > 1 for _, power in poly.factors())
 
 
-def _system(system: StateSpace | TransferMatrix, minimal: Poly) -> Iterator[str]:
-    """`minimal` is the minimal polynomial of A, or of the A of a minimal realization."""
+def _system(system: StateSpace | TransferMatrix) -> Iterator[str]:
     plant, poles, zeros = (
         system.transfer_matrix(),
         system.pole_polynomial(),
@@ -61,7 +60,7 @@ def _system(system: StateSpace | TransferMatrix, minimal: Poly) -> Iterator[str]
             "unstable pole": count.outside,
             "boundary pole": count.on,
             "repeated pole": _repeats(poles),
-            "defective pole": _repeats(minimal),
+            "defective pole": _repeats(system._minimal_polynomial()),
             "finite zero": zeros.degree() > 0,
         }
     )
@@ -73,12 +72,12 @@ def _pole_at_zero(plant: TransferMatrix) -> Iterator[str]:
 
 
 def _plant(plant: TransferMatrix) -> Iterator[str]:
-    yield from _system(plant, plant.matrix.denominator)
+    yield from _system(plant)
     yield from _pole_at_zero(plant)
 
 
 def _state_space(system: StateSpace) -> Iterator[str]:
-    yield from _system(system, Poly._wrap(system.A._raw.minpoly()))
+    yield from _system(system)
     hidden = {
         "uncontrollable mode": system.controllable_rank() < system.nstates,
         "unobservable mode": system.observable_rank() < system.nstates,

@@ -21,19 +21,16 @@ from lti_certify.judge.verdicts import (
     worst,
 )
 from lti_oracle import Matrix, StateSpace
-
-
-def rest_point(system: Data) -> int:
-    return 1 if system.dt else 0
+from lti_oracle.systems.base import rest_point
 
 
 def has_pole_at_rest(system: Data) -> bool:
     """As written, so that a hidden or cancelled pole counts."""
-    return any(poly(rest_point(system)) == 0 for poly in written_poles(system))
+    return any(poly(rest_point(system.dt)) == 0 for poly in written_poles(system))
 
 
 def judge_dcgain(answer: Answer[Array], system: Data) -> Judgement:
-    point = complex(rest_point(system))
+    point = complex(rest_point(system.dt))
     if not has_pole_at_rest(system):
         return _judge_regular(answer, system, point)
     places = list(np.ndindex(*system.shape))
@@ -55,7 +52,7 @@ def judge_dcgain(answer: Answer[Array], system: Data) -> Judgement:
 
 
 def judge_exact_dcgain(answer: Answer[Matrix], system: Data) -> Judgement:
-    wanted = system.transfer_matrix().evaluate(rest_point(system))[0]
+    wanted = system.transfer_matrix().evaluate(rest_point(system.dt))[0]
     if answer.value == wanted:
         return PASSED
     probe = matrix_probe(answer.name, array(wanted), array(answer.value))
@@ -76,7 +73,7 @@ def _judge_regular(answer: Answer[Array], system: Data, point: complex) -> Judge
 def _judge_entry(
     answer: Answer[Array], wanted: Array, part: Data, system: Data, whole: Array
 ) -> Judgement:
-    point, found = rest_point(system), answer.value
+    point, found = rest_point(system.dt), answer.value
     # Unless zeros in the data display the pole, rounding moves it and any value may come out.
     displayed = point in patterns.isolated_poles(system if isinstance(part, StateSpace) else part)
     if np.isinf(wanted):
@@ -107,14 +104,14 @@ def _judge_entry(
 
 def _poles_at_rest(system: Data) -> int:
     factors = written_poles(system)[0].factors()
-    return sum(power for factor, power in factors if factor(rest_point(system)) == 0)
+    return sum(power for factor, power in factors if factor(rest_point(system.dt)) == 0)
 
 
 def _judge_infinite(answer: Answer[Array], part: Data, displayed: bool) -> Judgement:
     """Infinity, NaN and a huge number all say that there is a pole."""
     if not np.isfinite(answer.value):
         return PASSED
-    point = rest_point(part)
+    point = rest_point(part.dt)
     others = [abs(complex(x) - point) for x in part.transfer_matrix().poles()]
     step = min(filter(None, others), default=1) * UNINFORMATIVE
     near = abs(exact_values(part, np.array([point + step * 1j]))).item()

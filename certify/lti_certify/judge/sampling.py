@@ -19,7 +19,7 @@ from lti_certify.judge.sensitivity import (
 )
 from lti_certify.judge.values import grade, halfway, judge_at
 from lti_certify.judge.verdicts import PASSED, Judgement, Verdict, mildest
-from lti_oracle import StateSpace, TransferCoefficients
+from lti_oracle import StateSpace, TransferCoefficients, step_response
 from lti_oracle.systems import sampling
 
 # Enough that the enclosure's radius is nothing beside binary64, however the states are scaled.
@@ -39,7 +39,7 @@ def _judge_bilinear(
     answer: Answer[Data], system: Data, period: Fraction, method: str, poles: Array
 ) -> Judgement:
     weight, T = float(sampling.BILINEAR[method]), float(period)
-    expected = sampling.bilinear(system.transfer_matrix(), period, method)
+    expected = sampling.discretize(system.transfer_matrix(), period, method)
     moved = (1 + (1 - weight) * poles) / (1 - weight * poles)
     # Rounding leaves a pole that goes exactly to the origin just beside it.
     points = points_around(np.append(moved[abs(moved) > 1e-9], 1))
@@ -103,7 +103,7 @@ def judge_step(answer: Answer[Array], system: StateSpace, period: Fraction) -> J
     if not system.dt:
         held = sampling.zero_order_hold(system, period, _BITS).centre
         condition = _exponential_condition(system, period, held)
-    wanted = np.array([array(x) for x in sampling.step_samples(held, len(answer.value))])
+    wanted = np.array([array(x) for x in step_response(held, len(answer.value))])
     require_finite(answer.name, answer.value, array_text(wanted))
     slack = _step_slack(held, len(wanted)) * condition
     verdict, reason, error, _ = grade(norms(answer.value - wanted), norms(wanted), slack)

@@ -4,17 +4,32 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import arb, ctx
 
 # FLINT's working precision is one setting for all threads.
 _PRECISION_LOCK = threading.RLock()
 
+# A proof that needs more bits than this would take minutes, and is refused.
+MAX_PRECISION = 2**21
+
 
 @contextmanager
 def working_precision(bits: int) -> Iterator[None]:
     with _PRECISION_LOCK, ctx.workprec(bits):
         yield
+
+
+class Interval(NamedTuple):
+    """Rational bounds on a real number."""
+
+    lower: Fraction
+    upper: Fraction
+
+
+def bounds(ball: arb) -> Interval:
+    return Interval(centre(ball) - radius(ball), centre(ball) + radius(ball))
 
 
 def centre(ball: arb) -> Fraction:

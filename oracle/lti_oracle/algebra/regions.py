@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from flint import fmpq_poly
+from flint import acb, fmpq_poly
 
 from lti_oracle.algebra.display import number_latex, polynomial_text
 from lti_oracle.algebra.poly import Poly, product
@@ -31,6 +31,12 @@ class Region(Value):
     def _to_left_half_plane(self, poly: fmpq_poly) -> fmpq_poly:
         """Move the roots by a map that takes the region to Re s < 0."""
 
+    @abstractmethod
+    def _surely_contains(self, ball: acb) -> bool: ...
+
+    @abstractmethod
+    def _inner_point(self) -> Fraction: ...
+
     def count_roots(self, poly: Poly) -> RootCount:
         if not poly:
             raise UndefinedError("the zero polynomial has no root count")
@@ -49,17 +55,25 @@ class Region(Value):
 
         Raises IrrationalSplitError if their coefficients are not rational.
         """
-        stable = []
+        stable, unstable, straddling = self._rational_split(poly)
+        if straddling:
+            raise IrrationalSplitError(
+                f"the stable split is irrational: an irreducible factor of degree "
+                f"{straddling[0].degree()} has {self.count_roots(straddling[0]).inside} of its "
+                f"roots in {self}"
+            )
+        return stable, unstable
+
+    def _rational_split(self, poly: Poly) -> tuple[Poly, Poly, tuple[Poly, ...]]:
+        """The largest stable factor over Q, the rest, and the factors with roots on both sides."""
+        stable, straddling = [], []
         for factor, multiplicity in poly.factors():
             inside = self.count_roots(factor).inside
             if inside == factor.degree():
                 stable.append(factor**multiplicity)
             elif inside:
-                raise IrrationalSplitError(
-                    f"the stable split is irrational: an irreducible factor of degree "
-                    f"{factor.degree()} has {inside} of its roots in {self}"
-                )
-        return product(stable), poly.monic() // product(stable)
+                straddling.append(factor)
+        return product(stable), poly.monic() // product(stable), tuple(straddling)
 
 
 class HalfPlane(Region):
@@ -76,6 +90,12 @@ class HalfPlane(Region):
 
     def _to_left_half_plane(self, poly: fmpq_poly) -> fmpq_poly:
         return poly(fmpq_poly([self._abscissa, 1]))
+
+    def _surely_contains(self, ball: acb) -> bool:
+        return ball.real - self._abscissa < 0
+
+    def _inner_point(self) -> Fraction:
+        return self.abscissa - 1
 
     def _arguments(self) -> tuple[Any, ...]:
         return (to_literal(self._abscissa),)
@@ -110,6 +130,12 @@ class Disc(Region):
         # infinity, so a root there lowers the degree and is counted on neither side.
         shifted = poly(fmpq_poly([self._centre - self._radius, 2 * self._radius]))
         return fmpq_poly(shifted.coeffs()[::-1])(fmpq_poly([1, -1]))
+
+    def _surely_contains(self, ball: acb) -> bool:
+        return abs(ball - self._centre) - self._radius < 0
+
+    def _inner_point(self) -> Fraction:
+        return self.centre
 
     def _arguments(self) -> tuple[Any, ...]:
         return to_literal(self._centre), to_literal(self._radius)

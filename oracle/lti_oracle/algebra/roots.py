@@ -2,13 +2,18 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations
 
-from flint import acb
+from flint import acb, acb_poly, arb
 
 from lti_oracle.algebra.balls import centre, radius, working_precision
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.scalars import to_fraction, to_literal
 from lti_oracle.errors import UndefinedError
+
+# Above this many bits, refining known roots is far quicker than finding them afresh.
+_NEWTON_FROM = 2048
 
 
 @dataclass(frozen=True)
@@ -53,18 +58,38 @@ def roots(poly: Poly, *, bits: int = 64) -> tuple[Root, ...]:
 def _enclose(factor: Poly, multiplicity: int, precision: int) -> list[Root]:
     if factor.degree() == 1:
         return [Root(-factor(0), Fraction(0), Fraction(0), multiplicity)]
+    return [enclosing_disc(ball, multiplicity) for ball in root_balls(factor, precision)]
+
+
+def enclosing_disc(ball: acb, multiplicity: int = 1) -> Root:
+    spread = radius(ball.real) + radius(ball.imag)
+    return Root(centre(ball.real), centre(ball.imag), spread, multiplicity)
+
+
+@lru_cache(maxsize=64)
+def root_balls(factor: Poly, precision: int) -> list[acb]:
+    """Disjoint balls about the roots of a squarefree polynomial."""
     with working_precision(precision):
+        if precision > _NEWTON_FROM:
+            balls = _newton_step(factor, root_balls(factor, precision // 2 + 64))
+            if all(ball.is_finite() for ball in balls) and not any(
+                a.overlaps(b) for a, b in combinations(balls, 2)
+            ):
+                return balls
         # The stub promises bare roots, but they come paired with multiplicities.
         pairs: list[tuple[acb, int]] = factor._raw.complex_roots()  # type: ignore[assignment]
-        return [
-            Root(
-                centre(ball.real),
-                centre(ball.imag),
-                radius(ball.real) + radius(ball.imag),
-                multiplicity,
-            )
-            for ball, _ in pairs
-        ]
+    return [ball for ball, _ in pairs]
+
+
+def _newton_step(factor: Poly, balls: list[acb]) -> list[acb]:
+    """A polynomial f of degree n has a root within n·|f/f′| of any point."""
+    poly = acb_poly(factor._raw.numer())
+    slope, found = poly.derivative(), []
+    for ball in balls:
+        point = (ball.mid() - poly(ball.mid()) / slope(ball.mid())).mid()
+        spread = arb(0, (factor.degree() * poly(point) / slope(point)).abs_upper())
+        found.append(point + acb(spread, spread))
+    return found
 
 
 def _are_tight(found: list[Root], bits: int) -> bool:

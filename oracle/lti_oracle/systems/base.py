@@ -6,7 +6,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from functools import wraps
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, TypeVar
 
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.regions import Disc, HalfPlane, Region
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 S = TypeVar("S", bound="System")
 T = TypeVar("T")
+Stability: TypeAlias = Literal["asymptotic", "marginal", "unstable"]
 
 
 def to_period(dt: Scalar) -> Fraction:
@@ -32,6 +33,10 @@ def to_period(dt: Scalar) -> Fraction:
 
 def default_region(dt: Fraction) -> Region:
     return Disc() if dt else HalfPlane()
+
+
+def rest_point(dt: Fraction) -> int:
+    return 1 if dt else 0
 
 
 def variable_for(dt: Fraction) -> str:
@@ -125,7 +130,31 @@ class System(Value):
         and poles at infinity do not: the improper s + 1 is stable. For bounded-input,
         bounded-output stability of a transfer matrix, ask `is_proper` as well.
         """
-        return (region or default_region(self._dt)).is_stable(self.pole_polynomial())
+        return self._region(region).is_stable(self.pole_polynomial())
+
+    def stability_class(self, region: Region | None = None) -> Stability:
+        """Whether the free response decays, stays bounded, or can grow.
+
+        It is marginal if no pole lies beyond the boundary, and some lie on it but none of those
+        is defective. The poles are those of `is_stable`.
+        """
+        region, minimal = self._region(region), self._minimal_polynomial()
+        count = region.count_roots(minimal)
+        repeated = minimal.gcd(Poly._wrap(minimal._raw.derivative()))
+        if count.outside or region.count_roots(repeated).on:
+            return "unstable"
+        return "marginal" if count.on else "asymptotic"
+
+    @abstractmethod
+    def _minimal_polynomial(self) -> Poly:
+        """That of A, or of the A of a minimal realization."""
+
+    def _region(self, region: Region | None) -> Region:
+        if region is None:
+            return default_region(self._dt)
+        if not isinstance(region, Region):
+            raise TypeError(f"a region is a HalfPlane or a Disc, not {region!r:.40}")
+        return region
 
     def observability_indices(self) -> tuple[int, ...]:
         """One per output, descending."""
@@ -177,3 +206,9 @@ def _require_systems(*paths: object) -> None:
                 f"a loop is made of systems, got {type(path).__name__}: "
                 "write a constant gain as TransferMatrix([[gain]], dt)"
             )
+
+
+def plant_of(system: System) -> TransferMatrix:
+    if not hasattr(system, "transfer_matrix"):
+        raise TypeError(f"expected a StateSpace or a TransferMatrix, got {type(system).__name__}")
+    return system.transfer_matrix()

@@ -7,7 +7,9 @@ from typing import Any
 from lti_oracle.algebra.divisors import gcld, gcrd
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly_matrix import PolyMatrix
+from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.rational_matrix import RationalMatrix
+from lti_oracle.algebra.regions import Region
 from lti_oracle.algebra.value import Value
 from lti_oracle.systems.base import System, _require_systems
 from lti_oracle.systems.transfer import TransferMatrix
@@ -53,9 +55,25 @@ class Loop(Value):
 
     def error_factors(self) -> tuple[PolyMatrix, PolyMatrix, PolyMatrix]:
         """(L, Ω_e, R_e), whose product is Ω (17), (22). L and R_e cancel out of H_e."""
+        return self._factors(self._forward.right_fraction()[1])
+
+    def output_factors(self) -> tuple[PolyMatrix, PolyMatrix, PolyMatrix]:
+        """(L, Ω_y, R_y), whose product is Ω (17), (28). L and R_y cancel out of H_y."""
+        return self._factors(self._forward.right_fraction()[0])
+
+    def _factors(self, outer: PolyMatrix) -> tuple[PolyMatrix, PolyMatrix, PolyMatrix]:
         left = gcld(self.omega(), self._back.left_fraction()[1])
-        right = gcrd(self._forward.right_fraction()[1], left.quotients[0])
+        right = gcrd(outer, left.quotients[0])
         return left.divisor, right.quotients[1], right.divisor
+
+    def return_difference(self) -> RationalFunction:
+        """det(I + back · forward) (37). Its zeros are some of the loop's modes, but not all."""
+        gain = self._back.matrix @ self._forward.matrix
+        return (RationalMatrix.identity(self._forward.ninputs) + gain).det()
+
+    def is_internally_stable(self, region: Region | None = None) -> bool:
+        """Whether the loop is well posed and all its modes, the zeros of det Ω, are stable."""
+        return self.is_well_posed() and self._forward._region(region).is_stable(self.omega().det())
 
     def _arguments(self) -> tuple[Any, ...]:
         return self._forward, self._back

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
-from lti_oracle.algebra import lyapunov
+from lti_oracle.algebra import axis, lyapunov
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.roots import Root, roots
 from lti_oracle.systems.base import System, default_region
-from lti_oracle.systems.sampling import substitute
+from lti_oracle.systems.sampling import circle_to_axis
 from lti_oracle.systems.transfer import TransferMatrix
 
 
@@ -45,9 +44,7 @@ def linf_norm_squared(system: System, bits: int = 48) -> Peak | None:
         return None
     if plant.matrix.numerator.degree() < 0:
         return Peak(Fraction(0), Fraction(0), Fraction(0))
-    if plant.dt:
-        plant = substitute(plant, Poly([1, 1]), Poly([-1, 1]), Fraction(0))
-    curve = _singular_value_curve(plant)
+    curve = _singular_value_curve(circle_to_axis(plant))
 
     def height(place: Fraction | None) -> tuple[Fraction, Fraction | None]:
         degree = curve[0].degree()
@@ -92,22 +89,13 @@ def _midway(low: Fraction, high: Fraction, bits: int) -> Fraction:
     return _shortened((low + high) / 2, bits)
 
 
-def _mirrored(poly: Poly) -> Poly:
-    return Poly._wrap(poly._raw(Poly([-1, 0])._raw))
-
-
 def _singular_value_curve(plant: TransferMatrix) -> list[Poly]:
     """The coefficients of det(λI − G(jω)* G(jω)) as polynomials in ω², over one denominator."""
     N = plant.matrix.numerator
     N = N.transpose() if N.shape[1] > N.shape[0] else N
-    square = PolyMatrix([[_mirrored(x) for x in row] for row in N.transpose().tolist()]) @ N
-    below, poles = (x * _mirrored(x) for x in (plant.matrix.denominator, plant.pole_polynomial()))
-    # Faddeev and LeVerrier. The pole polynomial clears every minor of G.
-    size = N.shape[1]
-    curve, adjugate = [poles], PolyMatrix.identity(size)
-    for k in range(1, size + 1):
-        product = square @ adjugate
-        coefficient = sum((product[i, i] for i in range(size)), Poly(0)) * Fraction(-1, k)
-        adjugate = product + PolyMatrix.identity(size) * coefficient
-        curve.append(coefficient * poles // below**k)
-    return [_mirrored(Poly(part.coefficients()[::2])) for part in curve]
+    below, poles = (
+        x * axis.mirrored(x) for x in (plant.matrix.denominator, plant.pole_polynomial())
+    )
+    # The pole polynomial clears every minor of G.
+    curve = enumerate(axis.characteristic(axis.adjoint(N) @ N))
+    return [axis.on_axis(coefficient * poles // below**k) for k, coefficient in curve]

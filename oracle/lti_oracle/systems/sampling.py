@@ -11,12 +11,15 @@ from lti_oracle.algebra.balls import centre, radius, working_precision
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
-from lti_oracle.algebra.scalars import to_fmpq
+from lti_oracle.algebra.scalars import Scalar, to_fmpq, to_fraction
+from lti_oracle.errors import SingularError, UndefinedError
+from lti_oracle.systems.base import System
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.state_space import StateSpace
 from lti_oracle.systems.transfer import TransferMatrix
 
 T = TypeVar("T")
+S = TypeVar("S", StateSpace, TransferMatrix)
 
 # The α in s = (z − 1) / (T (αz + 1 − α)).
 BILINEAR = {"euler": Fraction(0), "tustin": Fraction(1, 2), "backward": Fraction(1)}
@@ -44,9 +47,39 @@ def substitute(plant: TransferMatrix, above: Poly, below: Poly, dt: Fraction) ->
     return TransferMatrix([[entry(x) for x in row] for row in plant.matrix.tolist()], dt)
 
 
-def bilinear(plant: TransferMatrix, period: Fraction, method: str) -> TransferMatrix:
+def circle_to_axis(plant: TransferMatrix) -> TransferMatrix:
+    """A discrete plant under z = (1 + s)/(1 − s). A continuous one is left as it is."""
+    return substitute(plant, Poly([1, 1]), Poly([-1, 1]), Fraction(0)) if plant.dt else plant
+
+
+def _period_for(system: System, period: Scalar) -> Fraction:
+    if not isinstance(system, System):
+        raise TypeError(f"expected a StateSpace or a TransferMatrix, got {type(system).__name__}")
+    if system.dt:
+        raise UndefinedError(f"sampling needs a continuous system, but dt is {system.dt}")
+    if (exact := to_fraction(period)) <= 0:
+        raise UndefinedError(f"sampling needs a positive period, not {period}")
+    return exact
+
+
+def discretize(system: S, period: Scalar, method: str = "tustin") -> S:
+    """The exact equivalent by "tustin", "euler" (forward) or "backward". States are kept."""
+    period = _period_for(system, period)
+    if method not in BILINEAR:
+        hint = ": use zero_order_hold" if method == "zoh" else ""
+        raise ValueError(f"method must be one of {', '.join(BILINEAR)}, not {method!r}{hint}")
     weight = BILINEAR[method]
-    return substitute(plant, Poly([1, -1]), Poly([weight, 1 - weight]) * period, period)
+    if isinstance(system, TransferMatrix):
+        return substitute(system, Poly([1, -1]), Poly([weight, 1 - weight]) * period, period)
+    identity, step = Matrix.identity(system.nstates), system.A * period
+    try:
+        solve = (identity - step * weight).inverse()
+    except SingularError:
+        raise SingularError(
+            f"{method} takes the pole at {1 / (weight * period)} to infinity: change the period"
+        ) from None
+    A, B = solve @ (identity + step * (1 - weight)), solve @ system.B * period
+    return StateSpace(A, B, system.C @ solve, system.D + system.C @ B * weight, period)
 
 
 def _refined(
@@ -66,14 +99,22 @@ def _refined(
         precision *= 2
 
 
-def zero_order_hold(system: StateSpace, period: Fraction, bits: int = 80) -> Enclosure[StateSpace]:
+def zero_order_hold(system: System, period: Scalar, bits: int = 80) -> Enclosure[StateSpace]:
+    """The step-invariant equivalent. A and B are each right to `bits` bits of their largest entry.
+
+    C and D are exact. A transfer matrix is given a minimal realization first.
+    """
+    period = _period_for(system, period)
+    if not isinstance(system, StateSpace):
+        system = system.minimal_realization()
     states, inputs = system.B.shape
+    is_driven = not system.B.is_zero()
     # The lower right block of the exponential is I, so the upper rows are all that is needed.
     held = Matrix.block([[system.A, system.B], [Matrix.zeros(inputs, states + inputs)]]) * period
 
     def compute() -> list[list[arb]]:
         whole = arb_mat(held._raw).exp()
-        columns = range(states), range(states, states + inputs * (not system.B.is_zero()))
+        columns = range(states), range(states, states + inputs * is_driven)
         return [[whole[i, j] for i in range(states) for j in part] for part in columns]
 
     found = _refined(compute, bits)
@@ -116,12 +157,3 @@ def matched(
     found = _refined(compute, bits)
     num, den = found.centre
     return Enclosure(TransferCoefficients([[num]], [[den]], period), found.radius)
-
-
-def step_samples(system: StateSpace, count: int) -> list[Matrix]:
-    """The response of a discrete system to a unit step on each input, from time 0."""
-    samples, state = [], Matrix.zeros(*system.B.shape)
-    for _ in range(count):
-        samples.append(system.C @ state + system.D)
-        state = system.A @ state + system.B
-    return samples

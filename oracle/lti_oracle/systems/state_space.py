@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 from flint import fmpq_poly
 
+from lti_oracle.algebra.grid import Grid
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.poly_matrix import PolyMatrix
@@ -95,6 +98,9 @@ class StateSpace(System):
         """det(sI − A), hidden modes included."""
         return self._A.characteristic_polynomial()
 
+    def _minimal_polynomial(self) -> Poly:
+        return Poly._wrap(self._A._raw.minpoly())
+
     @remembered
     def zero_polynomial(self) -> Poly:
         """The invariant zeros: the product of the invariant factors of [sI − A, −B; C, D]."""
@@ -173,12 +179,20 @@ class StateSpace(System):
         return *parts, self._D._literals() or self._D, to_literal(self._dt)
 
     def __str__(self) -> str:
-        parts = self._parts() if self.nstates else {"D": self._D}
-        lines = [f"{name} = " + str(part).replace("\n", "\n    ") for name, part in parts.items()]
-        return "\n".join([*lines, f"dt = {self._dt}"] if self._dt else lines)
+        return quadruple_text(self._parts(), self._dt)
 
     def latex(self) -> str:
-        return r",\quad ".join(f"{name} = {part.latex()}" for name, part in self._parts().items())
+        return quadruple_latex(self._parts())
+
+
+def quadruple_text(parts: Mapping[str, Grid[Any]], dt: Fraction) -> str:
+    shown = parts if parts["A"].shape[0] else {"D": parts["D"]}
+    lines = [f"{name} = " + str(part).replace("\n", "\n    ") for name, part in shown.items()]
+    return "\n".join([*lines, f"dt = {dt}"] if dt else lines)
+
+
+def quadruple_latex(parts: Mapping[str, Grid[Any]]) -> str:
+    return r",\quad ".join(f"{name} = {part.latex()}" for name, part in parts.items())
 
 
 def _matrix(name: str, rows: Any) -> Matrix:

@@ -13,7 +13,7 @@ from lti_oracle.algebra.regions import Region
 from lti_oracle.algebra.scalars import Scalar, to_literal
 from lti_oracle.errors import SingularError, UndefinedError
 from lti_oracle.systems import hammer
-from lti_oracle.systems.base import System, default_region, remembered, variable_for
+from lti_oracle.systems.base import System, remembered, variable_for
 from lti_oracle.systems.hankel import Factorization, factorize
 from lti_oracle.systems.zeros import zero_structure
 
@@ -133,26 +133,40 @@ class TransferMatrix(System):
         return tuple(sorted(self._factors().D.column_degrees(), reverse=True))
 
     def stability_indices(self, region: Region | None = None) -> tuple[int, ...]:
-        """Hammer's σ, for independent columns and a rational split of the zeros."""
-        stable, _ = self._split_zeros("stability indices", region)
-        return hammer.stability_indices(*self.right_fraction(), stable)
+        """Hammer's σ, for independent columns. One per input, descending."""
+        self._require_injective("stability indices")
+        N, D = self.right_fraction()
+        return hammer.stability_indices(N, D, self.zero_polynomial(), self._region(region))
 
     def latency_indices(self, region: Region | None = None) -> tuple[int, ...]:
-        """Hammer's ν, for independent columns and a rational split of the zeros."""
-        _, unstable = self._split_zeros("latency indices", region)
-        return hammer.latency_indices(self._matrix, self.left_fraction()[0], unstable)
+        """Hammer's ν, for independent columns. One per input, descending."""
+        self._require_injective("latency indices")
+        (N, D), zeros = self.left_fraction(), self.zero_polynomial()
+        return hammer.latency_indices(self._matrix, N, D, zeros, self._region(region))
 
     def pole_indices(self, region: Region | None = None) -> tuple[int, ...]:
-        """Hammer's left pole indices ρ, for a rational split of the poles."""
+        """Hammer's left pole indices ρ. One per output, descending."""
         self._require_proper("pole indices")
-        _, unstable = (region or default_region(self._dt)).split(self.pole_polynomial())
-        return hammer.pole_indices(self.left_fraction()[1], unstable)
+        D = self.left_fraction()[1]
+        return hammer.pole_indices(D, self.pole_polynomial(), self._region(region))
 
-    def _split_zeros(self, purpose: str, region: Region | None) -> tuple[Poly, Poly]:
+    def _require_injective(self, purpose: str) -> None:
         self._require_proper(purpose)
         if self.normal_rank() < self.ninputs:
             raise UndefinedError(f"{purpose} need a transfer matrix with independent columns")
-        return (region or default_region(self._dt)).split(self.zero_polynomial())
+
+    def _require_square_nonsingular_strictly_proper(self, purpose: str) -> None:
+        if self.noutputs != self.ninputs or not self.ninputs:
+            raise UndefinedError(
+                f"{purpose} needs a square plant, not a {self._matrix._size()} one"
+            )
+        if not self.is_strictly_proper():
+            raise UndefinedError(f"{purpose} needs a strictly proper plant")
+        if self.normal_rank() < self.ninputs:
+            raise UndefinedError(f"{purpose} needs a nonsingular plant")
+
+    def _minimal_polynomial(self) -> Poly:
+        return self._matrix.denominator
 
     def inverse(self) -> TransferMatrix:
         return TransferMatrix(self._matrix.inverse(), self._dt)

@@ -123,7 +123,7 @@ def ss_c2d(system, period, method):
     if method == "matched":
         sampled = sampling.matched(plant.transfer_matrix()[0, 0], period, 0).centre
     else:
-        sampled = sampling.bilinear(plant.transfer_matrix(), period, method)
+        sampled = sampling.discretize(plant.transfer_matrix(), period, method)
     sampled = sampled.transfer_matrix()
     return _ss(sampled.minimal_realization()) if len(system) == 5 else _tf(sampled)
 
@@ -131,7 +131,7 @@ def ss_c2d(system, period, method):
 def step(system, period, count):
     plant = _exact(system)
     held = plant if plant.dt else sampling.zero_order_hold(plant, Fraction(period)).centre
-    return [_array(sample) for sample in sampling.step_samples(held, count)]
+    return [_array(sample) for sample in lo.step_response(held, count)]
 
 
 def h2_norm(system):

@@ -6,7 +6,7 @@ import scipy.signal
 import sympy
 from hypothesis import given
 
-from lti_oracle import Matrix, RationalFunction, StateSpace, TransferMatrix
+from lti_oracle import Matrix, RationalFunction, StateSpace, TransferMatrix, step_response
 from lti_oracle.systems import sampling
 from lti_strategies import state_space_systems
 
@@ -20,7 +20,7 @@ HALF = Fraction(1, 2)
 def test_bilinear_maps_of_a_lag(method, num, den):
     lag = TransferMatrix([[RationalFunction(1, [1, 1])]])
     expected = TransferMatrix([[RationalFunction(num, den)]], HALF)
-    assert sampling.bilinear(lag, HALF, method) == expected
+    assert sampling.discretize(lag, HALF, method) == expected
 
 
 def test_hold_encloses_the_closed_form():
@@ -55,5 +55,5 @@ def test_matched(plant, nyquist, num, den):
 
 
 def test_step_samples():
-    samples = sampling.step_samples(StateSpace([[HALF]], [[1]], [[2]], [[3]], 1), 3)
+    samples = step_response(StateSpace([[HALF]], [[1]], [[2]], [[3]], 1), 3)
     assert samples == [Matrix([[3]]), Matrix([[5]]), Matrix([[6]])]

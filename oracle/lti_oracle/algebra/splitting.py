@@ -1,0 +1,152 @@
+"""Decides exactly whether algebraic numbers are zero.
+
+Balls show that a number is not. Otherwise it is written as a polynomial in its roots, and reduced
+by the relations that the distinct roots of any polynomial satisfy (Cauchy's modules). What is left
+can still vanish at these particular roots, which a bound on the norm then settles.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from flint import acb, arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from lti_oracle.algebra.balls import MAX_PRECISION, working_precision
+from lti_oracle.algebra.recipes import Place, Recipe, Step, ball_of, isolated, steps_of
+from lti_oracle.errors import LimitError
+
+# The number of ways to place the roots: the dimension of the algebra that they span.
+MAX_DIMENSION = 1000
+_FIRST_TRIES = (128, 512)
+_LAST_TRY = 2**14
+
+# A numerator, and the powers of the reciprocal steps whose numerators divide it.
+_Quotient = tuple[fmpq_mpoly, Counter[Step]]
+
+
+def is_surely_nonzero(recipe: Recipe, precision: int) -> bool:
+    return bool(recipe if isinstance(recipe, fmpq) else ball_of(recipe, precision).abs_lower() > 0)
+
+
+def are_zero(recipes: Sequence[Recipe]) -> bool:
+    def is_refuted(precision: int) -> bool:
+        return any(is_surely_nonzero(recipe, precision) for recipe in recipes)
+
+    if any(map(is_refuted, _FIRST_TRIES)):
+        return False
+    recipes = [recipe for recipe in recipes if not isinstance(recipe, fmpq)]
+    if not recipes:
+        return True
+    try:
+        algebra = _Algebra(recipes)
+        return all(algebra.vanishes(algebra.quotient(recipe)[0]) for recipe in recipes)
+    except LimitError:
+        if is_refuted(_LAST_TRY):
+            return False
+        raise
+
+
+class _Algebra:
+    def __init__(self, recipes: Sequence[Recipe]) -> None:
+        steps = list(steps_of(recipes))
+        parts = [*recipes, *(operand for step in steps for operand in step.operands)]
+        self._places = list(dict.fromkeys(part for part in parts if isinstance(part, Place)))
+        counts = Counter(place.factor for place in self._places)
+        self._dimension = math.prod(math.perm(f.degree(), k) for f, k in counts.items())
+        if self._dimension > MAX_DIMENSION:
+            raise LimitError(
+                f"these numbers agree to {_LAST_TRY} bits, but a proof that they are equal needs a "
+                f"field of degree up to {self._dimension:,}, and the limit is {MAX_DIMENSION:,}"
+            )
+        self._ring = fmpq_mpoly_ctx.get(("x", len(self._places)), "lex")
+        self._variables = dict(zip(self._places, self._ring.gens(), strict=True))
+        self._relations = self._cauchy_modules()
+        self._known: dict[Step, _Quotient] = {}
+        self._divisors: dict[Step, fmpq_mpoly] = {}
+        for step in steps:
+            self._known[step] = self._evaluate(step)
+
+    def _cauchy_modules(self) -> list[fmpq_mpoly]:
+        """Divided differences of each polynomial, in the order in which to reduce by them."""
+        relations: list[fmpq_mpoly] = []
+        for index, place in reversed(list(enumerate(self._places))):
+            earlier = [x for x in self._places[:index:-1] if x.factor == place.factor]
+            coefficients = [self._ring.constant(x) for x in place.factor._raw.coeffs()[::-1]]
+            # Dividing by s − x leaves the value at x as the last coefficient.
+            for root in [*earlier, place]:
+                for k in range(1, len(coefficients)):
+                    coefficients[k] = coefficients[k] + coefficients[k - 1] * self._variables[root]
+                value = coefficients.pop()
+            relations.insert(0, value)
+        return relations
+
+    def _reduced(self, poly: fmpq_mpoly) -> fmpq_mpoly:
+        for relation in self._relations:
+            poly %= relation
+        return poly
+
+    def quotient(self, recipe: Recipe) -> _Quotient:
+        if isinstance(recipe, Step):
+            return self._known[recipe]
+        if isinstance(recipe, Place):
+            return self._variables[recipe], Counter()
+        return self._ring.constant(recipe), Counter()
+
+    def _times(self, poly: fmpq_mpoly, divisors: Counter[Step]) -> fmpq_mpoly:
+        for step in divisors.elements():
+            poly = self._reduced(poly) * self._divisors[step]
+        return poly
+
+    def _evaluate(self, step: Step) -> _Quotient:
+        values = [self.quotient(operand) for operand in step.operands]
+        if len(values) == 1:
+            self._divisors[step], below = values[0]
+            return self._reduced(self._times(self._ring.constant(1), below)), Counter([step])
+        pairs = zip(values[::2], values[1::2], strict=True)
+        terms = [(a * b, under_a + under_b) for (a, under_a), (b, under_b) in pairs if a and b]
+        common = Counter[Step]()
+        for _, below in terms:
+            common |= below
+        total = self._ring.constant(0)
+        for above, below in terms:
+            total += self._times(above, common - below)
+        return self._reduced(total), common
+
+    def vanishes(self, poly: fmpq_mpoly) -> bool:
+        if not (poly := self._reduced(poly)):
+            return True
+        needed, precision = self._separation(poly), _FIRST_TRIES[-1]
+        while precision <= (MAX_PRECISION if needed < MAX_PRECISION else _LAST_TRY):
+            with working_precision(precision):
+                value = self._value(poly, precision)
+                if value.abs_lower() > 0 or abs(value) < arb(2) ** -needed:
+                    return not value.abs_lower() > 0
+            precision *= 2
+        raise LimitError(
+            f"these numbers agree to {_LAST_TRY} bits, but a proof that they are equal needs "
+            f"{needed:,} bits, and the limit is {MAX_PRECISION:,}"
+        )
+
+    def _value(self, poly: fmpq_mpoly, precision: int) -> acb:
+        """One variable at a time, so that most products have a short rational factor."""
+        terms = {powers: acb(coefficient) for powers, coefficient in poly.terms()}
+        for place in reversed(self._places):
+            root, fewer = place.ball(precision), dict[tuple[int, ...], acb]()
+            ladder = [root**k for k in range(place.factor.degree())]
+            for powers, value in terms.items():
+                fewer[powers[:-1]] = fewer.get(powers[:-1], acb()) + value * ladder[powers[-1]]
+            terms = fewer
+        return terms[()]
+
+    def _separation(self, poly: fmpq_mpoly) -> int:
+        """A value that is not zero exceeds 2 to the minus this.
+
+        A multiple of it is an algebraic integer, whose conjugates are the values at other roots.
+        """
+        size = arb(math.lcm(*(int(x.q) for x in poly.coeffs())))
+        size *= max(fmpq(1), sum((abs(x) for x in poly.coeffs()), fmpq(0)))
+        for place, degree in zip(self._places, poly.degrees(), strict=True):
+            largest = max(arb(1), *(ball.abs_upper() for ball in isolated(place.factor)))
+            size *= (largest * place.factor._raw.denom()) ** degree
+        mantissa, exponent = size.abs_upper().man_exp()
+        return (mantissa.bit_length() + int(exponent)) * self._dimension

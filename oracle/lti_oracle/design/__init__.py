@@ -1,0 +1,1 @@
+"""The constructions of the papers: controllers, compensators and cascade forms."""
