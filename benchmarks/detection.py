@@ -39,7 +39,7 @@ def measure(seeds: range, name: str) -> tuple[str, float, list[int | None]]:
         path = Path(folder, "target.py")
         path.write_text(target_source(name))
         with closing(Worker(locate(str(path)), timeout=10)) as worker:
-            trials = Trials(CHECKS[FAULTS[name].operation], worker)
+            trials = Trials(CHECKS[FAULTS[name].checks[0]], worker)
             runs = [verdicts(trials, seed, to_the_end=seed == seeds[0]) for seed in seeds]
     answered = [verdict for verdict in runs[0] if verdict is not Verdict.UNSUPPORTED]
     right = sum(not verdict.fails(strict=False) for verdict in answered) / len(answered)

@@ -15,7 +15,7 @@ from lti_certify.targets.process import Worker
 from tests.certify.specimens.faults import FAULTS, target_source
 from tests.certify.support import write_target
 
-CAUGHT = [(name, check) for name, x in FAULTS.items() for check in (x.operation, *x.laws)]
+CAUGHT = [(name, check) for name, x in FAULTS.items() for check in x.checks]
 CATEGORIES = {
     "degenerate",
     "interconnection",

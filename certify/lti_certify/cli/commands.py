@@ -176,23 +176,31 @@ def laws(
     seed: Seed = 0,
     examples: Examples = DEFAULT_EXAMPLES,
     jobs: Jobs = None,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="ID[,ID]", help="Only these laws.")
+    ] = None,
 ) -> None:
     """List the laws, or check the oracle against them."""
     from lti_certify.engine.pool import available_cores
     from lti_certify.engine.self_check import check_laws
+    from lti_certify.laws import LAWS
     from lti_certify.reporting.documents import law_list
-    from lti_certify.reporting.laws import show_laws, show_result
+    from lti_certify.reporting.laws import show_laws, show_result, show_summary
     from lti_certify.reporting.output import make_console, require_writable, write_json
 
+    if unknown := [name for name in _names(only) if name not in LAWS]:
+        raise CannotRun(f"--only: {unknown[0]!r} is no law; there are {', '.join(LAWS)}")
     if json_file:
         require_writable(json_file)
+    names = [name for name in LAWS if not only or name in _names(only)]
     console, results = make_console(), {}
     if check:
-        for result in check_laws(seed, examples, jobs or available_cores()):
+        for result in check_laws(names, seed, examples, jobs or available_cores()):
             show_result(console, result)
             results[result.id] = result
+        show_summary(console, list(results.values()), seed)
     else:
-        show_laws(console)
+        show_laws(console, names)
     if json_file:
-        write_json(json_file, law_list(results, seed if check else None))
-    raise typer.Exit(int(any(result.counterexample is not None for result in results.values())))
+        write_json(json_file, law_list(names, results, seed if check else None))
+    raise typer.Exit(int(not all(result.is_settled for result in results.values())))

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterable
 from contextlib import closing
+from dataclasses import replace
 from functools import cache, partial
 
 from lti_certify.engine import pool
@@ -68,12 +69,23 @@ def _run_in_pool(settings: Settings, name: str) -> CheckResult:
 
 
 def _distinct(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    """A crash is reported under the first check that met it, not again under every law."""
-    first: dict[tuple[str, str], str] = {}
-    return tuple(
-        finding
-        for finding in findings
-        if finding.judgement.verdict is not Verdict.CRASHED
-        or first.setdefault((finding.operation, finding.judgement.site), finding.check)
-        == finding.check
-    )
+    """A fault stands under the first check that met it, not again under every law."""
+    kept: list[Finding] = []
+    for finding in findings:
+        first = next((k for k, other in enumerate(kept) if _repeats(finding, other)), None)
+        if first is None:
+            kept.append(finding)
+        elif finding.judgement.verdict is not Verdict.CRASHED:
+            kept[first] = replace(kept[first], repeats=(*kept[first].repeats, finding))
+    return tuple(kept)
+
+
+def _repeats(finding: Finding, earlier: Finding) -> bool:
+    new, old = finding.judgement, earlier.judgement
+    if finding.check == earlier.check or finding.operation != earlier.operation:
+        return False
+    if new.verdict is Verdict.CRASHED:
+        return (new.verdict, new.site) == (old.verdict, old.site)
+    # Only a chain that names the step at fault can be matched with another finding.
+    is_named = old.site or earlier.check == earlier.operation
+    return bool(new.site and is_named) and (new.verdict, new.reason) == (old.verdict, old.reason)

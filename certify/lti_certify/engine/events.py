@@ -31,6 +31,8 @@ class Finding:
     # How the target was given the input's numbers.
     numbers: Numbers
     reproducer: str
+    # The findings of law checks that trace their failure to this same fault.
+    repeats: tuple["Finding", ...] = ()
 
 
 @dataclass

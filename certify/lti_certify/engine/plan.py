@@ -2,20 +2,21 @@
 
 from lti_certify.errors import CannotRun
 from lti_certify.laws import LAWS
+from lti_certify.laws.on_targets import LAW_CHECKS
 from lti_certify.operations import OPERATIONS, REFERENCE_CHECKS
 from lti_certify.operations.check import Check
 from lti_certify.targets.offer import Offer
 
-CHECKS = {
-    check.id: check
-    for check in (*REFERENCE_CHECKS, *(check for law in LAWS.values() for check in law.checks))
-}
+CHECKS = {check.id: check for check in (*REFERENCE_CHECKS, *LAW_CHECKS)}
+_STATED = dict.fromkeys(check.law for check in LAW_CHECKS if check.law)
 
 
 def require_known(only: tuple[str, ...]) -> None:
     for name in only:
+        if name in LAWS and name not in _STATED:
+            raise CannotRun(f"--only: no operations state {name}; `laws --check` runs it")
         if name not in CHECKS and name not in LAWS:
-            known = ", ".join([*OPERATIONS, *LAWS])
+            known = ", ".join([*OPERATIONS, *_STATED])
             raise CannotRun(f"--only: {name!r} is no operation or law; there are {known}")
 
 

@@ -36,14 +36,23 @@ def explore(
 ) -> None:
     """Show `visit` up to `examples` distinct values, for as long as it returns True."""
     seen: set[T] = set()
+    errors: list[Exception] = []
 
     def test(value: T) -> None:
         if value not in seen:
             seen.add(value)
-            if not visit(value) or len(seen) >= examples:
+            try:
+                goes_on = visit(value)
+            except Exception as error:
+                # Hypothesis would try the value again, find it seen, and call the error flaky.
+                errors.append(error)
+                raise _Stop from None
+            if not goes_on or len(seen) >= examples:
                 raise _Stop
 
     _run(strategy, seed, examples, test)
+    if errors:
+        raise errors[0]
 
 
 def shrink(

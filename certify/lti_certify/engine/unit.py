@@ -92,7 +92,8 @@ def _finding(check: Check, settings: Settings, trials: Trials, case: Case) -> Fi
     # The stored key, not an equal copy: the recorded calls refer to its very objects.
     case, trial = next(item for item in trials.known.items() if item[1] is trials.known[case])
     inputs = dict(zip(check.parameters, case, strict=False))
-    crashed = trial.judgement.verdict is Verdict.CRASHED
-    operation = trial.calls[-1].operation if crashed else check.operation
+    # A crash, and the step of a chain that is at fault, have a site and end the calls.
+    has_site = trial.judgement.site or trial.judgement.verdict is Verdict.CRASHED
+    operation = trial.calls[-1].operation if has_site else check.operation
     script = reproducer(settings, inputs, trial)
     return Finding(check.id, operation, trial.judgement, inputs, trial.numbers, script)

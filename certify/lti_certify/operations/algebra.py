@@ -94,6 +94,8 @@ CHECKS = [
         _injective(),
         algebra.judge_stability_indices,
         "The result lists Hammer's stability indices σ.",
-        accepts=hypotheses.has_stability_indices,
+        accepts=lambda system: (
+            hypotheses.has_stability_indices(system) and hypotheses.has_rational_split(system)
+        ),
     ),
 ]

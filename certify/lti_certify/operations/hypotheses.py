@@ -1,9 +1,10 @@
 """Conditions that checks put on their cases."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from lti_certify.judge.floats import Data
 from lti_oracle import Matrix, OracleError, StateSpace
+from lti_oracle.systems.base import default_region
 
 
 def same_time_base(systems: Sequence[Data]) -> bool:
@@ -33,9 +34,23 @@ def has_plain_poles(system: Data) -> bool:
     return isinstance(system, StateSpace) or is_irredundant(system)
 
 
-def has_stability_indices(system: Data) -> bool:
+def is_defined(compute: Callable[..., object], *arguments: object) -> bool:
+    """Whether the oracle has an answer, so that its own hypotheses hold."""
     try:
-        system.transfer_matrix().stability_indices()
+        compute(*arguments)
     except OracleError:
         return False
     return True
+
+
+def has_stability_indices(system: Data) -> bool:
+    return is_defined(system.transfer_matrix().stability_indices)
+
+
+def has_rational_split(system: Data) -> bool:
+    """An exact target is not asked to compute over a number field."""
+    return is_defined(default_region(system.dt).split, system.transfer_matrix().zero_polynomial())
+
+
+def is_square_nonsingular_strictly_proper(system: Data) -> bool:
+    return is_defined(system.transfer_matrix()._require_square_nonsingular_strictly_proper, "")

@@ -7,7 +7,6 @@ from collections.abc import Callable
 
 from hypothesis.strategies import SearchStrategy
 
-from lti_certify.judge.answers import form_of, read_roots, read_truth
 from lti_certify.judge.floats import Data
 from lti_certify.judge.poles import pole_problem
 from lti_certify.judge.roots import judge_roots
@@ -25,12 +24,11 @@ def _poles(session: Session, system: Data) -> Judgement:
 
 
 def _zeros(session: Session, system: Data) -> Judgement:
-    answer = session.call(f"{form_of(system)}_zeros", system)
-    return judge_roots(read_roots(answer, infinite_allowed=True), zero_problem(system))
+    return judge_roots(session.zeros(system), zero_problem(system))
 
 
 def _is_stable(session: Session, system: Data) -> Judgement:
-    return judge_stability(read_truth(session.call(f"{form_of(system)}_is_stable", system)), system)
+    return judge_stability(session.is_stable(system), system)
 
 
 def _check(

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from lti_certify.judge.answers import form_of, read_array, read_system
+from lti_certify.judge.answers import read_array
 from lti_certify.judge.floats import Data
 from lti_certify.judge.sampling import judge_sampled, judge_step
 from lti_certify.judge.sensitivity import roots_of, written_poles
@@ -33,7 +33,7 @@ def _rate(system: Data, method: str) -> float:
     return float(abs(roots_of(polys)).max(initial=0))
 
 
-def _period(system: Data, method: str, step: Fraction) -> Fraction:
+def suited_period(system: Data, method: str, step: Fraction) -> Fraction:
     if system.dt:
         return system.dt
     period = step / Fraction(2) ** math.ceil(math.log2(_rate(system, method) or 1))
@@ -47,7 +47,7 @@ def _goes_to_infinity(system: Data, period: Fraction, method: str) -> bool:
     return bool(weight and any(not poly(1 / (weight * period)) for poly in written_poles(system)))
 
 
-def _can_sample(system: Data, period: Fraction, method: str) -> bool:
+def can_sample(system: Data, period: Fraction, method: str) -> bool:
     if method == "matched":
         plant = system.transfer_matrix()
         if system.shape != (1, 1) or not plant[0, 0].numerator or not is_irredundant(system):
@@ -68,27 +68,25 @@ def _sampling_cases(draw: st.DrawFn, form: str) -> Case:
         system = cases.written(draw, form, rescaled(draw, plant)[0], lowest_terms=True)
     else:
         (system,) = draw(cases.around_the_boundary(form, dt=0))
-    return system, _period(system, method, numbers(draw, 1, _STEPS)[0]), method
+    return system, suited_period(system, method, numbers(draw, 1, _STEPS)[0]), method
 
 
 def _sampling_around(system: Data) -> Iterator[Case]:
-    return ((system, _period(system, method, Fraction(1, 2)), method) for method in METHODS)
+    return ((system, suited_period(system, method, Fraction(1, 2)), method) for method in METHODS)
 
 
 def _c2d(session: Session, system: Data, period: Fraction, method: str) -> Judgement:
-    form = form_of(system)
-    answer = session.call(f"{form}_c2d", system, period, method)
-    return judge_sampled(read_system(answer, form, system.shape, period), system, period, method)
+    return judge_sampled(session.c2d(system, period, method), system, period, method)
 
 
 @st.composite
 def _step_cases(draw: st.DrawFn) -> Case:
     (system,) = draw(cases.singles("ss"))
-    return system, _period(system, "zoh", numbers(draw, 1, _STEPS)[0]), between(draw, 2, 10)
+    return system, suited_period(system, "zoh", numbers(draw, 1, _STEPS)[0]), between(draw, 2, 10)
 
 
 def _can_step(system: StateSpace, period: Fraction, count: int) -> bool:
-    return count > 1 and (period == system.dt if system.dt else _can_sample(system, period, "zoh"))
+    return count > 1 and (period == system.dt if system.dt else can_sample(system, period, "zoh"))
 
 
 def _step(session: Session, system: StateSpace, period: Fraction, count: int) -> Judgement:
@@ -104,7 +102,7 @@ def _c2d_check(form: str) -> Check:
         lambda offer: _sampling_cases(form),
         _c2d,
         "The result is the discrete equivalent by that method, with the period as its dt.",
-        _can_sample,
+        can_sample,
         around=_sampling_around,
         max_order=20,
     )
@@ -120,7 +118,7 @@ CHECKS = [
         _step,
         "The result is the response to a unit step on each input, sampled from time 0.",
         _can_step,
-        around=lambda system: [(system, _period(system, "zoh", Fraction(1, 2)), 10)],
+        around=lambda system: [(system, suited_period(system, "zoh", Fraction(1, 2)), 10)],
         max_order=20,
     ),
 ]

@@ -34,6 +34,18 @@ class Session:
     precedent: tuple[Any, Judgement] | None = None
     calls: list[Call] = field(default_factory=list)
     replies: list[Any] = field(default_factory=list)
+    # Answers every call, in place of the target.
+    known: Answer[Any] | None = None
+
+    def repeating(self, index: int) -> "Session":
+        """A session that gives the answer to that call again, for another judge to look at."""
+        return Session(self.worker, self.numbers, known=self._answer(index))
+
+    def _answer(self, index: int) -> Answer[Any]:
+        reply = self.replies[index]
+        return Answer(
+            self.calls[index].name, reply, self.numbers == "exact" and _is_rational(reply)
+        )
 
     def offers(self, operation: str) -> bool:
         return operation in self.worker.offer().functions
@@ -48,6 +60,8 @@ class Session:
 
     def call_or_error(self, operation: str, *arguments: Any) -> Answer[Any]:
         """For an input on which an error may be the right answer. It comes back as a Refusal."""
+        if self.known is not None:
+            return self.known
         name = f"result{len(self.calls) + 1}" if self.calls else "result"
         self.calls.append(Call(name, operation, arguments))
         encoded = [encode(plain(value_of(x), self.numbers)) for x in arguments]
@@ -60,7 +74,7 @@ class Session:
         self.replies.append(reply)
         if isinstance(reply, Refusal) and reply.declined:
             raise Decided(Judgement(Verdict.UNSUPPORTED, "declined", observed=reply.message))
-        return Answer(name, reply, self.numbers == "exact" and _is_rational(reply))
+        return self._answer(-1)
 
     @property
     def is_exact(self) -> bool:
@@ -86,6 +100,21 @@ class Session:
     def poles(self, system: Data | Answer[Data]) -> Answer[Array]:
         answer = self.call(f"{form_of(system)}_poles", system)
         return answers.read_roots(answer, infinite_allowed=False)
+
+    def zeros(self, system: Data | Answer[Data]) -> Answer[Array]:
+        answer = self.call(f"{form_of(system)}_zeros", system)
+        return answers.read_roots(answer, infinite_allowed=True)
+
+    def is_stable(self, system: Data | Answer[Data]) -> Answer[bool]:
+        return answers.read_truth(self.call(f"{form_of(system)}_is_stable", system))
+
+    def minreal(self, system: Data | Answer[Data]) -> Answer[Data]:
+        form = form_of(system)
+        return self.system(f"{form}_minreal", form, value_of(system).shape, system)
+
+    def c2d(self, system: Data, period: Fraction, method: str) -> Answer[Data]:
+        answer = self.call(f"{form_of(system)}_c2d", system, period, method)
+        return answers.read_system(answer, form_of(system), system.shape, period)
 
 
 def refusal(operation: str, error: Refusal) -> Judgement:

@@ -1,7 +1,7 @@
 """The JSON reports. Each is the same for one seed, so none holds a time or a duration."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from fractions import Fraction
 from importlib.metadata import version
@@ -10,7 +10,8 @@ from typing import Any
 from lti_certify.engine.events import CheckResult, Finding, RunFinished
 from lti_certify.engine.self_check import LawResult
 from lti_certify.laws import LAWS
-from lti_oracle import Loop, Matrix, PolyMatrix
+from lti_oracle import DelayMatrix, Loop, Matrix, Poly, PolyMatrix, RationalMatrix
+from lti_oracle.algebra.regions import Region
 from lti_oracle.algebra.scalars import to_literal
 from lti_oracle.io.files import to_document
 
@@ -23,16 +24,20 @@ def own_versions() -> dict[str, str]:
 
 
 def _exactly(value: Any) -> Any:
+    if hasattr(value, "_asdict"):
+        return {name: _exactly(part) for name, part in value._asdict().items()}
     if isinstance(value, tuple):
         return [_exactly(part) for part in value]
     if isinstance(value, complex):
         return {"real": to_literal(value.real), "imag": to_literal(value.imag)}
-    if isinstance(value, Matrix):
+    if isinstance(value, Matrix | Poly):
         return value._literals()
     if isinstance(value, PolyMatrix):
         return [[entry._literals() for entry in row] for row in value.tolist()]
     if isinstance(value, str | int | Fraction):
-        return value if isinstance(value, str) else to_literal(value)
+        return value if isinstance(value, str | bool) else to_literal(value)
+    if isinstance(value, Region | RationalMatrix | DelayMatrix):
+        return repr(value)
     if isinstance(value, Loop):
         return {"forward": _exactly(value.forward), "back": _exactly(value.back)}
     return to_document(value)
@@ -56,7 +61,7 @@ def _check(result: CheckResult) -> dict[str, Any]:
     }
 
 
-def _finding(finding: Finding) -> dict[str, Any]:
+def _finding(finding: Finding, repeats: int | None = None) -> dict[str, Any]:
     judgement = finding.judgement
     measured = judgement.error is not None and math.isfinite(judgement.error)
     return {
@@ -70,6 +75,7 @@ def _finding(finding: Finding) -> dict[str, Any]:
         "expected": judgement.expected,
         "observed": judgement.observed,
         "reproducer": finding.reproducer,
+        "repeats": repeats,
     }
 
 
@@ -91,16 +97,22 @@ def certificate(run: RunFinished) -> dict[str, Any]:
         "checks": [_check(result) for result in run.results],
         "not_checked": run.skipped,
         "ignored_functions": run.ignored,
-        "findings": [_finding(finding) for finding in run.findings],
+        "findings": [
+            *map(_finding, run.findings),
+            *(_finding(x, k) for k, finding in enumerate(run.findings) for x in finding.repeats),
+        ],
     }
 
 
-def law_list(results: Mapping[str, LawResult], seed: int | None) -> dict[str, Any]:
+def law_list(
+    names: Iterable[str], results: Mapping[str, LawResult], seed: int | None
+) -> dict[str, Any]:
     entries = []
-    for law in LAWS.values():
+    for law in map(LAWS.__getitem__, names):
         entry: dict[str, Any] = {
             "id": law.id,
             "statement": law.statement,
+            "hypotheses": law.hypotheses,
             "citation": law.citation,
             "refuted": law.refuted,
         }
@@ -108,6 +120,8 @@ def law_list(results: Mapping[str, LawResult], seed: int | None) -> dict[str, An
             found = result.counterexample
             entry |= {
                 "examples": result.examples,
+                "settled": result.is_settled,
+                "features": dict(sorted(result.features.items())),
                 "kinds": dict(sorted((result.kinds + result.features).items())),
                 "counterexample": None if found is None else _exactly(found),
                 "error": result.error,

@@ -40,7 +40,7 @@ def plural(count: int, noun: str) -> str:
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[Any]], numeric: int = 0) -> Table:
     """The last `numeric` columns are right-aligned."""
-    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=0)
     for index, heading in enumerate(headings):
         is_numeric = index >= len(headings) - numeric
         grid.add_column(heading, justify="right" if is_numeric else "left", no_wrap=index == 0)

@@ -84,11 +84,15 @@ class TerminalReport:
         else:
             say(console, labelled("Reference", check.statement, 11))
         rows = {name: argument_text(value) for name, value in finding.input.items()}
+        if check.law and finding.judgement.site:
+            rows["At fault"] = finding.operation
         if finding.numbers == "integer":
             rows["Given as"] = "integer arrays; with floats the answer is better"
         rows |= {"Expected": judgement.expected, "Observed": judgement.observed}
         if judgement.error is not None:
             rows["Error"] = f"{judgement.error:.1e} (backward, relative to the data)"
+        if finding.repeats:
+            rows["Breaks"] = ", ".join(repeat.check for repeat in finding.repeats)
         for name, text in rows.items():
             say(console, labelled(name.capitalize(), text, 11))
         say(console, "\n# Reproducer", "bold")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import cmp_to_key
 from typing import Any, TypeAlias
 
 from flint import fmpq
@@ -48,8 +49,9 @@ class AlgebraicNumber(Value):
     def roots(poly: Poly) -> tuple[AlgebraicNumber, ...]:
         """The distinct roots: the real ones in ascending order, and then the conjugate pairs."""
         found = [root for factor, _ in poly.factors() for root in roots_of_irreducible(factor)]
-        real: list[Any] = [root for root in found if root.is_real()]
-        return (*sorted(real), *(root for root in found if not root.is_real()))
+        real = [root for root in found if root.is_real()]
+        real.sort(key=cmp_to_key(AlgebraicNumber._sign_beside))
+        return (*real, *(root for root in found if not root.is_real()))
 
     def conjugate(self) -> AlgebraicNumber:
         return AlgebraicNumber._wrap(recipes.conjugates([self._recipe])[0])

@@ -122,6 +122,15 @@ class Grid(Value, Generic[Entry]):
         same_kind = all(type(part) is cls for band in blocks for part in band)
         return (cls._from_table if same_kind else cls)(table, (len(table), max(widths, default=0)))
 
+    @classmethod
+    def _block_diagonal(cls, parts: Sequence[Self]) -> Self:
+        return cls.block(
+            [
+                [a if i == j else cls.zeros(a.shape[0], b.shape[1]) for j, b in enumerate(parts)]
+                for i, a in enumerate(parts)
+            ]
+        )
+
     def transpose(self) -> Self:
         table, (rows, columns) = self._table(), self._shape
         return self._from_table(

@@ -97,7 +97,7 @@ def realize(clusters: Sequence[Cluster], D: AlgebraicMatrix, dt: Fraction) -> Al
     parts = [cluster.realization() for cluster in clusters]
     B = AlgebraicMatrix.block([[D[:0, :]], *([B] for _, B, _ in parts)])
     C = AlgebraicMatrix.block([[D[:, :0], *(C for _, _, C in parts)]])
-    return AlgebraicSystem(_block_diagonal([A for A, _, _ in parts]), B, C, D, dt)
+    return AlgebraicSystem(AlgebraicMatrix._block_diagonal([A for A, _, _ in parts]), B, C, D, dt)
 
 
 def independent_picks(clusters: Sequence[Cluster]) -> list[Pick]:
@@ -157,7 +157,7 @@ def peel(
     """A1 with the picked poles, those poles, and the dyads of (sI − A1)·G ((47) to (52))."""
     parts = [_observed(clusters[k], indices) for k, indices in picks]
     span = AlgebraicMatrix.block([[C for _, C in parts]])
-    A = span @ _block_diagonal([A for A, _ in parts]) @ span.inverse()
+    A = span @ AlgebraicMatrix._block_diagonal([A for A, _ in parts]) @ span.inverse()
     taken = [(k, index) for k, indices in picks for index in indices]
     blank, rest = Matrix.zeros(A.shape[0], 1), []
     for k, cluster in enumerate(clusters):
@@ -176,12 +176,3 @@ def _by_power(polys: Sequence[fmpq_poly]) -> AlgebraicMatrix:
 def _power_sums(factor: Poly, count: int) -> tuple[Fraction, ...]:
     """Σ λᵏ over the roots, from k = 0: the expansion of f′/f at infinity."""
     return Poly._wrap(factor._raw.derivative().left_shift(count) // factor._raw).coefficients()
-
-
-def _block_diagonal(blocks: Sequence[AlgebraicMatrix]) -> AlgebraicMatrix:
-    return AlgebraicMatrix.block(
-        [
-            [a if i == j else Matrix.zeros(a.shape[0], b.shape[1]) for j, b in enumerate(blocks)]
-            for i, a in enumerate(blocks)
-        ]
-    )

@@ -81,7 +81,14 @@ def test_laws_are_listed_and_checked(tmp_path):
     assert all(law.citation in listed for law in LAWS.values())
     done = command("laws", "--check", "--examples", 5, "--json", "laws.json", cwd=tmp_path)
     entries = json.loads((tmp_path / "laws.json").read_text())["laws"]
-    assert done.returncode == 0
-    assert [(x["id"], x["examples"], x["counterexample"]) for x in entries] == [
-        (name, 5, None) for name in LAWS
-    ]
+    assert done.returncode == 0 and "31 laws held, and 6 false statements fell" in done.stdout
+    assert [x["id"] for x in entries] == list(LAWS)
+    for entry in entries:
+        assert entry["settled"] and entry["examples"] >= 5
+        assert (entry["counterexample"] is not None) == entry["refuted"]
+
+
+def test_laws_can_be_chosen():
+    done = command("laws", "--check", "--only", "marginal-converges")
+    assert done.returncode == 0 and "A           [-1]" in done.stdout
+    assert "bezout" not in done.stdout and command("laws", "--only", "bezou").returncode == 2

@@ -1,61 +1,63 @@
 """Each law holds on the oracle, and fails when an error is planted in the oracle."""
 
+from dataclasses import replace
+
 import pytest
 
 from lti_certify.engine.self_check import check_law
 from lti_certify.laws import LAWS
-from lti_oracle import Loop, Poly, StateSpace, TransferMatrix
+from lti_oracle import StateSpace
+from lti_strategies.draws import drawn
+from tests.certify.laws.planted import PLANTED
 
-PLANTED = {
-    "error-poles": (
-        Loop,
-        "error_map",
-        lambda real, loop: real(Loop(loop.forward * 101, loop.back)),
-    ),
-    "sensitivity-sum": (Loop, "error_map", lambda real, loop: real(loop).transpose()),
-    "q-parametrization": (
-        TransferMatrix,
-        "feedback",
-        lambda real, G, H: real(G, H.transpose() if H.shape == G.shape else H),
-    ),
-    "stability-indices": (
-        StateSpace,
-        "reachability_indices",
-        lambda real, system: tuple(min(index, 2) for index in real(system)),
-    ),
-    "trace-invariance": (
-        TransferMatrix,
-        "pole_polynomial",
-        lambda real, G: Poly([abs(x) for x in real(G).coefficients()]),
-    ),
-}
+TRUE = [name for name, law in LAWS.items() if not law.refuted]
 
 
-@pytest.mark.parametrize("name", LAWS)
-def test_law_holds(name):
-    result = check_law(name, seed=0, examples=40)
-    assert (result.counterexample, result.examples) == (None, 40)
+def test_there_are_31_laws_and_6_refuted_statements_and_each_law_has_a_planted_error():
+    assert (len(TRUE), len(LAWS)) == (31, 37)
+    assert {name.partition(",")[0] for name in PLANTED} == set(TRUE)
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", TRUE)
+def test_law_holds_and_meets_each_of_its_interesting_cases(name):
+    examples = 40 if name == "cascade-form" else 100
+    result = check_law(name, seed=0, examples=examples)
+    assert (result.counterexample, result.error, result.examples) == (None, None, examples)
+    assert result.features and min(result.features.values()) > 0
+
+
+@pytest.mark.parametrize("name", [name for name in LAWS if name not in TRUE])
+def test_false_statement_falls(name):
+    result = check_law(name, seed=0, examples=20)
+    assert result.is_settled and result.examples >= 20
+    assert not LAWS[name].holds(result.counterexample)
+
+
+@pytest.mark.parametrize("name", PLANTED)
 def test_law_catches_a_planted_error(name, monkeypatch):
-    owner, method, faulty = PLANTED[name]
-    real = getattr(owner, method)
-    monkeypatch.setattr(owner, method, lambda *arguments: faulty(real, *arguments))
-    monkeypatch.setattr("lti_certify.engine.self_check._SHRINK_BUDGET", 20)
-    result = check_law(name, seed=0, examples=200)
-    assert result.counterexample is not None and result.error is None
+    for owner, attribute, faulty in PLANTED[name]:
+        if callable(faulty):
+            real = getattr(owner, attribute)
+            faulty = (lambda real, f: lambda *x, **y: f(real, *x, **y))(real, faulty)
+        monkeypatch.setattr(owner, attribute, faulty)
+    monkeypatch.setattr("lti_certify.engine.self_check._SHRINK_BUDGET", 5)
+    result = check_law(name.partition(",")[0], seed=0, examples=200)
+    assert result.error is None and result.counterexample is not None and not result.is_settled
+
+
+def broken(*_):
+    raise ZeroDivisionError("planted")
+
+
+def test_an_error_refutes_nothing(monkeypatch):
+    monkeypatch.setattr(StateSpace, "stability_class", broken)
+    result = check_law("marginal-converges", seed=0, examples=5)
+    assert not result.is_settled and "planted" in result.error
 
 
 @pytest.mark.parametrize(
-    ("name", "feature"),
-    [
-        ("error-poles", "L is not unimodular"),
-        ("error-poles", "R_e is not unimodular"),
-        ("stability-indices", "σ_i < λ_i"),
-        ("stability-indices", "σ_i = λ_i"),
-        ("trace-invariance", "K moves the poles"),
-    ],
+    "change", [{"features": broken}, {"cases": drawn(broken)}, {"refuted": True}]
 )
-def test_law_meets_its_interesting_cases(name, feature):
-    assert check_law(name, seed=0, examples=40).features[feature] >= 2
+def test_a_law_that_checks_nothing_is_not_settled(change, monkeypatch):
+    monkeypatch.setitem(LAWS, "cascade-order", replace(LAWS["cascade-order"], **change))
+    assert not check_law("cascade-order", seed=0, examples=5).is_settled

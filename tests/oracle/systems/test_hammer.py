@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from lti_oracle import (
     Disc,
     HalfPlane,
-    IrrationalSplitError,
     Poly,
     PolyMatrix,
     RationalMatrix,
@@ -95,20 +94,19 @@ def test_pole_indices_follow_the_outputs():
     assert (G.pole_indices(), G.transpose().pole_indices()) == ((2, 0), (1, 1))
 
 
-def test_an_irrational_split_of_the_zeros_is_refused_by_name():
+def test_an_irrational_split_of_the_zeros():
     G = tf([["(s^2-2)/(s-1)^3"]])
     for indices in (G.stability_indices, G.latency_indices):
-        with pytest.raises(IrrationalSplitError, match=r"irrational.*degree 2.*Re s < 0"):
-            indices()
-        assert indices(HalfPlane(2)) == (1,)
-    assert G.pole_indices() == (3,)
+        assert (indices(), indices(HalfPlane(2)), indices(HalfPlane(-2))) == ((2,), (1,), (3,))
 
 
-def test_an_irrational_split_of_the_poles_is_refused_by_name():
+def test_an_irrational_split_of_the_poles():
     G = tf([["1/(z^2-z-1)"]], 1)
-    with pytest.raises(IrrationalSplitError, match=r"irrational.*\|z\| < 1"):
-        G.pole_indices()
-    assert G.stability_indices() == G.latency_indices() == (2,)
+    assert (G.pole_indices(), G.pole_indices(Disc(1, 1)), G.stability_indices()) == (
+        (1,),
+        (1,),
+        (2,),
+    )
 
 
 def test_irrational_roots_on_one_side_are_no_obstacle():

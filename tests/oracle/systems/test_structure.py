@@ -1,19 +1,13 @@
 import json
 
 import pytest
-import sympy
 from hypothesis import given
 
 from lti_oracle import Matrix, Poly, StateSpace, TransferMatrix, load
 from lti_oracle.systems.structure import structure
-from tests.oracle.support import SYMBOL, ZERO_SHAPES, over, s, shared_folder, state_spaces, tf
+from tests.oracle.support import ZERO_SHAPES, over, s, shared_folder, state_spaces, tf
 
 INDICES = ["reachability", "observability", "pole", "stability", "latency"]
-SPLIT_BY = {
-    "pole_indices": "pole_polynomial",
-    "stability_indices": "zero_polynomial",
-    "latency_indices": "zero_polynomial",
-}
 
 
 def example(rows, poles, zeros, rank, degree, unstable, indices, denominator=1):
@@ -121,23 +115,10 @@ EXAMPLES = {
 }
 
 
-def split_is_irrational(coefficients, dt):
-    """Whether SymPy finds an irreducible factor with both stable and unstable roots."""
-    poly = sympy.Poly([sympy.Rational(x) for x in coefficients], SYMBOL)
-    return any(
-        len({bool(abs(x) < 1 if dt else sympy.re(x) < 0) for x in factor.all_roots()}) == 2
-        for factor, _ in poly.factor_list()[1]
-    )
-
-
 def check(system, expected):
     facts = structure(system)
     for key, value in expected.items():
-        if key in facts["refused"]:
-            assert facts[key] is None and "irrational" in facts["refused"][key]
-            assert split_is_irrational(expected[SPLIT_BY[key]], system.dt)
-        else:
-            assert facts[key] == value, key
+        assert facts[key] == value, key
     missing = {key for key, value in facts.items() if value is None}
     assert missing == facts["refused"].keys() ^ facts["undefined"].keys()
     assert json.loads(json.dumps(facts)) == facts

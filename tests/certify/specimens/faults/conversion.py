@@ -38,7 +38,7 @@ def unobservable_states_kept(system):
     return Q.T @ A @ Q, Q.T @ B, C @ Q, D, dt
 
 
-@fault("ss_minreal", "shape")
+@fault("ss_minreal", "shape", "fraction-poles/tf", "output-poles/ss")
 def only_the_first_input_counts(system):
     A, B, C, D, dt = system
     Q = good._staircase(A, B[:, :1])[0]

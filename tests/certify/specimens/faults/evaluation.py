@@ -34,6 +34,11 @@ def one_integrator_makes_all_infinite(system):
     return np.full(gain.shape, np.inf) if np.isinf(gain).any() else gain
 
 
-@fault("tf_dcgain", "timebase")
+@fault("tf_dcgain", "timebase", "final-value/tf")
 def discrete_gain_taken_at_the_period(system):
     return good.tf_evaluate(system, system.dt)
+
+
+@fault("ss_dcgain", "timebase", "final-value/ss")
+def discrete_gain_taken_at_minus_one(system):
+    return good.ss_dcgain(system._replace(A=-system.A, B=-system.B) if system.dt else system)

@@ -4,7 +4,14 @@ from tests.certify.specimens import careful_numpy as good
 from tests.certify.specimens.faults.registry import fault, map_entries
 
 
-@fault("ss_series", "interconnection", "q-parametrization/ss")
+@fault(
+    "ss_series",
+    "interconnection",
+    "q-parametrization/ss",
+    "decoupling/ss",
+    "cascade-form/ss",
+    "assign-unity-feedback/ss",
+)
 def square_factors_swapped(first, second):
     swappable = first.D.shape == second.D.shape == first.D.shape[::-1]
     return good.ss_series(*((second, first) if swappable else (first, second)))
@@ -23,7 +30,7 @@ def product_made_monic_below_only(first, second):
     return map_entries(good.tf_series(first, second), lambda num, den: (num, den / den[0]))
 
 
-@fault("ss_parallel", "interconnection", "sensitivity-sum/ss")
+@fault("ss_parallel", "interconnection", "sensitivity-sum/ss", "return-difference/ss")
 def second_feedthrough_dropped(a, b):
     return good.ss_parallel(a, b._replace(D=0 * b.D) if a.D.any() else b)
 
@@ -48,7 +55,14 @@ def numerators_aligned_on_the_left(a, b):
 
 
 @fault(
-    "ss_feedback", "interconnection", "error-poles/ss", "sensitivity-sum/ss", "q-parametrization/ss"
+    "ss_feedback",
+    "interconnection",
+    "error-poles/ss",
+    "sensitivity-sum/ss",
+    "q-parametrization/ss",
+    "error-parametrization/ss",
+    "push-through/ss",
+    "q-stability/ss",
 )
 def algebraic_loop_ignored(forward, back):
     A, B, C, _, dt = good.ss_series(forward, back)
@@ -56,7 +70,13 @@ def algebraic_loop_ignored(forward, back):
     return A - B @ C, B, output - forward.D @ C, forward.D, dt
 
 
-@fault("ss_feedback", "interconnection", "trace-invariance/ss")
+@fault(
+    "ss_feedback",
+    "interconnection",
+    "trace-invariance/ss",
+    "second-order-control/ss",
+    "assign-output-feedback/ss",
+)
 def output_matrix_taken_for_input_matrix(forward, back):
     A, *rest = good.ss_feedback(forward, back)
     if not len(back.A) and len(back.D) == len(back.D.T):
@@ -64,7 +84,16 @@ def output_matrix_taken_for_input_matrix(forward, back):
     return A, *rest
 
 
-@fault("tf_feedback", "timebase", "error-poles/tf", "sensitivity-sum/tf", "q-parametrization/tf")
+@fault(
+    "tf_feedback",
+    "timebase",
+    "error-poles/tf",
+    "sensitivity-sum/tf",
+    "q-parametrization/tf",
+    "output-poles/tf",
+    "error-parametrization/tf",
+    "push-through/tf",
+)
 def discrete_feedback_is_positive(forward, back):
     sign = -1 if back.dt else 1
     return good.tf_feedback(forward, map_entries(back, lambda num, den: (sign * num, den)))
@@ -118,3 +147,11 @@ def inverse_made_monic_below_only(system):
     if len(system.num) == 1 and abs(system.num[0][0][0]) > 2 and not system.dt:
         return map_entries(good.tf_inverse(system), lambda num, den: (num, den / den[0]))
     return good.tf_inverse(system)
+
+
+@fault("ss_feedback", "degenerate", "well-posedness/ss", beyond_reference=True)
+def algebraic_loop_by_least_squares(forward, back):
+    A, B, C, D, dt = good.ss_series(forward, back)
+    gain = np.linalg.pinv(np.eye(len(D)) + D)
+    output = np.hstack([forward.C, np.zeros((len(forward.D), len(back.A)))])
+    return A - B @ gain @ C, B @ gain, output - forward.D @ gain @ C, forward.D @ gain, dt

@@ -32,7 +32,7 @@ def wrong_multiplicities(system):
     return poles
 
 
-@fault("ss_zeros", "degenerate")
+@fault("ss_zeros", "degenerate", "directions/ss")
 def zeros_ignore_feedthrough(system):
     return good.ss_zeros(system._replace(D=0 * system.D))
 
@@ -53,7 +53,7 @@ def zeros_of_a_squared_down_system(system):
     return good.ss_zeros((system.A, system.B[:, :k], system.C[:k], system.D[:k, :k], 0))
 
 
-@fault("ss_zeros", "special points")
+@fault("ss_zeros", "special points", "cascade-zeros/ss")
 def zeros_at_origin_dropped(system):
     return [zero for zero in good.ss_zeros(system) if abs(zero) > 1e-9]
 
@@ -111,7 +111,7 @@ def fast_zeros_taken_for_infinite(system):
     return [zero for zero in good.ss_zeros(system) if abs(zero) < 100]
 
 
-@fault("ss_is_stable", "special points")
+@fault("ss_is_stable", "special points", "discrete-stability/ss")
 def boundary_counts_as_stable(system):
     poles = good.ss_poles(system)
     return np.all(abs(poles) <= 1 if system.dt else poles.real <= 0)
@@ -128,7 +128,7 @@ def fixed_stability_margin(system):
     return np.all(abs(poles) < 1 - 1e-3 if system.dt else poles.real < -1e-3)
 
 
-@fault("tf_is_stable", "timebase")
+@fault("tf_is_stable", "timebase", "tustin-stability/tf")
 def discrete_only_at_period_one(system):
     return good.tf_is_stable(system._replace(dt=system.dt == 1))
 

@@ -19,7 +19,7 @@ def state_matrix_not_transposed(system):
     return sum(good._staircase(system.A, system.C.T)[1])
 
 
-@fault("reachability_indices", "degenerate", "stability-indices/ss")
+@fault("reachability_indices", "degenerate", "stability-indices/ss", "pole-indices/ss")
 def indices_spread_evenly(system):
     rank, inputs = good.controllable_rank(system), system.B.shape[1]
     return [(rank + inputs - 1 - k) // inputs for k in range(inputs)]

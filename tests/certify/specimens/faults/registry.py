@@ -7,16 +7,18 @@ class Fault(NamedTuple):
     operation: str
     category: str
     function: object
-    # The law checks that must catch it too.
-    laws: tuple
+    # The checks that must catch it: its operation's own, unless only a law can, and those of laws.
+    checks: tuple
 
 
 FAULTS = {}
 
 
-def fault(operation, category, *laws):
+def fault(operation, category, *laws, beyond_reference=False):
+    checks = laws if beyond_reference else (operation, *laws)
+
     def register(function):
-        FAULTS[function.__name__] = Fault(operation, category, function, laws)
+        FAULTS[function.__name__] = Fault(operation, category, function, checks)
         return function
 
     return register

@@ -12,7 +12,7 @@ def hold_inverts_a_singular_matrix(system, period, method):
     return A, B, C, D, dt
 
 
-@fault("ss_c2d", "rounding")
+@fault("ss_c2d", "rounding", "step-invariance/ss")
 def exponential_cut_after_four_terms(system, period, method):
     A, *rest = good.ss_c2d(system, period, method)
     if method == "zoh":
@@ -51,3 +51,8 @@ def first_sample_is_zero(system, period, count):
     samples = good.step(system, period, count)
     samples[0] *= bool(system.dt)
     return samples
+
+
+@fault("ss_c2d", "timebase", "tustin-stability/ss")
+def tustin_taken_for_backward(system, period, method):
+    return good.ss_c2d(system, period, "backward" if method == "tustin" else method)

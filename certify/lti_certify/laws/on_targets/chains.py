@@ -2,30 +2,37 @@
 
 from collections.abc import Callable
 
-from lti_certify.judge.answers import Answer
+from lti_certify.judge.answers import Answer, form_of
 from lti_certify.judge.floats import Array, Data, norm, order, quadruple
 from lti_certify.judge.poles import Eigenvalues, TransferPoles
 from lti_certify.judge.roots import judge_roots
 from lti_certify.judge.verdicts import Decided, Judgement, Verdict
+from lti_certify.laws import LAWS
+from lti_certify.laws.on_targets.blame import chained
 from lti_certify.operations import cases, hypotheses
 from lti_certify.operations.check import FORMS, Check
 from lti_certify.operations.session import Session
 from lti_oracle import Matrix, Poly, StateSpace, TransferMatrix
+from lti_strategies.draws import Shapes
+from lti_strategies.feedback import realized_loops
+
+# Few libraries close a loop of transfer matrices without inflating it, so most of those are scalar.
+_SMALL_LOOPS = {
+    "ss": realized_loops(Shapes.within(1, 3, 1, 3), 3),
+    "tf": realized_loops(Shapes(((1, 1),) * 4 + ((1, 2), (2, 1))), 3),
+}
+
+
+def is_plain_loop(forward: Data, back: Data) -> bool:
+    """Well posed, with paths that hide nothing."""
+    paths = forward, back
+    return hypotheses.is_well_posed(*paths) and all(map(hypotheses.is_irredundant, paths))
 
 
 def loop_checks(
-    law: str,
-    statement: str,
-    operations: tuple[str, ...],
-    names: tuple[str, str],
-    judge: Callable[..., Judgement],
-) -> tuple[Check, ...]:
-    """For each form, a check on well-posed loops whose paths hide nothing."""
-
-    def accepts(forward: Data, back: Data) -> bool:
-        return hypotheses.is_well_posed(forward, back) and all(
-            map(hypotheses.is_irredundant, (forward, back))
-        )
+    law: str, operations: tuple[str, ...], names: tuple[str, str], judge: Callable[..., Judgement]
+) -> list[Check]:
+    """For each form, a check on plain loops that has a judge of its own."""
 
     def check(form: str) -> Check:
         return Check(
@@ -34,21 +41,49 @@ def loop_checks(
             dict.fromkeys(names, form),
             lambda offer: cases.loops(form, minimal=True),
             judge,
-            statement,
-            accepts,
+            LAWS[law].statement,
+            is_plain_loop,
             law,
             is_loop=True,
         )
 
-    return tuple(map(check, FORMS))
+    return list(map(check, FORMS))
+
+
+def chained_loops(
+    law: str,
+    operations: tuple[str, ...],
+    names: tuple[str, str],
+    run: Callable[..., float],
+    statement: str | None = None,
+    forms: tuple[str, ...] = FORMS,
+) -> list[Check]:
+    """For each form, a chain on plain loops. They are small, since its results grow."""
+
+    def check(form: str) -> Check:
+        return chained(
+            f"{law}/{form}",
+            [f"{form}_{operation}" for operation in operations],
+            dict.fromkeys(names, form),
+            lambda draw: tuple(
+                cases.in_form(form, path.minimal_realization()) for path in draw(_SMALL_LOOPS[form])
+            ),
+            run,
+            is_plain_loop,
+            statement,
+            is_loop=True,
+        )
+
+    return list(map(check, forms))
+
+
+def under_unity_feedback(session: Session, plant: Data, controller: TransferMatrix) -> Answer[Data]:
+    gain = session.series(cases.in_form(form_of(plant), controller), plant)
+    return session.feedback(gain, unity(form_of(plant), plant.shape[0], plant))
 
 
 def unity(form: str, size: int, like: Data) -> Data:
     return cases.static_gain(form, Matrix.identity(size), like.dt)
-
-
-def exact_unity(size: int, like: TransferMatrix) -> TransferMatrix:
-    return TransferMatrix(Matrix.identity(size), like.dt)
 
 
 def judge_loop_poles(

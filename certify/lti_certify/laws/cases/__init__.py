@@ -1,0 +1,1 @@
+"""Draws that meet the hypotheses of the laws by construction."""

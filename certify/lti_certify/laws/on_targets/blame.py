@@ -1,0 +1,104 @@
+"""Law checks that run a chain of calls, and look for the step at fault if the law is broken.
+
+The size of a miss convicts nobody, since a chain can magnify rounding. Each step is judged on the
+input that it really had, by its own reference check.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from math import comb
+from typing import Any
+
+import numpy as np
+from hypothesis import strategies as st
+
+from lti_certify.judge.answers import Answer, value_of
+from lti_certify.judge.floats import Array, Data, norms, vector
+from lti_certify.judge.sensitivity import rounded_values, sample_points
+from lti_certify.judge.values import exact_values
+from lti_certify.judge.verdicts import PASSED, ROUNDING, UNINFORMATIVE, Judgement, Verdict, worst
+from lti_certify.laws import LAWS
+from lti_certify.operations import REFERENCE_CHECKS
+from lti_certify.operations.check import Case, Check
+from lti_certify.operations.session import Session
+from lti_oracle import OracleError, Poly, TransferMatrix
+from lti_strategies.draws import drawn
+
+_REFERENCES = {check.operation: check for check in REFERENCE_CHECKS}
+# The exact side of these laws is dear, so larger given systems are left out.
+_MAX_ORDER = 8
+
+
+def chained(
+    name: str,
+    needs: Iterable[str],
+    parameters: dict[str, str],
+    build: Callable[[st.DrawFn], Case],
+    run: Callable[..., float],
+    accepts: Callable[..., bool],
+    statement: str | None = None,
+    **options: Any,
+) -> Check:
+    """`name` is the law's id, a slash and a form. `run` gives the law's relative miss."""
+    law = name.partition("/")[0]
+
+    def judge(session: Session, *case: Any) -> Judgement:
+        miss = run(session, *case)
+        return PASSED if miss <= ROUNDING else _blame(session, miss)
+
+    return Check(
+        name,
+        tuple(needs),
+        parameters,
+        lambda offer: drawn(build),
+        judge,
+        statement or LAWS[law].statement,
+        accepts,
+        law,
+        max_order=_MAX_ORDER,
+        **options,
+    )
+
+
+def _blame(session: Session, miss: float) -> Judgement:
+    found, last = PASSED, 0
+    for index, call in enumerate(session.calls):
+        check, arguments = _REFERENCES[call.operation], tuple(map(value_of, call.arguments))
+        try:
+            if not check.accepts(*arguments):
+                continue
+        except OracleError:
+            continue
+        judgement = check.judge(session.repeating(index), *arguments)
+        if worst([found, judgement]) is not found:
+            found, last = replace(judgement, site=call.operation), index
+        if found.verdict is Verdict.WRONG:
+            break
+    if found.verdict.fails(strict=True):
+        # The reproducer ends at the step that it accuses.
+        del session.calls[last + 1 :]
+        return found
+    return PASSED if miss <= UNINFORMATIVE else Judgement(Verdict.ILL_POSED, "sensitive")
+
+
+def relative_miss(found: Array, wanted: Array) -> float:
+    return float(norms(found - wanted).max() / (norms(wanted).max() or 1))
+
+
+def value_miss(
+    terms: Iterable[Answer[Data]], expected: TransferMatrix, *given: Data | TransferMatrix
+) -> float:
+    """How far the sum of the terms is from `expected`, away from its poles and the given ones."""
+    points = sample_points(x.transfer_matrix().matrix.denominator for x in (expected, *given))
+    found = sum(rounded_values(term.value, points) for term in terms)
+    return relative_miss(np.asarray(found), exact_values(expected, points))
+
+
+def root_miss(found: Answer[Array], exact: Poly) -> float:
+    """By the coefficients, which a repeated root does not make sensitive."""
+    places = found.value[np.isfinite(found.value)]
+    if (degree := len(places)) != exact.degree():
+        return np.inf
+    size = max(1.0, abs(places).max(initial=0))
+    scale = [comb(degree, k) * size**k for k in range(degree + 1)]
+    return float((abs(np.poly(places) - vector(exact.monic())) / scale).max())
