@@ -69,7 +69,8 @@ class AlgebraicNumber(Value):
         while True:
             if (ball := recipes.ball_of(self._recipe, precision)).is_finite():
                 disc = enclosing_disc(ball)
-                if disc.radius * Fraction(2) ** bits <= max(abs(disc.real), abs(disc.imag), 1):
+                size: Fraction = max(abs(disc.real), abs(disc.imag), Fraction(1))
+                if disc.radius * Fraction(2) ** bits <= size:
                     return disc
             precision *= 2
 

@@ -11,17 +11,19 @@ and each column is settled by one of three proofs:
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations, islice
 
-from flint import acb_poly, arb, arb_poly, fmpq_poly, fmpz_poly
+from flint import acb_poly, arb, arb_poly, fmpq_mat, fmpq_poly, fmpz_poly
 
+from lti_oracle.algebra import reduction
 from lti_oracle.algebra.balls import MAX_PRECISION, working_precision
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly, product
+from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.regions import Region
 from lti_oracle.algebra.roots import root_balls
@@ -29,7 +31,7 @@ from lti_oracle.errors import IrrationalSplitError
 
 # When a proof of dependence is out of reach, independence is sought up to this many bits.
 _LAST_TRY = 2**15
-_MAX_SUBSETS = 512
+_MAX_DIVISORS = 512
 
 Column = tuple[int, int]  # The input, and the power of s.
 
@@ -50,6 +52,14 @@ class _Factor:
     @property
     def dimension(self) -> int:
         return self.forbidden * self.in_poles
+
+    def dimension_of(self, generators: PolyMatrix) -> int:
+        """The share of `dimension` that the polynomial multiples of these rows reach."""
+        power, width = self.poly**self.in_denominator, generators.shape[1]
+        rows = [[entry % power._raw for entry in row] for row in generators._rows()]
+        basis = reduction.weak_popov((PolyMatrix.identity(width) * power)._rows() + rows, width)
+        missed = sum(max(entry.degree() for entry in row) for row in basis.values())
+        return self.forbidden * (width * self.in_denominator - missed // self.poly.degree())
 
 
 def least_degrees(
@@ -138,22 +148,16 @@ class _Congruence:
         return psi
 
     def _depends_for_any_roots(self, columns: tuple[Column, ...]) -> bool:
-        """Taking a factor whole can only raise the rank; leaving it out costs its dimension."""
+        """Whether a space of rational combinations generates a module too small to hold it."""
+        shifted = [[fmpq_poly(x.left_shift(k)) for x in self._columns[j]] for j, k in columns]
+        vectors = PolyMatrix._from_rows(shifted, len(shifted[0]))
         straddling = [factor for factor in self._factors if factor.straddles]
-        for left_out in islice(_subsets(straddling), _MAX_SUBSETS):
-            room = len(columns) - sum(factor.dimension for factor in left_out)
-            kept = [factor for factor in self._factors if factor not in left_out]
-            if room > 0 and self._rank(columns, _modulus(kept)) < room:
+        for divisor in itertools.islice(_divisors(straddling), _MAX_DIVISORS):
+            kernel = _relations(shifted, self._modulus // divisor._raw)
+            generators = PolyMatrix(kernel) @ vectors
+            if kernel.shape[0] > sum(factor.dimension_of(generators) for factor in straddling):
                 return True
         return False
-
-    def _rank(self, columns: tuple[Column, ...], modulus: fmpq_poly) -> int:
-        rests = [
-            [fmpq_poly(entry.left_shift(power)) % modulus for entry in self._columns[j]]
-            for j, power in columns
-        ]
-        table = [[rest[k] for rest in row for k in range(modulus.degree())] for row in rests]
-        return Matrix._from_table(table, (len(table), len(table[0])))._raw.rank()
 
     def _separation(self, columns: tuple[Column, ...], degree: int) -> int:
         """A minor of these columns that is not zero exceeds 2 to the minus this.
@@ -182,7 +186,18 @@ def _integral(column: list[fmpq_poly]) -> list[fmpz_poly]:
     return [entry // content for entry in integers]
 
 
-def _subsets(factors: Sequence[_Factor]) -> Iterator[tuple[_Factor, ...]]:
-    """The smallest and the largest first, since those settle most cases."""
+def _relations(vectors: list[list[fmpq_poly]], modulus: fmpq_poly) -> Matrix:
+    """Rows that span the combinations of the vectors that the modulus divides."""
+    rests = [[entry % modulus for entry in vector] for vector in vectors]
+    table = [[rest[k] for rest in row for k in range(modulus.degree())] for row in rests]
+    columns = Matrix._from_table(table, (len(table), len(table[0]))).transpose()
+    basis, nullity = columns._raw.numer_denom()[0].nullspace()
+    return Matrix._wrap(fmpq_mat(basis)).transpose()[:nullity, :]
+
+
+def _divisors(factors: Sequence[_Factor]) -> Iterator[Poly]:
+    """Those with the fewest and the most factors first, since they settle most cases."""
     for size in sorted(range(len(factors) + 1), key=lambda size: min(size, len(factors) - size)):
-        yield from combinations(factors, size)
+        for chosen in itertools.combinations(factors, size):
+            powers = [[x.poly**k for k in range(x.in_denominator, 0, -1)] for x in chosen]
+            yield from map(product, itertools.product(*powers))

@@ -33,12 +33,15 @@ def test_false_statement_falls(name):
     assert not LAWS[name].holds(result.counterexample)
 
 
+def around(real, faulty):
+    return lambda *arguments, **options: faulty(real, *arguments, **options)
+
+
 @pytest.mark.parametrize("name", PLANTED)
 def test_law_catches_a_planted_error(name, monkeypatch):
     for owner, attribute, faulty in PLANTED[name]:
         if callable(faulty):
-            real = getattr(owner, attribute)
-            faulty = (lambda real, f: lambda *x, **y: f(real, *x, **y))(real, faulty)
+            faulty = around(getattr(owner, attribute), faulty)
         monkeypatch.setattr(owner, attribute, faulty)
     monkeypatch.setattr("lti_certify.engine.self_check._SHRINK_BUDGET", 5)
     result = check_law(name.partition(",")[0], seed=0, examples=200)

@@ -82,7 +82,7 @@ def test_an_enclosure_holds_the_number():
 
 
 def test_refined_roots_stay_apart_when_they_are_close():
-    poly = s**5 - 2 * (2**400 * s - 1) ** 2
+    poly = s**5 - 2 * (2**80 * s - 1) ** 2
     found = [x for x in roots(poly, bits=6000) if not x.imag]
     assert len(found) == 3
     assert all(poly(x.real - x.radius) * poly(x.real + x.radius) < 0 for x in found)

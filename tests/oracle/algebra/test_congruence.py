@@ -129,5 +129,5 @@ def test_a_coincidence_past_the_limit_is_refused_by_name():
         G, _, poles = conjugate_channels(source, 10)
         if abs(sum(poles[0].real > 0) - sum(poles[1].real > 0)) > 1:
             break
-    with pytest.raises(IrrationalSplitError, match="a proof would need .* and the limit is"):
+    with pytest.raises(IrrationalSplitError, match=r"a proof would need .* and the limit is"):
         G.pole_indices()

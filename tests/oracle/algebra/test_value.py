@@ -10,6 +10,8 @@ from tests.oracle.support import EMPTY_SHAPES, over, s, tf
 
 M = lo.PolyMatrix([[s, "1/3"], [0, s**2 - 0.1]])
 G = tf([["1/(s+1)", "s/3"]])
+ROOT = lo.AlgebraicNumber.roots(s**3 - 2)[1]
+PLANT = tf([["(s+3)/(s^2+3*s+1)"]])
 KINDS = (lo.Matrix, lo.PolyMatrix, lo.RationalMatrix)
 
 
@@ -36,9 +38,32 @@ VALUES = [
     lo.TransferCoefficients([[[2, 2]]], [[[2, 4, 2]]], 1),
     *(lo.TransferCoefficients(*[lo.PolyMatrix.zeros(*shape)] * 2) for shape in EMPTY_SHAPES),
     lo.Loop(G, G.transpose()),
+    lo.UnityFeedback(G, G.transpose()),
+    ROOT + 1,
+    lo.AlgebraicNumber("1/3"),
+    lo.AlgebraicMatrix([[ROOT, 1 / ROOT]]),
+    lo.DelayMatrix([M, M.inverse()], [1, s]),
 ]
 WITNESSES = [lo.smith_form(M), lo.smith_mcmillan_form(M.inverse()), lo.gcld(M, M)]
-EVERYTHING = [*VALUES, *WITNESSES, *lo.roots(s**3 + 2 * s), lo.RootCount(1, 2, 3)]
+RECORDS = [
+    *lo.roots(s**3 + 2 * s),
+    lo.RootCount(1, 2, 3),
+    lo.assign_invariant_factors(PLANT, [s + 1]),
+    lo.cascade_form(PLANT),
+    lo.cascade_form(PLANT).middle,
+    lo.cascade_zeros(PLANT),
+    lo.decouple(PLANT),
+    lo.degree_test(PLANT, "unity"),
+    *lo.dyadic_expansion(PLANT),
+    lo.nested_cascade(PLANT),
+    *lo.nested_cascade(PLANT).stages,
+    *lo.pole_directions(PLANT),
+    lo.second_order_design(PLANT),
+    lo.widest_band(PLANT.inverse(), 1),
+    lo.zero_order_hold(PLANT, 1),
+    lo.zero_representation(PLANT),
+]
+EVERYTHING = [*VALUES, *WITNESSES, *RECORDS]
 
 
 def each(values):
@@ -47,12 +72,14 @@ def each(values):
 
 def test_every_public_value_type_is_sampled():
     classes = [x for x in map(vars(lo).get, lo.__all__) if isinstance(x, type)]
-    assert {x for x in classes if not issubclass(x, Exception)} == set(map(type, EVERYTHING))
+    # A causal map is a function, and has no value to compare.
+    values = {x for x in classes if not issubclass(x, Exception | lo.CausalMap)}
+    assert values == set(map(type, EVERYTHING))
 
 
 @each(EVERYTHING)
 def test_repr_pickle_and_copy_give_an_equal_value_with_the_same_hash(value):
-    rebuilt = eval(repr(value), dict(vars(lo)))
+    rebuilt = eval(repr(value), vars(lo) | {"Fraction": Fraction})
     for twin in (rebuilt, pickle.loads(pickle.dumps(value)), copy.deepcopy(value)):
         assert type(twin) is type(value)
         assert twin == value

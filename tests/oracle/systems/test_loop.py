@@ -40,8 +40,9 @@ def test_desoer_schulman_example_1():
     )
     assert loop.error_map() == diagonal(over(s, s - 1), over(s, s - 2))
     assert loop.output_map() == diagonal(over(1, s + 2), over(s, s + 1))
-    assert loop.error_map().inverse().matrix.det() == over((s - 1) * (s - 2), s**2)
+    assert loop.return_difference() == over((s - 1) * (s - 2), s**2)
     assert loop.error_factors()[1] == PolyMatrix.diagonal([s - 1, s - 2])
+    assert loop.output_factors()[1] == PolyMatrix.diagonal([s + 2, s + 1])
     assert loop.output_map().is_stable() and not loop.error_map().is_stable()
 
 
@@ -54,8 +55,9 @@ def test_desoer_schulman_example_2():
     assert loop.omega() == PolyMatrix.diagonal([(s - 1) * (s + 2) ** 2, (s - 2) * (s + 1) ** 2])
     assert loop.error_map() == diagonal(over(s, s + 2), over(s, s + 1))
     assert loop.output_map() == diagonal(over(1, s - 1), over(s, s - 2))
-    assert loop.error_map().inverse().matrix.det() == over((s + 1) * (s + 2), s**2)
+    assert loop.return_difference() == over((s + 1) * (s + 2), s**2)
     assert loop.error_factors()[1] == PolyMatrix.diagonal([s + 2, s + 1])
+    assert loop.output_factors()[1] == PolyMatrix.diagonal([s - 1, s - 2])
     assert loop.error_map().is_stable() and not loop.output_map().is_stable()
 
 

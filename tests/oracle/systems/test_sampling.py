@@ -56,4 +56,4 @@ def test_matched(plant, nyquist, num, den):
 
 def test_step_samples():
     samples = step_response(StateSpace([[HALF]], [[1]], [[2]], [[3]], 1), 3)
-    assert samples == [Matrix([[3]]), Matrix([[5]]), Matrix([[6]])]
+    assert samples == (Matrix([[3]]), Matrix([[5]]), Matrix([[6]]))
