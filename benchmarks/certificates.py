@@ -97,7 +97,11 @@ def remark(name: str, finding: Finding, rules: list[dict[str, Any]]) -> Remark |
 
 def cell(run: RunFinished, remarks: list[Remark], check: str) -> str:
     result = next((result for result in run.results if result.id == check), None)
-    classes = {kind for x, (kind, _) in zip(run.findings, remarks, strict=True) if x.check == check}
+    classes = {
+        kind
+        for finding, (kind, _) in zip(run.findings, remarks, strict=True)
+        if any(x.check == check for x in (finding, *finding.repeats))
+    }
     if classes:
         return ", ".join(f"**{kind}**" if kind == "bug" else kind for kind in sorted(classes))
     if result is None or not result.decided:
@@ -147,20 +151,21 @@ def main() -> None:
         print(f"Certifying {name}", flush=True)
         run = run_certify(name)
         (FOLDER / f"{name}.pickle").write_bytes(pickle.dumps(run))
+        findings = [x for finding in run.findings for x in (finding, *finding.repeats)]
         with ThreadPoolExecutor(available_cores()) as threads:
             python = interpreter(LIBRARIES[name][1])
-            shown = threads.map(partial(reproduces, python=python), run.findings)
-        silent += [x.reproducer for x, shows in zip(run.findings, shown, strict=True) if not shows]
+            shown = threads.map(partial(reproduces, python=python), findings)
+        silent += [x.reproducer for x, shows in zip(findings, shown, strict=True) if not shows]
     if silent:
         sys.exit("\n".join(["These reproducers do not show their findings:", *silent]))
     runs = {name: pickle.loads((FOLDER / f"{name}.pickle").read_bytes()) for name in LIBRARIES}
     rules = tomllib.loads((REPORTS / "triage.toml").read_text(encoding="utf-8"))["rule"]
     remarks: dict[str, list[Remark]] = {}
     for name, run in runs.items():
-        document, remarks[name] = certificate(run), []
-        for finding, entry in zip(run.findings, document["findings"], strict=True):
-            kind, why = remark(name, finding, rules) or ("unclassed", "No rule matches it.")
-            remarks[name].append((kind, why))
+        document, unmatched = certificate(run), ("unclassed", "No rule matches it.")
+        remarks[name] = [remark(name, finding, rules) or unmatched for finding in run.findings]
+        for index, entry in enumerate(document["findings"]):
+            kind, why = remarks[name][index if entry["repeats"] is None else entry["repeats"]]
             entry["triage"] = {"class": kind, "reason": why, "by": "model-labelled"}
         write_json(REPORTS / f"{name}.json", document)
         write_text(REPORTS / f"{name}.html", page(run, remarks[name]))

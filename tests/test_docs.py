@@ -3,6 +3,7 @@
 import doctest
 import importlib
 import pkgutil
+import runpy
 from pathlib import Path
 
 import pytest
@@ -27,3 +28,8 @@ def test_docstrings():
         for name in ("lti_oracle", *names)
     ]
     assert sum(x.attempted for x in results) and not any(x.failed for x in results)
+
+
+def test_the_page_of_laws_is_current():
+    page = runpy.run_path(str(ROOT / "docs" / "make_laws.py"))["page"]()
+    assert (ROOT / "docs" / "laws.md").read_text("utf-8") == page, "run `make docs`"
