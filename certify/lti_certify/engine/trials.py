@@ -71,6 +71,9 @@ class Trials:
                 judgement = self.check.judge(session, *case)
         except Decided as early:
             judgement = early.judgement
+            if self.check.law and judgement.verdict is Verdict.WRONG:
+                # What is no answer is the fault of the call that gave it.
+                judgement = replace(judgement, site=session.calls[-1].operation)
         except (OverflowError, np.linalg.LinAlgError):
             # The judge measures in binary64. What it cannot measure, it does not decide.
             judgement = Judgement(Verdict.ILL_POSED, "out-of-range")

@@ -28,7 +28,7 @@ def test_a_finding_is_exit_1_on_the_terminal_and_in_the_report(tmp_path):
 
 def test_a_clean_run_is_exit_0_and_only_selects_the_laws_that_fit():
     done = command("certify", CAREFUL, "--only", "ss_poles,ss_feedback", "--examples", 5)
-    assert done.returncode == 0 and "No findings in 20 decided cases" in done.stdout
+    assert done.returncode == 0 and "No findings in 35 decided cases" in done.stdout
     assert "error-poles/ss: held" in done.stdout and "trace-invariance/ss: held" in done.stdout
 
 

@@ -61,6 +61,8 @@ def test_interrupt(jobs, send, sign, tmp_path):
         stderr=subprocess.STDOUT,
         text=True,
         start_new_session=True,
+        # A suite that is run in the background would pass on its deafness to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     eventually(lambda: len(list(tmp_path.glob("*.hangs"))) == jobs)
     send(process.pid, sign)

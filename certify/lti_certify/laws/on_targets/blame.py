@@ -16,7 +16,15 @@ from lti_certify.judge.answers import Answer, value_of
 from lti_certify.judge.floats import Array, Data, norms, vector
 from lti_certify.judge.sensitivity import rounded_values, sample_points
 from lti_certify.judge.values import exact_values
-from lti_certify.judge.verdicts import PASSED, ROUNDING, UNINFORMATIVE, Judgement, Verdict, worst
+from lti_certify.judge.verdicts import (
+    PASSED,
+    ROUNDING,
+    UNINFORMATIVE,
+    Decided,
+    Judgement,
+    Verdict,
+    worst,
+)
 from lti_certify.laws import LAWS
 from lti_certify.operations import REFERENCE_CHECKS
 from lti_certify.operations.check import Case, Check
@@ -69,7 +77,10 @@ def _blame(session: Session, miss: float) -> Judgement:
                 continue
         except OracleError:
             continue
-        judgement = check.judge(session.repeating(index), *arguments)
+        try:
+            judgement = check.judge(session.repeating(index), *arguments)
+        except Decided as early:
+            judgement = early.judgement
         if worst([found, judgement]) is not found:
             found, last = replace(judgement, site=call.operation), index
         if found.verdict is Verdict.WRONG:

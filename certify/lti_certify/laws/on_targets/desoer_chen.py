@@ -64,8 +64,10 @@ def _error_form(session: Session, plant: Data, controller: Data) -> float:
 
 def _plant_and_controller(draw: st.DrawFn) -> Case:
     dt, shape = draw(periods()), SHAPES.draw(draw)
-    P = shaped(draw, shape, dt, 3, stable=True, strictly_proper=True, minimal=True)
+    P = shaped(draw, shape, dt, 3, stable=True, strictly_proper=one_in(draw, 2), minimal=True)
     Q = shaped(draw, shape[::-1], dt, 2, stable=one_in(draw, 2))
+    while not hypotheses.is_well_posed(Q, -P):
+        Q = Q * 2
     return rounded(P), rounded(Q.feedback(-P).minimal_realization())
 
 
