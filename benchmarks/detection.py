@@ -8,11 +8,11 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from lti_certify.cli.commands import DEFAULT_EXAMPLES
+from lti_certify.defaults import EXAMPLES
 from lti_certify.engine import pool
+from lti_certify.engine.drawing import explore
 from lti_certify.engine.plan import CHECKS
 from lti_certify.engine.trials import Trials
-from lti_certify.engine.unit import explore
 from lti_certify.judge.verdicts import Verdict
 from lti_certify.operations.check import Case
 from lti_certify.targets.locate import locate
@@ -29,7 +29,7 @@ def verdicts(trials: Trials, seed: int, to_the_end: bool) -> list[Verdict]:
         seen.append(trials.run(case).judgement.verdict)
         return to_the_end or seen[-1] is not Verdict.WRONG
 
-    explore(trials, seed, DEFAULT_EXAMPLES, visit)
+    explore(trials.check, trials.worker.offer(), seed, EXAMPLES, visit)
     return seen
 
 

@@ -11,9 +11,9 @@ from functools import partial
 from pathlib import Path
 
 from lti_certify.engine import pool
+from lti_certify.engine.drawing import explore
 from lti_certify.engine.plan import CHECKS, plan
 from lti_certify.engine.trials import Trials
-from lti_certify.engine.unit import explore
 from lti_certify.judge.verdicts import Verdict
 from lti_certify.operations.check import Case
 from lti_certify.targets.locate import locate
@@ -45,7 +45,7 @@ def count_verdicts(seed: int, examples: int, unit: str) -> Outcome:
                 alarms.append(f"{found.verdict} {found.reason} {found.error}: {case!r}")
             return True
 
-        explore(trials, seed, examples, visit)
+        explore(trials.check, trials.worker.offer(), seed, examples, visit)
     return target, check, counts, alarms, time.perf_counter() - began
 
 

@@ -23,7 +23,7 @@ from environments import (
     interpreter,
 )
 
-from lti_certify.cli.commands import DEFAULT_EXAMPLES
+from lti_certify.defaults import EXAMPLES
 from lti_certify.engine import pool
 from lti_certify.engine.certify import certify
 from lti_certify.engine.events import Finding, RunFinished, Settings
@@ -135,7 +135,7 @@ def look_for(seed: int, examples: int, name: str) -> tuple[str, Finding | None]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--examples", type=int, default=DEFAULT_EXAMPLES)
+    parser.add_argument("--examples", type=int, default=EXAMPLES)
     parser.add_argument("--only", default="", help="faults whose name has this text")
     options = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"

@@ -47,6 +47,7 @@ from lti_oracle.errors import (
     SingularError,
     UndefinedError,
 )
+from lti_oracle.io.convert import as_system, to_control, to_numpy, to_scipy, to_sympy
 from lti_oracle.io.files import load
 from lti_oracle.systems.algebraic_system import AlgebraicSystem
 from lti_oracle.systems.causal import CausalMap
@@ -107,6 +108,7 @@ __all__ = [
     "TransferMatrix",
     "UndefinedError",
     "UnityFeedback",
+    "as_system",
     "assign_invariant_factors",
     "cascade_form",
     "cascade_zeros",
@@ -137,6 +139,10 @@ __all__ = [
     "smith_form",
     "smith_mcmillan_form",
     "step_response",
+    "to_control",
+    "to_numpy",
+    "to_scipy",
+    "to_sympy",
     "widest_band",
     "widest_bandwidth",
     "zero_count_bound",

@@ -7,6 +7,7 @@ from lti_strategies.algebra import (
     polynomials,
     unimodular_matrices,
 )
+from lti_strategies.boxes import plant_box, polynomial_box, state_space_box
 from lti_strategies.draws import periods
 from lti_strategies.feedback import loops
 from lti_strategies.labels import kinds
@@ -19,9 +20,12 @@ __all__ = [
     "loops",
     "matrices_with_smith_form",
     "periods",
+    "plant_box",
     "plants",
+    "polynomial_box",
     "polynomial_matrices",
     "polynomials",
+    "state_space_box",
     "state_space_systems",
     "transfer_coefficients",
     "unimodular_matrices",

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
 from lti_oracle import Matrix, OracleError
+from lti_oracle.algebra.scalars import Scalar
 from lti_oracle.systems.base import to_period
 
 T = TypeVar("T")
@@ -26,20 +27,20 @@ def periods() -> st.SearchStrategy[Fraction]:
 
 def time_bases(dt: Period) -> st.SearchStrategy[Fraction]:
     if isinstance(dt, st.SearchStrategy):
-        return dt.map(_period)
-    return periods() if dt is None else st.just(_period(dt))
+        return dt.map(checked_period)
+    return periods() if dt is None else st.just(checked_period(dt))
 
 
-def _period(dt: int | float | Fraction) -> Fraction:
+def checked_period(dt: Scalar) -> Fraction:
     try:
         return to_period(dt)
     except (OracleError, TypeError) as error:
         raise InvalidArgument(f"dt={dt!r}: {error}") from None
 
 
-def check_count(name: str, count: int) -> None:
-    if not (isinstance(count, int) and count >= 0):
-        raise InvalidArgument(f"{name}={count!r} must be an integer of at least 0")
+def check_count(name: str, count: int, least: int = 0) -> None:
+    if not (isinstance(count, int) and count >= least):
+        raise InvalidArgument(f"{name}={count!r} must be an integer of at least {least}")
 
 
 def check_range(name: str, low: int, high: int, least: int = 0) -> None:

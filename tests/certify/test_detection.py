@@ -5,11 +5,11 @@ from contextlib import closing
 
 import pytest
 
+from lti_certify.engine.drawing import explore
 from lti_certify.engine.events import Settings
 from lti_certify.engine.plan import CHECKS
 from lti_certify.engine.scripts import reproducer
 from lti_certify.engine.trials import Trials
-from lti_certify.engine.unit import explore
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
 from tests.certify.specimens.faults import FAULTS, target_source
@@ -40,7 +40,13 @@ def test_fault_is_called_wrong_and_reproduced(name, check, tmp_path, monkeypatch
     target = locate(str(write_target(tmp_path, target_source(name))))
     with closing(Worker(target, timeout=30)) as worker:
         trials = Trials(CHECKS[check], worker)
-        explore(trials, 0, 200, lambda case: trials.run(case).judgement.verdict != "wrong")
+        explore(
+            trials.check,
+            trials.worker.offer(),
+            0,
+            200,
+            lambda case: trials.run(case).judgement.verdict != "wrong",
+        )
     case, trial = trials.known.popitem()
     assert trial.judgement.verdict == "wrong"
 

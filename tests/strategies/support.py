@@ -7,7 +7,7 @@ from random import Random
 from hypothesis import Phase, find, given, seed, settings
 
 from lti_oracle import Disc, HalfPlane, StateSpace, TransferCoefficients
-from lti_oracle.io.files import from_document
+from lti_oracle.io.documents import from_document
 from lti_strategies import kinds
 
 

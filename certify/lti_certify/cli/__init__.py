@@ -5,7 +5,7 @@ import os
 import sys
 import traceback
 
-from lti_certify.cli.commands import app
+from lti_certify.cli.app import app
 from lti_certify.errors import CannotRun
 
 

@@ -2,12 +2,28 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from enum import StrEnum
+from typing import Any, Literal, NamedTuple, TypeAlias
 
+from lti_certify.errors import CannotRun
 from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_certify.operations.arguments import Numbers
 from lti_certify.targets.locate import Target
 from lti_certify.targets.offer import Offer
+
+_LONGEST_TIMEOUT = 86_400
+# The command that made a run.
+Mode: TypeAlias = Literal["certify", "replay", "vectors"]
+
+
+class Shard(NamedTuple):
+    """The part with this number, from 1, of so many."""
+
+    number: int
+    total: int
+
+    def __str__(self) -> str:
+        return f"{self.number}/{self.total}"
 
 
 @dataclass(frozen=True)
@@ -20,6 +36,18 @@ class Settings:
     only: tuple[str, ...] = ()
     # Exact systems to use in place of generated ones, by the name of their file.
     systems: dict[str, Any] = field(default_factory=dict)
+    shard: Shard | None = None
+    # An earlier run, whose faults are excused.
+    baseline: "RunFinished | None" = None
+    mode: Mode = "certify"
+
+    def __post_init__(self) -> None:
+        if not 0 < self.timeout <= _LONGEST_TIMEOUT:
+            raise CannotRun(
+                f"--timeout must be above 0 and at most {_LONGEST_TIMEOUT}, not {self.timeout:g}"
+            )
+        if self.examples < 1:
+            raise CannotRun(f"--examples must be at least 1, not {self.examples}")
 
 
 @dataclass(frozen=True)
@@ -35,6 +63,29 @@ class Finding:
     repeats: tuple["Finding", ...] = ()
 
 
+class Status(StrEnum):
+    """What has become of a stored finding."""
+
+    OPEN = "open"
+    # Its input fails in another way.
+    CHANGED = "changed"
+    FIXED = "fixed"
+    # Its input is now declined or ill posed, or its check did not run.
+    UNDECIDED = "undecided"
+
+
+class Recheck(NamedTuple):
+    status: Status
+    finding: Finding
+
+
+class CaseRecord(NamedTuple):
+    """Which cases passed. The seed gives them again, and the digest says if they are the same."""
+
+    digest: str
+    not_passed: tuple[int, ...]
+
+
 @dataclass
 class CheckResult:
     id: str
@@ -48,12 +99,18 @@ class CheckResult:
     kinds: Counter[str] = field(default_factory=Counter)
     largest: dict[str, int] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    rechecks: list[Recheck] = field(default_factory=list)
+    cases: CaseRecord | None = None
     note: str | None = None
     interrupted: bool = False
 
     @property
     def decided(self) -> int:
         return sum(count for verdict, count in self.counts.items() if verdict.is_decided)
+
+    @property
+    def failures(self) -> int:
+        return self.counts[Verdict.WRONG] + self.counts[Verdict.CRASHED]
 
 
 @dataclass(frozen=True)
@@ -80,6 +137,21 @@ class RunFinished:
     # Functions of the target that are not operations.
     ignored: tuple[str, ...]
     interrupted: bool
+    # Of the target and of the oracle.
+    versions: dict[str, str]
+    # The stored findings of a baseline or a replay.
+    rechecks: tuple[Recheck, ...] = ()
+
+    @property
+    def faults(self) -> list[Finding]:
+        """All that is not known to be fixed: the findings, and those that a baseline excused."""
+        found = [x for finding in self.findings for x in (finding, *finding.repeats)]
+        listed = [(x.check, x.input) for x in found]
+        return found + [
+            x
+            for status, x in self.rechecks
+            if status in (Status.OPEN, Status.UNDECIDED) and (x.check, x.input) not in listed
+        ]
 
     @property
     def exit_code(self) -> int:

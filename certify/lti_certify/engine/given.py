@@ -2,16 +2,24 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from lti_certify.errors import CannotRun
 from lti_certify.judge.floats import Data, order
 from lti_certify.operations.cases import in_form
 from lti_certify.operations.check import FORMS, Case, Check
-from lti_oracle import StateSpace
+from lti_oracle import FormatError, StateSpace, load
 
 # Past this order the coefficients of a transfer function say little about its state-space model.
 MAX_CONVERTED_STATES = 12
+
+
+def load_systems(paths: Iterable[Path]) -> dict[str, Any]:
+    try:
+        return {str(path): load(path) for path in paths}
+    except FormatError as error:
+        raise CannotRun(str(error)) from None
 
 
 def require_usable(name: str, system: Any) -> None:

@@ -6,12 +6,14 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, ProcessPoolExecutor, as_completed
+from itertools import islice
 from multiprocessing.connection import Connection, wait
 from typing import TypeVar
 
 T = TypeVar("T")
+U = TypeVar("U")
 
 # What a pool process must do before it is terminated.
 cleanups: list[Callable[[], None]] = []
@@ -25,23 +27,27 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_units(
-    work: Callable[[str], T], names: Sequence[str], jobs: int
-) -> Generator[T, None, None]:
-    """The results as they finish. `work` must be picklable.
+def run_units(work: Callable[[U], T], units: Iterable[U], jobs: int) -> Generator[T, None, None]:
+    """The results as they finish. The next unit is taken only once a process is free for it.
 
-    An interrupt is passed on to the running units, and raised again after their results.
+    One job runs in this process. Otherwise `work` and the units must be picklable, and an interrupt
+    is passed on to the running units, and raised again after their results.
     """
-    others = set(multiprocessing.active_children())
+    if jobs == 1:
+        yield from map(work, units)
+        return
+    others, left = set(multiprocessing.active_children()), iter(units)
     context = multiprocessing.get_context("spawn")
     listening, telling = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(min(jobs, len(names)), context, _listen, (listening,))
-    waiting = set()
+    pool = ProcessPoolExecutor(jobs, context, _listen, (listening,))
+    waiting: set[Future[list[T]]] = set()
     try:
-        with _interrupts_held():
-            waiting = {pool.submit(_run, work, name) for name in names}
-        for future in as_completed(waiting):
-            waiting.remove(future)
+        while True:
+            with _interrupts_held():
+                waiting |= {pool.submit(_run, work, x) for x in islice(left, jobs - len(waiting))}
+            if not waiting:
+                break
+            waiting.remove(future := next(as_completed(waiting)))
             yield from future.result()
     except KeyboardInterrupt:
         telling.close()
@@ -70,10 +76,10 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _run(work: Callable[[str], T], name: str) -> list[T]:
+def _run(work: Callable[[U], T], unit: U) -> list[T]:
     try:
         _working.set()
-        return [] if _stopping.is_set() else [work(name)]
+        return [] if _stopping.is_set() else [work(unit)]
     except KeyboardInterrupt:
         return []
     finally:

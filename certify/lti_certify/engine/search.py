@@ -2,7 +2,7 @@
 
 import contextlib
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import TypeVar
 from unittest import mock
 
@@ -18,7 +18,7 @@ T = TypeVar("T")
 _DRAWS_PER_EXAMPLE = 10
 
 
-class _Stop(BaseException):
+class Stop(BaseException):
     """Leaves Hypothesis at once. It would shrink an ordinary exception."""
 
 
@@ -32,25 +32,29 @@ def derive_seed(seed: int, name: str) -> int:
 
 
 def explore(
-    strategy: SearchStrategy[T], seed: int, examples: int, visit: Callable[[T], bool]
+    strategy: SearchStrategy[T],
+    seed: int,
+    examples: int,
+    visit: Callable[[T], bool],
+    key: Callable[[T], Hashable] = lambda value: value,
 ) -> None:
     """Show `visit` up to `examples` distinct values, for as long as it returns True."""
-    seen: set[T] = set()
+    seen: set[Hashable] = set()
     errors: list[Exception] = []
 
     def test(value: T) -> None:
-        if value not in seen:
-            seen.add(value)
+        if (name := key(value)) not in seen:
+            seen.add(name)
             try:
                 goes_on = visit(value)
             except Exception as error:
                 # Hypothesis would try the value again, find it seen, and call the error flaky.
                 errors.append(error)
-                raise _Stop from None
+                raise Stop from None
             if not goes_on or len(seen) >= examples:
-                raise _Stop
+                raise Stop
 
-    _run(strategy, seed, examples, test)
+    _run(strategy, seed, examples * _DRAWS_PER_EXAMPLE, test)
     if errors:
         raise errors[0]
 
@@ -64,20 +68,39 @@ def shrink(
     def test(value: T) -> None:
         nonlocal smallest, budget
         if smallest is not None and (budget := budget - 1) < 0:
-            raise _Stop
+            raise Stop
         if fails(value):
             smallest = value
             raise _Failed
 
-    _run(strategy, seed, examples, test)
+    _run(strategy, seed, examples * _DRAWS_PER_EXAMPLE, test)
     return smallest
 
 
-def _run(strategy: SearchStrategy[T], seed: int, examples: int, test: Callable[[T], None]) -> None:
+def climb(
+    strategy: SearchStrategy[T], seed: int, draws: int, height: Callable[[T], float | None]
+) -> None:
+    """Vary the highest values so far, to find higher ones. A height of None is shrunk."""
+
+    def test(value: T) -> None:
+        if (found := height(value)) is None:
+            raise _Failed
+        hypothesis.target(found)
+
+    _run(strategy, seed, draws, test, (Phase.generate, Phase.target, Phase.shrink))
+
+
+def _run(
+    strategy: SearchStrategy[T],
+    seed: int,
+    draws: int,
+    test: Callable[[T], None],
+    phases: tuple[Phase, ...] = (Phase.generate, Phase.shrink),
+) -> None:
     settings = hypothesis.settings(
         parent=hypothesis.settings.get_profile("default"),
-        max_examples=examples * _DRAWS_PER_EXAMPLE,
-        phases=(Phase.generate, Phase.shrink),
+        max_examples=draws,
+        phases=phases,
         database=None,
         deadline=None,
         report_multiple_bugs=False,
@@ -95,5 +118,5 @@ def _run(strategy: SearchStrategy[T], seed: int, examples: int, test: Callable[[
         ConjectureRunner, "generate_mutations_from", lambda *_, **__: None, create=True
     )
     # A flaky target makes Hypothesis give up on shrinking; what was found so far still stands.
-    with no_literals, no_variations, contextlib.suppress(_Stop, _Failed, hypothesis.errors.Flaky):
+    with no_literals, no_variations, contextlib.suppress(Stop, _Failed, hypothesis.errors.Flaky):
         hypothesis.seed(seed)(settings(hypothesis.given(strategy)(test)))()

@@ -81,11 +81,8 @@ def check_law(name: str, seed: int, examples: int) -> LawResult:
 def check_laws(names: list[str], seed: int, examples: int, jobs: int) -> Iterator[LawResult]:
     """The results in the order of `names`."""
     work = partial(check_law, seed=seed, examples=examples)
-    if min(jobs, len(names)) == 1:
-        yield from map(work, names)
-        return
     done, waiting = {}, list(names)
-    for result in pool.run_units(work, names, jobs):
+    for result in pool.run_units(work, names, min(jobs, len(names))):
         done[result.id] = result
         while waiting and waiting[0] in done:
             yield done[waiting.pop(0)]

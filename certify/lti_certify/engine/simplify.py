@@ -39,6 +39,13 @@ def numbers_in(value: Any) -> list[Fraction]:
     return [Fraction(value)]
 
 
+def is_binary64(case: Case) -> bool:
+    try:
+        return all(float(x) == x for x in numbers_in(case))
+    except OverflowError:
+        return False
+
+
 def complexity(case: Case) -> tuple[int, ...]:
     """Lower is easier to read."""
     numbers = numbers_in(case)

@@ -1,6 +1,6 @@
 """From many failing cases to a few findings: one small counterexample for each distinct fault."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from lti_certify.engine.simplify import PLAINEST_METHOD, complexity, simplify, systems_of
 from lti_certify.engine.trials import Signature, Trials
@@ -11,7 +11,7 @@ from lti_oracle import Matrix, PolyMatrix, StateSpace
 Predicate = Callable[[Case], bool]
 
 _SIMPLIFY_BUDGET = 600
-_MAX_SIGNATURES = 8
+MAX_SIGNATURES = 8
 _MAX_TRIGGERS = 3
 
 
@@ -41,20 +41,20 @@ def traits(case: Case) -> frozenset[str]:
 
 
 def counterexamples(
-    trials: Trials, failures: Sequence[Case], shrink: Callable[[Predicate], object]
+    trials: Trials,
+    failures: Sequence[Case],
+    shrink: Callable[[Predicate], object],
+    is_excused: Predicate,
 ) -> list[Case]:
     """Failures differ if their signatures do, or if one lacks the trigger of the other."""
-    groups: dict[Signature, list[Case]] = {}
-    for case in failures:
-        groups.setdefault(trials.run(case).signature, []).append(case)
     # A law's failure is mostly a fault that a reference check has told apart already.
     most = 1 if trials.check.law else _MAX_TRIGGERS
     found = []
-    for signature, group in list(groups.items())[:_MAX_SIGNATURES]:
+    for signature, group in _groups(trials, failures).items():
         trials.losses.clear()
         shrunk: list[Case] = []
         for _ in range(most):
-            fails = _another_fault(trials, signature, [traits(case) for case in shrunk])
+            fails = _another_fault(trials, signature, list(map(traits, shrunk)), is_excused)
             if not any(map(fails, group)):
                 break
             shrink(fails)
@@ -68,23 +68,26 @@ def counterexamples(
     return found
 
 
-def simplest_known(trials: Trials, failures: Sequence[Case]) -> list[Case]:
-    """One case for each signature, without calling the target again."""
-    signatures = dict.fromkeys(trials.known[case].signature for case in failures)
-    return [
-        min((case for case, x in trials.known.items() if x.signature == signature), key=complexity)
-        for signature in list(signatures)[:_MAX_SIGNATURES]
-    ]
+def simplest(trials: Trials, failures: Iterable[Case]) -> list[Case]:
+    """One of these cases for each signature, without calling the target again."""
+    return [min(group, key=complexity) for group in _groups(trials, failures).values()]
+
+
+def _groups(trials: Trials, failures: Iterable[Case]) -> dict[Signature, list[Case]]:
+    groups: dict[Signature, list[Case]] = {}
+    for case in failures:
+        groups.setdefault(trials.run(case).signature, []).append(case)
+    return dict(list(groups.items())[:MAX_SIGNATURES])
 
 
 def _another_fault(
-    trials: Trials, signature: Signature, triggers: list[frozenset[str]]
+    trials: Trials, signature: Signature, triggers: list[frozenset[str]], is_excused: Predicate
 ) -> Predicate:
     def fails(case: Case) -> bool:
         if any(trigger <= traits(case) for trigger in triggers):
             return False
         if case not in trials.known and (trials.exhausted() or not trials.is_valid(case)):
             return False
-        return trials.run(case).signature == signature
+        return trials.run(case).signature == signature and not is_excused(case)
 
     return fails

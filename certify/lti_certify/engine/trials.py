@@ -3,14 +3,12 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from lti_certify.engine.simplify import numbers_in
-from lti_certify.judge.verdicts import PASSED, Decided, Judgement, Verdict, worst
+from lti_certify.engine.simplify import is_binary64
+from lti_certify.judge.verdicts import PASSED, Decided, Judgement, Verdict, settled, worst
 from lti_certify.operations.arguments import Numbers
 from lti_certify.operations.check import Case, Check
 from lti_certify.operations.session import Call, Session
-from lti_certify.targets.process import Worker
+from lti_certify.targets.process import Respondent
 
 # Each lost worker costs a restart, and a timeout its whole wait. Exploring may lose this many,
 # and shrinking as many again.
@@ -32,9 +30,15 @@ class Trial:
         """Equal for failures that may be one fault."""
         return self.judgement.verdict, self.judgement.reason, self.judgement.site, self.numbers
 
+    @property
+    def culprit(self) -> str | None:
+        """The operation at fault. A crash, and the guilty step of a chain, end the calls."""
+        is_named = self.judgement.site or self.judgement.verdict is Verdict.CRASHED
+        return self.calls[-1].operation if is_named else None
+
 
 class Trials:
-    def __init__(self, check: Check, worker: Worker) -> None:
+    def __init__(self, check: Check, worker: Respondent) -> None:
         self.check, self.worker = check, worker
         self.known: dict[Case, Trial] = {}
         self.losses: Counter[str] = Counter()
@@ -46,7 +50,7 @@ class Trials:
         return next((why for why, most in limits.items() if self.losses[why] >= most), None)
 
     def is_valid(self, case: Case) -> bool:
-        return all(float(x) == x for x in numbers_in(case)) and self.check.accepts(*case)
+        return is_binary64(case) and self.check.accepts(*case)
 
     def run(self, case: Case) -> Trial:
         if (trial := self.known.get(case)) is None:
@@ -65,18 +69,16 @@ class Trials:
         return trial if worst([trial.judgement, other.judgement]) is trial.judgement else other
 
     def _judged(self, session: Session, case: Case) -> Trial:
-        try:
-            # Overflow and division by zero are expected near poles, and handled there.
-            with np.errstate(all="ignore"):
-                judgement = self.check.judge(session, *case)
-        except Decided as early:
-            judgement = early.judgement
-            if self.check.law and judgement.verdict is Verdict.WRONG:
+        def judge() -> Judgement:
+            try:
+                return self.check.judge(session, *case)
+            except Decided as early:
+                if not (self.check.law and early.judgement.verdict is Verdict.WRONG):
+                    raise
                 # What is no answer is the fault of the call that gave it.
-                judgement = replace(judgement, site=session.calls[-1].operation)
-        except (OverflowError, np.linalg.LinAlgError):
-            # The judge measures in binary64. What it cannot measure, it does not decide.
-            judgement = Judgement(Verdict.ILL_POSED, "out-of-range")
+                return replace(early.judgement, site=session.calls[-1].operation)
+
+        judgement = settled(judge)
         self.losses[judgement.reason] += 1
         if session.is_exact and "degeneracy" in judgement.reason:
             judgement = replace(judgement, verdict=Verdict.WRONG)

@@ -20,7 +20,7 @@ from lti_certify.judge.verdicts import (
     Verdict,
     worst,
 )
-from lti_oracle import Matrix, StateSpace
+from lti_oracle import Matrix, StateSpace, TransferCoefficients
 from lti_oracle.systems.base import rest_point
 
 
@@ -29,13 +29,18 @@ def has_pole_at_rest(system: Data) -> bool:
     return any(poly(rest_point(system.dt)) == 0 for poly in written_poles(system))
 
 
+def values_at_rest(system: Data) -> Array:
+    """Infinite in the entries with a pole there."""
+    written = TransferCoefficients.of(system.transfer_matrix())
+    return np.asarray(exact_values(written, np.array([complex(rest_point(system.dt))]))[0])
+
+
 def judge_dcgain(answer: Answer[Array], system: Data) -> Judgement:
     point = complex(rest_point(system.dt))
     if not has_pole_at_rest(system):
         return _judge_regular(answer, system, point)
     places = list(np.ndindex(*system.shape))
-    parts = [patterns.entry_part(system, i, j) for i, j in places]
-    wanted = np.reshape([exact_values(part, np.array([point])) for part in parts], system.shape)
+    parts, wanted = [patterns.entry_part(system, i, j) for i, j in places], values_at_rest(system)
     judgement = worst(
         _judge_entry(
             Answer(f"entry({answer.name}, {i}, {j})", answer.value[i, j]),

@@ -8,7 +8,16 @@ from lti_certify.judge import stability
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.degeneracy import distance_to_fixed_mode
 from lti_certify.judge.evidence import Places
-from lti_certify.judge.floats import Array, array, array_text, norm, root_list, vector
+from lti_certify.judge.expectations import Expectation, Near
+from lti_certify.judge.floats import (
+    Array,
+    array,
+    array_text,
+    norm,
+    root_list,
+    singular_values,
+    vector,
+)
 from lti_certify.judge.poles import Eigenvalues
 from lti_certify.judge.roots import judge_roots
 from lti_certify.judge.sensitivity import roots_of
@@ -27,9 +36,8 @@ def judge_lyapunov(answer: Answer[Matrix], A: Matrix, Q: Matrix, discrete: bool)
     if residual.is_zero():
         return PASSED
     solution = lyapunov.solve(A, Q, discrete)
-    wanted, found, a = array(solution), array(answer.value), norm(array(A))
-    size = (1 + a * a if discrete else 2 * a) * norm(wanted) + norm(array(Q))
-    error = norm(array(residual)) / (size or 1)
+    wanted, found = array(solution), array(answer.value)
+    error = norm(array(residual)) / _size_of_terms(A, Q, solution, discrete)
     verdict, reason = Distance(error, error).verdict(), "value"
     if answer.exact:
         verdict = Verdict.WRONG
@@ -39,6 +47,26 @@ def judge_lyapunov(answer: Answer[Matrix], A: Matrix, Q: Matrix, discrete: bool)
         verdict, reason = Verdict.ILL_POSED, "sensitive"
     probe = matrix_probe(answer.name, wanted, found)
     return Judgement(verdict, reason, str(solution), array_text(found), error, probe)
+
+
+def _size_of_terms(A: Matrix, Q: Matrix, X: Matrix, discrete: bool) -> float:
+    a = norm(array(A))
+    return (1 + a * a if discrete else 2 * a) * norm(array(X)) + norm(array(Q)) or 1
+
+
+def _lyapunov_operator(A: Array, discrete: bool) -> Array:
+    identity = np.eye(len(A))
+    return (
+        np.kron(A, A) - np.eye(A.size) if discrete else np.kron(A, identity) + np.kron(identity, A)
+    )
+
+
+def expect_lyapunov(A: Matrix, Q: Matrix, discrete: bool) -> Expectation:
+    X = lyapunov.solve(A, Q, discrete)
+    least = singular_values(_lyapunov_operator(array(A), discrete))[-1]
+    return Expectation(
+        Near(array(X), np.full((2, 1), _size_of_terms(A, Q, X, discrete)) / least, X)
+    )
 
 
 def _closed_loop(A: Matrix, B: Matrix, K: Matrix) -> Eigenvalues:
@@ -130,11 +158,8 @@ def _regulator_slack(system: StateSpace, Q: Matrix, R: Matrix, cost: Matrix, K: 
     A, B, P, weight = (array(x) for x in (system.A, system.B, cost, R))
     closed, identity = A - B @ array(K), np.eye(len(A))
     if system.dt:
-        operator = np.kron(closed, closed) - np.eye(closed.size)
         weight = weight + B.T @ P @ B
-    else:
-        operator = np.kron(closed, identity) + np.kron(identity, closed)
-    spread = norm(np.linalg.solve(operator, identity.ravel()))
+    spread = norm(np.linalg.solve(_lyapunov_operator(closed, bool(system.dt)), identity.ravel()))
     a, b, p, q, k, r = map(norm, (A, B, P, array(Q), array(K), weight))
     reach = 1 + norm(closed) if system.dt else 1
     inverse = norm(np.linalg.inv(weight))

@@ -3,23 +3,26 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from lti_certify.judge import stability
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.evidence import Levels
+from lti_certify.judge.expectations import LEEWAY, Expectation, Near, tolerates
 from lti_certify.judge.floats import Array, array, norm, number_text, quadruple
 from lti_certify.judge.poles import Eigenvalues, pole_problem
 from lti_certify.judge.sensitivity import Response, roots_of
 from lti_certify.judge.values import grade, halfway
-from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict
+from lti_certify.judge.verdicts import PASSED, ROUNDING, Judgement, Probe, Verdict
 from lti_oracle import StateSpace
 from lti_oracle.algebra import lyapunov
 from lti_oracle.systems.base import default_region
-from lti_oracle.systems.norms import h2_norm_squared, linf_norm_squared
+from lti_oracle.systems.norms import Peak, h2_norm_squared, linf_norm_squared
 
 _EXCUSED = Verdict.ILL_POSED, "near-boundary"
+Judge = Callable[[Answer[float], StateSpace], Judgement]
 
 
 def has_boundary_mode(system: StateSpace) -> bool:
@@ -126,14 +129,43 @@ def judge_linf(answer: Answer[float], system: StateSpace) -> Judgement:
     peak = linf_norm_squared(system)
     if peak is None:
         return _judge_infinite(answer, system, beyond_doubt=False)
-    exact, discrete = math.sqrt(peak.lower), bool(system.dt)
+    exact = math.sqrt(peak.lower)
     if has_boundary_mode(system):
         return _judge_with_hidden_mode(answer, exact, "near-boundary")
+    return _judge_finite(answer, exact, system, 1, lambda: _linf_slack(system, peak))
 
-    def slack() -> Array:
-        top = 1j * (1e30 if peak.place is None else math.sqrt(peak.place))
-        resonances = stability.on_boundary(roots_of([system.pole_polynomial()]), discrete)
-        points = np.array([(1 + top) / (1 - top) if discrete else top, *resonances])
-        return np.asarray(Response.of(system, points).slack.max(axis=1, keepdims=True))
 
-    return _judge_finite(answer, exact, system, 1, slack)
+def _linf_slack(system: StateSpace, peak: Peak) -> Array:
+    top = 1j * (1e30 if peak.place is None else math.sqrt(peak.place))
+    resonances = stability.on_boundary(roots_of([system.pole_polynomial()]), bool(system.dt))
+    points = np.array([(1 + top) / (1 - top) if system.dt else top, *resonances])
+    return np.asarray(Response.of(system, points).slack.max(axis=1, keepdims=True))
+
+
+def _expect(
+    exact: float, slack: Array | None, judge: Judge, system: StateSpace, square: Any = None
+) -> Expectation:
+    """Fragile if a finite norm may come out infinite, or the reverse."""
+    is_fragile = tolerates(lambda x: judge(x, system), [math.inf if exact < math.inf else 1e15])
+    slack = np.full((2, 1), exact if exact < math.inf else 0) if slack is None else slack
+    return Expectation(Near(np.array(exact), slack, square), is_fragile)
+
+
+def expect_h2(system: StateSpace) -> Expectation:
+    square = h2_norm_squared(system)
+    if square is None or not system.is_stable():
+        return _expect(math.inf if square is None else math.sqrt(square), None, judge_h2, system)
+    exact, slack = math.sqrt(square), _h2_slack(system)
+    # The root of a square that is off by δ is off by δ/root, and never by more than √δ.
+    slack = slack / np.fmax(exact, np.sqrt(slack * [[LEEWAY], [ROUNDING]]))
+    return _expect(exact, np.nan_to_num(slack), judge_h2, system, square)
+
+
+def expect_linf(system: StateSpace) -> Expectation:
+    peak = linf_norm_squared(system)
+    if peak is None or has_boundary_mode(system):
+        exact = math.inf if peak is None else math.sqrt(peak.lower)
+        return _expect(exact, None, judge_linf, system)._replace(is_fragile=True)
+    distance = stability.distance_to_boundary(pole_problem(system), bool(system.dt))
+    near = Near(np.array(math.sqrt(peak.lower)), _linf_slack(system, peak))
+    return Expectation(near, distance.verdict() is not Verdict.WRONG)

@@ -1,12 +1,13 @@
 """Judges a sampled system, and the samples of a step response."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 import numpy as np
 
 from lti_certify.judge.answers import Answer, require_finite
 from lti_certify.judge.evidence import Samples
+from lti_certify.judge.expectations import Near
 from lti_certify.judge.floats import Array, Data, array, array_text, norm, norms, quadruple
 from lti_certify.judge.sensitivity import (
     MAX_SCALING_CREDIT,
@@ -17,7 +18,7 @@ from lti_certify.judge.sensitivity import (
     state_space_response,
     written_poles,
 )
-from lti_certify.judge.values import grade, halfway, judge_at
+from lti_certify.judge.values import Yardstick, grade, halfway, judge_by
 from lti_certify.judge.verdicts import PASSED, Judgement, Verdict, mildest
 from lti_oracle import StateSpace, TransferCoefficients, step_response
 from lti_oracle.systems import sampling
@@ -27,17 +28,20 @@ _BITS = 256
 
 
 def judge_sampled(answer: Answer[Data], system: Data, period: Fraction, method: str) -> Judgement:
+    return mildest(judge_by([answer], x) for x in yardsticks(system, period, method))
+
+
+def yardsticks(system: Data, period: Fraction, method: str) -> Iterable[Yardstick]:
+    """One for each right answer."""
     poles = roots_of(written_poles(system)) * float(period)
     if method == "matched":
-        return mildest(_judge_matched(answer, system, period, poles))
+        return _matched(system, period, poles)
     if method == "zoh":
-        return _judge_held(answer, system, period, poles)
-    return _judge_bilinear(answer, system, period, method, poles)
+        return [_held(system, period, poles)]
+    return [_bilinear(system, period, method, poles)]
 
 
-def _judge_bilinear(
-    answer: Answer[Data], system: Data, period: Fraction, method: str, poles: Array
-) -> Judgement:
+def _bilinear(system: Data, period: Fraction, method: str, poles: Array) -> Yardstick:
     weight, T = float(sampling.BILINEAR[method]), float(period)
     expected = sampling.discretize(system.transfer_matrix(), period, method)
     moved = (1 + (1 - weight) * poles) / (1 - weight * poles)
@@ -51,7 +55,7 @@ def _judge_bilinear(
         slack = slack + state_space_response(*parts, D + weight * C @ parts[1], points).slack
     else:
         slack = slack + _coefficient_slack(TransferCoefficients.of(expected), system, points)
-    return judge_at([answer], expected, points, slack)
+    return Yardstick(expected, points, slack)
 
 
 def _coefficient_slack(sampled: Data, system: Data, points: Array) -> Array:
@@ -68,23 +72,21 @@ def _exponential_condition(system: StateSpace, period: Fraction, held: StateSpac
     return 1 + norm(array(system.A)) * float(period) * hump
 
 
-def _judge_held(answer: Answer[Data], system: Data, period: Fraction, poles: Array) -> Judgement:
+def _held(system: Data, period: Fraction, poles: Array) -> Yardstick:
     points = points_around(np.append(np.exp(poles), 1))
     if isinstance(system, StateSpace):
         held = sampling.zero_order_hold(system, period, _BITS).centre
         slack = Response.of(held, points).slack * _exponential_condition(system, period, held)
-        return judge_at([answer], held, points, slack)
+        return Yardstick(held, points, slack)
     realization = system.transfer_matrix().minimal_realization()
     held = sampling.zero_order_hold(realization, period, _BITS).centre
     expected = TransferCoefficients.of(held.transfer_matrix())
     slack = _coefficient_slack(expected, system, points) * (1 + abs(poles).sum())
-    return judge_at([answer], expected, points, slack)
+    return Yardstick(expected, points, slack)
 
 
-def _judge_matched(
-    answer: Answer[Data], system: Data, period: Fraction, poles: Array
-) -> Iterator[Judgement]:
-    """Against each custom: no zero at z = −1, or enough for a relative degree of 1 or of 0."""
+def _matched(system: Data, period: Fraction, poles: Array) -> Iterator[Yardstick]:
+    """For each custom: no zero at z = −1, or enough for a relative degree of 1 or of 0."""
     plant = system.transfer_matrix()[0, 0]
     excess = plant.denominator.degree() - plant.numerator.degree()
     places = np.append(poles, roots_of([plant.numerator]) * float(period))
@@ -95,17 +97,21 @@ def _judge_matched(
         expected = sampling.matched(plant, period, count).centre
         slack = _coefficient_slack(expected, system, points) * (1 + abs(places).sum())
         slack[1] += matching * norms(Response.of(expected, points).values)
-        yield judge_at([answer], expected, points, slack)
+        yield Yardstick(expected, points, slack)
 
 
-def judge_step(answer: Answer[Array], system: StateSpace, period: Fraction) -> Judgement:
+def step_samples(system: StateSpace, period: Fraction, count: int) -> Near:
     held, condition = system, 1.0
     if not system.dt:
         held = sampling.zero_order_hold(system, period, _BITS).centre
         condition = _exponential_condition(system, period, held)
-    wanted = np.array([array(x) for x in step_response(held, len(answer.value))])
+    wanted = np.array([array(x) for x in step_response(held, count)])
+    return Near(wanted, _step_slack(held, count) * condition)
+
+
+def judge_step(answer: Answer[Array], system: StateSpace, period: Fraction) -> Judgement:
+    wanted, slack, _ = step_samples(system, period, len(answer.value))
     require_finite(answer.name, answer.value, array_text(wanted))
-    slack = _step_slack(held, len(wanted)) * condition
     verdict, reason, error, _ = grade(norms(answer.value - wanted), norms(wanted), slack)
     if verdict is Verdict.PASS:
         return PASSED

@@ -1,6 +1,7 @@
 """Judges a system, or one value of it, by the values it takes."""
 
 from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -76,27 +77,38 @@ def grade(gaps: Array, sizes: Array, slack: Array) -> tuple[Verdict, str, float,
     return verdict, reason, distance.balanced, int(balanced.argmax())
 
 
-def judge_system(
-    terms: Sequence[Answer[Data]],
+class Yardstick(NamedTuple):
+    """A system, points at which to compare with it, and the slack at each."""
+
+    # A TransferMatrix is exactly what is expected; other data is the centre of an enclosure.
+    expected: Data | TransferMatrix
+    points: Array
+    slack: Array
+
+
+def yardstick(
     expected: TransferMatrix,
     given: Sequence[Data],
     combine: Callable[..., Response] = lambda response: response,
     hidden: Poly | None = None,
-) -> Judgement:
-    """Whether the sum of `terms` is `expected`, which `combine` makes of the `given` systems.
+) -> Yardstick:
+    """For the system that `combine` makes of the `given` ones.
 
     `hidden` has the poles of intermediate results that cancel out of `expected`.
     """
     poles = [poly for system in given for poly in written_poles(system)]
     points = sample_points([expected.matrix.denominator, hidden or Poly(1), *poles])
-    slack = combine(*(Response.of(system, points) for system in given)).slack
-    return judge_at(terms, expected, points, slack)
+    return Yardstick(expected, points, combine(*(Response.of(x, points) for x in given)).slack)
 
 
-def judge_at(
-    terms: Sequence[Answer[Data]], expected: Data | TransferMatrix, points: Array, slack: Array
-) -> Judgement:
-    """A TransferMatrix is exactly what is expected; other data is the centre of an enclosure."""
+def judge_system(terms: Sequence[Answer[Data]], *measure: Any, **options: Any) -> Judgement:
+    """By the `yardstick` of the other arguments."""
+    return judge_by(terms, yardstick(*measure, **options))
+
+
+def judge_by(terms: Sequence[Answer[Data]], measure: Yardstick) -> Judgement:
+    """Whether the sum of the terms is the expected system."""
+    expected, points, slack = measure
     no_tolerance = isinstance(expected, TransferMatrix) and all(term.exact for term in terms)
     if no_tolerance:
         first, *others = (term.value.transfer_matrix() for term in terms)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from lti_certify.judge.evidence import Evidence
 
@@ -127,3 +129,16 @@ class Decided(Exception):
 
     def __init__(self, judgement: Judgement) -> None:
         self.judgement = judgement
+
+
+def settled(judge: Callable[[], Judgement]) -> Judgement:
+    """The judgement, even if the judge ends early."""
+    try:
+        # Overflow and division by zero are expected near poles, and handled there.
+        with np.errstate(all="ignore"):
+            return judge()
+    except Decided as early:
+        return early.judgement
+    except (OverflowError, np.linalg.LinAlgError):
+        # The judge measures in binary64. What it cannot measure, it does not decide.
+        return Judgement(Verdict.ILL_POSED, "out-of-range")

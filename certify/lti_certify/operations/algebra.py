@@ -6,6 +6,7 @@ from typing import Any
 from hypothesis import strategies as st
 
 from lti_certify.judge import algebra
+from lti_certify.judge.expectations import Exactly, Expectation
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.operations import cases, hypotheses
 from lti_certify.operations.check import Case, Check
@@ -65,6 +66,7 @@ CHECKS = [
         algebra.judge_det,
         "The result is the determinant.",
         accepts=lambda matrix: matrix.shape[0] == matrix.shape[1],
+        expect=lambda matrix: Expectation(Exactly(matrix.det())),
     ),
     _check(
         "smith_form",
@@ -72,6 +74,7 @@ CHECKS = [
         st.tuples(polynomial_matrices(min_rows=1, max_rows=4, min_columns=1, max_columns=4)),
         algebra.judge_smith_form,
         "The result is the Smith form, up to a constant factor in each entry.",
+        expect=lambda x: Expectation(Exactly(PolyMatrix.diagonal(x.invariant_factors(), x.shape))),
     ),
     _check(
         "gcrd",
@@ -97,5 +100,6 @@ CHECKS = [
         accepts=lambda system: (
             hypotheses.has_stability_indices(system) and hypotheses.has_rational_split(system)
         ),
+        expect=lambda system: Expectation(Exactly(system.transfer_matrix().stability_indices())),
     ),
 ]

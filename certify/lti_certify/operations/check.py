@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from hypothesis.strategies import SearchStrategy
 
+from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.targets.offer import Offer
 
@@ -24,8 +25,8 @@ class Check:
     id: str
     # The first is the one that findings are filed under.
     needs: tuple[str, ...]
-    # Names in order, each with its kind: "ss", "tf", "value", or a matrix such as "n×m", whose
-    # letters say which of its sizes is the number of states and which the number of inputs.
+    # Names in order, each with its kind: "ss", "tf", "number", "count", "point", "poles", "method",
+    # or a matrix such as "n×m", whose letters say which sizes count the states and the inputs.
     parameters: dict[str, str]
     cases: Callable[[Offer], SearchStrategy[Case]]
     # Called with a Session and then the case.
@@ -41,6 +42,8 @@ class Check:
     max_order: int | None = None
     # Whether the target gets rational numbers even if it has not asked for them.
     is_exact: bool = False
+    # The answer to a case, for a test vector. None where no one answer can be written down.
+    expect: Callable[..., Expectation | None] | None = None
 
     @property
     def operation(self) -> str:

@@ -2,14 +2,20 @@
 
 from collections.abc import Callable
 
+from hypothesis.strategies import SearchStrategy
+
 from lti_certify.judge.answers import Answer
+from lti_certify.judge.degeneracy import amplifies_either_way
+from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.floats import Data
 from lti_certify.judge.ranks import judge_order, judge_relative_degrees
-from lti_certify.judge.values import judge_system
+from lti_certify.judge.values import Yardstick, judge_system, yardstick
 from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
 from lti_certify.operations import cases
-from lti_certify.operations.check import FORMS, Check
+from lti_certify.operations.check import FORMS, Case, Check
 from lti_certify.operations.session import Session
+from lti_certify.targets.offer import Offer
+from lti_oracle import StateSpace
 
 
 def _check(
@@ -22,9 +28,23 @@ def _check(
         values = judge_system([answer], system.transfer_matrix(), [system])
         return judge_structure(answer, system) if values.verdict is Verdict.PASS else values
 
-    return Check(
-        name, (name,), {"system": form}, lambda offer: cases.singles(form), judge, statement
-    )
+    def expect(system: Data) -> Expectation:
+        measure = yardstick(system.transfer_matrix(), [system])
+        return _least(measure, system) if judge_structure is judge_order else Expectation(measure)
+
+    def strategy(offer: Offer) -> SearchStrategy[Case]:
+        return cases.singles(form)
+
+    return Check(name, (name,), {"system": form}, strategy, judge, statement, expect=expect)
+
+
+def _least(measure: Yardstick, system: Data) -> Expectation:
+    is_hidden = judge_order(Answer("result", system), system).verdict is Verdict.INACCURATE
+    if isinstance(system, StateSpace):
+        is_fragile = is_hidden or amplifies_either_way(system)
+        return Expectation(measure, is_fragile, system.mcmillan_degree())
+    rows = system.transfer_matrix().matrix.tolist()
+    return Expectation(measure, is_hidden, [[x.denominator.degree() for x in row] for row in rows])
 
 
 def _any_realization(answer: Answer[Data], given: Data) -> Judgement:

@@ -74,6 +74,7 @@ def _lyapunov_check(name: str, discrete: bool, equation: str) -> Check:
         accepts,
         around=lambda x: [(x.A, Matrix.identity(x.nstates))] * (bool(x.dt) == discrete),
         max_order=20,
+        expect=lambda A, Q: equations.expect_lyapunov(A, Q, discrete),
     )
 
 
@@ -167,7 +168,7 @@ CHECKS = [
     Check(
         "place",
         ("place",),
-        {"A": "n×n", "B": "n×m", "poles": "value"},
+        {"A": "n×n", "B": "n×m", "poles": "poles"},
         lambda offer: _placement_cases(),
         _place,
         "A − BK has the poles asked for. If no such K exists, the result is an error.",

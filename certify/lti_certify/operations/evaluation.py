@@ -3,19 +3,27 @@
 No point of evaluation is a pole of the data: libraries differ on what to return there.
 """
 
+import numpy as np
 from hypothesis import strategies as st
 
 from lti_certify.judge.answers import form_of, read_array, read_matrix
-from lti_certify.judge.dcgain import has_pole_at_rest, judge_dcgain, judge_exact_dcgain
+from lti_certify.judge.dcgain import (
+    has_pole_at_rest,
+    judge_dcgain,
+    judge_exact_dcgain,
+    values_at_rest,
+)
+from lti_certify.judge.expectations import LEEWAY, Expectation, Near
 from lti_certify.judge.floats import Data
-from lti_certify.judge.sensitivity import written_poles
-from lti_certify.judge.values import judge_value
-from lti_certify.judge.verdicts import Judgement
+from lti_certify.judge.sensitivity import Response, written_poles
+from lti_certify.judge.values import exact_values, judge_value
+from lti_certify.judge.verdicts import NEARBY, Judgement
 from lti_certify.operations import cases
 from lti_certify.operations.check import FORMS, Case, Check
 from lti_certify.operations.session import Session
 from lti_oracle.algebra.poly import complex_value
 from lti_oracle.algebra.scalars import to_fmpq
+from lti_oracle.systems.base import rest_point
 from lti_strategies.draws import numbers, one_in
 
 _PARTS = (0, 1, -1, 0, 2, -2, 0.5, -0.5, 0.75, 3, 1 / 64, 256)
@@ -52,18 +60,34 @@ def _dcgain(session: Session, system: Data) -> Judgement:
     return judge_dcgain(read_array(answer, system.shape), system)
 
 
+def _expect_value(system: Data, point: complex) -> Expectation:
+    points = np.array([point])
+    real, imag = system.transfer_matrix().evaluate(point.real, point.imag)
+    values, slack = exact_values(system, points)[0], Response.of(system, points).slack
+    return Expectation(Near(values, slack, real if imag.is_zero() else None))
+
+
+def _expect_dcgain(system: Data) -> Expectation:
+    if not has_pole_at_rest(system):
+        return _expect_value(system, complex(rest_point(system.dt)))
+    values = values_at_rest(system)
+    size = abs(values[np.isfinite(values)]).max(initial=0) or 1
+    return Expectation(Near(values, np.full((2, 1), size * NEARBY / LEEWAY)), is_fragile=True)
+
+
 def _checks(form: str) -> list[Check]:
     evaluate, dcgain = f"{form}_evaluate", f"{form}_dcgain"
     return [
         Check(
             evaluate,
             (evaluate,),
-            {"system": form, "point": "value"},
+            {"system": form, "point": "point"},
             lambda offer: _cases(form),
             _evaluate,
             "The result is the value of the transfer matrix at the point.",
             accepts=_is_regular,
             around=lambda system: [(system, point) for point in _GIVEN_POINTS],
+            expect=_expect_value,
         ),
         Check(
             dcgain,
@@ -72,6 +96,7 @@ def _checks(form: str) -> list[Check]:
             lambda offer: cases.around_the_boundary(form),
             _dcgain,
             "The result is the value at s = 0 or z = 1, infinite in the entries with a pole there.",
+            expect=_expect_dcgain,
         ),
     ]
 

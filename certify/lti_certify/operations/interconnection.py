@@ -1,58 +1,55 @@
 """`x_series`, `x_parallel`, `x_scale`, `x_feedback` and `x_inverse`."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
 from itertools import pairwise
 from operator import add
+from typing import Any
 
 from hypothesis import strategies as st
 
 import lti_oracle as lo
-from lti_certify.judge.answers import form_of
+from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.floats import Data
 from lti_certify.judge.sensitivity import Response
-from lti_certify.judge.values import judge_system
+from lti_certify.judge.values import Yardstick, judge_by, yardstick
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.operations import cases, hypotheses
 from lti_certify.operations.check import FORMS, Case, Check
 from lti_certify.operations.scaling import rescaled
 from lti_certify.operations.session import Session
+from lti_certify.targets.offer import Offer
 from lti_strategies.draws import between, numbers, one_in
 
 _GAINS = tuple(map(Fraction, (2, -1, 3, 0.5, -0.75, 0, 1, 2.5, 1024, 1 / 1024)))
 
 
-def _series(session: Session, *chain: Data) -> Judgement:
+def _series(*chain: Data) -> Yardstick:
     def product(*responses: Response) -> Response:
         return reduce(lambda before, after: after @ before, responses)
 
-    expected = lo.series(*(system.transfer_matrix() for system in chain))
-    return judge_system([session.series(*chain)], expected, chain, product)
+    return yardstick(lo.series(*(system.transfer_matrix() for system in chain)), chain, product)
 
 
-def _parallel(session: Session, a: Data, b: Data) -> Judgement:
-    expected = a.transfer_matrix() + b.transfer_matrix()
-    return judge_system([session.parallel(a, b)], expected, (a, b), add)
+def _parallel(a: Data, b: Data) -> Yardstick:
+    return yardstick(a.transfer_matrix() + b.transfer_matrix(), (a, b), add)
 
 
-def _feedback(session: Session, forward: Data, back: Data) -> Judgement:
+def _feedback(forward: Data, back: Data) -> Yardstick:
     expected = lo.feedback(cases.exact(forward), cases.exact(back)).transfer_matrix()
-    answer = session.feedback(forward, back)
-    return judge_system([answer], expected, (forward, back), Response.feedback)
+    return yardstick(expected, (forward, back), Response.feedback)
 
 
-def _scale(session: Session, system: Data, gain: Fraction) -> Judgement:
-    form = form_of(system)
-    answer = session.system(f"{form}_scale", form, system.shape, system, gain)
-    expected = system.transfer_matrix() * gain
+def _scale(system: Data, gain: Fraction) -> Yardstick:
     # A gain of 0 leaves no scale to measure by, so the system's own serves.
-    return judge_system([answer], expected, [system], lambda x: x.scaled(float(gain or 1)))
+    return yardstick(
+        system.transfer_matrix() * gain, [system], lambda x: x.scaled(float(gain or 1))
+    )
 
 
-def _inverse(session: Session, system: Data) -> Judgement:
-    form = form_of(system)
-    answer = session.system(f"{form}_inverse", form, system.shape, system)
-    return judge_system([answer], system.transfer_matrix().inverse(), [system], Response.inverse)
+def _inverse(system: Data) -> Yardstick:
+    return yardstick(system.transfer_matrix().inverse(), [system], Response.inverse)
 
 
 @st.composite
@@ -83,41 +80,56 @@ def _is_chain(*chain: Data) -> bool:
     return len(chain) > 1 and fits and hypotheses.same_time_base(chain)
 
 
+def _check(
+    name: str,
+    parameters: dict[str, str],
+    strategy: Callable[[Offer], st.SearchStrategy[Case]],
+    measure: Callable[..., Yardstick],
+    statement: str,
+    **options: Any,
+) -> Check:
+    def judge(session: Session, *case: Any) -> Judgement:
+        last = case[-1] if name.endswith("series") else case[0]
+        answer = session.system(name, name[:2], (last.shape[0], case[0].shape[1]), *case)
+        return judge_by([answer], measure(*case))
+
+    def expect(*case: Any) -> Expectation:
+        return Expectation(measure(*case))
+
+    return Check(name, (name,), parameters, strategy, judge, statement, expect=expect, **options)
+
+
 def _checks(form: str) -> list[Check]:
     series, parallel, scale, feedback, inverse = (
         f"{form}_{name}" for name in ("series", "parallel", "scale", "feedback", "inverse")
     )
     return [
-        Check(
+        _check(
             series,
-            (series,),
             dict.fromkeys(("first", "second", "third"), form),
             lambda offer: cases.chains(form, 3 if series in offer.ternary else 2),
             _series,
             "The result is the product, with the first system on the right.",
             accepts=_is_chain,
         ),
-        Check(
+        _check(
             parallel,
-            (parallel,),
             {"a": form, "b": form},
             lambda offer: cases.sums(form),
             _parallel,
             "The result is the sum.",
             accepts=lambda a, b: a.shape == b.shape and a.dt == b.dt,
         ),
-        Check(
+        _check(
             scale,
-            (scale,),
-            {"system": form, "gain": "value"},
+            {"system": form, "gain": "number"},
             lambda offer: _with_gain(form),
             _scale,
             "The result is the system with every entry multiplied by the gain.",
             around=lambda system: [(system, gain) for gain in _GAINS[:2]],
         ),
-        Check(
+        _check(
             feedback,
-            (feedback,),
             {"forward": form, "back": form},
             lambda offer: cases.loops(form),
             _feedback,
@@ -125,9 +137,8 @@ def _checks(form: str) -> list[Check]:
             accepts=hypotheses.is_well_posed,
             is_loop=True,
         ),
-        Check(
+        _check(
             inverse,
-            (inverse,),
             {"system": form},
             lambda offer: _invertible(form),
             _inverse,

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from lti_certify.judge import norms
 from lti_certify.judge.answers import read_number
+from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.operations import cases
 from lti_certify.operations.check import Case, Check
@@ -32,7 +33,8 @@ def _check(
     name: str,
     strategy: st.SearchStrategy[Case],
     may_refuse: Callable[[StateSpace], bool],
-    judge_norm: Callable[..., Judgement],
+    judge_norm: norms.Judge,
+    expect: Callable[[StateSpace], Expectation],
     statement: str,
 ) -> Check:
     def judge(session: Session, system: StateSpace) -> Judgement:
@@ -40,7 +42,14 @@ def _check(
         return judge_norm(read_number(answer), system)
 
     return Check(
-        name, (name,), {"system": "ss"}, lambda offer: strategy, judge, statement, max_order=12
+        name,
+        (name,),
+        {"system": "ss"},
+        lambda offer: strategy,
+        judge,
+        statement,
+        max_order=12,
+        expect=expect,
     )
 
 
@@ -50,6 +59,7 @@ CHECKS = [
         _h2_cases(),
         norms.h2_may_be_refused,
         norms.judge_h2,
+        norms.expect_h2,
         "The result is the H2 norm: infinite if unstable, or with continuous feedthrough.",
     ),
     _check(
@@ -57,6 +67,7 @@ CHECKS = [
         _linf_cases(),
         norms.has_boundary_mode,
         norms.judge_linf,
+        norms.expect_linf,
         "The result is the peak of the largest singular value on the axis or the circle.",
     ),
 ]

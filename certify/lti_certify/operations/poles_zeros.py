@@ -5,11 +5,13 @@ A transfer matrix is given in lowest terms: whether to cancel is a convention, n
 
 from collections.abc import Callable
 
+import numpy as np
 from hypothesis.strategies import SearchStrategy
 
-from lti_certify.judge.floats import Data
+from lti_certify.judge.expectations import Exactly, Expectation, tolerates
+from lti_certify.judge.floats import Data, root_list
 from lti_certify.judge.poles import pole_problem
-from lti_certify.judge.roots import judge_roots
+from lti_certify.judge.roots import RootProblem, judge_roots
 from lti_certify.judge.stability import judge_stability
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.judge.zeros import zero_problem
@@ -31,6 +33,26 @@ def _is_stable(session: Session, system: Data) -> Judgement:
     return judge_stability(session.is_stable(system), system)
 
 
+def _expect_roots(problem: RootProblem) -> Expectation:
+    roots = np.array(root_list(problem.exact), dtype=complex)
+    rivals = [np.append(roots, roots[:1] if len(roots) else 1), *([roots[1:]] * (len(roots) > 0))]
+    return Expectation(problem, tolerates(lambda answer: judge_roots(answer, problem), rivals))
+
+
+def _expect_stability(system: Data) -> Expectation:
+    stable = cases.exact(system).is_stable()
+    return Expectation(
+        Exactly(stable), tolerates(lambda x: judge_stability(x, system), [not stable])
+    )
+
+
+_EXPECT: dict[str, Callable[[Data], Expectation]] = {
+    "poles": lambda system: _expect_roots(pole_problem(system)),
+    "zeros": lambda system: _expect_roots(zero_problem(system)),
+    "is_stable": _expect_stability,
+}
+
+
 def _check(
     name: str,
     strategy: Callable[..., SearchStrategy[Case]],
@@ -46,6 +68,7 @@ def _check(
         judge,
         statement,
         accepts=has_plain_poles,
+        expect=_EXPECT[name[3:]],
     )
 
 

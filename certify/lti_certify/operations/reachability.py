@@ -1,6 +1,10 @@
 """`controllable_rank`, `observable_rank` and `reachability_indices`."""
 
+from collections.abc import Callable
+from itertools import permutations
+
 from lti_certify.judge.answers import Answer, read_integers
+from lti_certify.judge.expectations import Exactly, Expectation, tolerates
 from lti_certify.judge.ranks import judge_indices, judge_rank
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.operations import cases
@@ -26,11 +30,49 @@ def _indices(session: Session, system: StateSpace) -> Judgement:
     return judge_indices(ask_indices(session, system), system)
 
 
-CHECKS = [
-    Check(name, (name,), {"system": "ss"}, lambda offer: cases.singles("ss"), judge, statement)
-    for name, judge, statement in (
-        ("controllable_rank", _controllable_rank, "The result is the rank of [B, AB, A²B, …]."),
-        ("observable_rank", _observable_rank, "The result is the rank of [C; CA; CA²; …]."),
-        ("reachability_indices", _indices, "The result lists the Kronecker indices of (A, B)."),
+def _expect_rank(system: StateSpace) -> Expectation:
+    rank = system.controllable_rank()
+    is_fragile = tolerates(lambda answer: judge_rank(answer, system), [[rank - 1], [rank + 1]])
+    return Expectation(Exactly(rank), is_fragile)
+
+
+def _expect_indices(system: StateSpace) -> Expectation:
+    indices = system.reachability_indices()
+    # Rounding lengthens or shortens one chain, or moves a state from one chain to another.
+    rivals = [
+        [index + (k == longer) - (k == shorter) for k, index in enumerate(indices)]
+        for longer, shorter in permutations(range(-1, len(indices)), 2)
+    ]
+    others = [rival for rival in rivals if sorted(rival) != sorted(indices)]
+    return Expectation(Exactly(indices), tolerates(lambda x: judge_indices(x, system), others))
+
+
+def _check(
+    name: str, judge: Callable[..., Judgement], expect: Callable[..., Expectation], statement: str
+) -> Check:
+    strategy = cases.singles("ss")
+    return Check(
+        name, (name,), {"system": "ss"}, lambda _: strategy, judge, statement, expect=expect
     )
+
+
+CHECKS = [
+    _check(
+        "controllable_rank",
+        _controllable_rank,
+        _expect_rank,
+        "The result is the rank of [B, AB, A²B, …].",
+    ),
+    _check(
+        "observable_rank",
+        _observable_rank,
+        lambda system: _expect_rank(system.transpose()),
+        "The result is the rank of [C; CA; CA²; …].",
+    ),
+    _check(
+        "reachability_indices",
+        _indices,
+        _expect_indices,
+        "The result lists the Kronecker indices of (A, B).",
+    ),
 ]

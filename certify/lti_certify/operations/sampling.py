@@ -7,8 +7,9 @@ from fractions import Fraction
 from hypothesis import strategies as st
 
 from lti_certify.judge.answers import read_array
+from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.floats import Data
-from lti_certify.judge.sampling import judge_sampled, judge_step
+from lti_certify.judge.sampling import judge_sampled, judge_step, step_samples, yardsticks
 from lti_certify.judge.sensitivity import roots_of, written_poles
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.operations import cases
@@ -79,6 +80,12 @@ def _c2d(session: Session, system: Data, period: Fraction, method: str) -> Judge
     return judge_sampled(session.c2d(system, period, method), system, period, method)
 
 
+def _expect_sampled(system: Data, period: Fraction, method: str) -> Expectation | None:
+    return (
+        None if method == "matched" else Expectation(next(iter(yardsticks(system, period, method))))
+    )
+
+
 @st.composite
 def _step_cases(draw: st.DrawFn) -> Case:
     (system,) = draw(cases.singles("ss"))
@@ -98,12 +105,13 @@ def _c2d_check(form: str) -> Check:
     return Check(
         f"{form}_c2d",
         (f"{form}_c2d",),
-        {"system": form, "period": "value", "method": "value"},
+        {"system": form, "period": "number", "method": "method"},
         lambda offer: _sampling_cases(form),
         _c2d,
         "The result is the discrete equivalent by that method, with the period as its dt.",
         can_sample,
         around=_sampling_around,
+        expect=_expect_sampled,
         max_order=20,
     )
 
@@ -113,12 +121,13 @@ CHECKS = [
     Check(
         "step",
         ("step",),
-        {"system": "ss", "period": "value", "count": "value"},
+        {"system": "ss", "period": "number", "count": "count"},
         lambda offer: _step_cases(),
         _step,
         "The result is the response to a unit step on each input, sampled from time 0.",
         _can_step,
         around=lambda system: [(system, suited_period(system, "zoh", Fraction(1, 2)), 10)],
+        expect=lambda *case: Expectation(step_samples(*case)),
         max_order=20,
     ),
 ]

@@ -12,7 +12,7 @@ from lti_certify.judge.floats import Array, Data
 from lti_certify.judge.verdicts import Decided, Judgement, Verdict
 from lti_certify.operations.arguments import Numbers, plain
 from lti_certify.targets.channel import WorkerLost
-from lti_certify.targets.process import Refusal, Worker
+from lti_certify.targets.process import Refusal, Respondent
 from lti_certify.targets.wire import encode
 
 
@@ -28,7 +28,7 @@ class Call:
 class Session:
     """Every method raises Decided if the target gives no answer of the right kind."""
 
-    worker: Worker
+    worker: Respondent
     numbers: Numbers
     # Ends with the verdict of an earlier session if the first call gets the same reply.
     precedent: tuple[Any, Judgement] | None = None

@@ -3,44 +3,16 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
-from fractions import Fraction
-from importlib.metadata import version
 from typing import Any
 
+from lti_certify.engine.conclude import own_versions
 from lti_certify.engine.events import CheckResult, Finding, RunFinished
 from lti_certify.engine.self_check import LawResult
 from lti_certify.laws import LAWS
-from lti_oracle import DelayMatrix, Loop, Matrix, Poly, PolyMatrix, RationalMatrix
-from lti_oracle.algebra.regions import Region
-from lti_oracle.algebra.scalars import to_literal
-from lti_oracle.io.files import to_document
+from lti_certify.operations.literals import literal
 
 REPORT_FORMAT = 1
 LAWS_FORMAT = 1
-
-
-def own_versions() -> dict[str, str]:
-    return {name: version(name) for name in ("lti-oracle", "python-flint", "hypothesis")}
-
-
-def _exactly(value: Any) -> Any:
-    if hasattr(value, "_asdict"):
-        return {name: _exactly(part) for name, part in value._asdict().items()}
-    if isinstance(value, tuple):
-        return [_exactly(part) for part in value]
-    if isinstance(value, complex):
-        return {"real": to_literal(value.real), "imag": to_literal(value.imag)}
-    if isinstance(value, Matrix | Poly):
-        return value._literals()
-    if isinstance(value, PolyMatrix):
-        return [[entry._literals() for entry in row] for row in value.tolist()]
-    if isinstance(value, str | int | Fraction):
-        return value if isinstance(value, str | bool) else to_literal(value)
-    if isinstance(value, Region | RationalMatrix | DelayMatrix):
-        return repr(value)
-    if isinstance(value, Loop):
-        return {"forward": _exactly(value.forward), "back": _exactly(value.back)}
-    return to_document(value)
 
 
 def _check(result: CheckResult) -> dict[str, Any]:
@@ -58,6 +30,7 @@ def _check(result: CheckResult) -> dict[str, Any]:
         "kinds": dict(sorted(result.kinds.items())),
         "largest": result.largest,
         "note": result.note,
+        "cases": result.cases and result.cases._asdict(),
     }
 
 
@@ -69,14 +42,23 @@ def _finding(finding: Finding, repeats: int | None = None) -> dict[str, Any]:
         "operation": finding.operation,
         "verdict": judgement.verdict,
         "reason": judgement.reason,
+        "site": judgement.site,
         "error": judgement.error if measured else None,
-        "input": {name: _exactly(value) for name, value in finding.input.items()},
+        "input": {name: literal(value) for name, value in finding.input.items()},
         "numbers": finding.numbers,
         "expected": judgement.expected,
         "observed": judgement.observed,
         "reproducer": finding.reproducer,
         "repeats": repeats,
     }
+
+
+def _findings(run: RunFinished) -> list[dict[str, Any]]:
+    if run.settings.shard:
+        # Which of them repeat one another shows only once the shards are merged.
+        return [_finding(x) for result in run.results for x in result.findings]
+    repeats = (_finding(x, k) for k, finding in enumerate(run.findings) for x in finding.repeats)
+    return [*map(_finding, run.findings), *repeats]
 
 
 def certificate(run: RunFinished) -> dict[str, Any]:
@@ -86,21 +68,21 @@ def certificate(run: RunFinished) -> dict[str, Any]:
         "target": settings.target.name,
         "language": settings.target.language,
         "without": settings.target.without,
-        "versions": run.offer.versions | own_versions(),
+        "versions": run.versions,
         "seed": settings.seed,
         "examples": settings.examples,
         "strict": settings.strict,
         "timeout": settings.timeout,
         "systems": list(settings.systems),
+        "shard": settings.shard,
+        "mode": settings.mode,
         "interrupted": run.interrupted,
         "conventions": [asdict(convention) for convention in run.offer.conventions],
         "checks": [_check(result) for result in run.results],
         "not_checked": run.skipped,
         "ignored_functions": run.ignored,
-        "findings": [
-            *map(_finding, run.findings),
-            *(_finding(x, k) for k, finding in enumerate(run.findings) for x in finding.repeats),
-        ],
+        "findings": _findings(run),
+        "rechecked": [{"status": status, **_finding(x)} for status, x in run.rechecks],
     }
 
 
@@ -123,7 +105,7 @@ def law_list(
                 "settled": result.is_settled,
                 "features": dict(sorted(result.features.items())),
                 "kinds": dict(sorted((result.kinds + result.features).items())),
-                "counterexample": None if found is None else _exactly(found),
+                "counterexample": None if found is None else literal(found),
                 "error": result.error,
             }
         entries.append(entry)

@@ -13,7 +13,7 @@ from rich.table import Table
 
 from lti_certify.errors import CannotRun
 
-_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def make_console() -> Console:
@@ -66,6 +66,14 @@ def require_writable(path: Path) -> None:
             _scratch(path).unlink()
     except OSError as error:
         raise CannotRun(f"cannot write {path}: {error.strerror}") from None
+
+
+def require_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CannotRun(f"cannot make the folder {path}: {error.strerror}") from None
+    require_writable(path / "probe")
 
 
 def write_json(path: Path, document: dict[str, Any]) -> None:

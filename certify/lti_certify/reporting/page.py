@@ -8,7 +8,6 @@ from lti_certify.engine.events import RunFinished
 from lti_certify.judge.evidence import Systems
 from lti_certify.judge.verdicts import Verdict
 from lti_certify.reporting import drawing, wording
-from lti_certify.reporting.documents import own_versions
 from lti_certify.reporting.figures import figure
 from lti_certify.reporting.output import printable
 from lti_certify.reporting.typeset import typeset
@@ -34,9 +33,10 @@ def page(run: RunFinished, remarks: Sequence[tuple[str, str]] = ()) -> str:
         run=run,
         verdict=wording.verdict(run),
         verdicts=list(Verdict),
-        versions=run.offer.versions | own_versions(),
+        versions=run.versions,
         results={result.id: result for result in run.results},
         coverage=wording.coverage(run, with_kinds=False),
+        rechecks=wording.rechecks(run),
         kinds=sorted(wording.kinds_tried(run).items()),
         drawings=[chosen and drawing.draw(chosen) for chosen in map(figure, run.findings)],
         frame=drawing,

@@ -3,23 +3,90 @@
 from collections import Counter
 from typing import Any
 
-from lti_certify.engine.events import RunFinished
+from lti_certify.engine.events import CheckResult, Finding, RunFinished, Status
+from lti_certify.engine.plan import IN_ANOTHER_SHARD, NOT_SELECTED
 from lti_certify.judge.floats import array_text
-from lti_certify.reporting.output import plural
+from lti_certify.reporting.output import labelled, plural
 
 
 def argument_text(value: Any) -> str:
     return array_text(value) if isinstance(value, complex | tuple) else str(value)
 
 
+def title(finding: Finding) -> str:
+    return f"{finding.check} {finding.judgement.verdict} ({finding.judgement.reason})"
+
+
+def finding_text(finding: Finding, check: CheckResult) -> str:
+    """All but the reproducer."""
+    judgement = finding.judgement
+    rows = {"Law": f"{check.statement}\n{check.citation}"} if check.law else {}
+    rows = rows or {"Reference": check.statement}
+    rows |= {name: argument_text(value) for name, value in finding.input.items()}
+    if check.law and judgement.site:
+        rows["At fault"] = finding.operation
+    if finding.numbers == "integer":
+        rows["Given as"] = "integer arrays; with floats the answer is better"
+    rows |= {"Expected": judgement.expected, "Observed": judgement.observed}
+    if judgement.error is not None:
+        rows["Error"] = f"{judgement.error:.1e} (backward, relative to the data)"
+    if finding.repeats:
+        rows["Breaks"] = ", ".join(repeat.check for repeat in finding.repeats)
+    return "\n".join(labelled(name.capitalize(), text, 11) for name, text in rows.items())
+
+
+def failure_text(check: CheckResult) -> str:
+    """The findings of one check in full, for a test runner."""
+    parts = [
+        f"{title(x)}\n{finding_text(x, check)}\n\n# Reproducer\n{x.reproducer}"
+        for x in check.findings
+    ]
+    return "\n".join([*parts, *filter(None, [check.note])])
+
+
+def counts_text(result: CheckResult) -> str:
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in sorted(result.counts.items()))
+    return "; ".join(filter(None, (counts, result.note))) or "no cases"
+
+
+def outcome(result: CheckResult) -> str:
+    if result.findings:
+        return plural(len(result.findings), "finding")
+    if result.failures:
+        return "known faults only"
+    return "held" if result.decided else "nothing decided"
+
+
+STATUS_WORDS = {
+    Status.OPEN: "still fails",
+    Status.CHANGED: "fails in another way",
+    Status.FIXED: "fixed",
+    Status.UNDECIDED: "not decided",
+}
+
+
+def rechecks(run: RunFinished) -> list[str]:
+    """A line for each stored finding, the fixed ones last."""
+    ordered = sorted(run.rechecks, key=lambda recheck: recheck.status is Status.FIXED)
+    return [f"{title(finding)}: {STATUS_WORDS[status]}" for status, finding in ordered]
+
+
 def verdict(run: RunFinished) -> str:
-    decided = sum(result.decided for result in run.results)
+    decided, settings = sum(result.decided for result in run.results), run.settings
+    opening = ("Incomplete. " if settings.mode == "vectors" else "Interrupted. ") * run.interrupted
+    statuses = Counter(status for status, _ in run.rechecks)
+    stored = ", ".join(f"{STATUS_WORDS[x]}: {statuses[x]}" for x in Status if statuses[x])
+    stored = f" {plural(len(run.rechecks), 'stored finding')} ({stored})." * bool(stored)
+    if decided and settings.mode == "replay":
+        return f"{opening}Replayed{stored}"
     if decided:
-        found = plural(len(run.findings), "finding") if run.findings else "No findings"
+        noun = "new finding" if run.rechecks else "finding"
+        found = plural(len(run.findings), noun) if run.findings else f"No {noun}s"
         text = f"{found} in {plural(decided, 'decided case')}"
     else:
         text = "Nothing was checked: no case got a decision"
-    return f"{'Interrupted. ' * run.interrupted}{text} (seed {run.settings.seed})."
+    shard = f", shard {settings.shard}" if settings.shard else ""
+    return f"{opening}{text} (seed {settings.seed}{shard}).{stored}"
 
 
 def kinds_tried(run: RunFinished) -> Counter[str]:
@@ -38,8 +105,13 @@ def coverage(run: RunFinished, with_kinds: bool = True) -> list[str]:
             f"Tried: order up to {order}, up to {plural(outputs, 'output')} and "
             f"{plural(inputs, 'input')}{kinds}."
         )
+    missed = {
+        x: why for x, why in run.skipped.items() if why not in (NOT_SELECTED, IN_ANOTHER_SHARD)
+    }
+    causes = {why for why in missed.values() if not why.startswith(("the target has no", "interr"))}
+    lines += [f"Stopped, since {why}." for why in sorted(causes)]
     listed = {
-        "Not checked": [name for name, why in run.skipped.items() if why != "not selected"],
+        "Not checked": list(missed),
         "Nothing decided": [result.id for result in run.results if not result.decided],
         "Ignored, as no known operation": run.ignored,
     }

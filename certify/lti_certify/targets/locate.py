@@ -26,6 +26,8 @@ class Target:
     # Where a Python target's own imports are looked for first. None for a bundled adapter.
     folder: Path | None = None
     without: tuple[str, ...] = ()
+    # The interpreter that was asked for, if any.
+    python: str | None = None
 
     @property
     def is_bundled(self) -> bool:
@@ -42,17 +44,44 @@ def locate(name: str, without: tuple[str, ...] = (), python: str | None = None) 
         if without or python:
             raise CannotRun("--python and --without are for Python targets, and octave is none")
         return _octave()
-    path, folder = _python_source(name)
+    interpreter = None if python is None else _program(python, "--python")
+    return _python_target(name, *_python_source(name), without, interpreter)
+
+
+def _python_target(
+    name: str, path: Path | None, folder: Path | None, without: tuple[str, ...], python: str | None
+) -> Target:
     place = {
         "name": name,
         "path": None if path is None else str(path),
         "search": [] if folder is None else [str(folder)],
         "without": without,
     }
-    interpreter = sys.executable if python is None else _program(python, "--python")
     # -B keeps the user's folder clean.
-    command = (interpreter, "-B", str(_WORKER), json.dumps(place))
-    return Target(name, command, "python", path, folder, without)
+    command = (python or sys.executable, "-B", str(_WORKER), json.dumps(place))
+    return Target(name, command, "python", path, folder, without, python)
+
+
+def relocate(target: Target) -> Target:
+    """For another machine: the user's paths stay, and those of this project become its own."""
+    if target.is_bundled:
+        return locate(target.name, target.without, target.python)
+    if target.language is None:
+        return target
+    return _python_target(target.name, target.path, target.folder, target.without, target.python)
+
+
+def choose(
+    name: str | None, command: str | None, python: str | None, without: tuple[str, ...]
+) -> Target:
+    """The target that these options name."""
+    if name is not None and command is None:
+        return locate(name, without, python)
+    if name is not None or command is None:
+        raise CannotRun("give either a TARGET, such as python-control, or --command")
+    if python or without:
+        raise CannotRun("--python and --without are for Python targets, not for --command")
+    return locate_command(command)
 
 
 def locate_command(text: str) -> Target:

@@ -2,7 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from lti_certify.errors import CannotRun
 from lti_certify.targets.channel import Channel, WorkerLost
@@ -20,6 +20,16 @@ class Refusal:
     declined: bool
     message: str
     site: str = ""
+
+
+class Respondent(Protocol):
+    """What gives a target's answers: its worker, or a file of them."""
+
+    timeout: float
+
+    def offer(self) -> Offer: ...
+
+    def call(self, operation: str, arguments: list[Any]) -> Any: ...
 
 
 class Worker:
@@ -42,7 +52,7 @@ class Worker:
             if self._channel is None:
                 self._start()
             request = {"operation": operation, "arguments": arguments}
-            return _outcome(self._exchange(request, self.timeout))
+            return outcome(self._exchange(request, self.timeout))
         except CannotRun as error:
             raise WorkerLost("exit", str(error)) from None
         except BaseException:
@@ -88,7 +98,8 @@ def _error_text(reply: dict[str, Any]) -> str:
     return ": ".join(_one_line(reply[key]) for key in ("error", "message") if reply.get(key))
 
 
-def _outcome(reply: dict[str, Any]) -> Any:
+def outcome(reply: dict[str, Any]) -> Any:
+    """The decoded result of a reply, or a Refusal."""
     if "declined" in reply:
         return Refusal(True, _one_line(reply["declined"]))
     if "error" in reply:

@@ -4,7 +4,7 @@ import pytest
 
 from lti_certify.laws import LAWS
 from lti_oracle import StateSpace
-from lti_oracle.io.files import from_document
+from lti_oracle.io.documents import from_document
 from tests.certify.support import CAREFUL, command, reproduce, write_target
 
 REAL_PARTS = "def ss_poles(system): return np.linalg.eigvals(system.A).real"

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 
 from lti_oracle import FormatError, Matrix, StateSpace, TransferCoefficients, TransferMatrix, load
-from lti_oracle.io.files import from_document, to_document
+from lti_oracle.io.documents import from_document, to_document
 from tests.oracle.support import ZERO_SHAPES, over, periods, rational_matrices, s, state_spaces, tf
 
 STATE_SPACE = '{"A": [[0, 1], ["-1/3", -0.5]], "B": [[0], [1]], "C": [[1, 0]], "D": [[0]], "dt": 0}'

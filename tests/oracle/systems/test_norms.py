@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 from lti_oracle import StateSpace
-from lti_oracle.io.files import from_document
+from lti_oracle.io.documents import from_document
 from lti_oracle.systems.norms import h2_norm_squared, linf_norm_squared
 from lti_strategies import plants
 

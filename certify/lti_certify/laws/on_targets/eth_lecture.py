@@ -76,7 +76,7 @@ def _tustin_check(form: str) -> Check:
     return chained(
         f"tustin-stability/{form}",
         [f"{form}_c2d", f"{form}_is_stable"],
-        {"system": form, "period": "value"},
+        {"system": form, "period": "number"},
         partial(_for_tustin, form),
         _tustin,
         lambda system, period: (
@@ -207,7 +207,7 @@ CHECKS = [
     chained(
         "step-invariance/ss",
         ["ss_c2d", "step"],
-        {"system": "ss", "period": "value"},
+        {"system": "ss", "period": "number"},
         lambda draw: _with_period(draw, shaped(draw, SHAPES.draw(draw), Fraction(0), 4), "zoh"),
         _step_invariance,
         lambda system, period: sampling.can_sample(system, period, "zoh"),

@@ -1,0 +1,74 @@
+"""The judge of `certify`, for someone's own tests."""
+
+from collections.abc import Callable
+from typing import Any
+
+import hypothesis
+
+from lti_certify.judge import answers
+from lti_certify.judge.answers import Answer
+from lti_certify.judge.floats import Data
+from lti_certify.judge.poles import pole_problem
+from lti_certify.judge.roots import judge_roots
+from lti_certify.judge.values import judge_system
+from lti_certify.judge.verdicts import Judgement, settled
+from lti_certify.judge.zeros import zero_problem
+from lti_certify.reporting.output import labelled
+from lti_oracle import to_numpy
+from lti_oracle.io import convert, symbolic
+
+
+def assert_same_poles(observed: Any, system: Any, *, strict: bool = False) -> str:
+    """Fails unless these are the system's poles, as far as rounding explains. Gives the verdict.
+
+    With `strict`, an inaccurate answer fails too.
+    """
+    __tracebackhide__ = True
+
+    def judge(data: Data) -> Judgement:
+        found = answers.read_roots(Answer("poles", observed), infinite_allowed=False)
+        return judge_roots(found, pole_problem(data))
+
+    return _hold("poles", judge, system, strict)
+
+
+def assert_same_zeros(observed: Any, system: Any, *, strict: bool = False) -> str:
+    """As for poles: the invariant zeros of a state-space system, or else the transmission zeros."""
+    __tracebackhide__ = True
+
+    def judge(data: Data) -> Judgement:
+        found = answers.read_roots(Answer("zeros", observed), infinite_allowed=True)
+        return judge_roots(found, zero_problem(data))
+
+    return _hold("zeros", judge, system, strict)
+
+
+def assert_same_system(observed: Any, system: Any, *, strict: bool = False) -> str:
+    """As for poles: the same transfer matrix and dt, whatever the form and the order of either."""
+    __tracebackhide__ = True
+    is_exact = isinstance(observed, convert.Exact | dict) or symbolic.is_sympy(observed)
+    parts = convert.parts_of(to_numpy(observed) if is_exact else observed)
+
+    def judge(data: Data) -> Judgement:
+        form = "ss" if len(parts) == 5 else "tf"
+        found = answers.read_system(Answer("system", parts), form, data.shape, data.dt)
+        return judge_system([found], data.transfer_matrix(), [data])
+
+    return _hold("system", judge, system, strict)
+
+
+def _hold(subject: str, judge: Callable[[Data], Judgement], system: Any, strict: bool) -> str:
+    __tracebackhide__ = True
+    data = convert.as_data(system)
+    if 0 in data.shape:
+        raise ValueError("a system to judge by needs an input and an output")
+    judgement = settled(lambda: judge(data))
+    if hypothesis.currently_in_test_context():
+        hypothesis.event(f"same {subject}: {judgement.verdict}")
+    if not judgement.verdict.fails(strict):
+        return judgement.verdict.value
+    rows = {"System": str(data), "Expected": judgement.expected, "Observed": judgement.observed}
+    if judgement.error is not None:
+        rows["Error"] = f"{judgement.error:.1e} (backward, relative to the data)"
+    heading = f"not the same {subject}: {judgement.verdict} ({judgement.reason})"
+    raise AssertionError("\n".join([heading, *(labelled(*row) for row in rows.items())]))

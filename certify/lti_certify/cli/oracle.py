@@ -1,0 +1,68 @@
+"""The commands that need no target: `analyze` and `laws`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lti_certify import defaults
+from lti_certify.cli import options
+from lti_certify.errors import CannotRun
+
+
+def analyze(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A system file.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Print the exact structure of one system."""
+    from lti_oracle import FormatError, load
+    from lti_oracle.systems.structure import structure
+
+    try:
+        facts = structure(load(file))
+    except FormatError as error:
+        raise CannotRun(str(error)) from None
+    if as_json:
+        print(json.dumps(facts))
+        return
+    from lti_certify.reporting.analysis import show_structure
+    from lti_certify.reporting.output import make_console
+
+    show_structure(make_console(), str(file), facts)
+
+
+def laws(
+    check: Annotated[bool, typer.Option("--check", help="Run them on the oracle itself.")] = False,
+    json_file: options.JsonFile = None,
+    seed: options.Seed = 0,
+    examples: options.Examples = defaults.EXAMPLES,
+    jobs: options.Jobs = None,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="ID[,ID]", help="Only these laws.")
+    ] = None,
+) -> None:
+    """List the laws, or check the oracle against them."""
+    from lti_certify.engine.pool import available_cores
+    from lti_certify.engine.self_check import check_laws
+    from lti_certify.laws import LAWS
+    from lti_certify.reporting.documents import law_list
+    from lti_certify.reporting.laws import show_laws, show_result, show_summary
+    from lti_certify.reporting.output import make_console, require_writable, write_json
+
+    if unknown := [name for name in options.names(only) if name not in LAWS]:
+        raise CannotRun(f"--only: {unknown[0]!r} is no law; there are {', '.join(LAWS)}")
+    if json_file:
+        require_writable(json_file)
+    names = [name for name in LAWS if not only or name in options.names(only)]
+    console, results = make_console(), {}
+    if check:
+        for result in check_laws(names, seed, examples, jobs or available_cores()):
+            show_result(console, result)
+            results[result.id] = result
+        show_summary(console, list(results.values()), seed)
+    else:
+        show_laws(console, names)
+    if json_file:
+        write_json(json_file, law_list(names, results, seed if check else None))
+    raise typer.Exit(int(not all(result.is_settled for result in results.values())))

@@ -1,0 +1,159 @@
+"""The commands that judge a target: `certify`, `replay` and `merge`."""
+
+import os.path
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lti_certify import defaults
+from lti_certify.cli import options
+from lti_certify.errors import CannotRun
+
+
+def certify(
+    target: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="TARGET",
+            help="python-control, scipy, sympy, harold, octave, a Python file or a module.",
+        ),
+    ] = None,
+    command: options.Command = None,
+    python: options.Python = None,
+    seed: options.Seed = 0,
+    examples: options.Examples = defaults.EXAMPLES,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="OP[,OP]", help="Only these operations or laws.")
+    ] = None,
+    system: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="Judge on this system, not on generated ones. Repeatable."
+        ),
+    ] = None,
+    json_file: options.JsonFile = None,
+    html_file: options.HtmlFile = None,
+    junit_file: options.JunitFile = None,
+    summary_file: options.SummaryFile = None,
+    baseline: Annotated[
+        Path | None, typer.Option(metavar="REPORT", help="Excuse the faults of this report.")
+    ] = None,
+    strict: options.Strict = False,
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Limit for one call.")
+    ] = defaults.TIMEOUT,
+    jobs: options.Jobs = None,
+    shard: Annotated[
+        str | None, typer.Option(metavar="I/N", help="Run only part I of N, counting from 1.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the checks on this Dask cluster.")
+    ] = None,
+    without: options.Without = None,
+) -> None:
+    """Judge a library's answers against exact ones, and shrink what fails."""
+    from lti_certify.engine.certify import certify
+    from lti_certify.engine.events import Settings
+    from lti_certify.engine.given import load_systems
+    from lti_certify.engine.plan import read_shard
+    from lti_certify.engine.pool import available_cores
+    from lti_certify.reporting.delivery import Delivery
+    from lti_certify.reporting.stored import read_report
+    from lti_certify.targets.locate import choose
+
+    delivery = Delivery(json_file, html_file, junit_file, summary_file)
+    settings = Settings(
+        choose(target, command, python, options.names(without)),
+        seed,
+        examples,
+        timeout,
+        strict,
+        options.names(only),
+        load_systems(system or ()),
+        None if shard is None else read_shard(shard),
+        None if baseline is None else read_report(baseline),
+    )
+    raise typer.Exit(delivery.follow(certify(settings, jobs or available_cores(), scheduler)))
+
+
+def replay(
+    report: Annotated[Path, typer.Argument(metavar="REPORT", help="A report from --json.")],
+    target: Annotated[
+        str | None,
+        typer.Option("--target", metavar="TARGET", help="Another target than the report's."),
+    ] = None,
+    command: options.Command = None,
+    python: options.Python = None,
+    json_file: options.JsonFile = None,
+    html_file: options.HtmlFile = None,
+    junit_file: options.JunitFile = None,
+    summary_file: options.SummaryFile = None,
+    strict: options.Strict = False,
+    timeout: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Limit for one call.  [default: the report's]"),
+    ] = None,
+    without: options.Without = None,
+) -> None:
+    """Run a report's findings again, and say which are fixed."""
+    from dataclasses import replace
+
+    from lti_certify.engine.replay import replay
+    from lti_certify.reporting.delivery import Delivery
+    from lti_certify.reporting.output import make_console, say
+    from lti_certify.reporting.stored import read_report
+    from lti_certify.targets.locate import choose
+
+    delivery = Delivery(json_file, html_file, junit_file, summary_file)
+    stored, hidden = read_report(report), options.names(without)
+    if not stored.faults:
+        raise CannotRun(f"{report} has no findings, so there is nothing to replay")
+    if target is None and command is None:
+        earlier = stored.settings.target
+        if stored.settings.mode == "vectors":
+            raise CannotRun(f"{report} judges a file of answers: give --target or --command")
+        if earlier.language is None:
+            raise CannotRun(
+                f"a command is never run from a report; if you trust it, add "
+                f"--command {shlex.quote(earlier.name)}"
+            )
+        target, hidden = _beside(report, earlier.name), hidden or earlier.without
+    located = choose(target, command, python, hidden)
+    say(make_console(), f"Replaying {report} against {located.name}")
+    settings = replace(
+        stored.settings,
+        target=located,
+        timeout=stored.settings.timeout if timeout is None else timeout,
+        strict=strict or stored.settings.strict,
+        systems={},
+        shard=None,
+        mode="replay",
+    )
+    raise typer.Exit(delivery.follow(replay(settings, stored.faults)))
+
+
+def _beside(report: Path, name: str) -> str:
+    """A target file that is not in the working directory may be next to the report."""
+    there = str(report.parent / name)
+    is_moved = name.endswith(".py") and not os.path.exists(name) and os.path.exists(there)
+    return there if is_moved else name
+
+
+def merge(
+    reports: Annotated[
+        list[Path], typer.Argument(metavar="REPORT...", help="The report of each shard.")
+    ],
+    json_file: options.JsonFile = None,
+    html_file: options.HtmlFile = None,
+    junit_file: options.JunitFile = None,
+    summary_file: options.SummaryFile = None,
+) -> None:
+    """Join the reports of all shards into that of the whole run."""
+    from lti_certify.engine.merge import merge
+    from lti_certify.reporting.delivery import Delivery
+    from lti_certify.reporting.stored import read_report
+
+    delivery = Delivery(json_file, html_file, junit_file, summary_file)
+    raise typer.Exit(delivery.deliver(merge({str(path): read_report(path) for path in reports})))

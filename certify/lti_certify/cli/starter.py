@@ -1,0 +1,69 @@
+"""The `init` command, and the target file that it writes."""
+
+import shlex
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lti_certify.errors import CannotRun
+
+_OPENING = '''"""A target for lti-oracle: plain functions, named after its operations.
+
+    lti-oracle certify THIS_FILE
+    pytest --lti-target THIS_FILE
+
+Point `ss_poles` at your library, then uncomment what else it has. Raise NotImplementedError for an
+input outside its scope. Pass answers on as they are: a target that repairs them hides faults.
+
+A state-space system (ss) is the named tuple (A, B, C, D, dt) of 2-D float arrays and a float. A
+transfer matrix (tf) is (num, den, dt), where num[i][j] is an array, highest power first. dt is 0 in
+continuous time. A static gain has no states. A plain tuple is fine as a result.
+"""
+
+import numpy as np
+
+# Packages whose versions go into the report.
+# LIBRARIES = ["my_library"]
+
+# Documented behaviour that is no fault.
+# CONVENTIONS = [
+#     {"operation": "ss_minreal", "note": "It is loose.", "source": "Manual", "tolerance": 1e-4},
+# ]
+
+
+def ss_poles(system):
+    """The poles are the eigenvalues of A."""
+    return np.linalg.eigvals(system.A)
+'''
+
+
+def template() -> str:
+    from lti_certify.operations import REFERENCE_CHECKS
+
+    parts = [_OPENING]
+    for check in REFERENCE_CHECKS:
+        if check.id != "ss_poles":
+            parameters = ", ".join(name for name in check.parameters if name != "third")
+            exact = " Its numbers are Fractions, with no tolerance." * check.is_exact
+            body = textwrap.wrap(f'"""{check.statement}{exact}"""', 90)
+            lines = [f"def {check.id}({parameters}):", *(f"    {line}" for line in body)]
+            parts.append("".join(f"# {x}\n" for x in [*lines, "    raise NotImplementedError"]))
+    return "\n\n".join(parts)
+
+
+def init(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The file to create.")] = Path(
+        "adapter.py"
+    ),
+) -> None:
+    """Write a commented target file to start from."""
+    from lti_certify.reporting.output import printable, write_text
+
+    if file.suffix != ".py":
+        raise CannotRun(f"the name of a target file ends in .py, and {file} does not")
+    if file.exists() or file.is_symlink():
+        raise CannotRun(f"{file} exists already, and is left as it is")
+    write_text(file, template())
+    print(printable(f"Wrote {file}. Edit it, and run: lti-oracle certify {shlex.quote(str(file))}"))

@@ -1,0 +1,62 @@
+"""The commands `vectors export` and `vectors check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lti_certify import defaults
+from lti_certify.cli import options
+
+
+def export(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="The file to write. Its schema goes beside it.")
+    ] = Path("vectors.json"),
+    seed: options.Seed = 0,
+    examples: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Distinct cases for each operation.")
+    ] = defaults.VECTORS,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="OP[,OP]", help="Only these operations.")
+    ] = None,
+    jobs: options.Jobs = None,
+) -> None:
+    """Write cases with exact answers, tolerances and flags."""
+    from lti_certify.engine.pool import available_cores
+    from lti_certify.errors import CannotRun
+    from lti_certify.reporting.output import plural, printable, require_writable, write_text
+    from lti_certify.vectors.export import chosen_operations, export, schema
+
+    names = chosen_operations(options.names(only))
+    require_writable(file)
+    require_writable(beside := file.with_suffix(".schema.json"))
+    try:
+        lines = list(export(names, seed, examples, jobs or available_cores()))
+    except KeyboardInterrupt:
+        raise CannotRun("interrupted, and nothing was written") from None
+    write_text(file, "\n".join(lines) + "\n")
+    write_text(beside, schema())
+    counts = f"{plural(len(lines) - 2, 'vector')} of {plural(len(names), 'operation')}"
+    print(printable(f"Wrote {counts} to {file}, and their schema to {beside}."))
+
+
+def check(
+    vectors: Annotated[Path, typer.Argument(metavar="VECTORS", help="From `vectors export`.")],
+    answers: Annotated[
+        Path, typer.Argument(metavar="ANSWERS", help='Lines of {"id": …, "result": …}.')
+    ],
+    strict: options.Strict = False,
+    jobs: options.Jobs = None,
+    json_file: options.JsonFile = None,
+    html_file: options.HtmlFile = None,
+    junit_file: options.JunitFile = None,
+    summary_file: options.SummaryFile = None,
+) -> None:
+    """Judge a file of answers to the vectors."""
+    from lti_certify.engine.pool import available_cores
+    from lti_certify.reporting.delivery import Delivery
+    from lti_certify.vectors.check import check
+
+    delivery = Delivery(json_file, html_file, junit_file, summary_file)
+    raise typer.Exit(delivery.follow(check(vectors, answers, strict, jobs or available_cores())))

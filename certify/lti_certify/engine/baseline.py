@@ -1,0 +1,118 @@
+"""Tells the faults of an earlier run from new ones. `docs/ci.md` gives the rules."""
+
+from typing import NamedTuple
+
+from lti_certify.engine import drawing
+from lti_certify.engine.events import CheckResult, Recheck, Settings, Status
+from lti_certify.engine.plan import CHECKS
+from lti_certify.engine.replay import case_of, status
+from lti_certify.engine.triage import MAX_SIGNATURES, traits
+from lti_certify.engine.trials import Trial, Trials
+from lti_certify.judge.verdicts import Verdict
+from lti_certify.operations.check import Case
+from lti_certify.targets.process import Worker
+
+
+class _Known(NamedTuple):
+    """A stored finding whose input still fails, and how it fails today."""
+
+    check: str
+    operation: str
+    trial: Trial
+    trigger: frozenset[str]
+
+
+class Excuses:
+    """For one check. With no baseline, it excuses nothing."""
+
+    def __init__(self, settings: Settings, trials: Trials) -> None:
+        self.settings, self.trials, self.check = settings, trials, trials.check
+        self.known: list[_Known] = []
+        self.changed: list[Case] = []
+        # Cases that failed in the baseline, where it had more kinds of failure than findings.
+        self.unlisted: set[Case] = set()
+        # Whether the baseline's own cases showed that the target has not become worse.
+        self.is_unchanged = False
+
+    def recheck(self, worker: Worker) -> list[Recheck]:
+        """Runs the stored inputs that bear on this check, and says what became of its own."""
+        rechecks, offered = [], worker.offer().functions
+        for stored in self.settings.baseline.faults if self.settings.baseline else ():
+            source, case = CHECKS[stored.check], case_of(stored)
+            if stored.operation not in self.check.needs or not offered >= set(source.needs):
+                continue
+            is_own = source is self.check
+            trial = (self.trials if is_own else Trials(source, worker)).run(case)
+            now = status(stored, trial, self.settings.strict)
+            if now is Status.OPEN:
+                self.known.append(_Known(source.id, stored.operation, trial, traits(case)))
+            if is_own:
+                rechecks.append(Recheck(now, stored))
+                self.changed += [case] * (now is Status.CHANGED and self._fails(case))
+        return rechecks
+
+    def look_for_regressions(self, tried: list[Case]) -> tuple[list[Case], str | None]:
+        """The cases that fail now as they did not in the baseline, and a note."""
+        baseline = self.settings.baseline
+        if baseline is None or not self.known:
+            return self.changed, None
+        before = next((x for x in baseline.results if x.id == self.check.id), None)
+        cases = self._cases_of(before, tried)
+        if before is None or before.cases is None or cases is None:
+            return self.changed, "the baseline's cases cannot be drawn again, so make a new one"
+        self.trials.losses.clear()
+        not_passed, worse = set(before.cases.not_passed), []
+        for index, case in enumerate(cases):
+            if case not in self.trials.known and self.trials.exhausted():
+                break
+            now = self.trials.run(case).judgement
+            # Another processor may tip a case between pass and inaccurate.
+            if now.verdict.fails(strict=False):
+                is_old = index in not_passed and before.reasons[now.verdict, now.reason]
+                worse += [] if is_old else [case]
+        if sum(x.check == self.check.id for x in self.known) >= MAX_SIGNATURES:
+            self.unlisted = set(cases) - set(worse)
+        self.is_unchanged = not worse and baseline.settings.examples >= self.settings.examples
+        note = f"{len(worse)} of the baseline's cases fail in a new way" if worse else None
+        return self.changed + worse, note
+
+    def _cases_of(self, before: CheckResult | None, tried: list[Case]) -> list[Case] | None:
+        """None unless they are the very cases that the baseline tried."""
+        if before is None or before.cases is None or self.settings.baseline is None:
+            return None
+        count, earlier = before.counts.total(), self.settings.baseline.settings
+        if drawing.digest(tried[:count]) == before.cases.digest:
+            return tried[:count]
+        if self.settings.systems or earlier.systems:
+            return None
+        offer = self.trials.worker.offer()
+        cases = drawing.drawn_cases(self.check, offer, earlier.seed, earlier.examples)[:count]
+        return cases if drawing.digest(cases) == before.cases.digest else None
+
+    def _fails(self, case: Case) -> bool:
+        return self.trials.run(case).judgement.verdict.fails(self.settings.strict)
+
+    def is_new_failure(self, case: Case) -> bool:
+        return self._fails(case) and not self.explain(case)
+
+    def explain(self, case: Case) -> bool:
+        """Whether a known fault accounts for the failure of this case."""
+        trial = self.trials.run(case)
+        return case in self.unlisted or any(self._is_like(x, case, trial) for x in self.known)
+
+    def _is_like(self, known: _Known, case: Case, trial: Trial) -> bool:
+        old, new = known.trial.judgement, trial.judgement
+        if known.trial.numbers == "integer" and trial.numbers != "integer":
+            return False
+        if Verdict.CRASHED in (old.verdict, new.verdict):
+            place = trial.culprit, new.reason, new.site
+            return (known.operation, old.reason, old.site) == place
+        if old.verdict is Verdict.INACCURATE and new.verdict is Verdict.WRONG:
+            return False
+        if self.check.law:
+            # A chain hands a faulty operation inputs of its own making, with any symptom.
+            return known.check == self.check.id or trial.culprit in (None, known.operation)
+        if known.check != self.check.id and known.trial.culprit is None:
+            return False
+        signs = old.reason == new.reason, known.trigger <= traits(case)
+        return any(signs) if self.is_unchanged else all(signs)

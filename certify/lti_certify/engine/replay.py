@@ -1,0 +1,75 @@
+"""Runs stored findings again. It needs no seed, since each holds its exact input."""
+
+from collections.abc import Generator, Sequence
+from contextlib import closing
+
+from lti_certify.engine.conclude import conclude
+from lti_certify.engine.events import (
+    CheckFinished,
+    CheckResult,
+    Event,
+    Finding,
+    Recheck,
+    RunStarted,
+    Settings,
+    Status,
+)
+from lti_certify.engine.plan import CHECKS, NOT_SELECTED, plan
+from lti_certify.engine.tally import empty_result, finding, tally
+from lti_certify.engine.trials import Trial, Trials
+from lti_certify.judge.verdicts import Judgement, Verdict
+from lti_certify.operations.check import Case
+from lti_certify.targets.process import Worker
+
+
+def case_of(stored: Finding) -> Case:
+    return tuple(stored.input.values())
+
+
+def _symptom(judgement: Judgement) -> tuple[str, str]:
+    """Without the place of an exception, which any edit of the target moves."""
+    raised = judgement.observed.partition(":")[0] if judgement.reason == "exception" else ""
+    return judgement.reason, raised
+
+
+def status(stored: Finding, now: Trial, strict: bool) -> Status:
+    before, verdict = stored.judgement, now.judgement.verdict
+    if not verdict.is_decided:
+        return Status.UNDECIDED
+    was_inaccurate = before.verdict is Verdict.INACCURATE
+    if not verdict.fails(strict or was_inaccurate):
+        return Status.FIXED
+    is_worse = was_inaccurate and verdict is not Verdict.INACCURATE
+    is_same = _symptom(before) == _symptom(now.judgement) and not is_worse
+    return Status.OPEN if is_same else Status.CHANGED
+
+
+def replay(settings: Settings, stored: Sequence[Finding]) -> Generator[Event, None, None]:
+    done: dict[str, CheckResult] = {}
+    with closing(Worker(settings.target, settings.timeout)) as worker:
+        offer, wanted = worker.offer(), {x.check for x in stored}
+        offered, skipped = plan(settings.target.name, offer, ())
+        skipped = {x: skipped.get(x, "") if x in wanted else NOT_SELECTED for x in CHECKS}
+        chosen = [name for name in offered if name in wanted]
+        try:
+            yield RunStarted(settings, offer, tuple(chosen))
+            for name in chosen:
+                own = [x for x in stored if x.check == name]
+                done[name] = _replay_check(Trials(CHECKS[name], worker), own, settings)
+                yield CheckFinished(done[name])
+        except KeyboardInterrupt:
+            pass
+    skipped = {name: why or "interrupted" for name, why in skipped.items() if name not in done}
+    yield conclude(settings, offer, chosen, done, skipped, stored)
+
+
+def _replay_check(trials: Trials, stored: Sequence[Finding], settings: Settings) -> CheckResult:
+    result = empty_result(trials.check)
+    for earlier in stored:
+        case = case_of(earlier)
+        trial = trials.run(case)
+        tally(result, trials.check, case, trial.judgement)
+        result.rechecks.append(Recheck(now := status(earlier, trial, settings.strict), earlier))
+        if now in (Status.OPEN, Status.CHANGED):
+            result.findings.append(finding(trials, case, settings))
+    return result

@@ -1,0 +1,39 @@
+"""The right answer to a case and its sensitivity, for those who cannot call the judge."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from lti_certify.judge.answers import Answer
+from lti_certify.judge.floats import Array
+from lti_certify.judge.roots import RootProblem
+from lti_certify.judge.values import Yardstick
+from lti_certify.judge.verdicts import ROUNDING, Judgement, Verdict
+
+# A fixed tolerance cannot credit the rounding of the answer itself, so it allows more than a pass.
+LEEWAY = 100 * ROUNDING
+
+
+class Near(NamedTuple):
+    """Numbers, some perhaps infinite, with the slack of their norm by both yardsticks."""
+
+    values: Array
+    slack: Array
+    # The same in rationals, where they are rational.
+    exact: Any = None
+
+
+class Exactly(NamedTuple):
+    value: Any
+
+
+class Expectation(NamedTuple):
+    answer: RootProblem | Yardstick | Near | Exactly
+    # Whether rounding can lead a sound method to an answer of another structure.
+    is_fragile: bool = False
+    # The least order of a system, or that of each entry, where it is asked for.
+    order: int | list[list[int]] | None = None
+
+
+def tolerates(judge: Callable[[Answer[Any]], Judgement], rivals: Iterable[Any]) -> bool:
+    """Whether one of these answers, none of them the exact one, would not be called wrong."""
+    return any(judge(Answer("result", rival)).verdict is not Verdict.WRONG for rival in rivals)

@@ -1,0 +1,171 @@
+"""A conjecture, and what it says of one case."""
+
+import ast
+import copy
+import inspect
+import math
+import textwrap
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+from numbers import Real
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from hypothesis import strategies as st
+from hypothesis.errors import UnsatisfiedAssumption
+
+from lti_oracle import AlgebraicNumber, UndefinedError
+from lti_strategies.boxes import Box, size_of
+
+F = TypeVar("F", bound=Callable[..., Any])
+Case = tuple[Any, ...]
+
+# Every conjecture stated so far. Unlike a module's names, it keeps one that another shadows.
+stated: list["Claim"] = []
+
+
+class Outcome(Enum):
+    UNMET = auto()
+    HOLDS = auto()
+    FAILS = auto()
+    ERROR = auto()
+
+
+class Finding(NamedTuple):
+    outcome: Outcome
+    message: str = ""
+    score: Any = None
+
+
+def conjecture(
+    *sources: Any,
+    assuming: Callable[..., Any] | Sequence[Callable[..., Any]] = (),
+    maximize: Callable[..., Any] | None = None,
+) -> Callable[[F], F]:
+    """Marks a claim for `lti-oracle conjecture`. It returns True or False, or asserts.
+
+    sources: one for each argument. A Hypothesis strategy is sampled. If all are boxes, lists or
+        ranges, every combination is tried.
+    assuming: a condition on the same arguments, or several. Cases that miss one are left out.
+    maximize: a score of the same arguments, whose highest value is sought.
+    """
+    for source in sources or [None]:
+        if not isinstance(source, st.SearchStrategy | Box | list | tuple | range):
+            hint = f": call it, as in {source.__name__}()" if inspect.isfunction(source) else ""
+            raise TypeError(f"@conjecture takes a strategy or a box for each argument{hint}")
+        if not isinstance(source, st.SearchStrategy) and not size_of(source):
+            raise ValueError("@conjecture was given an empty box")
+    conditions = (assuming,) if callable(assuming) else tuple(assuming)
+
+    def state(function: F) -> F:
+        parts: list[Any] = [function, *conditions, *filter(None, [maximize])]
+        for part in parts:
+            try:
+                inspect.signature(part).bind(*sources)
+            except TypeError as error:
+                name = getattr(part, "__name__", repr(part))
+                raise TypeError(f"{name} must take {len(sources)} argument(s): {error}") from None
+        stated.append(Claim(function, sources, conditions, maximize))
+        return function
+
+    return state
+
+
+@dataclass(frozen=True)
+class Claim:
+    function: Callable[..., Any]
+    sources: tuple[Any, ...]
+    conditions: tuple[Callable[..., Any], ...]
+    score: Callable[..., Any] | None
+
+    @property
+    def statement(self) -> str:
+        return " ".join((self.function.__doc__ or "").split())
+
+    @cached_property
+    def parameters(self) -> list[str]:
+        listed = inspect.signature(self.function).parameters.values()
+        names = [x.name for x in listed if x.kind <= x.POSITIONAL_OR_KEYWORD]
+        return [*names, *(f"argument{k}" for k in range(len(names), len(self.sources)))]
+
+    @cached_property
+    def box(self) -> Box[Case] | None:
+        if any(isinstance(source, st.SearchStrategy) for source in self.sources):
+            return None
+        texts = (
+            repr(x) if isinstance(x, Box) else f"{len(x):,} given values" for x in self.sources
+        )
+        return Box("; by ".join(texts), self.sources, tuple)
+
+    @cached_property
+    def strategy(self) -> st.SearchStrategy[Case]:
+        def sampled(source: Any) -> st.SearchStrategy[Any]:
+            return st.integers(0, size_of(source) - 1).map(source.__getitem__)
+
+        is_strategy = [isinstance(source, st.SearchStrategy) for source in self.sources]
+        pairs = zip(self.sources, is_strategy, strict=True)
+        return st.tuples(*(source if drawn else sampled(source) for source, drawn in pairs))
+
+    @cached_property
+    def _asserts(self) -> bool:
+        """If not, a result of None is a forgotten `return`, and would pass unchecked."""
+        try:
+            tree = ast.parse(textwrap.dedent(inspect.getsource(self.function)))
+        except (OSError, SyntaxError, TypeError):
+            return False
+        return any(
+            (isinstance(node, ast.Assert) and __debug__)
+            or (isinstance(node, ast.Call) and "assert" in ast.unparse(node.func))
+            for node in ast.walk(tree)
+        )
+
+    def test(self, case: Case) -> Finding:
+        try:
+            with warnings.catch_warnings():
+                # In a box, `assume` is called outside Hypothesis, which warns of that.
+                warnings.filterwarnings("ignore", "Using `(assume|reject)` outside")
+                return self._test(case)
+        except UnsatisfiedAssumption:
+            return Finding(Outcome.UNMET)
+        except (Exception, SystemExit) as error:
+            hint = ". Add that to its assumptions" * isinstance(error, UndefinedError)
+            return Finding(Outcome.ERROR, f"{type(error).__name__}: {error}{hint}")
+
+    def _test(self, case: Case) -> Finding:
+        if not all(_truth(_call(x, case), "an assumption") for x in self.conditions):
+            return Finding(Outcome.UNMET)
+        try:
+            result = _call(self.function, case)
+        except AssertionError as error:
+            return Finding(Outcome.FAILS, str(error))
+        if not (result is None and self._asserts) and not self._holds(result):
+            return Finding(Outcome.FAILS)
+        return Finding(Outcome.HOLDS, score=self.score and _number(_call(self.score, case)))
+
+    def _holds(self, result: Any) -> bool:
+        # The assertions of this package give their verdict.
+        is_verdict = self._asserts and isinstance(result, str)
+        return is_verdict or _truth(result, "the conjecture")
+
+
+def _call(function: Callable[..., Any], case: Case) -> Any:
+    """What a function does to a list must not change the counterexample that is shown."""
+    mutable = (list, dict, set, np.ndarray)
+    return function(*(copy.deepcopy(x) if isinstance(x, mutable) else x for x in case))
+
+
+def _truth(result: Any, source: str) -> bool:
+    # A generator or a method that was not called would always count as true.
+    if not isinstance(result, bool | np.bool_):
+        raise TypeError(f"{source} must return True or False, not {result!r:.60}")
+    return bool(result)
+
+
+def _number(score: Any) -> Any:
+    is_real = score.is_real() if isinstance(score, AlgebraicNumber) else isinstance(score, Real)
+    if not is_real or (isinstance(score, float) and math.isnan(score)):
+        raise TypeError(f"the score must be a real number, not {score!r:.60}")
+    return score

@@ -1,0 +1,185 @@
+"""One unit of a search: a few hundred cases of one conjecture, with a seed of their own."""
+
+import contextlib
+import hashlib
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hypothesis.errors import Unsatisfiable
+
+from lti_certify.engine import search
+from lti_certify.lab.claims import Case, Claim, Finding, Outcome
+from lti_certify.lab.loading import load_claims
+from lti_certify.lab.witness import Witness, size, witness
+from lti_oracle import AlgebraicNumber
+from lti_strategies import kinds
+
+LENGTH = 500
+# Shrinking is greedy, so it starts from several of the smallest failures.
+_STARTS, _ENOUGH_FAILURES, _SHRINK_BUDGET = 3, 20, 700
+# Past a time budget: for the case at hand, and for shrinking.
+_GRACE_SECONDS, _SHRINK_SECONDS = 2, 10
+
+
+class Lane(NamedTuple):
+    path: Path
+    name: str
+    number: int
+    seed: int
+    examples: int
+    seconds: float | None
+
+
+@dataclass
+class LaneResult:
+    lane: Lane
+    # By a digest of each case, since lanes may repeat one another: its kinds, or None if unmet.
+    cases: dict[bytes, frozenset[str] | None] = field(default_factory=dict)
+    counterexample: Witness | None = None
+    error: Witness | None = None
+    best: tuple[Any, Witness] | None = None
+    interrupted: bool = False
+
+
+class _OutOfTime(BaseException):
+    pass
+
+
+@contextlib.contextmanager
+def _cut_after(seconds: float | None) -> Iterator[None]:
+    """So that a case which never ends cannot outlast a time budget."""
+    can_cut = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    if seconds is None or not can_cut:
+        yield
+        return
+
+    def cut(*_: object) -> None:
+        raise _OutOfTime
+
+    before = signal.signal(signal.SIGALRM, cut)
+    with contextlib.suppress(_OutOfTime):
+        try:
+            signal.setitimer(signal.ITIMER_REAL, seconds, 1)
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+    signal.signal(signal.SIGALRM, before)
+
+
+class _Search:
+    def __init__(self, lane: Lane, claim: Claim) -> None:
+        self.lane, self.claim, self.result = lane, claim, LaneResult(lane)
+        self.seed = search.derive_seed(lane.seed, f"{lane.name}:{lane.number}")
+        self.deadline = time.monotonic() + (lane.seconds or float("inf"))
+        self.known: dict[str, tuple[Case, Finding]] = {}
+        self.failures = 0
+
+    def test(self, case: Case) -> Finding:
+        if (key := repr(case)) not in self.known:
+            self.known[key] = case, self.claim.test(case)
+        return self.known[key][1]
+
+    def visit(self, case: Case, key: str | None = None) -> bool:
+        """Counts the case, and says whether to go on."""
+        outcome = self.test(case).outcome
+        digest = hashlib.blake2b((key or repr(case)).encode(), digest_size=8).digest()
+        is_met = outcome in (Outcome.HOLDS, Outcome.FAILS)
+        self.result.cases[digest] = kinds(case) if is_met else None
+        self.failures += outcome is Outcome.FAILS
+        return outcome is not Outcome.ERROR and time.monotonic() < self.deadline
+
+    def having(self, wanted: Callable[[Finding], bool]) -> list[Case]:
+        return sorted((case for case, found in self.known.values() if wanted(found)), key=size)
+
+    def sweep(self) -> None:
+        assert self.claim.box is not None
+        start = self.lane.number * LENGTH
+        all(self.visit(self.claim.box[k], str(k)) for k in range(start, start + self.lane.examples))
+
+    def sample(self) -> None:
+        def goes_on(case: Case) -> bool:
+            return self.visit(case) and self.failures < _ENOUGH_FAILURES
+
+        def height(case: Case) -> float | None:
+            is_spent = len(self.result.cases) >= self.lane.examples
+            if not self.failures and (is_spent or not self.visit(case)):
+                raise search.Stop
+            found = self.test(case)
+            return None if found.outcome is Outcome.FAILS else _height(found.score)
+
+        drawn = -(-self.lane.examples // 3) if self.claim.score else self.lane.examples
+        with contextlib.suppress(Unsatisfiable):
+            search.explore(self.claim.strategy, self.seed, drawn, goes_on, key=repr)
+            if self.claim.score and self.aim() in (None, Outcome.HOLDS):
+                search.climb(self.claim.strategy, self.seed + 1, 2 * drawn, height)
+
+    def aim(self) -> Outcome | None:
+        """What there is to show: a counterexample before an error, and that before a score."""
+        met = {found.outcome for _, found in self.known.values()}
+        options = [Outcome.FAILS, Outcome.ERROR] + [Outcome.HOLDS] * bool(self.claim.score)
+        return next((outcome for outcome in options if outcome in met), None)
+
+    def is_wanted(self) -> Callable[[Finding], bool]:
+        if (aim := self.aim()) is not Outcome.HOLDS:
+            return lambda found: found.outcome is aim
+        best = max(x.score for _, x in self.known.values() if x.outcome is aim)
+        return lambda found: found.outcome is aim and found.score >= best
+
+    def shrink(self, start: Case, wanted: Callable[[Finding], bool]) -> None:
+        key, has_begun = repr(start), False
+
+        def fails(case: Case) -> bool:
+            nonlocal has_begun
+            has_begun = has_begun or repr(case) == key
+            return has_begun and wanted(self.test(case))
+
+        search.shrink(self.claim.strategy, self.seed, self.lane.examples, fails, _SHRINK_BUDGET)
+
+    def run(self) -> None:
+        is_timed = self.lane.seconds is not None
+        with _cut_after(self.lane.seconds and self.lane.seconds + _GRACE_SECONDS):
+            self.sample() if self.claim.box is None else self.sweep()
+        if self.claim.box is None and (aim := self.aim()):
+            wanted = self.is_wanted()
+            with _cut_after(_SHRINK_SECONDS if is_timed else None):
+                for start in self.having(wanted)[: _STARTS if aim is Outcome.FAILS else 1]:
+                    self.shrink(start, wanted)
+
+    def conclude(self) -> LaneResult:
+        if aim := self.aim():
+            case = self.having(self.is_wanted())[0]
+            found = self.test(case)
+            shown = witness(self.claim.parameters, case, found.message)
+            if aim is Outcome.HOLDS:
+                self.result.best = found.score, shown
+            elif aim is Outcome.FAILS:
+                self.result.counterexample = shown
+            else:
+                self.result.error = shown
+        return self.result
+
+
+def _height(score: Any) -> float:
+    """It only steers the search. Scores are compared exactly."""
+    if score is None:
+        return -1e300
+    real = score.enclosure(53).real if isinstance(score, AlgebraicNumber) else score
+    return float(max(min(real, 1e300), -1e300))
+
+
+def run_lane(lane: Lane) -> LaneResult:
+    claim = load_claims(lane.path)[lane.name]
+    lane_search = _Search(lane, claim)
+    try:
+        lane_search.run()
+    except KeyboardInterrupt:
+        lane_search.result.interrupted = True
+    except Exception as error:
+        message = f"no case could be drawn: {type(error).__name__}: {error}"
+        lane_search.result.error = witness([], (), message)
+    return lane_search.conclude()

@@ -1,0 +1,98 @@
+"""A case in every form that a researcher may want, as text that can leave its process."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import lti_oracle
+from lti_certify.lab.claims import Case
+from lti_oracle import Loop, Poly, PolyMatrix, StateSpace
+from lti_oracle.algebra.display import number_latex
+from lti_oracle.algebra.scalars import to_fmpq
+from lti_oracle.algebra.value import Value
+from lti_oracle.io.convert import Exact
+from lti_oracle.io.documents import to_document
+
+_TEX_ESCAPES = {
+    **{ord(sign): f"\\{sign}" for sign in "#$%&_{}"},
+    **{ord(sign): f"\\char{ord(sign)}{{}}" for sign in "\\^~"},
+}
+
+
+@dataclass(frozen=True)
+class Witness:
+    size: tuple[int, ...]
+    # By the name of the argument.
+    texts: dict[str, str]
+    python: str
+    latex: str
+    systems: dict[str, dict[str, Any]]
+    message: str = ""
+
+
+def size(case: Case) -> tuple[int, ...]:
+    """Fewer poles first, then fewer channels, and then less to read."""
+    parts = [part for _, part in _parts("", case)]
+    channels = sum(sum(x.shape) for x in parts if isinstance(x, Exact | PolyMatrix))
+    text = repr(case)
+    return sum(map(_degree, parts)), channels, len(text), sum(map(int, re.findall("[0-9]", text)))
+
+
+def _degree(part: Any) -> int:
+    if isinstance(part, StateSpace):
+        return part.nstates
+    if isinstance(part, Exact):
+        return part.transfer_matrix().mcmillan_degree()
+    return part.degree() if isinstance(part, Poly | PolyMatrix) else 0
+
+
+def _parts(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, Loop):
+        yield from ((f"{name}.forward", value.forward), (f"{name}.back", value.back))
+    elif isinstance(value, tuple | list):
+        for index, part in enumerate(value):
+            yield from _parts(f"{name}.{index}", part)
+    else:
+        yield name, value
+
+
+def _python(named: dict[str, Any]) -> str:
+    lines = [f"{name} = {value!r}" for name, value in named.items()]
+    called = set(re.findall(r"(\w+)\(", "".join(lines)))
+    imports = ["from fractions import Fraction"] * ("Fraction" in called)
+    if ours := sorted(called.intersection(lti_oracle.__all__)):
+        imports.append(f"from lti_oracle import {', '.join(ours)}")
+    return "\n".join([*imports, *lines])
+
+
+def _latex(value: Any) -> str:
+    if isinstance(value, Value):
+        dt = getattr(value.forward if isinstance(value, Loop) else value, "dt", 0)
+        return value.latex() + (rf",\quad T = {_latex(dt)}" if dt else "")
+    if type(value) in (int, Fraction):
+        return number_latex(to_fmpq(value))
+    if isinstance(value, tuple | list):
+        return rf"\left({', '.join(map(_latex, value))}\right)"
+    return rf"\texttt{{{repr(value).translate(_TEX_ESCAPES)}}}"
+
+
+def _equation(name: str, value: Any) -> str:
+    symbol = name if len(name) == 1 != name.count("_") else rf"\mathit{{{name.replace('_', '~')}}}"
+    # These are several equations already.
+    relation = r"\colon\ " if isinstance(value, StateSpace | Loop) else " = "
+    return rf"\[ {symbol}{relation}{_latex(value)} \]"
+
+
+def witness(parameters: Sequence[str], case: Case, message: str = "") -> Witness:
+    named = dict(zip(parameters, case, strict=False))
+    parts = [part for name, value in named.items() for part in _parts(name, value)]
+    return Witness(
+        size(case),
+        {name: str(part) for name, part in parts} or {name: repr(x) for name, x in named.items()},
+        _python(named),
+        "\n".join(_equation(name, value) for name, value in named.items()),
+        {name: to_document(part) for name, part in parts if isinstance(part, Exact)},
+        message,
+    )

@@ -1,0 +1,37 @@
+"""`pytest --lti-target adapter.py`. Every pytest run loads this file, so it only adds options."""
+
+import pytest
+
+from lti_certify import defaults
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    add = parser.getgroup("lti-oracle", "certify control software against exact answers").addoption
+    add("--lti-target", metavar="TARGET", help="A target to certify, with one test for each check.")
+    add("--lti-command", metavar="CMD", help="In its place: a program that speaks the protocol.")
+    add("--lti-python", metavar="PATH", help="Run the target under this interpreter.")
+    add("--lti-seed", metavar="N", type=int, default=0, help="The seed (default 0).")
+    add(
+        "--lti-examples",
+        metavar="N",
+        type=int,
+        default=defaults.EXAMPLES,
+        help=f"Distinct cases for each check (default {defaults.EXAMPLES}).",
+    )
+    add(
+        "--lti-timeout",
+        metavar="SECONDS",
+        type=float,
+        default=defaults.TIMEOUT,
+        help=f"Limit for one call (default {defaults.TIMEOUT}).",
+    )
+    add("--lti-system", metavar="FILE", action="append", help="Judge on this system. Repeatable.")
+    add("--lti-baseline", metavar="REPORT", help="Excuse the faults of this report.")
+    add("--lti-strict", action="store_true", help="Inaccurate answers fail too.")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    if config.getoption("lti_target") is not None or config.getoption("lti_command") is not None:
+        from lti_certify.pytest_plugin.checks import Certification
+
+        config.pluginmanager.register(Certification(config), "lti-oracle-certification")

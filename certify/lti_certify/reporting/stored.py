@@ -1,0 +1,146 @@
+"""Reads a report back. Its content is data: nothing in it is run."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from lti_certify.engine.conclude import distinct
+from lti_certify.engine.events import (
+    CaseRecord,
+    CheckResult,
+    Finding,
+    Mode,
+    Recheck,
+    RunFinished,
+    Settings,
+    Shard,
+    Status,
+)
+from lti_certify.engine.plan import CHECKS
+from lti_certify.engine.simplify import is_binary64
+from lti_certify.engine.tally import empty_result
+from lti_certify.errors import CannotRun
+from lti_certify.jsonfile import field, read_json, require_format
+from lti_certify.judge.verdicts import Judgement, Verdict
+from lti_certify.operations.arguments import Numbers
+from lti_certify.operations.check import Check
+from lti_certify.operations.literals import read_case
+from lti_certify.reporting.documents import REPORT_FORMAT
+from lti_certify.targets.locate import Target
+from lti_certify.targets.offer import Convention, Offer
+
+T = TypeVar("T")
+
+
+def read_report(path: Path) -> RunFinished:
+    """Raises CannotRun, with the file and the cause, if that is no report."""
+    document = read_json(path)
+    try:
+        return _run(document)
+    except (CannotRun, ValueError) as error:
+        raise CannotRun(f"{path} is not a usable report: {error}") from None
+
+
+def _list(document: Any, key: str, kind: type[T]) -> list[T]:
+    items = field(document, key, list, [])
+    return [field({key: item}, key, kind) for item in items]
+
+
+def _table(document: Any, key: str, kind: type[T]) -> dict[str, T]:
+    table = field(document, key, dict, {})
+    return {name: field(table, name, kind) for name in table}
+
+
+def _check_named(name: str) -> Check:
+    if name not in CHECKS:
+        raise ValueError(f"this release has no check {name!r:.60}")
+    return CHECKS[name]
+
+
+def _finding(entry: Any, place: str) -> Finding:
+    try:
+        check = _check_named(field(entry, "check", str))
+        case = read_case(check, entry.get("input"))
+        if not check.is_exact and not is_binary64(case):
+            raise ValueError("the input has a number that is not exact in binary64")
+        verdict, numbers = Verdict(field(entry, "verdict", str)), entry.get("numbers", "float")
+        operation = field(entry, "operation", str, check.operation)
+        if not verdict.fails(True) or numbers not in get_args(Numbers):
+            raise ValueError("its verdict or its kind of numbers is not that of a finding")
+        if operation not in check.needs:
+            raise ValueError(f"{check.id} does not call {operation!r:.60}")
+        reason, expected, observed, site, script = (
+            field(entry, key, str, "")
+            for key in ("reason", "expected", "observed", "site", "reproducer")
+        )
+        error = field(entry, "error", float, None)
+    except ValueError as cause:
+        raise ValueError(f"{place}: {cause}") from None
+    judgement = Judgement(verdict, reason, expected, observed, error, site=site)
+    inputs = dict(zip(check.parameters, case, strict=False))
+    return Finding(check.id, operation, judgement, inputs, numbers, script)
+
+
+def _result(entry: Any, findings: list[Finding], rechecks: list[Recheck]) -> CheckResult:
+    result = empty_result(_check_named(field(entry, "id", str)))
+    result.counts = Counter({Verdict(x): n for x, n in _table(entry, "counts", int).items()})
+    for verdict in (reasons := field(entry, "reasons", dict, {})):
+        for reason, count in _table(reasons, verdict, int).items():
+            result.reasons[Verdict(verdict), reason] = count
+    result.kinds = Counter(_table(entry, "kinds", int))
+    result.largest, result.note = _table(entry, "largest", int), field(entry, "note", str, None)
+    if cases := field(entry, "cases", dict, None):
+        not_passed = tuple(_list(cases, "not_passed", int))
+        result.cases = CaseRecord(field(cases, "digest", str), not_passed)
+    result.findings = [x for x in findings if x.check == result.id]
+    result.rechecks = [x for x in rechecks if x.finding.check == result.id]
+    return result
+
+
+def _settings(document: Any) -> Settings:
+    name, without = field(document, "target", str), tuple(_list(document, "without", str))
+    # There is no command: what a report names is located anew, by whoever wants to run it.
+    language = field(document, "language", str, None) if "language" in document else "python"
+    examples, shard = field(document, "examples", int, 1), _list(document, "shard", int)
+    if shard and not (len(shard) == 2 and 1 <= shard[0] <= shard[1]):
+        raise ValueError(f"'shard' is {json.dumps(shard):.40}, which is no part of a whole")
+    if (mode := field(document, "mode", str, "certify")) not in get_args(Mode):
+        raise ValueError(f"this release has no mode {mode!r:.40}")
+    return Settings(
+        Target(name, (), language, without=without),
+        field(document, "seed", int, 0),
+        examples,
+        field(document, "timeout", float, 10),
+        field(document, "strict", bool, False),
+        systems=dict.fromkeys(_list(document, "systems", str)),
+        shard=Shard(*shard) if shard else None,
+        mode=mode,
+    )
+
+
+def _run(document: Any) -> RunFinished:
+    require_format(document, REPORT_FORMAT)
+    listed = enumerate(field(document, "findings", list), 1)
+    findings = [_finding(entry, f"finding {number}") for number, entry in listed]
+    rechecks = [
+        Recheck(Status(field(entry, "status", str)), _finding(entry, f"stored finding {number}"))
+        for number, entry in enumerate(_list(document, "rechecked", dict), 1)
+    ]
+    results = [_result(entry, findings, rechecks) for entry in field(document, "checks", list)]
+    if unlisted := {x.check for x in findings} - {result.id for result in results}:
+        raise ValueError(f"it has a finding of {min(unlisted)}, which is not among its checks")
+    versions = _table(document, "versions", str)
+    ignored = tuple(_list(document, "ignored_functions", str))
+    conventions = tuple(map(Convention.read, _list(document, "conventions", dict)))
+    return RunFinished(
+        _settings(document),
+        Offer(frozenset(), ignored, frozenset(), versions, conventions),
+        tuple(results),
+        distinct(findings),
+        _table(document, "not_checked", str),
+        ignored,
+        field(document, "interrupted", bool, False),
+        versions,
+        tuple(rechecks),
+    )

@@ -1,0 +1,1 @@
+"""Fixed cases with exact answers, for suites that cannot call the oracle."""

@@ -1,0 +1,129 @@
+"""Judges a file of answers, with the judge of `certify` and not by the stored tolerances."""
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lti_certify.engine import pool
+from lti_certify.engine.conclude import conclude
+from lti_certify.engine.events import (
+    CheckFinished,
+    CheckResult,
+    Event,
+    Finding,
+    RunStarted,
+    Settings,
+)
+from lti_certify.engine.tally import empty_result, tally
+from lti_certify.engine.triage import simplest
+from lti_certify.engine.trials import Trials
+from lti_certify.errors import CannotRun
+from lti_certify.jsonfile import field, read_json, require_format
+from lti_certify.operations.check import Case
+from lti_certify.operations.literals import read_case
+from lti_certify.targets.locate import Target
+from lti_certify.targets.offer import Offer
+from lti_certify.targets.process import outcome
+from lti_certify.vectors.answers import read_answers, result_of
+from lti_certify.vectors.export import EXPORTED, FORMAT, PLAIN_OFFER
+
+_MOST_NAMED = 10
+
+
+class _Unit(NamedTuple):
+    """The vectors of one operation, each with its answer or None."""
+
+    path: Path
+    operation: str
+    pairs: list[tuple[dict[str, Any], dict[str, Any] | None]]
+    strict: bool
+
+
+@dataclass
+class _Recorded:
+    """Stands in for a target."""
+
+    answer: Any = None
+    timeout: float = 1.0
+
+    def offer(self) -> Offer:
+        return PLAIN_OFFER
+
+    def call(self, operation: str, arguments: list[Any]) -> Any:
+        return self.answer
+
+
+def _read_vectors(path: Path) -> tuple[int, list[dict[str, Any]]]:
+    document = read_json(path)
+    try:
+        require_format(document, FORMAT)
+        vectors = field(document, "vectors", list)
+        if len({field(vector, "id", str) for vector in vectors}) < len(vectors):
+            raise ValueError("two vectors have the same id")
+        if unknown := {field(vector, "operation", str) for vector in vectors} - set(EXPORTED):
+            raise ValueError(f"this release has no vectors of {min(unknown)!r:.60}")
+        return field(document, "seed", int, 0), vectors
+    except ValueError as error:
+        raise CannotRun(f"{path} is not a usable file of vectors: {error}") from None
+
+
+def _judge(unit: _Unit) -> CheckResult:
+    check, recorded = EXPORTED[unit.operation], _Recorded()
+    result, trials, failures = empty_result(check), Trials(check, recorded), dict[Case, str]()
+    for vector, answer in unit.pairs:
+        if answer is None:
+            continue
+        try:
+            case = read_case(check, vector.get("input"))
+            shape = field(field(vector, "expected", dict), "shape", list, [])
+        except ValueError as error:
+            raise CannotRun(f"{unit.path}, vector {vector['id']:.60}: {error}") from None
+        recorded.answer = (
+            result_of(answer["result"], shape) if "result" in answer else outcome(answer)
+        )
+        trials.known.pop(case, None)
+        tally(result, check, case, judgement := trials.run(case).judgement)
+        if judgement.verdict.fails(unit.strict):
+            failures[case] = vector["id"]
+    result.findings = [_finding(trials, case, failures) for case in simplest(trials, failures)]
+    if missing := [vector["id"] for vector, answer in unit.pairs if answer is None]:
+        result.interrupted = True
+        result.note = f"{len(missing)} vectors, from {missing[0]}, are not answered or declined"
+    return result
+
+
+def _finding(trials: Trials, case: Case, failures: dict[Case, str]) -> Finding:
+    check, trial = trials.check, trials.run(case)
+    alike = [x for other, x in failures.items() if trials.run(other).signature == trial.signature]
+    others = [name for name in alike if name != failures[case]]
+    text = f"# Run the vector {failures[case]}.\n"
+    if others:
+        text += f"# {len(others)} more fail alike, such as {', '.join(others[:_MOST_NAMED])}.\n"
+    inputs = dict(zip(check.parameters, case, strict=False))
+    return Finding(check.id, check.operation, trial.judgement, inputs, trial.numbers, text)
+
+
+def check(path: Path, answered: Path, strict: bool, jobs: int) -> Generator[Event, None, None]:
+    (seed, vectors), answers = _read_vectors(path), read_answers(answered)
+    if strays := answers.keys() - {vector["id"] for vector in vectors}:
+        raise CannotRun(f"{answered} answers {min(strays)!r:.60}, which is not in {path}")
+    units = {name: _Unit(path, name, [], strict) for name in EXPORTED}
+    for vector in vectors:
+        units[vector["operation"]].pairs.append((vector, answers.get(vector["id"])))
+    chosen = [name for name, unit in units.items() if any(answer for _, answer in unit.pairs)]
+    most = max(len(units[name].pairs) for name in chosen)
+    settings = Settings(Target(str(answered), (), None), seed, most, 1, strict, mode="vectors")
+    done: dict[str, CheckResult] = {}
+    offer = replace(PLAIN_OFFER, functions=frozenset(chosen))
+    results = pool.run_units(_judge, [units[name] for name in chosen], min(jobs, len(chosen)))
+    try:
+        yield RunStarted(settings, offer, tuple(chosen))
+        for result in results:
+            done[result.id] = result
+            yield CheckFinished(result)
+    except KeyboardInterrupt:
+        results.close()
+    left = [name for name, unit in units.items() if unit.pairs and name not in done]
+    skipped = {x: "interrupted" if x in chosen else "the target has no answers to it" for x in left}
+    yield conclude(settings, offer, chosen, done, skipped)

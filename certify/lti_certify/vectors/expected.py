@@ -1,0 +1,116 @@
+"""An expectation as JSON: the answer, and a tolerance that a plain comparison can use."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from lti_certify.judge.expectations import LEEWAY, Exactly, Expectation, Near
+from lti_certify.judge.floats import Array, norms, root_list
+from lti_certify.judge.roots import RootProblem
+from lti_certify.judge.sensitivity import sample_points
+from lti_certify.judge.values import Yardstick, exact_values
+from lti_certify.judge.verdicts import NEARBY, ROUNDING, UNINFORMATIVE
+from lti_certify.operations.literals import literal
+from lti_oracle import TransferCoefficients, TransferMatrix
+
+_RADII = 4.0 ** np.arange(-20, 2)
+_DIRECTIONS = np.array([1, -1, 1j])
+
+
+def expected(expectation: Expectation) -> tuple[dict[str, Any], bool]:
+    """The description, and whether the case is fragile."""
+    match answer := expectation.answer:
+        case Exactly():
+            return {"compare": "exact", "value": literal(answer.value)}, expectation.is_fragile
+        case RootProblem():
+            described, is_loose = _roots(answer)
+        case Near():
+            described, is_loose = _array(answer)
+        case Yardstick():
+            described, is_loose = _response(answer)
+    if expectation.order is not None:
+        described["order"] = expectation.order
+    return described, bool(expectation.is_fragile or is_loose)
+
+
+def _allowance(slack: Array) -> Array:
+    balanced, raw = np.nan_to_num(slack, nan=1e300, posinf=1e300)
+    plain = np.where(balanced > 0, np.fmin(ROUNDING * raw, NEARBY * balanced), ROUNDING * raw)
+    return np.asarray(np.fmax(LEEWAY * balanced, plain))
+
+
+def _short(tolerance: Any) -> float:
+    return float(f"{tolerance * 1.05:.1e}")
+
+
+def _complex(values: Array) -> dict[str, Any]:
+    """Row by row. JSON has no infinity, so null stands for it."""
+    flat = np.ravel(values).astype(complex).tolist()
+    return {
+        "real": [x.real + 0.0 if np.isfinite(x) else None for x in flat],
+        "imag": [x.imag + 0.0 if np.isfinite(x) else 0.0 for x in flat],
+    }
+
+
+def _roots(problem: RootProblem) -> tuple[dict[str, Any], bool]:
+    roots = np.array(root_list(problem.exact), dtype=complex)
+    scale = float(abs(sample_points([problem.exact, *problem.landmarks])).max()) / 16
+    radius = max((_radius(problem, x, scale) for x in set(roots[roots.imag >= 0])), default=0.0)
+    described = {
+        "compare": "roots",
+        "polynomial": literal(problem.exact),
+        **_complex(roots),
+        "tolerance": _short(radius),
+    }
+    if problem.projective:
+        described["ignore_beyond"] = _short(16 * scale)
+    return described, radius > scale / 16
+
+
+def _radius(problem: RootProblem, root: complex, scale: float) -> float:
+    """Beyond this distance from the root, no data within the allowance has one."""
+    points = root + scale * _RADII[:, None] * _DIRECTIONS
+    balanced, raw = problem.residuals(points.ravel()).reshape(2, *points.shape)
+    is_clear = ((balanced > LEEWAY) & ((raw > ROUNDING) | (balanced > NEARBY))).all(axis=1)
+    return float(scale * _RADII[is_clear.argmax() if is_clear.any() else -1])
+
+
+def _array(near: Near) -> tuple[dict[str, Any], bool]:
+    tolerance = float(_allowance(near.slack).max())
+    described = {
+        "compare": "array",
+        "shape": np.shape(near.values),
+        **_complex(near.values),
+        "tolerance": _short(tolerance),
+    }
+    if near.exact is not None:
+        described["exact"] = literal(near.exact)
+    size = np.linalg.norm(np.nan_to_num(np.ravel(near.values), posinf=0))
+    return described, bool(tolerance > UNINFORMATIVE * (size or 1))
+
+
+def _response(yardstick: Yardstick) -> tuple[dict[str, Any], bool]:
+    system, points, slack = yardstick
+    values, tolerances = exact_values(system, points), _allowance(slack)
+    is_sharp = tolerances <= UNINFORMATIVE * np.where(values.any(), norms(values), 1)
+    # The points at both ends and the sharpest ones say as much as all of them.
+    ranked = np.argsort(tolerances / (norms(values) + 1e-300), kind="stable")
+    kept = sorted({*ranked[:2], *(np.flatnonzero(is_sharp)[[0, -1]] if is_sharp.any() else ())})
+    described = {
+        "compare": "response",
+        "shape": system.shape,
+        "dt": float(Fraction(system.dt)),
+        "points": [
+            {
+                "at": {"real": points[k].real, "imag": points[k].imag},
+                **_complex(values[k]),
+                "tolerance": _short(tolerances[k]),
+            }
+            for k in kept
+        ],
+    }
+    if isinstance(system, TransferMatrix):
+        written = TransferCoefficients.of(system)
+        described["exact"] = {"num": literal(written.num), "den": literal(written.den)}
+    return described, not is_sharp.any()

@@ -1,0 +1,36 @@
+"""What each flag of a vector says about its case."""
+
+FRAGILE = "fragile"
+
+FLAGS = {
+    FRAGILE: "Rounding can lead a sound method to another answer. Skip it in a plain comparison.",
+    "continuous time": "dt is 0.",
+    "discrete time": "dt is positive.",
+    "period other than 1": "Shows a lost or defaulted sampling period.",
+    "scalar": "One input and one output.",
+    "multivariable": "More than one input or output.",
+    "non-square": "Shows a transposition, or a product in the wrong order.",
+    "static gain": "No poles: empty matrices and lists.",
+    "feedthrough": "The value at infinity is not zero.",
+    "improper": "An entry grows at infinity.",
+    "rank deficient": "The normal rank is below the smaller dimension.",
+    "stable": "There are poles, and all are strictly stable.",
+    "unstable pole": "A pole beyond the stability boundary.",
+    "boundary pole": "A pole on the imaginary axis or the unit circle.",
+    "repeated pole": "Shows a lost multiplicity.",
+    "defective pole": "A Jordan block, whose eigenvalues rounding scatters.",
+    "finite zero": "There is a zero.",
+    "pole and zero at one place": "They lie in different directions, and must not be cancelled.",
+    "uncontrollable mode": "A state that no input reaches.",
+    "unobservable mode": "A state that no output shows.",
+    "non-monic denominator": "Shows a missing normalisation.",
+    "uncancelled factor": "A numerator and its denominator share a root.",
+    "cancellation across the loop": "A pole of one path is a zero of the other.",
+    "feedthrough on both sides": "An algebraic loop.",
+    "shared dynamics": "The first two systems have the same poles.",
+    "several invariant factors": "The Smith form has more than one entry that is not constant.",
+    "slow dynamics": "All modes are slower than 1/32: shows an absolute tolerance.",
+    "fast dynamics": "All modes are faster than 32.",
+    "stiff": "The fastest mode is over 256 times the slowest.",
+    "badly scaled": "The entries span a factor of over 4096.",
+}

@@ -1,0 +1,129 @@
+"""Systems of NumPy, python-control, SciPy and SymPy, in both directions.
+
+Objects are recognised by their attributes, so no library is imported until one is asked for.
+"""
+
+from collections import namedtuple
+from importlib import import_module
+from typing import Any
+
+from lti_oracle.algebra.matrix import Matrix
+from lti_oracle.algebra.poly import Poly
+from lti_oracle.algebra.scalars import _is_listing
+from lti_oracle.errors import FormatError, ShapeError
+from lti_oracle.io import symbolic
+from lti_oracle.io.documents import from_document
+from lti_oracle.systems.coefficients import TransferCoefficients
+from lti_oracle.systems.state_space import StateSpace
+from lti_oracle.systems.transfer import TransferMatrix
+
+Exact = StateSpace | TransferMatrix | TransferCoefficients
+
+StateSpaceArrays = namedtuple("StateSpaceArrays", "A B C D dt")
+TransferArrays = namedtuple("TransferArrays", "num den dt")
+
+
+def as_system(system: Any) -> StateSpace | TransferMatrix:
+    """The exact system that another library's object, a tuple or a parsed system file describes.
+
+    A tuple is (A, B, C, D) or (num, den), with dt as an optional last item. A float means its exact
+    binary value, and an unspecified period (`dt=True`) is 1.
+
+    >>> print(as_system(([1], [2, 1])))
+    [(1/2)/(s + 1/2)]
+    """
+    found = as_written(system)
+    return found.transfer_matrix() if isinstance(found, TransferCoefficients) else found
+
+
+def as_written(system: Any) -> Exact:
+    """As `as_system`, but coefficients are not cancelled."""
+    if isinstance(system, Exact):
+        return system
+    if isinstance(system, dict):
+        return from_document(system)
+    if symbolic.is_sympy(system):
+        return symbolic.read(system)
+    *parts, dt = parts_of(system)
+    if len(parts) == 2:
+        return TransferCoefficients(parts[0], parts[1], dt or 0)
+    found = from_document({**dict(zip("ABCD", parts, strict=True)), "dt": dt or 0})
+    assert isinstance(found, StateSpace)
+    return found
+
+
+def parts_of(system: Any) -> tuple[Any, ...]:
+    """(A, B, C, D, dt) or (num, den, dt), with the numbers unread. dt may be None."""
+    if isinstance(system, tuple | list) and 2 <= len(system) <= 5:
+        count = len(system) // 2 * 2
+        parts, dt = system[:count], system[count] if len(system) > count else 0
+    elif all(hasattr(system, name) for name in "ABCD"):
+        parts, dt = [getattr(system, name) for name in "ABCD"], getattr(system, "dt", 0)
+    elif hasattr(system, "num") and hasattr(system, "den"):
+        parts, dt = [system.num, system.den], getattr(system, "dt", 0)
+    elif hasattr(system, "zeros") and hasattr(system, "to_tf"):
+        raise FormatError("zeros, poles and a gain would be rounded: pass system.to_tf()")
+    else:
+        raise TypeError(
+            "expected a system of python-control, SciPy or SymPy, (A, B, C, D) or (num, den); "
+            f"got {type(system).__name__}"
+        )
+    return *(_tables(*parts) if len(parts) == 2 else parts), 1 if dt is True else dt
+
+
+def _depth(item: Any) -> int:
+    return 1 + _depth(next(iter(item), 0)) if _is_listing(item) else 0
+
+
+def _tables(num: Any, den: Any) -> tuple[Any, Any]:
+    """SciPy writes a scalar function as two lists, and one input as a numerator for each output."""
+    if _depth(den) > 1:
+        return num, den
+    rows = [[x] for x in num] if _depth(num) == 2 else [[num]]
+    return rows, [[den]] * len(rows)
+
+
+def as_data(system: Any) -> StateSpace | TransferCoefficients:
+    found = as_written(system)
+    return TransferCoefficients.of(found) if isinstance(found, TransferMatrix) else found
+
+
+def to_numpy(system: Any) -> StateSpaceArrays | TransferArrays:
+    """The named tuple (A, B, C, D, dt) or (num, den, dt), each number rounded to binary64."""
+    np, data = import_module("numpy"), as_data(system)
+
+    def array(part: Matrix | Poly) -> Any:
+        if isinstance(part, Poly):
+            return np.array(part.coefficients(), dtype=float)
+        return np.array(part.tolist(), dtype=float).reshape(part.shape)
+
+    if isinstance(data, StateSpace):
+        A, B, C, D = map(array, data._parts().values())
+        return StateSpaceArrays(A, B, C, D, float(data.dt))
+    num, den = ([list(map(array, row)) for row in x.tolist()] for x in (data.num, data.den))
+    return TransferArrays(num, den, float(data.dt))
+
+
+def to_control(system: Any) -> Any:
+    """python-control's StateSpace or TransferFunction, rounded to binary64."""
+    control, arrays = import_module("control"), to_numpy(system)
+    return (control.ss if isinstance(arrays, StateSpaceArrays) else control.tf)(*arrays)
+
+
+def to_scipy(system: Any) -> Any:
+    """scipy.signal's StateSpace, or its TransferFunction for a scalar one; rounded to binary64."""
+    signal, arrays = import_module("scipy.signal"), to_numpy(system)
+    period = {"dt": arrays.dt} if arrays.dt else {}
+    if isinstance(arrays, StateSpaceArrays):
+        return signal.StateSpace(*arrays[:4], **period)
+    if [len(row) for row in arrays.num] != [1]:
+        raise ShapeError("SciPy has no transfer matrices: pass system.minimal_realization()")
+    # Its constructor would drop leading coefficients that are merely small.
+    function = signal.TransferFunction([1], [1], **period)
+    function.num, function.den = arrays.num[0][0], arrays.den[0][0]
+    return function
+
+
+def to_sympy(system: Any) -> Any:
+    """Exactly: SymPy's StateSpace, or a Matrix of expressions in s or z. Neither has a period."""
+    return symbolic.write(as_system(system))
