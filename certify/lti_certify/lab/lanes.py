@@ -20,8 +20,7 @@ from lti_oracle import AlgebraicNumber
 from lti_strategies import kinds
 
 LENGTH = 500
-# Shrinking is greedy, so it starts from several of the smallest failures.
-_STARTS, _ENOUGH_FAILURES, _SHRINK_BUDGET = 3, 20, 700
+_FRESH_STARTS, _FRESH_EXAMPLES, _SHRINK_BUDGET = 4, 150, 700
 # Past a time budget: for the case at hand, and for shrinking.
 _GRACE_SECONDS, _SHRINK_SECONDS = 2, 10
 
@@ -103,7 +102,7 @@ class _Search:
 
     def sample(self) -> None:
         def goes_on(case: Case) -> bool:
-            return self.visit(case) and self.failures < _ENOUGH_FAILURES
+            return self.visit(case) and not self.failures
 
         def height(case: Case) -> float | None:
             is_spent = len(self.result.cases) >= self.lane.examples
@@ -130,25 +129,32 @@ class _Search:
         best = max(x.score for _, x in self.known.values() if x.outcome is aim)
         return lambda found: found.outcome is aim and found.score >= best
 
-    def shrink(self, start: Case, wanted: Callable[[Finding], bool]) -> None:
-        key, has_begun = repr(start), False
+    def shrink(self, wanted: Callable[[Finding], bool], fresh_starts: int) -> None:
+        """Shrinking is greedy, so it starts again from any smaller case that new draws give."""
+        bound = None
 
         def fails(case: Case) -> bool:
-            nonlocal has_begun
-            has_begun = has_begun or repr(case) == key
-            return has_begun and wanted(self.test(case))
+            return (bound is None or size(case)[:2] < bound) and wanted(self.test(case))
 
         search.shrink(self.claim.strategy, self.seed, self.lane.examples, fails, _SHRINK_BUDGET)
+        for seed in range(self.seed + 2, self.seed + 2 + fresh_starts):
+            bound = size(self.having(wanted)[0])[:2]
+            if bound <= (1, 2):
+                break
+            if (
+                search.shrink(self.claim.strategy, seed, _FRESH_EXAMPLES, fails, _SHRINK_BUDGET)
+                is None
+            ):
+                break
 
     def run(self) -> None:
         is_timed = self.lane.seconds is not None
         with _cut_after(self.lane.seconds and self.lane.seconds + _GRACE_SECONDS):
             self.sample() if self.claim.box is None else self.sweep()
-        if self.claim.box is None and (aim := self.aim()):
-            wanted = self.is_wanted()
+        # A score found by climbing cannot be drawn again, and the next lane may beat it anyway.
+        if self.claim.box is None and (aim := self.aim()) in (Outcome.FAILS, Outcome.ERROR):
             with _cut_after(_SHRINK_SECONDS if is_timed else None):
-                for start in self.having(wanted)[: _STARTS if aim is Outcome.FAILS else 1]:
-                    self.shrink(start, wanted)
+                self.shrink(self.is_wanted(), _FRESH_STARTS * (aim is Outcome.FAILS))
 
     def conclude(self) -> LaneResult:
         if aim := self.aim():

@@ -1,0 +1,97 @@
+"""One seed gives one report, however the work is split."""
+
+import json
+import os
+import signal
+import time
+
+import pytest
+from distributed import LocalCluster
+
+from lti_certify.engine.certify import certify
+from lti_certify.engine.events import CheckFinished, Settings, Shard
+from lti_certify.engine.merge import merge
+from lti_certify.errors import CannotRun
+from lti_certify.reporting.documents import certificate
+from lti_certify.targets.locate import locate
+from tests.certify.support import ROOT, command, run, write_target
+
+SOURCE = f"""
+import os, sys, time
+sys.path.insert(0, {str(ROOT)!r})
+from tests.certify.specimens.careful_numpy import ss_feedback, ss_zeros, controllable_rank
+
+def ss_poles(system):
+    return np.linalg.eigvals(system[0]).real
+
+def observable_rank(system):
+    here = os.path.dirname(__file__)
+    if os.path.exists(here + "/hold"):
+        os.rename(here + "/hold", here + "/held-by-%d" % os.getppid())
+        time.sleep(25)
+    return len(system.A)
+"""
+EXAMPLES = 20
+
+
+@pytest.fixture(scope="module")
+def target(tmp_path_factory):
+    return write_target(tmp_path_factory.mktemp("split"), SOURCE)
+
+
+@pytest.fixture(scope="module")
+def whole(target):
+    finished = run(target, examples=EXAMPLES)
+    assert len(finished.findings) > 1 and any(x.repeats for x in finished.findings)
+    return json.loads(json.dumps(certificate(finished)))
+
+
+def test_merged_shards_are_the_whole_run(target, whole, tmp_path):
+    for part in (1, 2, 3):
+        options = "--shard", f"{part}/3", "--json", f"{part}.json", "--timeout", 30, "--jobs", 1
+        command("certify", target, "--examples", EXAMPLES, *options, cwd=tmp_path)
+    ended = command("merge", "3.json", "1.json", "2.json", "--json", "all.json", cwd=tmp_path)
+    assert ended.returncode == 1
+    assert json.loads((tmp_path / "all.json").read_text()) == whole
+    ended = command("merge", "1.json", "3.json", cwd=tmp_path)
+    assert ended.returncode == 2 and "shard 2/3 is missing" in ended.stderr
+
+
+def test_shards_of_different_runs_are_refused(target):
+    def shard(part, seed=0):
+        return run(target, seed=seed, examples=2, only=("ss_zeros",), shard=Shard(part, 2))
+
+    with pytest.raises(CannotRun, match="differ in --seed"):
+        merge({"a": shard(1), "b": shard(2, seed=1)})
+    with pytest.raises(CannotRun, match="both shard 1/2"):
+        merge({"a": shard(1), "b": shard(1)})
+
+
+@pytest.mark.parametrize("text", ["0/2", "3/2", "1", "a/b"])
+def test_a_bad_shard_is_refused(text):
+    ended = command("certify", "scipy", "--shard", text)
+    assert ended.returncode == 2 and "--shard" in ended.stderr
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_whole_run(target, whole, tmp_path):
+    (target.parent / "hold").touch()
+    settings = Settings(locate(str(target)), 0, EXAMPLES, 30)
+    with LocalCluster(
+        host="127.0.0.1",
+        n_workers=2,
+        threads_per_worker=1,
+        dashboard_address=None,
+        local_directory=str(tmp_path),
+    ) as cluster:
+        events = certify(settings, scheduler=cluster.scheduler_address)
+        seen = [next(events), next(events)]
+        deadline = time.monotonic() + 120
+        while not (held := list(target.parent.glob("held-by-*"))) and time.monotonic() < deadline:
+            time.sleep(0.05)
+        victim = int(held[0].name.removeprefix("held-by-"))
+        assert victim in [nanny.pid for nanny in cluster.workers.values()]
+        os.kill(victim, signal.SIGKILL)
+        seen += events
+    finished = [event.result.id for event in seen if isinstance(event, CheckFinished)]
+    assert sorted(finished) == sorted(check["id"] for check in whole["checks"])
+    assert json.loads(json.dumps(certificate(seen[-1]))) == whole
