@@ -10,11 +10,10 @@ from pathlib import Path
 
 from lti_certify.defaults import EXAMPLES
 from lti_certify.engine import pool
-from lti_certify.engine.drawing import explore
+from lti_certify.engine.drawing import cases
 from lti_certify.engine.plan import CHECKS
 from lti_certify.engine.trials import Trials
 from lti_certify.judge.verdicts import Verdict
-from lti_certify.operations.check import Case
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
 
@@ -25,11 +24,10 @@ from tests.certify.specimens.faults import FAULTS, target_source
 def verdicts(trials: Trials, seed: int, to_the_end: bool) -> list[Verdict]:
     seen: list[Verdict] = []
 
-    def visit(case: Case) -> bool:
+    for case in cases(trials.check, trials.worker.offer(), seed, EXAMPLES):
         seen.append(trials.run(case).judgement.verdict)
-        return to_the_end or seen[-1] is not Verdict.WRONG
-
-    explore(trials.check, trials.worker.offer(), seed, EXAMPLES, visit)
+        if seen[-1] is Verdict.WRONG and not to_the_end:
+            break
     return seen
 
 

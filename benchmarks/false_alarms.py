@@ -11,11 +11,10 @@ from functools import partial
 from pathlib import Path
 
 from lti_certify.engine import pool
-from lti_certify.engine.drawing import explore
+from lti_certify.engine.drawing import cases
 from lti_certify.engine.plan import CHECKS, plan
 from lti_certify.engine.trials import Trials
 from lti_certify.judge.verdicts import Verdict
-from lti_certify.operations.check import Case
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
 
@@ -37,15 +36,12 @@ def count_verdicts(seed: int, examples: int, unit: str) -> Outcome:
         worker.offer()
         trials, began = Trials(CHECKS[check], worker), time.perf_counter()
 
-        def visit(case: Case) -> bool:
+        for case in cases(trials.check, worker.offer(), seed, examples):
             found = trials.run(case).judgement
             trials.known.clear()
             counts[found.verdict] += 1
             if found.verdict.fails(strict=False):
                 alarms.append(f"{found.verdict} {found.reason} {found.error}: {case!r}")
-            return True
-
-        explore(trials.check, trials.worker.offer(), seed, examples, visit)
     return target, check, counts, alarms, time.perf_counter() - began
 
 

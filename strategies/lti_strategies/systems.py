@@ -8,7 +8,7 @@ from hypothesis import assume
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
-from lti_oracle import Poly, RationalFunction, StateSpace, TransferMatrix
+from lti_oracle import Matrix, Poly, RationalFunction, StateSpace, TransferMatrix
 from lti_oracle.algebra.poly import product
 from lti_strategies import families
 from lti_strategies.draws import (
@@ -140,10 +140,15 @@ def _in_binary64(family: Family[StateSpace]) -> Family[StateSpace]:
     def build(draw: st.DrawFn, shape: Shape, dt: Fraction, demands: Demands) -> StateSpace:
         system = family(draw, shape, dt, demands)
         parts = system.A, system.B, system.C, system.D
-        assume(all(float(x) == x for part in parts for row in part.tolist() for x in row))
+        assume(all(map(_is_binary64, parts)))
         return system
 
     return build
+
+
+def _is_binary64(matrix: Matrix) -> bool:
+    """The denominators are modest powers of two already."""
+    return all(int(x.p).bit_length() <= 53 or float(x.p) == int(x.p) for x in matrix._raw.entries())
 
 
 def _as_plant(family: Family[StateSpace]) -> Family[TransferMatrix]:

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from lti_certify.engine.drawing import explore
+from lti_certify.engine.drawing import cases
 from lti_certify.engine.events import Settings
 from lti_certify.engine.plan import CHECKS
 from lti_certify.engine.scripts import reproducer
@@ -40,13 +40,9 @@ def test_fault_is_called_wrong_and_reproduced(name, check, tmp_path, monkeypatch
     target = locate(str(write_target(tmp_path, target_source(name))))
     with closing(Worker(target, timeout=30)) as worker:
         trials = Trials(CHECKS[check], worker)
-        explore(
-            trials.check,
-            trials.worker.offer(),
-            0,
-            200,
-            lambda case: trials.run(case).judgement.verdict != "wrong",
-        )
+        for case in cases(trials.check, worker.offer(), 0, 200):
+            if trials.run(case).judgement.verdict == "wrong":
+                break
     case, trial = trials.known.popitem()
     assert trial.judgement.verdict == "wrong"
 

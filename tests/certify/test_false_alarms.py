@@ -1,8 +1,14 @@
 """Correct targets come out clean, and a pass means that something was decided."""
 
+from contextlib import closing
+
 import pytest
 
 from lti_certify.engine.plan import CHECKS
+from lti_certify.engine.trials import Trials
+from lti_certify.targets.locate import locate
+from lti_certify.targets.process import Worker
+from lti_oracle import StateSpace
 from tests.certify.support import CAREFUL, EXACT, run, write_target
 
 
@@ -51,3 +57,13 @@ def test_a_default_run_reaches_hard_systems():
     assert poles.largest == {"order": 8, "outputs": 4, "inputs": 4}
     assert {"slow dynamics", "fast dynamics", "stiff", "badly scaled"} <= set(poles.kinds)
     assert sums.kinds["shared dynamics"] >= 10
+
+
+def test_a_pole_that_rounding_leaves_beside_the_origin_convicts_nobody():
+    """A deadbeat design in binary64 has a pole at 2⁻⁴⁹, where no float can evaluate the loop."""
+    A = [[0, "-1/4", 0, 0], [1, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0, -1]]
+    B = [[1, 0, 0], [0, 0, 0], [-1, 1, 0], [0, 0, 1]]
+    C = [[-3, 3, 3, 0], [0, 0, -6, -2], [-3, 3, 0, -2]]
+    with closing(Worker(locate(str(CAREFUL)), timeout=30)) as worker:
+        trial = Trials(CHECKS["assign-unity-feedback/ss"], worker).run((StateSpace(A, B, C, dt=2),))
+    assert not trial.judgement.verdict.fails(strict=True)

@@ -1,9 +1,12 @@
 """Tells the faults of an earlier run from new ones. `docs/ci.md` gives the rules."""
 
+from collections.abc import Iterable
+from itertools import islice
 from typing import NamedTuple
 
 from lti_certify.engine import drawing
 from lti_certify.engine.events import CheckResult, Recheck, Settings, Status
+from lti_certify.engine.given import given_cases
 from lti_certify.engine.plan import CHECKS
 from lti_certify.engine.replay import case_of, status
 from lti_certify.engine.triage import MAX_SIGNATURES, traits
@@ -51,13 +54,13 @@ class Excuses:
                 self.changed += [case] * (now is Status.CHANGED and self._fails(case))
         return rechecks
 
-    def look_for_regressions(self, tried: list[Case]) -> tuple[list[Case], str | None]:
+    def look_for_regressions(self) -> tuple[list[Case], str | None]:
         """The cases that fail now as they did not in the baseline, and a note."""
         baseline = self.settings.baseline
         if baseline is None or not self.known:
             return self.changed, None
         before = next((x for x in baseline.results if x.id == self.check.id), None)
-        cases = self._cases_of(before, tried)
+        cases = self._cases_of(before)
         if before is None or before.cases is None or cases is None:
             return self.changed, "the baseline's cases cannot be drawn again, so make a new one"
         self.trials.losses.clear()
@@ -76,18 +79,17 @@ class Excuses:
         note = f"{len(worse)} of the baseline's cases fail in a new way" if worse else None
         return self.changed + worse, note
 
-    def _cases_of(self, before: CheckResult | None, tried: list[Case]) -> list[Case] | None:
+    def _cases_of(self, before: CheckResult | None) -> list[Case] | None:
         """None unless they are the very cases that the baseline tried."""
         if before is None or before.cases is None or self.settings.baseline is None:
             return None
-        count, earlier = before.counts.total(), self.settings.baseline.settings
-        if drawing.digest(tried[:count]) == before.cases.digest:
-            return tried[:count]
-        if self.settings.systems or earlier.systems:
-            return None
-        offer = self.trials.worker.offer()
-        cases = drawing.drawn_cases(self.check, offer, earlier.seed, earlier.examples)[:count]
-        return cases if drawing.digest(cases) == before.cases.digest else None
+        earlier, offer = self.settings.baseline.settings, self.trials.worker.offer()
+        again: Iterable[Case] = drawing.cases(self.check, offer, earlier.seed, earlier.examples)
+        if earlier.systems:
+            again = given_cases(self.check, self.settings.systems.values())[0]
+        cases = list(islice(again, max(before.counts.total(), 0)))
+        is_same = drawing.digest(map(drawing.fingerprint, cases)) == before.cases.digest
+        return cases if is_same else None
 
     def _fails(self, case: Case) -> bool:
         return self.trials.run(case).judgement.verdict.fails(self.settings.strict)

@@ -2,7 +2,7 @@
 
 import contextlib
 import hashlib
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from typing import TypeVar
 from unittest import mock
 
@@ -15,7 +15,8 @@ from hypothesis.strategies import SearchStrategy
 T = TypeVar("T")
 
 # Hypothesis often repeats a small value; only distinct ones count as examples.
-_DRAWS_PER_EXAMPLE = 10
+DRAWS_PER_EXAMPLE = 10
+_PHASES = (Phase.generate, Phase.shrink)
 
 
 class Stop(BaseException):
@@ -54,7 +55,7 @@ def explore(
             if not goes_on or len(seen) >= examples:
                 raise Stop
 
-    _run(strategy, seed, examples * _DRAWS_PER_EXAMPLE, test)
+    _run(strategy, seed, examples * DRAWS_PER_EXAMPLE, test)
     if errors:
         raise errors[0]
 
@@ -73,7 +74,7 @@ def shrink(
             smallest = value
             raise _Failed
 
-    _run(strategy, seed, examples * _DRAWS_PER_EXAMPLE, test)
+    _run(strategy, seed, examples * DRAWS_PER_EXAMPLE, test)
     return smallest
 
 
@@ -95,9 +96,14 @@ def _run(
     seed: int,
     draws: int,
     test: Callable[[T], None],
-    phases: tuple[Phase, ...] = (Phase.generate, Phase.shrink),
+    phases: tuple[Phase, ...] = _PHASES,
 ) -> None:
-    settings = hypothesis.settings(
+    with repeatable(), contextlib.suppress(_Failed):
+        hypothesis.seed(seed)(settings(draws, phases)(hypothesis.given(strategy)(test)))()
+
+
+def settings(draws: int, phases: tuple[Phase, ...] = _PHASES) -> hypothesis.settings:
+    return hypothesis.settings(
         parent=hypothesis.settings.get_profile("default"),
         max_examples=draws,
         phases=phases,
@@ -107,6 +113,10 @@ def _run(
         suppress_health_check=list(HealthCheck),
         verbosity=Verbosity.quiet,
     )
+
+
+@contextlib.contextmanager
+def repeatable() -> Iterator[None]:
     # Hypothesis mixes in literals from whichever source files are imported, and caches them in the
     # working directory. One seed would then give other cases in another process or installation.
     no_literals = mock.patch.object(
@@ -118,5 +128,5 @@ def _run(
         ConjectureRunner, "generate_mutations_from", lambda *_, **__: None, create=True
     )
     # A flaky target makes Hypothesis give up on shrinking; what was found so far still stands.
-    with no_literals, no_variations, contextlib.suppress(Stop, _Failed, hypothesis.errors.Flaky):
-        hypothesis.seed(seed)(settings(hypothesis.given(strategy)(test)))()
+    with no_literals, no_variations, contextlib.suppress(Stop, hypothesis.errors.Flaky):
+        yield

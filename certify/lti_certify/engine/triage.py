@@ -2,7 +2,13 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from lti_certify.engine.simplify import PLAINEST_METHOD, complexity, simplify, systems_of
+from lti_certify.engine.simplify import (
+    PLAINEST_METHOD,
+    complexity,
+    numbers_in,
+    simplify,
+    systems_of,
+)
 from lti_certify.engine.trials import Signature, Trials
 from lti_certify.judge.floats import Data, order
 from lti_certify.operations.check import Case
@@ -11,6 +17,7 @@ from lti_oracle import Matrix, PolyMatrix, StateSpace
 Predicate = Callable[[Case], bool]
 
 _SIMPLIFY_BUDGET = 600
+_FEW_NUMBERS = 12
 MAX_SIGNATURES = 8
 _MAX_TRIGGERS = 3
 
@@ -57,15 +64,20 @@ def counterexamples(
             fails = _another_fault(trials, signature, list(map(traits, shrunk)), is_excused)
             if not any(map(fails, group)):
                 break
-            shrink(fails)
-            start = min(filter(fails, list(trials.known)), key=complexity)
-            smallest = simplify(
-                start, list(trials.check.parameters.values()), fails, _SIMPLIFY_BUDGET
-            )
+            smallest = _simplified(trials, fails)
+            if len(numbers_in(smallest)) > _FEW_NUMBERS:
+                # Shrinking the recipe can undo a change of basis, which no edit of entries can.
+                shrink(fails)
+                smallest = _simplified(trials, fails)
             # A trigger that contains the new one was only a poorer shrink of the same fault.
             shrunk = [case for case in shrunk if not traits(smallest) <= traits(case)] + [smallest]
         found += shrunk
     return found
+
+
+def _simplified(trials: Trials, fails: Predicate) -> Case:
+    start = min(filter(fails, list(trials.known)), key=complexity)
+    return simplify(start, list(trials.check.parameters.values()), fails, _SIMPLIFY_BUDGET)
 
 
 def simplest(trials: Trials, failures: Iterable[Case]) -> list[Case]:

@@ -1,5 +1,6 @@
 """Exact data as binary64 arrays, and back."""
 
+import math
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -16,12 +17,17 @@ _MOST_SHOWN = 2000
 
 
 def array(matrix: Matrix) -> Array:
-    entries = [int(x.p) / int(x.q) for x in matrix._raw.entries()]
-    return np.array(entries, dtype=float).reshape(matrix.shape)
+    above, below = matrix._raw.numer_denom()
+    return _quotients(above.entries(), int(below)).reshape(matrix.shape)
 
 
 def vector(poly: Poly) -> Array:
-    return np.array([int(x.p) / int(x.q) for x in poly._raw.coeffs()[::-1]] or [0.0])
+    return _quotients(poly._raw.numer().coeffs()[::-1] or [0], int(poly._raw.denom()))
+
+
+def _quotients(above: list[Any], below: int) -> Array:
+    """Python divides integers of any length with one rounding."""
+    return np.array([int(x) / below for x in above], dtype=float)
 
 
 def quadruple(system: StateSpace) -> tuple[Array, Array, Array, Array]:
@@ -64,10 +70,17 @@ def rounded(system: Data) -> Data:
     return TransferCoefficients(nearest.num, nearest.den, dt)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=1024)
 def root_list(poly: Poly) -> tuple[complex, ...]:
     """The exact roots, each rounded once and repeated by its multiplicity."""
-    return tuple(complex(root) for root in roots(poly) for _ in range(root.multiplicity))
+    found = [x for factor, power in poly.factors() for x in _simple_roots(factor) * power]
+    return tuple(sorted(found, key=lambda root: (root.real, root.imag)))
+
+
+@lru_cache(maxsize=1024)
+def _simple_roots(factor: Poly) -> list[complex]:
+    """Planted factors recur from case to case."""
+    return list(map(complex, roots(factor)))
 
 
 def norms(stack: Array) -> Array:
@@ -76,7 +89,7 @@ def norms(stack: Array) -> Array:
 
 
 def norm(matrix: Array) -> float:
-    return float(np.linalg.norm(matrix))
+    return math.sqrt(np.vdot(matrix, matrix).real)
 
 
 def singular_values(stack: Array) -> Array:

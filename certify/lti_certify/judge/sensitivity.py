@@ -70,13 +70,14 @@ class Response:
         return Response(self.values * gain, self.slack * abs(gain))
 
     def inverse(self) -> Response:
-        inverse = _inverse(self.values)
+        inverse = _trusted_inverse(self.values, self.slack)
         return Response(inverse, self.slack * norms(inverse) ** 2)
 
     def feedback(self, back: Response) -> Response:
         outputs, inputs = self.values.shape[1:]
-        at_output = _inverse(np.eye(outputs) + self.values @ back.values)
-        at_input = _inverse(np.eye(inputs) + back.values @ self.values)
+        gain = self @ back
+        at_output = _trusted_inverse(np.eye(outputs) + gain.values, gain.slack)
+        at_input = _trusted_inverse(np.eye(inputs) + back.values @ self.values, gain.slack)
         closed = self.values @ at_input
         slack = norms(at_output) * self.slack * norms(at_input) + norms(closed) ** 2 * back.slack
         return Response(closed, slack)
@@ -88,6 +89,13 @@ def _inverse(stack: Array) -> Array:
     except np.linalg.LinAlgError:
         # Singular at some point: the slack there becomes NaN, and that point convicts nobody.
         return np.array([_inverse(one) for one in stack]) if stack.ndim > 2 else stack * np.nan
+
+
+def _trusted_inverse(stack: Array, slack: Array) -> Array:
+    """NaN where rounding alone can make the matrix singular: the true inverse may be any size."""
+    inverse = _inverse(stack)
+    is_lost = norms(inverse) * slack[0] * np.finfo(float).eps > 0.01
+    return np.where(is_lost[:, None, None], np.nan, inverse)
 
 
 def state_space_response(A: Array, B: Array, C: Array, D: Array, points: Array) -> Response:

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from flint import fmpq_poly
 
 from lti_certify.judge.answers import Answer, form_of, require_finite, system_text
 from lti_certify.judge.evidence import Systems
 from lti_certify.judge.floats import (
     Array,
     Data,
-    array,
     array_text,
     norms,
     number_text,
@@ -36,11 +36,12 @@ from lti_certify.judge.verdicts import (
 from lti_oracle import (
     Poly,
     RationalFunction,
-    RationalMatrix,
     SingularError,
     TransferCoefficients,
     TransferMatrix,
 )
+from lti_oracle.algebra.poly import complex_quotients
+from lti_oracle.algebra.scalars import to_fmpq
 
 # An answer of higher order would take minutes to evaluate exactly.
 _LARGEST_EXACT_ORDER = 150
@@ -50,19 +51,26 @@ def exact_values(system: Data | TransferMatrix, points: Array) -> Array:
     """The exact values, each rounded once. At a pole, infinity."""
     if isinstance(system, TransferCoefficients):
         # Entry by entry: rounded denominators share nothing, so their common multiple is huge.
-        parts = [RationalMatrix([[RationalFunction(*x)]]) for row in system._pairs() for x in row]
+        entries = [RationalFunction(*pair) for row in system._pairs() for pair in row]
+        parts = [([x.numerator._raw], x.denominator._raw) for x in entries]
     else:
-        parts = [system.transfer_matrix().matrix]
-    values = [[_exact_value(part, point) for part in parts] for point in points.tolist()]
-    return np.reshape(values, (len(points), *system.shape))
+        matrix = system.transfer_matrix().matrix
+        parts = [([x for row in matrix.numerator._rows() for x in row], matrix.denominator._raw)]
+    values = [_exact_values(parts, point) for point in points.tolist()]
+    return np.array(values, dtype=complex).reshape(len(points), *system.shape)
 
 
-def _exact_value(matrix: RationalMatrix, point: complex) -> Array:
-    try:
-        real, imag = matrix.evaluate(point.real, point.imag)
-        return np.asarray(array(real) + 1j * array(imag))
-    except (SingularError, OverflowError):
-        return np.full(matrix.shape, np.inf, dtype=complex)
+def _exact_values(parts: list[tuple[list[fmpq_poly], fmpq_poly]], point: complex) -> list[complex]:
+    """Of each numerator over its denominator."""
+    real, imag = to_fmpq(point.real), to_fmpq(point.imag)
+    values = []
+    for numerators, den in parts:
+        try:
+            pairs = complex_quotients(numerators, den, real, imag)
+            values += [complex(int(a.p) / int(a.q), int(b.p) / int(b.q)) for a, b in pairs]
+        except (SingularError, OverflowError):
+            values += [complex(np.inf)] * len(numerators)
+    return values
 
 
 def grade(gaps: Array, sizes: Array, slack: Array) -> tuple[Verdict, str, float, int]:

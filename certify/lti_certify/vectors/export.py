@@ -70,13 +70,11 @@ def _vector(check: Check, case: Case, number: int) -> dict[str, Any] | None:
 
 def _lines(seed: int, examples: int, name: str) -> tuple[str, list[str]]:
     check, lines = EXPORTED[name], list[str]()
-
-    def keep(case: Case) -> bool:
+    for case in drawing.cases(check, PLAIN_OFFER, seed, 2 * examples):
         if vector := _vector(check, case, len(lines) + 1):
             lines.append(json.dumps(vector, allow_nan=False, separators=(",", ":")))
-        return len(lines) < examples
-
-    drawing.explore(check, PLAIN_OFFER, seed, 2 * examples, keep)
+        if len(lines) == examples:
+            break
     return name, lines
 
 

@@ -34,7 +34,8 @@ def bounds(ball: arb) -> Interval:
 
 def centre(ball: arb) -> Fraction:
     mantissa, exponent = ball.mid().man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)
+    top, shift = int(mantissa), int(exponent)
+    return Fraction(top << shift) if shift >= 0 else Fraction(top, 1 << -shift)
 
 
 def radius(ball: arb) -> Fraction:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from flint import fmpq_poly
+from flint import fmpq_poly, fmpz_poly
 
-from lti_oracle.algebra import reduction
+from lti_oracle.algebra import bareiss, modular, reduction
 from lti_oracle.algebra.forms import _polynomial, popov_form
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly_matrix import PolyMatrix
@@ -28,6 +28,25 @@ class CommonDivisor:
     quotients: Pair
     bezout: Pair
     side: Literal["left", "right"]
+
+    @staticmethod
+    def _of(divisor: PolyMatrix, pair: Pair, side: Literal["left", "right"]) -> CommonDivisor:
+        """The witnesses cost far more than the divisor, so each is computed when first read."""
+        found = object.__new__(CommonDivisor)
+        vars(found).update(divisor=divisor, side=side, _pair=pair)
+        return found
+
+    def _witness(self, name: str) -> Pair:
+        if name not in ("quotients", "bezout"):
+            raise AttributeError(f"'CommonDivisor' object has no attribute {name!r}")
+        turn = PolyMatrix.transpose if self.side == "left" else lambda matrix: matrix
+        G, A, B = map(turn, (self.divisor, *vars(self)["_pair"]))
+        X, Y = _bezout(A, B) if name == "bezout" else (_quotient(A, G), _quotient(B, G))
+        vars(self)[name] = witness = turn(X), turn(Y)
+        return witness
+
+    if not TYPE_CHECKING:
+        __getattr__ = _witness
 
     def is_trivial(self) -> bool:
         """Whether the divisor is unimodular, so that the two matrices are coprime."""
@@ -60,18 +79,31 @@ class CommonDivisor:
 def gcrd(first: PolyMatrix | Matrix, second: PolyMatrix | Matrix) -> CommonDivisor:
     """The greatest common right divisor: square, in row Popov form, singular if [A; B] is."""
     first, second = _polynomial(first), _polynomial(second)
-    (top, width), (bottom, other_width) = first.shape, second.shape
+    width, other_width = first.shape[1], second.shape[1]
     if width != other_width:
         raise ShapeError(f"a g.c.r.d. needs equal column counts, got {width} and {other_width}")
+    # A constant factor on a row changes nothing, so the denominators are left out.
+    rows = [*first._integers, *second._integers]
+    rows += [[fmpz_poly()] * width] * (width - len(rows))
+    return CommonDivisor._of(_row_basis(rows, width), (first, second), "right")
+
+
+def _row_basis(rows: bareiss.IntegerRows, width: int) -> PolyMatrix:
+    """In Popov form, for a matrix with no fewer rows than columns."""
+    minors = [bareiss.determinant(part) for part in (rows[:width], rows[len(rows) - width :])]
+    if minors[0].gcd(minors[1]).degree() == 0:
+        return PolyMatrix.identity(width)
+    minor = minors[0] or minors[1] or bareiss.full_minor(rows, width)
+    if not minor or (basis := modular.popov_basis(rows, minor)) is None:
+        reduction.popov(basis := [list(map(fmpq_poly, row)) for row in rows], width)
+    return PolyMatrix._from_rows(basis[:width], width)
+
+
+def _bezout(first: PolyMatrix, second: PolyMatrix) -> Pair:
+    (top, width), bottom = first.shape, second.shape[0]
     padding = PolyMatrix.zeros(max(0, width - top - bottom), width)
-    reduced = popov_form(PolyMatrix.block([[first], [second], [padding]]))
-    divisor = reduced.form[:width, :]
-    return CommonDivisor(
-        divisor,
-        (_quotient(first, divisor), _quotient(second, divisor)),
-        (reduced.left[:width, :top], reduced.left[:width, top : top + bottom]),
-        "right",
-    )
+    left = popov_form(PolyMatrix.block([[first], [second], [padding]])).left
+    return left[:width, :top], left[:width, top : top + bottom]
 
 
 def gcld(first: PolyMatrix | Matrix, second: PolyMatrix | Matrix) -> CommonDivisor:
@@ -81,7 +113,8 @@ def gcld(first: PolyMatrix | Matrix, second: PolyMatrix | Matrix) -> CommonDivis
         raise ShapeError(
             f"a g.c.l.d. needs equal row counts, got {first.shape[0]} and {second.shape[0]}"
         )
-    return gcrd(first.transpose(), second.transpose())._transpose()
+    divisor = gcrd(first.transpose(), second.transpose()).divisor.transpose()
+    return CommonDivisor._of(divisor, (first, second), "left")
 
 
 def _quotient(multiple: PolyMatrix, divisor: PolyMatrix) -> PolyMatrix:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar, overload
 
 from lti_oracle.algebra.display import table_latex, table_text
@@ -24,7 +24,7 @@ def rectangular(rows: Any, shape: Shape | None) -> tuple[list[list[Any]], Shape]
     elif len(getattr(rows, "shape", ())) == 2 and hasattr(rows, "tolist"):
         # Iterating over a numpy.matrix would give matrices, not rows.
         rows, shape = rows.tolist(), shape or rows.shape
-    table = [_as_list(row) for row in _as_list(rows)]
+    table = [row if type(row) is list else _as_list(row) for row in _as_list(rows)]
     if shape is None:
         shape = (len(table), len(table[0]) if table else 0)
     shape = operator.index(shape[0]), operator.index(shape[1])
@@ -145,8 +145,8 @@ class Grid(Value, Generic[Entry]):
         """Two integers give an entry. Slices or lists of indices give a submatrix."""
         if not isinstance(index, tuple) or len(index) != 2:
             raise TypeError("index a matrix with a row and a column, or call tolist()")
-        rows, columns = (_select(*pair) for pair in zip(index, self._shape, strict=True))
-        if not any(isinstance(part, slice | Iterable) for part in index):
+        rows, columns = _select(index[0], self._shape[0]), _select(index[1], self._shape[1])
+        if not (_is_selection(index[0]) or _is_selection(index[1])):
             return self._entry(rows[0], columns[0])
         table = self._table()
         chosen = [[table[i][j] for j in columns] for i in rows]
@@ -210,8 +210,12 @@ class Grid(Value, Generic[Entry]):
         return table_latex(self._cells(variable, True))
 
 
+def _is_selection(part: Any) -> bool:
+    return isinstance(part, slice) or hasattr(part, "__iter__")
+
+
 def _select(part: Any, size: int) -> Sequence[int]:
     everything = range(size)
     if isinstance(part, slice):
         return everything[part]
-    return [everything[index] for index in (part if isinstance(part, Iterable) else [part])]
+    return [everything[index] for index in (part if _is_selection(part) else [part])]

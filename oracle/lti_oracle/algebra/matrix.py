@@ -27,12 +27,30 @@ class Matrix(Grid[Fraction]):
 
     def __init__(self, rows: Any, shape: Shape | None = None) -> None:
         table, self._shape = rectangular(rows, shape)
-        self._raw = fmpq_mat(*self._shape, [to_fmpq(entry) for row in table for entry in row])
+        self._raw = fmpq_mat(
+            *self._shape, [x if type(x) is int else to_fmpq(x) for row in table for x in row]
+        )
 
     @staticmethod
     def _wrap(raw: fmpq_mat) -> Matrix:
         matrix = object.__new__(Matrix)
         matrix._raw, matrix._shape = raw, (raw.nrows(), raw.ncols())
+        return matrix
+
+    @classmethod
+    def zeros(cls, rows: int, columns: int) -> Matrix:
+        # FLINT would abort on a negative size.
+        return (
+            Matrix._wrap(fmpq_mat(rows, columns))
+            if min(rows, columns) >= 0
+            else cls([], (rows, columns))
+        )
+
+    @classmethod
+    def identity(cls, size: int) -> Matrix:
+        matrix = cls.zeros(size, size) if size >= 0 else cls.diagonal([], (size, size))
+        for index in range(size):
+            matrix._raw[index, index] = 1
         return matrix
 
     def _table(self) -> list[list[fmpq]]:
@@ -63,7 +81,7 @@ class Matrix(Grid[Fraction]):
         return sum((self[i, i] for i in range(self._shape[0])), Fraction(0))
 
     def rank(self) -> int:
-        return len(self._echelon()[1])
+        return self._raw.numer_denom()[0].rank()
 
     def inverse(self) -> Matrix:
         self._require_square("inverse")
@@ -92,6 +110,11 @@ class Matrix(Grid[Fraction]):
 
     def __mul__(self, factor: Scalar) -> Matrix:
         return Matrix._wrap(self._raw * to_fmpq(factor)) if is_number(factor) else NotImplemented
+
+    def __eq__(self, other: object) -> bool:
+        return self._raw == other._raw if isinstance(other, Matrix) else NotImplemented
+
+    __hash__ = Grid.__hash__
 
     def _literals(self) -> list[list[int | str]]:
         return [[to_literal(entry) for entry in row] for row in self._table()]

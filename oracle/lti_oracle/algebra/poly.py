@@ -26,7 +26,7 @@ def to_fmpq_poly(value: Any) -> fmpq_poly:
     """From a Poly, a number, or coefficients with the highest power first."""
     if isinstance(value, Poly):
         return value._raw
-    if isinstance(value, str) or not isinstance(value, Iterable):
+    if type(value) in (int, fmpq) or not isinstance(value, Iterable) or isinstance(value, str):
         return fmpq_poly([to_fmpq(value)])
     if not _is_listing(value):
         raise TypeError(
@@ -86,7 +86,9 @@ class Poly(Value):
         if not self:
             raise UndefinedError("the zero polynomial has no factorization")
         found = [(Poly._wrap(monic(factor)), power) for factor, power in self._raw.factor()[1]]
-        return tuple(sorted(found, key=lambda pair: (pair[0].degree(), pair[0].coefficients())))
+        return tuple(
+            sorted(found, key=lambda pair: (pair[0].degree(), pair[0]._raw.coeffs()[::-1]))
+        )
 
     def __call__(self, point: Scalar) -> Fraction:
         return to_fraction(self._raw(to_fmpq(point)))
@@ -134,7 +136,7 @@ class Poly(Value):
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Poly):
             return self._raw == other._raw
-        if isinstance(other, fmpq | fmpz):  # These never equal a Fraction.
+        if isinstance(other, (int, fmpq, fmpz)):  # FLINT's never equal a Fraction.
             return self.degree() < 1 and self._raw[0] == other
         if is_number(other):
             return self.degree() < 1 and self(0) == other
@@ -142,7 +144,9 @@ class Poly(Value):
 
     def __hash__(self) -> int:
         # A constant equals its number, so it must hash like it.
-        return hash(self(0)) if self.degree() < 1 else hash(self.coefficients())
+        if self.degree() < 1:
+            return hash(self(0))
+        return hash((*map(int, self._raw.numer().coeffs()), int(self._raw.denom())))
 
     def _literals(self) -> list[int | str]:
         return [to_literal(coefficient) for coefficient in self._raw.coeffs()[::-1]] or [0]
@@ -180,8 +184,20 @@ def lcm(polys: Iterable[Poly]) -> Poly:
     return Poly._wrap(monic(result))
 
 
+def complex_quotients(
+    numerators: Iterable[fmpq_poly], den: fmpq_poly, real: fmpq, imag: fmpq
+) -> list[tuple[fmpq, fmpq]]:
+    """Real and imaginary part of each numerator over `den`, at real + i·imag."""
+    # The point is a root of this real quadratic, so a remainder has the same value there.
+    quadratic = fmpq_poly([real * real + imag * imag, -2 * real, 1])
+    rest = den % quadratic
+    c, d = rest(real), rest[1] * imag
+    if not (size := c * c + d * d):
+        raise SingularError(f"{real} + {imag}i is a pole")
+    c, d = c / size, d / size
+    values = [((rest := x % quadratic)(real), rest[1] * imag) for x in numerators]
+    return [(a * c + b * d, b * c - a * d) for a, b in values]
+
+
 def complex_value(poly: fmpq_poly, real: fmpq, imag: fmpq) -> tuple[fmpq, fmpq]:
-    """Real and imaginary part of the value at real + i·imag."""
-    # The point is a root of this real quadratic, so the remainder has the same value there.
-    remainder = poly % fmpq_poly([real * real + imag * imag, -2 * real, 1])
-    return remainder[0] + remainder[1] * real, remainder[1] * imag
+    return complex_quotients([poly], fmpq_poly([1]), real, imag)[0]

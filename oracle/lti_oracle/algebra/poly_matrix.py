@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq_poly, fmpz, fmpz_poly
 
-from lti_oracle.algebra import bareiss, reduction
+from lti_oracle.algebra import bareiss, elimination, reduction
 from lti_oracle.algebra.display import polynomial_text
 from lti_oracle.algebra.grid import Grid, Shape, rectangular
 from lti_oracle.algebra.matrix import Matrix
@@ -46,7 +46,7 @@ class PolyMatrix(Grid[Poly]):
         for row in rows:
             for entry in row:
                 den = den.lcm(entry.denom())
-        self._integers = [[entry.numer() * (den // entry.denom()) for entry in row] for row in rows]
+        self._integers = [[(x if den == 1 else x * den).numer() for x in row] for row in rows]
         self._den, self._shape = den, (len(rows), columns)
 
     @staticmethod
@@ -58,11 +58,23 @@ class PolyMatrix(Grid[Poly]):
     @staticmethod
     def _from_integers(rows: bareiss.IntegerRows, den: fmpz, columns: int) -> PolyMatrix:
         """`den` is positive, but need not be the least common denominator."""
+        common = den
+        for entry in (entry for row in rows for entry in row) if den != 1 else ():
+            if (common := common.gcd(entry.content())) == 1:
+                break
+        if common != 1:
+            rows, den = [[entry // common for entry in row] for row in rows], den // common
         matrix = object.__new__(PolyMatrix)
         matrix._integers, matrix._den, matrix._shape = rows, den, (len(rows), columns)
-        if den != 1:
-            matrix._store(matrix._rows(), columns)
         return matrix
+
+    @classmethod
+    def _from_table(cls, table: Sequence[Sequence[Any]], shape: Shape) -> PolyMatrix:
+        return PolyMatrix._from_rows([[x._raw for x in row] for row in table], shape[1])
+
+    def transpose(self) -> PolyMatrix:
+        columns = [[row[j] for row in self._integers] for j in range(self._shape[1])]
+        return PolyMatrix._from_integers(columns, self._den, self._shape[0])
 
     def _rows(self) -> reduction.Rows:
         return [[fmpq_poly(entry, self._den) for entry in row] for row in self._integers]
@@ -112,12 +124,14 @@ class PolyMatrix(Grid[Poly]):
     def invariant_factors(self) -> tuple[Poly, ...]:
         """The nonzero diagonal of the Smith form: monic, each dividing the next."""
         height, width = self._shape
-        det = self.det()._raw if height == width > 0 else None
+        is_generic = height == width > 3 and self.degree() < 2 * height and self.is_row_reduced()
         # The square of the last factor but one divides the determinant.
+        det = self.det()._raw if is_generic else None
         if det and det.gcd(det.derivative()).is_one():
             return (Poly(1),) * (height - 1) + (Poly._wrap(det).monic(),)
-        diagonal, _, _ = reduction.smith(self._rows(), width, [[]] * height, [[]] * width)
-        return tuple(map(Poly._wrap, diagonal))
+        if (found := elimination.invariant_factors(self._integers)) is None:
+            found = reduction.smith(self._rows(), width, [[]] * height, [[]] * width)[0]
+        return tuple(Poly._wrap(factor).monic() for factor in found)
 
     def is_unimodular(self) -> bool:
         """Whether the matrix has a polynomial inverse."""
@@ -160,6 +174,17 @@ class PolyMatrix(Grid[Poly]):
         numerator = raw.numer()
         rows = [[entry * numerator for entry in row] for row in self._integers]
         return PolyMatrix._from_integers(rows, self._den * raw.denom(), self._shape[1])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PolyMatrix):
+            return NotImplemented
+        return (self._shape, self._den, self._integers) == (
+            other._shape,
+            other._den,
+            other._integers,
+        )
+
+    __hash__ = Grid.__hash__
 
     def _arguments(self) -> tuple[Any, ...]:
         return self._with_shape([[entry._literals() for entry in row] for row in self.tolist()])

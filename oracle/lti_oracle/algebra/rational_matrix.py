@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from flint import fmpq_poly
+from flint import fmpq_poly, fmpz
 
+from lti_oracle.algebra import elimination
 from lti_oracle.algebra.grid import Grid, Shape, rectangular
 from lti_oracle.algebra.matrix import Matrix
-from lti_oracle.algebra.poly import Poly, complex_value, lcm
+from lti_oracle.algebra.poly import Poly, complex_quotients, lcm
 from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational import Operand, RationalFunction, _lift
 from lti_oracle.algebra.scalars import Scalar, to_fmpq
@@ -28,30 +29,35 @@ class RationalMatrix(Grid[RationalFunction]):
     _den: Poly
 
     def __init__(self, rows: Any, shape: Shape | None = None) -> None:
+        if isinstance(rows, Matrix | PolyMatrix) and shape is None:
+            self._num = (
+                rows if isinstance(rows, PolyMatrix) else PolyMatrix(rows._table(), rows.shape)
+            )
+            self._den, self._shape = Poly(1), rows.shape
+            return
         table, self._shape = rectangular(rows, shape)
         entries = [
             [x if isinstance(x, RationalFunction) else RationalFunction(x) for x in row]
             for row in table
         ]
         self._den = lcm(entry.denominator for row in entries for entry in row)
-        self._num = PolyMatrix(
-            [[x.numerator * (self._den // x.denominator) for x in row] for row in entries],
-            self._shape,
+        self._num = PolyMatrix._from_rows(
+            [[x._num._raw * (self._den._raw // x._den._raw) for x in row] for row in entries],
+            self._shape[1],
         )
 
     @staticmethod
     def _over(numerator: PolyMatrix, denominator: Poly) -> RationalMatrix:
-        rows, common = numerator._rows(), denominator.monic()._raw
-        for entry in (entry for row in rows for entry in row):
-            if common.is_one():
-                break
-            common = common.gcd(entry)
-        common = common * denominator._raw.leading_coefficient()
+        den = denominator._raw.numer()
+        rows, common = elimination.without_content(numerator._integers, den)
+        den, scale = den // common, denominator._raw.denom()
+        lead = den.leading_coefficient()
+        if (scale := scale if lead > 0 else -scale) != 1:
+            rows = [[entry * scale for entry in row] for row in rows]
         matrix = object.__new__(RationalMatrix)
-        matrix._shape = numerator.shape
-        matrix._den = Poly._wrap(denominator._raw // common)
-        matrix._num = PolyMatrix._from_rows(
-            [[entry // common for entry in row] for row in rows], numerator.shape[1]
+        matrix._shape, matrix._den = numerator.shape, Poly._wrap(fmpq_poly(den, lead))
+        matrix._num = PolyMatrix._from_integers(
+            rows, numerator._den * abs(lead), numerator.shape[1]
         )
         return matrix
 
@@ -94,16 +100,10 @@ class RationalMatrix(Grid[RationalFunction]):
 
     def evaluate(self, real: Scalar, imag: Scalar = 0) -> tuple[Matrix, Matrix]:
         """The real and the imaginary part of the value at real + i·imag."""
-        point = to_fmpq(real), to_fmpq(imag)
-        c, d = complex_value(self._den._raw, *point)
-        if not (size := c * c + d * d):
-            raise SingularError(f"{point[0]} + {point[1]}i is a pole")
-        c, d = c / size, d / size
-        values = [[complex_value(entry, *point) for entry in row] for row in self._num._rows()]
-        return (
-            Matrix._from_table([[a * c + b * d for a, b in row] for row in values], self._shape),
-            Matrix._from_table([[b * c - a * d for a, b in row] for row in values], self._shape),
-        )
+        entries = (entry for row in self._num._rows() for entry in row)
+        values = complex_quotients(entries, self._den._raw, to_fmpq(real), to_fmpq(imag))
+        re, im = (Matrix._from_table([[x[k] for x in values]], self._shape) for k in (0, 1))
+        return re, im
 
     def det(self) -> RationalFunction:
         return RationalFunction(self._num.det(), self._den ** self._shape[0])
@@ -113,7 +113,22 @@ class RationalMatrix(Grid[RationalFunction]):
         return self._num.rank()
 
     def inverse(self) -> RationalMatrix:
-        return self._num.inverse() * self._den
+        self._require_square("inverse")
+        return RationalMatrix.identity(self._shape[0])._divided_by(self)
+
+    def _divided_by(self, divisor: RationalMatrix) -> RationalMatrix:
+        """self · divisor⁻¹, as the Schur complement in [divisor, −I; self, 0]."""
+        (height, size), den = self._shape, lcm([self._den, divisor._den])
+        above, below = (x._num * (den // x._den) for x in (divisor, self))
+        whole = PolyMatrix.block(
+            [[above, PolyMatrix.identity(size) * -den], [below, PolyMatrix.zeros(height, size)]]
+        )
+        scaled = den._raw * whole._den
+        rows = [[entry * scaled.denom() for entry in row] for row in whole._integers]
+        if (found := elimination.schur_complement(rows, scaled.numer(), size)) is None:
+            raise SingularError("the matrix is singular")
+        numerator = PolyMatrix._from_integers(found[0], fmpz(1), size)
+        return RationalMatrix._over(numerator, Poly._wrap(fmpq_poly(found[1])))
 
     def _add(self, other: RationalMatrix) -> RationalMatrix:
         den = lcm([self._den, other._den])
@@ -127,6 +142,13 @@ class RationalMatrix(Grid[RationalFunction]):
         if (scale := _lift(factor)) is None:
             return NotImplemented
         return RationalMatrix._over(self._num * scale.numerator, self._den * scale.denominator)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, RationalMatrix):
+            return NotImplemented
+        return self._den == other._den and self._num == other._num
+
+    __hash__ = Grid.__hash__
 
     def _arguments(self) -> tuple[Any, ...]:
         return self._with_shape(self.tolist())

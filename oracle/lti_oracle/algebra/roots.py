@@ -93,7 +93,7 @@ def _newton_step(factor: Poly, balls: list[acb]) -> list[acb]:
 
 
 def _are_tight(found: list[Root], bits: int) -> bool:
-    return all(root.radius * 2**bits <= max(abs(root.real), abs(root.imag)) for root in found)
+    return all(x.radius * 2**bits <= max(abs(x.real), abs(x.imag)) for x in found if x.radius)
 
 
 def _are_disjoint(found: list[Root]) -> bool:
@@ -101,4 +101,5 @@ def _are_disjoint(found: list[Root]) -> bool:
         abs(a.real - b.real) > a.radius + b.radius or abs(a.imag - b.imag) > a.radius + b.radius
         for index, a in enumerate(found)
         for b in found[:index]
+        if a.radius or b.radius
     )

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -15,12 +16,13 @@ from lti_oracle.errors import FormatError
 Scalar: TypeAlias = int | float | str | Fraction | Decimal | fmpq | fmpz
 
 MAX_DECIMAL_EXPONENT = 5000
+_NUMBERS = (int, fmpq, fmpz, Decimal, Real)
 _RATIO = re.compile(r"([0-9]+)\s*/\s*([0-9]+)")
 _DECIMAL = re.compile(r"(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]{1,9}))?")
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, Real | Decimal | fmpq | fmpz)
+    return isinstance(value, _NUMBERS)
 
 
 def _is_listing(value: object) -> bool:
@@ -29,7 +31,7 @@ def _is_listing(value: object) -> bool:
     Sets, mappings and bytes can be iterated too, and so can other libraries' polynomials, mostly
     from the lowest power. Reading those as lists would silently give another value.
     """
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return True
     if isinstance(value, str | bytes | bytearray):
         return False
@@ -40,15 +42,15 @@ def _is_listing(value: object) -> bool:
 
 def to_fmpq(value: Any) -> fmpq:
     """A float means its exact binary value, and a string the decimal or ratio that it spells."""
-    if isinstance(value, fmpq):
-        return value
-    if type(value) is int:
+    if (kind := type(value)) is fmpq:
+        return value  # type: ignore[no-any-return]
+    if kind is int or kind is fmpz:
         return fmpq(value)
-    if type(value) is float and math.isfinite(value):
+    if kind is Fraction or (kind is float and math.isfinite(value)):
         return fmpq(*value.as_integer_ratio())
     if isinstance(value, bool) or not (is_number(value) or isinstance(value, str)):
         raise TypeError(f"expected a real number, got {value!r}")
-    if isinstance(value, int | fmpz):
+    if isinstance(value, int):
         return fmpq(value)
     if isinstance(value, str | Decimal):
         return _parse(str(value))
@@ -77,11 +79,17 @@ def _parse(text: str) -> fmpq:
 
 
 def to_fraction(value: Scalar) -> Fraction:
+    if type(value) is Fraction:
+        return value
     exact = to_fmpq(value)
-    return Fraction(int(exact.p), int(exact.q))
+    return _fraction(int(exact.p), int(exact.q))
+
+
+# Most numbers are small and recur, and making a Fraction is slow.
+_fraction = lru_cache(maxsize=1024)(Fraction)
 
 
 def to_literal(value: Scalar) -> int | str:
     """A form that survives repr, pickle and any JSON reader exactly."""
-    exact = to_fmpq(value)
-    return int(exact.p) if exact.q == 1 and abs(exact.p) <= 2**53 else str(exact)
+    text = str(to_fmpq(value))
+    return text if "/" in text or len(text) > 17 or abs(int(text)) > 2**53 else int(text)

@@ -1,17 +1,18 @@
 """What all exact values share."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from typing import Any
 
 
-class Value(ABC):
+class Value:
     """Immutable, hashable and picklable, which FLINT's own objects are not.
 
-    All three follow from `_arguments`, as does a repr that can be pasted back.
+    All three follow from `_arguments`, as does a repr that can be pasted back. It is no ABC, since
+    those make every `isinstance` several times slower.
     """
 
-    __slots__ = ("_hash",)
-    _hash: int
+    __slots__ = ("_text",)
+    _text: str
     # Makes `numpy_scalar * value` defer to us instead of building an object array.
     __array_ufunc__ = None
 
@@ -29,15 +30,17 @@ class Value(ABC):
         return self is other or self._arguments() == other._arguments()
 
     def __hash__(self) -> int:
-        if not hasattr(self, "_hash"):
-            self._hash = hash(repr(self))
-        return self._hash
+        return hash(repr(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._arguments()
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(map(repr, self._arguments()))})"
+        try:
+            return self._text
+        except AttributeError:
+            self._text = f"{type(self).__name__}({', '.join(map(repr, self._arguments()))})"
+            return self._text
 
     def _repr_latex_(self) -> str:
         return f"$${self.latex()}$$"

@@ -7,6 +7,7 @@ each input gives a column of the denominator, and the pivot columns are a basis 
 from dataclasses import dataclass
 
 from flint import fmpq_poly
+from flint.utils.flint_exceptions import DomainError
 
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly_matrix import PolyMatrix
@@ -24,11 +25,12 @@ class Factorization:
     C: Matrix
 
 
-def factorize(matrix: RationalMatrix) -> Factorization:
+def factorize(matrix: RationalMatrix, degree: int) -> Factorization:
+    """`degree` is a guess at the number of poles. It decides only how long this takes."""
     order = matrix.denominator.degree()
     # Generic indices are even, so a small Hankel matrix is tried first. One of `order` blocks
     # always succeeds.
-    depths = [-(-order // max(size, 1)) for size in matrix.shape]
+    depths = [min(order, max(1, -(-degree // max(size, 1)))) for size in matrix.shape]
     while (found := _attempt(matrix, *depths)) is None:
         depths = [min(order, 2 * depth) for depth in depths]
     return found
@@ -52,12 +54,22 @@ def _attempt(matrix: RationalMatrix, block_rows: int, powers: int) -> Factorizat
     D = _denominator(coordinates, pivots, inputs)
     # If G D is a polynomial, det D is a multiple of the pole polynomial. Its degree is the rank
     # of part of the Hankel matrix, which is at most the McMillan degree: so D is least.
-    N = matrix @ D
-    if N.denominator != 1:
+    if (N := _polynomial_product(matrix, D)) is None:
         return None
     A = coordinates[:, [pivot + inputs for pivot in pivots]]
     C = hankel[:outputs, pivots] if pivots else Matrix.zeros(outputs, 0)
-    return Factorization(N.numerator, D, A, coordinates[:, :inputs], C)
+    return Factorization(N, D, A, coordinates[:, :inputs], C)
+
+
+def _polynomial_product(matrix: RationalMatrix, D: PolyMatrix) -> PolyMatrix | None:
+    product, den = matrix.numerator @ D, matrix.denominator._raw
+    divisor, scale = den.numer(), den.denom()
+    try:
+        # The divisor is primitive, so it divides over Z whatever it divides over Q.
+        rows = [[entry / divisor * scale for entry in row] for row in product._integers]
+    except DomainError:
+        return None
+    return PolyMatrix._from_integers(rows, product._den, D.shape[1])
 
 
 def _denominator(coordinates: Matrix, pivots: list[int], inputs: int) -> PolyMatrix:

@@ -6,15 +6,13 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq_poly
-
 from lti_oracle.algebra.grid import Grid
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.scalars import Scalar, to_literal
 from lti_oracle.errors import OracleError, ShapeError, SingularError
+from lti_oracle.systems import markov
 from lti_oracle.systems.base import System, remembered
 from lti_oracle.systems.krylov import reachable_basis, reachable_part
 from lti_oracle.systems.transfer import TransferMatrix
@@ -76,21 +74,8 @@ class StateSpace(System):
 
     @remembered
     def transfer_matrix(self) -> TransferMatrix:
-        # The numerator is the polynomial part of det(sI − A) times the expansion at infinity.
-        poles, reached = self.pole_polynomial(), self._B._raw
-        markov = [self._D._table()]
-        for _ in range(self.nstates):
-            markov.append((self._C._raw * reached).tolist())
-            reached = self._A._raw * reached
-        markov.reverse()
-        rows = [
-            [
-                (fmpq_poly([term[i][j] for term in markov]) * poles._raw).right_shift(self.nstates)
-                for j in range(self.ninputs)
-            ]
-            for i in range(self.noutputs)
-        ]
-        numerator = PolyMatrix._from_rows(rows, self.ninputs)
+        poles = self.pole_polynomial()
+        numerator = markov.numerator(self._A, self._B, self._C, self._D, poles)
         return TransferMatrix(RationalMatrix._over(numerator, poles), self._dt)
 
     @remembered

@@ -15,7 +15,6 @@ from lti_oracle.errors import SingularError, UndefinedError
 from lti_oracle.systems import hammer
 from lti_oracle.systems.base import System, remembered, variable_for
 from lti_oracle.systems.hankel import Factorization, factorize
-from lti_oracle.systems.zeros import zero_structure
 
 if TYPE_CHECKING:
     from lti_oracle.systems.state_space import StateSpace
@@ -58,7 +57,7 @@ class TransferMatrix(System):
 
     @remembered
     def normal_rank(self) -> int:
-        return self._matrix.rank()
+        return len(self._smith_mcmillan())
 
     def leading_order(self) -> int | None:
         """The k for which s^k G(s) has a finite nonzero limit at infinity. None if G is zero."""
@@ -82,10 +81,18 @@ class TransferMatrix(System):
 
     @remembered
     def _factors(self) -> Factorization:
-        return factorize(self._matrix)
+        return factorize(self._matrix, self._least_degree())
+
+    def _least_degree(self) -> int:
+        """A lower bound on the number of finite poles, which is exact where that is cheap."""
+        order = self._matrix.denominator.degree()
+        return self.pole_polynomial().degree() if order <= 2 * min(self.shape) else order
 
     def right_fraction(self) -> tuple[PolyMatrix, PolyMatrix]:
         """Right coprime (N, D) with G = N D⁻¹, and D in column Popov form."""
+        N, den = self._matrix.numerator, self._matrix.denominator
+        if self._least_degree() == den.degree() * self.ninputs:
+            return N, PolyMatrix.diagonal([den] * self.ninputs)
         return self._factors().N, self._factors().D
 
     @remembered
@@ -102,21 +109,23 @@ class TransferMatrix(System):
         return StateSpace(found.A, found.B, found.C, self.feedthrough(), self._dt)
 
     @remembered
+    def _smith_mcmillan(self) -> list[RationalFunction]:
+        den = self._matrix.denominator
+        return [RationalFunction(x, den) for x in self._matrix.numerator.invariant_factors()]
+
+    @remembered
     def pole_polynomial(self) -> Poly:
         """The product of the denominators of the Smith–McMillan form."""
-        return self._factors().D.det().monic()
+        return product(x.denominator for x in self._smith_mcmillan())
 
     @remembered
     def zero_polynomial(self) -> Poly:
         """The product of the numerators of the Smith–McMillan form: the transmission zeros."""
-        found = self._factors()
-        if self.is_proper():
-            return zero_structure(found.A, found.B, found.C, self.feedthrough())[0]
-        return product(found.N.invariant_factors())
+        return product(x.numerator for x in self._smith_mcmillan())
 
     def mcmillan_degree(self) -> int:
         """The number of poles, those of an improper matrix at infinity included."""
-        finite = self._factors().A.shape[0]
+        finite = self.pole_polynomial().degree()
         if self.is_proper():
             return finite
         # Substituting 1/s in the polynomial part moves the poles at infinity to the origin.
@@ -130,7 +139,7 @@ class TransferMatrix(System):
     def reachability_indices(self) -> tuple[int, ...]:
         """λ: those of a minimal realization. One per input, descending."""
         self._require_proper("reachability or observability indices")
-        return tuple(sorted(self._factors().D.column_degrees(), reverse=True))
+        return tuple(sorted(self.right_fraction()[1].column_degrees(), reverse=True))
 
     def stability_indices(self, region: Region | None = None) -> tuple[int, ...]:
         """Hammer's σ, for independent columns. One per input, descending."""
@@ -183,7 +192,7 @@ class TransferMatrix(System):
     def _feedback(self, back: TransferMatrix) -> TransferMatrix:
         difference = RationalMatrix.identity(self.ninputs) + back._matrix @ self._matrix
         try:
-            return TransferMatrix(self._matrix @ difference.inverse(), self._dt)
+            return TransferMatrix(self._matrix._divided_by(difference), self._dt)
         except SingularError:
             raise SingularError("the loop has no solution: I + back·forward is singular") from None
 

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from lti_certify.engine.drawing import explore
+from lti_certify.engine.drawing import cases
 from lti_certify.engine.events import Finding, Settings
 from lti_certify.engine.scripts import reproducer
 from lti_certify.engine.trials import Trials
@@ -59,7 +59,8 @@ def worker(tmp_path_factory):
 @pytest.mark.parametrize("check", REFERENCE_CHECKS, ids=lambda check: check.id)
 def test_nonsense_is_judged_and_reported(check, worker):
     trials, settings = Trials(check, worker), Settings(worker.target, 0, 32, 30)
-    explore(trials.check, trials.worker.offer(), 0, 32, lambda case: bool(trials.run(case)))
+    for case in cases(check, worker.offer(), 0, 32):
+        trials.run(case)
     failures = {case: x for case, x in trials.known.items() if x.judgement.verdict.fails(False)}
     assert len(failures) >= 15
     for case, trial in failures.items():

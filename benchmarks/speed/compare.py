@@ -1,0 +1,112 @@
+"""Times each job beside the peers, and checks that all answers agree."""
+
+import pickle
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from fractions import Fraction
+from math import inf
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any, NamedTuple
+
+import with_sympy
+from inputs import KINDS, SIZES, Inputs, operands
+from jobs import JOBS, ours
+from peers import PEERS
+
+from lti_oracle import Poly
+from lti_oracle.io.expressions import parse_expression
+
+PATIENCE = 2
+NAMES = ("SymPy", *PEERS)
+
+
+class Time(NamedTuple):
+    """Infinite where the route ran out of time."""
+
+    seconds: float
+    is_scripted: bool
+
+
+def _runs(peer: str, job: str, size: str, given: Any) -> Iterator[tuple[Any, bytes, bool]]:
+    if peer == "SymPy":
+        for index, route in enumerate(with_sympy.ROUTES.get(job, [])):
+            script = Path(with_sympy.__file__)
+            yield (sys.executable, script, job, str(index)), pickle.dumps(given), route[2]
+        return
+    for route in PEERS[peer].routes[job]:
+        script = PEERS[peer].script(given | {"degree": SIZES[size].degree}, route)
+        yield PEERS[peer].command, script.encode(), route.is_scripted
+
+
+def peer_times(peer: str, job: str, size: str, given: Any, wanted: list[Poly]) -> list[Time] | None:
+    """Of each route; None if the peer is not installed."""
+    if peer in PEERS and not shutil.which(PEERS[peer].command[0]):
+        return None
+    times = []
+    for command, script, is_scripted in _runs(peer, job, size, given):
+        try:
+            # A second more for starting up, which is not timed.
+            ended = subprocess.run(command, input=script, capture_output=True, timeout=PATIENCE + 1)
+        except subprocess.TimeoutExpired:
+            times.append(Time(inf, is_scripted))
+            continue
+        try:
+            milliseconds, *lines = ended.stdout.decode().splitlines()
+            found = [parse_expression(line, "s").numerator.monic() for line in lines]
+            times.append(Time(float(Fraction(milliseconds)) / 1000, is_scripted))
+        except ValueError:
+            sys.exit(f"{peer} failed at {job}: {ended.stdout[:500]!r} {ended.stderr[-500:]!r}")
+        if sorted(map(str, found)) != sorted(map(str, wanted)):
+            sys.exit(f"{peer} and the oracle disagree on {job} at size {size}")
+    return times
+
+
+def milliseconds(seconds: float) -> str:
+    return f"{float(f'{1000 * seconds:.2g}'):,g}" if seconds < inf else "timeout"
+
+
+def _cell(times: list[Time] | None) -> str:
+    if not times:
+        return "absent" if times is None else "no routine"
+    best, library = min(times), [x.seconds for x in times if not x.is_scripted]
+    if not best.is_scripted:
+        return milliseconds(best.seconds)
+    return f"{milliseconds(best.seconds)}†" + (f", {milliseconds(min(library))}" if library else "")
+
+
+def _lead(own: float, times: list[Time]) -> float | None:
+    """A timeout counts as the time allowed, so the lead is a lower bound then."""
+    return min(min(times).seconds, PATIENCE) / own if times else None
+
+
+def _ratio(lead: float | None) -> str:
+    return "·" if lead is None else f"{float(f'{lead:.2g}'):,g}" if lead >= 1 else f"**{lead:.2f}**"
+
+
+def table(size: str) -> Iterator[str]:
+    headings = [
+        "Job",
+        "Input",
+        "lti-oracle",
+        *NAMES,
+        "Lead over SymPy's routine",
+        "Over the fastest",
+    ]
+    yield f"| {' | '.join(headings)} |"
+    yield "| --- | --- " + "| --: " * (len(headings) - 2) + "|"
+    leads: dict[str, list[float]] = {kind: [] for kind in KINDS}
+    for name, job in JOBS.items():
+        for kind in KINDS:
+            arguments = job.make(Inputs(SIZES[size], kind))
+            own, wanted = ours(job, arguments)
+            times = [peer_times(x, name, size, operands(arguments), wanted) for x in NAMES]
+            routines = _lead(own, [x for x in times[0] or () if not x.is_scripted])
+            lead = _lead(own, [x for routes in times for x in routes or ()])
+            leads[kind] += filter(None, [lead])
+            cells = [name, kind, milliseconds(own), *map(_cell, times)]
+            yield f"| {' | '.join([*cells, _ratio(routines), _ratio(lead)])} |"
+    means = (f"{geometric_mean(found):.1f} for {kind} input" for kind, found in leads.items())
+    yield f"\nThe geometric mean of the last column is {' and '.join(means)}."
