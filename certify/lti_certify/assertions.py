@@ -16,6 +16,7 @@ from lti_certify.judge.zeros import zero_problem
 from lti_certify.reporting.output import labelled
 from lti_oracle import to_numpy
 from lti_oracle.io import convert, symbolic
+from lti_oracle.io.documents import Exact
 
 
 def assert_same_poles(observed: Any, system: Any, *, strict: bool = False) -> str:
@@ -46,7 +47,7 @@ def assert_same_zeros(observed: Any, system: Any, *, strict: bool = False) -> st
 def assert_same_system(observed: Any, system: Any, *, strict: bool = False) -> str:
     """As for poles: the same transfer matrix and dt, whatever the form and the order of either."""
     __tracebackhide__ = True
-    is_exact = isinstance(observed, convert.Exact | dict) or symbolic.is_sympy(observed)
+    is_exact = isinstance(observed, Exact | dict) or symbolic.is_sympy(observed)
     parts = convert.parts_of(to_numpy(observed) if is_exact else observed)
 
     def judge(data: Data) -> Judgement:

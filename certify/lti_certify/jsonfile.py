@@ -6,7 +6,7 @@ from typing import Any
 
 from lti_certify.errors import CannotRun
 
-MAX_BYTES = 2**28
+MAX_BYTES = 2**27
 _REQUIRED: Any = object()
 _NAMES = {
     str: "a text",

@@ -30,7 +30,8 @@ def transfer_coefficients(
             if style == 2:
                 extra *= plant.matrix.denominator // den
             elif style == 3 and one_in(draw, 2):
-                extra *= Factors(bool(plant.dt)).one(draw, 2)
+                # A factor s is the one that zeros in the coefficients display.
+                extra *= Factors(bool(plant.dt)).one(draw, 2, [Poly([1, 0])])
             return num * extra, den * extra
 
         return TransferCoefficients.of(plant)._map(rewrite)

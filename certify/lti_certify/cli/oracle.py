@@ -14,22 +14,27 @@ from lti_certify.errors import CannotRun
 def analyze(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A system file.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    full: Annotated[
+        bool, typer.Option("--full", help="Skip nothing, however long it takes.")
+    ] = False,
 ) -> None:
     """Print the exact structure of one system."""
+    from lti_certify.engine.survey import survey
+    from lti_certify.reporting.analysis import list_roots, show_structure
+    from lti_certify.reporting.output import make_console
     from lti_oracle import FormatError, load
-    from lti_oracle.systems.structure import structure
 
     try:
-        facts = structure(load(file))
+        system = load(file)
     except FormatError as error:
         raise CannotRun(str(error)) from None
+    facts = survey(system, None if full else defaults.ANALYSIS, None if as_json else list_roots)
     if as_json:
         print(json.dumps(facts))
-        return
-    from lti_certify.reporting.analysis import show_structure
-    from lti_certify.reporting.output import make_console
-
-    show_structure(make_console(), str(file), facts)
+    else:
+        show_structure(make_console(), str(file), facts)
+    if causes := {why for why in facts["skipped"].values() if "--full" not in why}:
+        raise CannotRun(min(causes))
 
 
 def laws(

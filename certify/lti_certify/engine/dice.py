@@ -48,11 +48,6 @@ class _Dice(ConjectureData):
     def draw_boolean(self, p: float = 0.5, **options: Any) -> Any:
         return self._choose(p >= 1, self.source.random() < p, options.get("forced"))
 
-    def start_span(self, *_: Any, **__: Any) -> None:
-        pass
-
-    stop_span = start_span
-
 
 def _draw(data: ConjectureData, strategy: SearchStrategy[T]) -> T:
     with BuildContext(data, wrapped_test=_draw):

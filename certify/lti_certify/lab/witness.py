@@ -12,8 +12,7 @@ from lti_oracle import Loop, Poly, PolyMatrix, StateSpace
 from lti_oracle.algebra.display import number_latex
 from lti_oracle.algebra.scalars import to_fmpq
 from lti_oracle.algebra.value import Value
-from lti_oracle.io.convert import Exact
-from lti_oracle.io.documents import to_document
+from lti_oracle.io.documents import Exact, to_document
 
 _TEX_ESCAPES = {
     **{ord(sign): f"\\{sign}" for sign in "#$%&_{}"},

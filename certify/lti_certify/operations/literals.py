@@ -17,8 +17,10 @@ from lti_oracle import (
     TransferCoefficients,
 )
 from lti_oracle.algebra.regions import Region
-from lti_oracle.algebra.scalars import to_literal
-from lti_oracle.io.documents import from_document, to_document
+from lti_oracle.algebra.scalars import to_fraction, to_literal
+from lti_oracle.io import entries
+from lti_oracle.io.documents import to_document, written_in
+from lti_oracle.io.limits import Budget
 
 _MOST_SAMPLES = 1000
 
@@ -69,7 +71,7 @@ def _fields(stored: Any) -> list[str]:
 
 
 def _number(stored: Any) -> Fraction:
-    return Matrix([[stored]]).tolist()[0][0]
+    return to_fraction(entries.number(stored, Budget()))
 
 
 def _point(stored: Any) -> complex:
@@ -79,14 +81,13 @@ def _point(stored: Any) -> complex:
 def _read(kind: str, stored: Any, is_polynomial: bool) -> Any:
     match kind:
         case "ss" | "tf":
-            system = from_document(stored)
-            if 0 in system.shape or isinstance(system, StateSpace) != (kind == "ss"):
+            system = written_in(stored)
+            wanted = StateSpace if kind == "ss" else TransferCoefficients
+            if 0 in system.shape or not isinstance(system, wanted):
                 raise ValueError(f"expected a system of the form {kind}, with inputs and outputs")
-            if isinstance(system, StateSpace):
-                return system
-            if not system.is_proper():
+            if kind == "tf" and not system.transfer_matrix().is_proper():
                 raise ValueError("the transfer matrix is improper")
-            return TransferCoefficients(stored["num"], stored["den"], system.dt)
+            return system
         case "number":
             return _number(stored)
         case "point":
@@ -97,4 +98,4 @@ def _read(kind: str, stored: Any, is_polynomial: bool) -> Any:
             if stored not in (METHODS if kind == "method" else range(_MOST_SAMPLES)):
                 raise ValueError(f"{stored!r:.40} is no {kind}")
             return stored if kind == "method" else int(stored)
-    return PolyMatrix(stored) if is_polynomial else Matrix(stored)
+    return (entries.polynomials if is_polynomial else entries.matrix)("matrix", stored, Budget())

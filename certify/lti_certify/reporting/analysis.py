@@ -45,16 +45,22 @@ def _decimal(value: Fraction) -> str:
     return f"{Decimal(value.numerator) / value.denominator:.6g}"
 
 
-def _roots_text(coefficients: list[str], variable: str) -> str:
-    poly = Poly(coefficients)
+def list_roots(facts: dict[str, Any], key: str) -> None:
+    if key.endswith("polynomial"):
+        listed = [_root_text(root) for root in roots(Poly(facts[key])) if root.imag >= 0]
+        lines = [", ".join(listed[start : start + 3]) for start in range(0, len(listed), 3)]
+        facts[f"roots of {key}"] = ",\n".join(lines)
+
+
+def _roots_text(facts: dict[str, Any], key: str) -> str:
+    poly = Poly(facts[key])
     if poly.degree() == 0:
         return "none"
-    exact = poly.text(variable)
+    exact = poly.text("z" if facts["dt"] else "s")
     if len(exact) > _LONGEST:
         exact = f"a polynomial of degree {poly.degree()}; --json gives it"
-    listed = [_root_text(root) for root in roots(poly) if root.imag >= 0]
-    lines = [", ".join(listed[start : start + 3]) for start in range(0, len(listed), 3)]
-    return ",\n".join(lines) + f"\nthe roots of {exact}"
+    listed = facts.get(f"roots of {key}", "not isolated in time; --full lists them")
+    return f"{listed}\nthe roots of {exact}"
 
 
 def show_structure(console: Console, name: str, facts: dict[str, Any]) -> None:
@@ -64,11 +70,11 @@ def show_structure(console: Console, name: str, facts: dict[str, Any]) -> None:
     for key, label in _LABELS.items():
         if key not in facts:
             continue
-        if key.endswith("polynomial"):
-            text = _roots_text(facts[key], "z" if facts["dt"] else "s")
-        elif facts[key] is None:
-            why = "refused" if key in facts["refused"] else "undefined"
+        if facts[key] is None:
+            why = next(why for why in ("undefined", "refused", "skipped") if key in facts[why])
             text = f"{why}: {facts[why][key]}"
+        elif key.endswith("polynomial"):
+            text = _roots_text(facts, key)
         else:
             text = str(facts[key])
         say(console, labelled(label, text, _WIDTH))

@@ -9,15 +9,12 @@ from typing import Any
 
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.scalars import _is_listing
 from lti_oracle.errors import FormatError, ShapeError
 from lti_oracle.io import symbolic
-from lti_oracle.io.documents import from_document
+from lti_oracle.io.documents import Exact, coefficient_tables, written_in
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.state_space import StateSpace
 from lti_oracle.systems.transfer import TransferMatrix
-
-Exact = StateSpace | TransferMatrix | TransferCoefficients
 
 StateSpaceArrays = namedtuple("StateSpaceArrays", "A B C D dt")
 TransferArrays = namedtuple("TransferArrays", "num den dt")
@@ -41,15 +38,12 @@ def as_written(system: Any) -> Exact:
     if isinstance(system, Exact):
         return system
     if isinstance(system, dict):
-        return from_document(system)
+        return written_in(system)
     if symbolic.is_sympy(system):
         return symbolic.read(system)
     *parts, dt = parts_of(system)
-    if len(parts) == 2:
-        return TransferCoefficients(parts[0], parts[1], dt or 0)
-    found = from_document({**dict(zip("ABCD", parts, strict=True)), "dt": dt or 0})
-    assert isinstance(found, StateSpace)
-    return found
+    names = ("num", "den") if len(parts) == 2 else "ABCD"
+    return written_in({**dict(zip(names, parts, strict=True)), "dt": dt or 0})
 
 
 def parts_of(system: Any) -> tuple[Any, ...]:
@@ -68,19 +62,7 @@ def parts_of(system: Any) -> tuple[Any, ...]:
             "expected a system of python-control, SciPy or SymPy, (A, B, C, D) or (num, den); "
             f"got {type(system).__name__}"
         )
-    return *(_tables(*parts) if len(parts) == 2 else parts), 1 if dt is True else dt
-
-
-def _depth(item: Any) -> int:
-    return 1 + _depth(next(iter(item), 0)) if _is_listing(item) else 0
-
-
-def _tables(num: Any, den: Any) -> tuple[Any, Any]:
-    """SciPy writes a scalar function as two lists, and one input as a numerator for each output."""
-    if _depth(den) > 1:
-        return num, den
-    rows = [[x] for x in num] if _depth(num) == 2 else [[num]]
-    return rows, [[den]] * len(rows)
+    return *(coefficient_tables(*parts) if len(parts) == 2 else parts), 1 if dt is True else dt
 
 
 def as_data(system: Any) -> StateSpace | TransferCoefficients:

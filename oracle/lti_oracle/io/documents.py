@@ -1,14 +1,18 @@
-"""System files: JSON with A, B, C, D, or with `tf`, or with `num` and `den`."""
+"""The system that a parsed file describes: A, B, C and D, or `tf`, or `num` and `den`."""
 
+import contextlib
+import re
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from lti_oracle.algebra.grid import rectangular
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.rational import RationalFunction
-from lti_oracle.algebra.scalars import _is_listing, to_literal
+from lti_oracle.algebra.rational_matrix import RationalMatrix
+from lti_oracle.algebra.scalars import _is_listing, is_number, to_literal
 from lti_oracle.errors import FormatError, OracleError
+from lti_oracle.io import entries, keys, limits
+from lti_oracle.io.entries import depth, place
 from lti_oracle.io.expressions import parse_expression
 from lti_oracle.systems.base import to_period, variable_for
 from lti_oracle.systems.coefficients import TransferCoefficients
@@ -16,86 +20,160 @@ from lti_oracle.systems.state_space import StateSpace
 from lti_oracle.systems.transfer import TransferMatrix
 
 FORMAT = 1
-_MAX_INPUTS = 1000
+_NUMERAL = re.compile(r"[-+./0-9eE ]+")
+Exact = StateSpace | TransferMatrix | TransferCoefficients
 
 
 def from_document(document: Any) -> StateSpace | TransferMatrix:
-    """The system that a parsed system file describes. Raises FormatError if there is none."""
+    """Raises FormatError, with the place and the cause, if it describes none."""
+    found = written_in(document)
+    return found.transfer_matrix() if isinstance(found, TransferCoefficients) else found
+
+
+def written_in(document: Any) -> Exact:
+    """As `from_document`, but coefficients are not cancelled."""
     try:
-        return _read_system(document)
+        return _read_system(document, limits.Budget())
     except (OracleError, TypeError) as error:
         raise FormatError(str(error)) from None
+    except RecursionError:
+        raise FormatError("lists are nested too deeply") from None
 
 
-def _read_system(document: Any) -> StateSpace | TransferMatrix:
+def _read_system(document: Any, budget: limits.Budget) -> Exact:
     if not isinstance(document, dict):
         raise FormatError("a system file holds one JSON object")
-    version = document.get("format", FORMAT)
-    if str(version).isdecimal() and Decimal(version) > FORMAT:
-        raise FormatError(f"format {version} is newer than this release reads ({FORMAT})")
-    _refuse_misleading_keys(document)
-    try:
-        dt = to_period(document.get("dt", 0))
-    except (OracleError, TypeError) as error:
-        raise FormatError(f"dt: {error}") from None
-    forms = [keys for keys in (("A", "B", "C"), ("tf",), ("num", "den")) if document.keys() & keys]
-    if len(forms) != 1 or ("D" in document and "A" not in forms[0]):
+    version = str(document.get("format", FORMAT))
+    if version.isdecimal() and Decimal(version) > FORMAT:
+        raise FormatError(f"format {version:.20} is newer than this release reads ({FORMAT})")
+    parts = keys.parts_by_key(document)
+    forms = [form for form in keys.FORMS if parts.keys() & form]
+    if len(forms) != 1 or ("D" in parts and "A" not in forms[0]):
         raise FormatError("expected one system: A, B, C and D, or tf, or num and den")
-    if missing := [key for key in forms[0] if key not in document]:
+    if missing := [key for key in forms[0] if key not in parts]:
         raise FormatError(f"the key {missing[0]!r} is missing")
-    if "A" in document:
-        A, B, C, D = map(document.get, "ABCD")
-        return StateSpace(A, B, C, _without_outputs(document) if D == [] else D, dt)
-    if all(document[key] == [] for key in forms[0]):
-        return TransferMatrix(_without_outputs(document), dt)
-    if "tf" in document:
-        return _read_expressions(document["tf"], dt)
-    return _read_coefficients(document["num"], document["den"], dt)
+    _refuse_delays(document, budget)
+    with place("dt"):
+        dt = _period(parts.get("dt", 0), budget)
+    if "A" in parts:
+        return _read_state_space(parts, dt, budget)
+    if all(_is_empty(parts[key]) for key in forms[0]):
+        return TransferMatrix(_without_outputs(parts), dt)
+    if "tf" in parts:
+        return _read_expressions(parts["tf"], dt, budget)
+    return _read_coefficients(parts["num"], parts["den"], dt, budget)
 
 
-def _without_outputs(document: dict[str, Any]) -> Matrix:
+def _is_empty(item: Any) -> bool:
+    return isinstance(item, list) and not item
+
+
+def _period(item: Any, budget: limits.Budget) -> Fraction:
+    if item is True or (period := entries.number(item, budget)) == -1:
+        raise FormatError(f"a positive period is needed, not {item}: write 1 if it is unspecified")
+    return to_period(period)
+
+
+def _refuse_delays(document: dict[str, Any], budget: limits.Budget) -> None:
+    """Unknown keys are ignored, but ignoring these would silently give another system."""
+
+    def delays(item: Any) -> bool:
+        if _is_listing(item):
+            return any(map(delays, item))
+        with contextlib.suppress(OracleError, TypeError):
+            return bool(entries.number(item, budget))
+        return False
+
+    for key, value in document.items():
+        if keys.meaning(key) == "delay" and delays(value):
+            raise FormatError(f"{key}: a delay is not supported")
+
+
+def _refuse_descriptor(E: Any, states: int, budget: limits.Budget) -> None:
+    """A text that is no number is a note."""
+    is_given = _is_listing(E) or is_number(E) or (isinstance(E, str) and _NUMERAL.fullmatch(E))
+    allowed = Matrix.identity(states), Matrix.zeros(0, 0)
+    if is_given and entries.matrix("E", _as_rows(E), budget) not in allowed:
+        raise FormatError("a descriptor matrix E is not supported: multiply A and B by its inverse")
+
+
+def _without_outputs(parts: dict[str, Any]) -> Matrix:
     """A list of no rows cannot show its width, so the key `inputs` gives it."""
-    inputs = document.get("inputs", 0)
-    if inputs not in range(_MAX_INPUTS + 1):
-        raise FormatError(f"inputs: expected a whole number from 0 to {_MAX_INPUTS}")
+    inputs = parts.get("inputs", 0)
+    if inputs not in range(limits.MAX_DIMENSION + 1):
+        raise FormatError(f"inputs: expected a whole number from 0 to {limits.MAX_DIMENSION}")
     return Matrix.zeros(0, int(inputs))
 
 
-def _read_coefficients(num: Any, den: Any, dt: Fraction) -> TransferMatrix:
-    written = TransferCoefficients(num, den, dt)
+def _as_rows(item: Any, is_column: bool = False) -> Any:
+    """A lone number is a 1×1 matrix, and a flat list is a row or a column."""
+    if depth(item) > 1 or _is_empty(item):
+        return item
+    flat = list(item) if _is_listing(item) else [item]
+    return [[x] for x in flat] if is_column else [flat]
+
+
+def _read_state_space(parts: dict[str, Any], dt: Fraction, budget: limits.Budget) -> StateSpace:
+    A = entries.matrix("A", _as_rows(parts["A"]), budget)
+    B = entries.matrix("B", _as_rows(parts["B"], A.shape[0] != 1), budget)
+    C = entries.matrix("C", _as_rows(parts["C"], A.shape[0] == 1), budget)
+    _refuse_descriptor(parts.get("E"), A.shape[0], budget)
+    given, shape = parts.get("D"), (C.shape[0], B.shape[1])
+    if given is None or _is_empty(given):
+        has_none = given is not None and not shape[0]
+        return StateSpace(A, B, C, _without_outputs(parts) if has_none else None, dt)
+    D = entries.matrix("D", _as_rows(given, shape[0] > 1 == shape[1]), budget)
+    if not depth(given) and A.shape[0] and shape != (1, 1):
+        if not D.is_zero():
+            raise FormatError(
+                f"D: one number is ambiguous for a {shape[0]}×{shape[1]} system, unless it is 0"
+            )
+        return StateSpace(A, B, C, None, dt)
+    if A.shape[0] and B.shape[0] == C.shape[1] == A.shape[0] == A.shape[1] and D.shape != shape:
+        raise FormatError(f"D is {D._size()}, but B and C need it to be {shape[0]}×{shape[1]}")
+    return StateSpace(A, B, C, D, dt)
+
+
+def coefficient_tables(num: Any, den: Any) -> tuple[Any, Any]:
+    """A flat `den` serves all entries. SciPy then writes one numerator for each output."""
+    if depth(den) > 1:
+        return num, den
+    rows = num if depth(num) > 2 else [[x] for x in num] if depth(num) == 2 else [[num]]
+    return rows, [[den] * len(row) if _is_listing(row) else row for row in rows]
+
+
+def _read_coefficients(
+    num: Any, den: Any, dt: Fraction, budget: limits.Budget
+) -> TransferCoefficients:
+    num, den = coefficient_tables(num, den)
+    above, below = entries.polynomials("num", num, budget), entries.polynomials("den", den, budget)
     # Rows of bare numbers are far more likely polynomials one level short than constant gains.
-    entries = (entry for part in (num, den) for row in part for entry in row)
-    if written.shape[1] > 1 and not any(map(_is_listing, entries)):
+    listed = (entry for part in (num, den) for row in part for entry in row)
+    if max(above.shape[1], below.shape[1]) > 1 and not any(map(_is_listing, listed)):
         raise FormatError("each entry of num and den is a list of coefficients, as in [[[1, 2]]]")
-    return written.transfer_matrix()
+    entries.table("den", below, lambda poly: RationalFunction(1, poly))
+    written = TransferCoefficients(above, below, dt)
+    quotients = [RationalFunction(*pair) for row in written._pairs() for pair in row]
+    entries.require_common_denominator(quotients, budget)
+    return written
 
 
-def _refuse_misleading_keys(document: dict[str, Any]) -> None:
-    """Unknown keys are ignored, but ignoring these would silently give another system."""
-    if any(isinstance(document.get(key), list | Decimal) for key in "Ee"):
-        raise FormatError("a descriptor matrix E is not supported: multiply A and B by its inverse")
-    for key in document:
-        meant = {"d": "D", "dt": "dt", "ts": "dt"}.get(key.strip().lower())
-        if meant and meant not in document:
-            raise FormatError(f"the key {key!r} is not read: write {meant!r}")
+def _read_expressions(given: Any, dt: Fraction, budget: limits.Budget) -> TransferMatrix:
+    def entry(item: Any) -> RationalFunction:
+        if isinstance(item, str):
+            return parse_expression(item, variable_for(dt), budget)
+        if isinstance(item, list | dict):
+            raise FormatError("expected an expression or a number")
+        return RationalFunction(entries.number(item, budget))
+
+    if depth(given) == 1 and len(given) > 1:
+        raise FormatError("tf: a flat list may be a row or a column, so write a list of rows")
+    rows, shape = entries.table("tf", _as_rows(given), entry)
+    entries.require_common_denominator([x for row in rows for x in row], budget)
+    return TransferMatrix(RationalMatrix(rows, shape), dt)
 
 
-def _read_expressions(rows: Any, dt: Fraction) -> TransferMatrix:
-    def entry(value: Any, i: int, j: int) -> RationalFunction:
-        try:
-            if isinstance(value, str):
-                return parse_expression(value, variable_for(dt))
-            if isinstance(value, list | dict):
-                raise FormatError("expected an expression or a number")
-            return RationalFunction(value)
-        except (OracleError, TypeError) as error:
-            raise FormatError(f"tf entry ({i}, {j}): {error}") from None
-
-    table = enumerate(rectangular(rows, None)[0], 1)
-    return TransferMatrix([[entry(x, i, j) for j, x in enumerate(row, 1)] for i, row in table], dt)
-
-
-def to_document(system: StateSpace | TransferMatrix | TransferCoefficients) -> dict[str, Any]:
+def to_document(system: Exact) -> dict[str, Any]:
     """The exact content of a system file."""
     body: dict[str, Any]
     if isinstance(system, StateSpace):

@@ -1,66 +1,103 @@
-"""A parser for rational expressions such as (s+1)/(s^2 + 2*s + 3). Nothing is evaluated as code."""
+"""A parser for rational expressions as people type them. Nothing is evaluated as code."""
 
 import re
 from typing import NoReturn
 
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.errors import FormatError
+from lti_oracle.io import limits
 
-MAX_DEGREE = 2000
-MAX_NESTING = 100
-MAX_BITS = 200_000
+# One character for one, so that columns stay those of the text as written.
+PLAIN_SIGNS = str.maketrans(
+    {
+        **dict.fromkeys("−–—‐‑‒﹣－", "-"),
+        **dict.fromkeys("·×⋅∙∗•", "*"),
+        **dict.fromkeys("÷⁄∕", "/"),
+        **dict.fromkeys("\u200b\u2060\u2062\ufeff", " "),
+        **dict(zip("𝑠𝑧＋（）ˆ", "sz+()^", strict=True)),
+    }
+)
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
+_LOWERED = str.maketrans(_RAISED, "0123456789-+")
+_TOKEN = re.compile(
+    rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[A-Za-z_][A-Za-z_0-9]*|[{_RAISED}]+"
+    r"|\*\*|\.[*/^]|\S"
+)
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_VARIABLE = RationalFunction([1, 0])
+_HINTS = {
+    **dict.fromkeys(("e", "exp"), "a delay or an exponential is not supported"),
+    **dict.fromkeys(("nan", "inf", "infinity", "∞"), "a number must be finite"),
+    **dict.fromkeys("ij", "a number must be real"),
+    ",": "write a decimal comma as a point, with no separator of thousands",
+}
 
-_TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[A-Za-z_]\w*|\*\*|\S")
 
-
-def parse_expression(text: str, variable: str) -> RationalFunction:
-    """Numbers, the variable, + - * / and brackets, with ^ or ** for integer powers."""
-    parser = _Parser(text, variable)
-    value = parser.sum()
-    if parser.peek():
-        parser.unexpected("an operator")
+def parse_expression(
+    text: str, variable: str | None, budget: limits.Budget | None = None
+) -> RationalFunction:
+    """Numbers, the variable if there is one, + - * /, brackets and integer powers."""
+    parser = _Parser(text, variable, budget or limits.Budget())
+    try:
+        value = parser.sum()
+        if parser.token:
+            parser.unexpected("an operator")
+    except FormatError as error:
+        raise FormatError(f"column {parser.column}: {error}") from None
     return value
 
 
 class _Parser:
-    def __init__(self, text: str, variable: str) -> None:
-        self.tokens = [(match[0], match.start()) for match in _TOKEN.finditer(text)]
-        self.tokens.append(("", len(text)))
-        self.variable = variable
-        self.position = self.depth = 0
+    def __init__(self, text: str, variable: str | None, budget: limits.Budget) -> None:
+        self.matches, self.end = _TOKEN.finditer(text.translate(PLAIN_SIGNS)), len(text)
+        self.variable, self.budget, self.depth, self.token = variable, budget, 0, ""
+        self.advance()
 
-    def peek(self) -> str:
-        return self.tokens[self.position][0]
+    def advance(self) -> str:
+        taken, match = self.token, next(self.matches, None)
+        self.token, self.column = (match[0], match.start() + 1) if match else ("", self.end + 1)
+        self.budget.earn(len(self.token))
+        return taken
 
     def take(self, *options: str) -> str | None:
-        if (token := self.peek()) not in options:
-            return None
-        self.position += 1
-        return token
-
-    def fail(self, cause: str) -> NoReturn:
-        raise FormatError(f"column {self.tokens[self.position][1] + 1}: {cause}")
+        return self.advance() if self.token in options else None
 
     def unexpected(self, wanted: str) -> NoReturn:
-        self.fail(
-            f"expected {wanted}, found {repr(self.peek()[:20]) if self.peek() else 'the end'}"
-        )
+        found = repr(self.token[:20]) if self.token else "the end"
+        raise FormatError(f"expected {wanted}, found {found}{self.hint()}")
+
+    def hint(self) -> str:
+        return f"; {_HINTS[key]}" if (key := self.token.lower()) in _HINTS else ""
 
     def sum(self) -> RationalFunction:
         value = self.product()
         while operator := self.take("+", "-"):
             term = self.product()
-            value = self.bounded(value + term if operator == "+" else value - term)
+            # Adding to a long polynomial is cheap, and happens once for each of its terms.
+            is_cheap = value.denominator == 1 == term.denominator
+            value = value + term if operator == "+" else value - term
+            self.charge(value, is_cheap=is_cheap)
         return value
 
     def product(self) -> RationalFunction:
-        value = self.signed()
-        while operator := self.take("*", "/"):
+        value, divides = self.signed(), False
+        while True:
+            if operator := self.take("*", "/", ".*", "./"):
+                divides = operator.endswith("/")
+            elif not (self.token in _CLOSING or self.token.isidentifier()):
+                return value
+            elif divides and not self.hint():
+                raise FormatError(
+                    "a product with no sign after a division is ambiguous: "
+                    "write 1/(2s) or (1/2)s, not 1/2s"
+                )
             factor = self.signed()
-            if operator == "/" and not factor:
-                self.fail("division by zero")
-            value = self.bounded(value * factor if operator == "*" else value / factor)
-        return value
+            if divides and not factor:
+                raise FormatError("division by zero")
+            is_cheap = (
+                min(x.numerator.degree() + x.denominator.degree() for x in (value, factor)) < 1
+            )
+            self.charge(value := value / factor if divides else value * factor, is_cheap=is_cheap)
 
     def sign(self) -> int:
         sign = 1
@@ -70,54 +107,66 @@ class _Parser:
 
     def signed(self) -> RationalFunction:
         sign, value = self.sign(), self.atom()
-        if self.take("^", "**"):
-            power = self.exponent()
+        if (power := self.exponent()) is not None:
             if power < 0 and not value:
-                self.fail("division by zero")
-            value = self.bounded(value, abs(power)) ** power
+                raise FormatError("division by zero")
+            if value == _VARIABLE:
+                limits.require_degree(abs(power))
+            else:
+                self.charge(value, abs(power))
+            value = value**power
         return value if sign > 0 else -value
 
-    def exponent(self) -> int:
-        bracketed = self.take("(")
-        sign, digits = self.sign(), self.peek()
-        if not re.fullmatch("[0-9]{1,6}", digits):
-            self.unexpected("an integer exponent of at most six digits")
-        self.position += 1
-        if bracketed and not self.take(")"):
-            self.unexpected("')' after an integer exponent")
-        return sign * int(digits)
+    def exponent(self) -> int | None:
+        wanted = "an integer exponent of at most six digits"
+        if self.token and self.token[0] in _RAISED:
+            if not re.fullmatch("[+-]?[0-9]{1,6}", self.token.translate(_LOWERED)):
+                self.unexpected(wanted)
+            return int(self.advance().translate(_LOWERED))
+        if not self.take("^", "**", ".^"):
+            return None
+        opening, sign = self.take(*_CLOSING), self.sign()
+        if not re.fullmatch("[0-9]{1,6}", self.token):
+            self.unexpected(wanted)
+        power = sign * int(self.advance())
+        if opening and not self.take(_CLOSING[opening]):
+            self.unexpected(f"{_CLOSING[opening]!r} after an integer exponent")
+        return power
 
     def atom(self) -> RationalFunction:
-        token = self.peek()
-        if self.take("("):
+        if opening := self.take(*_CLOSING):
             self.depth += 1
-            if self.depth > MAX_NESTING:
-                self.fail(f"brackets are nested more than {MAX_NESTING} deep")
+            if self.depth > limits.MAX_NESTING:
+                raise FormatError(f"brackets are nested more than {limits.MAX_NESTING} deep")
             value = self.sum()
-            if not self.take(")"):
-                self.unexpected("an operator or ')'")
+            if not self.take(_CLOSING[opening]):
+                self.unexpected(f"an operator or {_CLOSING[opening]!r}")
             self.depth -= 1
             return value
-        if self.take(self.variable):
-            return RationalFunction([1, 0])
-        if token in ("s", "z"):
-            needs = "a positive dt" if token == "z" else "dt 0"
-            self.fail(
-                f"the variable {token} needs {needs}; this system's variable is {self.variable}"
-            )
-        if token.isidentifier():
-            self.fail(f"unknown name {token[:20]!r}; the variable is {self.variable}")
-        if not re.match(r"\.?[0-9]", token):
-            self.unexpected(f"a number, {self.variable} or '('")
-        value = RationalFunction(token)
-        self.position += 1
+        if self.token.lower() == self.variable:
+            self.advance()
+            return _VARIABLE
+        if self.token.isidentifier():
+            raise FormatError(self.unknown_name())
+        if not re.match(r"\.?[0-9]", self.token):
+            self.unexpected(f"a number, {self.variable} or '('" if self.variable else "a number")
+        if len(self.token) > limits.MAX_DIGITS:
+            raise FormatError(f"a number has more than {limits.MAX_DIGITS:,} digits")
+        self.charge(value := RationalFunction(self.token))
+        self.advance()
         return value
 
-    def bounded(self, value: RationalFunction, power: int = 1) -> RationalFunction:
-        """Refuse before FLINT is asked for more memory than there is: it would abort."""
+    def unknown_name(self) -> str:
+        name, ours = self.token, f"the variable is {self.variable}"
+        if self.variable and name.lower() in ("s", "z"):
+            needs = "a positive dt" if name.lower() == "z" else "dt 0"
+            return f"the variable {name} needs {needs}; this system's variable is {self.variable}"
+        hint = (
+            self.hint() or f"; a free symbol needs a value{f', and {ours}' * bool(self.variable)}"
+        )
+        return f"unknown name {name[:20]!r}{hint}"
+
+    def charge(self, value: RationalFunction, power: int = 1, is_cheap: bool = False) -> None:
         for part in (value.numerator._raw, value.denominator._raw):
-            if part.degree() * power > MAX_DEGREE:
-                self.fail(f"the degree is above {MAX_DEGREE}")
-            if max(part.numer().height_bits(), part.denom().bit_length()) * power > MAX_BITS:
-                self.fail(f"a coefficient may need more than {MAX_BITS} bits")
-        return value
+            size = limits.require_size(max(part.degree(), 0) * power, limits.height(part) * power)
+            self.budget.spend(size // 32 if is_cheap else size)

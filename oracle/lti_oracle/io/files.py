@@ -1,38 +1,106 @@
-"""Reads a system file."""
+"""Reads a system file. Its content tells its format, since names mislead. Nothing is executed."""
 
 import json
 import os
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from lti_oracle.errors import FormatError
+from lti_oracle.io import assignments, keys, limits, matlab, npz, octave
 from lti_oracle.io.documents import from_document
 from lti_oracle.systems.state_space import StateSpace
 from lti_oracle.systems.transfer import TransferMatrix
+
+_SAVE_AGAIN = "save it again with -v7"
+_UNREAD = {
+    b"MATLAB 7.3": f"a MAT-file of version 7.3 is not read: {_SAVE_AGAIN}",
+    b"\x89HDF": f"an HDF5 file is not read: {_SAVE_AGAIN}",
+    b"Octave-1-": f"Octave's own binary format is not read: {_SAVE_AGAIN}",
+    b"\x1f\x8b": "it is compressed with gzip: unpack it first",
+    b"\x93NUMPY": "it holds one array: use numpy.savez(file, A=A, B=B, C=C, D=D)",
+}
 
 
 def load(path: str | os.PathLike[str]) -> StateSpace | TransferMatrix:
     """Read a system file. Raises FormatError, naming the file and the cause, if that fails."""
     try:
-        return from_document(_read_json(Path(path).read_bytes()))
+        with open(path, "rb") as stream:
+            limits.require_bytes(os.fstat(stream.fileno()).st_size)
+            limits.require_bytes(len(content := stream.read(limits.MAX_BYTES + 1)))
+        return from_document(parse(content, Path(path).suffix.lower()))
     except OSError as error:
         raise FormatError(f"{path}: {error.strerror}") from None
     except FormatError as error:
         raise FormatError(f"{path}: {error}") from None
 
 
-def _read_json(content: bytes) -> Any:
+def parse(content: bytes, suffix: str) -> Any:
+    for magic, cause in _UNREAD.items():
+        if content.startswith(magic):
+            raise FormatError(cause)
+    if content.startswith(b"PK"):
+        return _one_period(npz.read(content))
+    if matlab.is_mat_file(content):
+        return _one_period(_unwrapped(matlab.read(content)))
+    text = _decoded(content)
+    opening = text.lstrip()[:1]
+    if opening in ("{", "[") or (suffix == ".json" and opening not in ("#", "%")):
+        return _json(text)
+    if octave.is_saved_text(text):
+        return _one_period(_unwrapped(octave.read(text)))
+    if not opening or "\0" in text:
+        raise FormatError(f"it is {'in no format that is read' if opening else 'empty'}")
+    return _one_period(assignments.read(text, is_matlab=suffix == ".m"))
+
+
+def _decoded(content: bytes) -> str:
     try:
-        try:
-            text = content.decode(json.detect_encoding(content))
-        except UnicodeDecodeError:
-            # Numbers and keys are ASCII in any code page; other text is never used.
-            text = content.decode("ascii", errors="replace")
-        return json.loads(text, parse_float=Decimal, parse_int=Decimal, object_pairs_hook=_unique)
+        text = content.decode(json.detect_encoding(content))
+    except UnicodeDecodeError:
+        text = content.removeprefix(b"\xef\xbb\xbf").decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def _unwrapped(variables: dict[str, Any]) -> dict[str, Any]:
+    """A system may be the fields of the file's one structure."""
+
+    def has_system(item: Any) -> bool:
+        meant = set(map(keys.meaning, item)) if isinstance(item, dict) else set()
+        return any(meant >= set(form) for form in keys.FORMS)
+
+    inner = [name for name, value in variables.items() if has_system(value)]
+    if has_system(variables) or not inner:
+        if not any(map(keys.meaning, variables)):
+            raise FormatError(
+                "it has no A, B and C; for an object, save [A, B, C, D, Ts] = ssdata(sys)"
+            )
+        return variables
+    if len(inner) > 1:
+        raise FormatError(f"both {inner[0]} and {inner[1]} hold a system: save one to a file")
+    return {**variables, **variables[inner[0]]}
+
+
+def _one_period(variables: dict[str, Any]) -> dict[str, Any]:
+    names = [name for name in variables if keys.meaning(name) == "dt"]
+    for name in names[1:]:
+        if keys.differ(variables[name], variables[names[0]]):
+            raise FormatError(f"{names[0]} and {name} both give the period, and differ")
+    return variables
+
+
+def _json(text: str) -> Any:
+    limits.require_count(text.count(",") + text.count("[") // 2)
+    number = lru_cache(maxsize=256)(Decimal)
+    try:
+        return json.loads(text, parse_float=number, parse_int=number, object_pairs_hook=_unique)
     except json.JSONDecodeError as error:
+        before = text[max(error.pos - 30, 0) : error.pos + 1].rpartition(":")[2]
+        is_comma = before.replace(",", "", 1).strip(" -").isdecimal() and "," in before
         raise FormatError(
             f"not JSON: {error.msg} at line {error.lineno}, column {error.colno}"
+            + "; write a decimal comma as a point" * is_comma
         ) from None
     except RecursionError:
         raise FormatError("the JSON is nested too deeply") from None
@@ -44,6 +112,6 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     document: dict[str, Any] = {}
     for key, value in pairs:
         if key in document and document[key] != value:
-            raise FormatError(f"the key {key!r} is given twice, with different values")
+            raise FormatError(f"the key {key!r:.40} is given twice, with different values")
         document[key] = value
     return document

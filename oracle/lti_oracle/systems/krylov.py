@@ -1,8 +1,29 @@
 """The reachable subspace of a pair (A, B), and the indices that describe its growth."""
 
-from flint import fmpq
+from flint import fmpq, nmod_mat
 
 from lti_oracle.algebra.matrix import Matrix
+
+_MODULAR_FROM, _PRIME = 12, 2**61 - 1
+
+
+def is_generic(A: Matrix, B: Matrix) -> bool:
+    """Whether the first n columns of [B, AB, …] prove independent modulo a prime."""
+    states, inputs = B.shape
+    if states < _MODULAR_FROM or not inputs:
+        return False
+    step, newest = (nmod_mat(x._raw.numer_denom()[0], _PRIME).transpose() for x in (A, B))
+    entries = newest.entries()
+    while len(entries) < states * states:
+        entries += (newest := newest * step).entries()
+    return nmod_mat(states, states, entries[: states * states], _PRIME).rank() == states
+
+
+def chain_lengths(A: Matrix, B: Matrix) -> list[int]:
+    states, inputs = B.shape
+    if is_generic(A, B):
+        return [len(range(j, states, inputs)) for j in range(inputs)]
+    return reachable_basis(A, B)[1]
 
 
 def reachable_basis(A: Matrix, B: Matrix) -> tuple[Matrix, list[int]]:
@@ -33,8 +54,7 @@ def reachable_basis(A: Matrix, B: Matrix) -> tuple[Matrix, list[int]]:
 
 def reachable_part(A: Matrix, B: Matrix, C: Matrix) -> tuple[Matrix, Matrix, Matrix]:
     """The system restricted to its reachable subspace. A reachable one is left as it is."""
-    basis = reachable_basis(A, B)[0]
-    if basis.shape[1] == A.shape[0]:
+    if is_generic(A, B) or (basis := reachable_basis(A, B)[0]).shape[1] == A.shape[0]:
         return A, B, C
     # In the echelon basis, a vector's coordinates are its entries at the pivots.
     echelon, pivots = basis.transpose()._echelon()

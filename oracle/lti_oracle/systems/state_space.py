@@ -14,7 +14,7 @@ from lti_oracle.algebra.scalars import Scalar, to_literal
 from lti_oracle.errors import OracleError, ShapeError, SingularError
 from lti_oracle.systems import markov
 from lti_oracle.systems.base import System, remembered
-from lti_oracle.systems.krylov import reachable_basis, reachable_part
+from lti_oracle.systems.krylov import chain_lengths, reachable_part
 from lti_oracle.systems.transfer import TransferMatrix
 from lti_oracle.systems.zeros import zero_structure
 
@@ -94,7 +94,7 @@ class StateSpace(System):
     @remembered
     def reachability_indices(self) -> tuple[int, ...]:
         """Those of (A, B): one per input, descending. They sum to the controllable rank."""
-        return tuple(sorted(reachable_basis(self._A, self._B)[1], reverse=True))
+        return tuple(sorted(chain_lengths(self._A, self._B), reverse=True))
 
     def controllable_rank(self) -> int:
         """The rank of [B, AB, A²B, …]."""

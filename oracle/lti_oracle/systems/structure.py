@@ -1,6 +1,7 @@
 """Everything that `analyze` says about a system, as plain data."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from lti_oracle.algebra.poly import Poly
@@ -8,55 +9,93 @@ from lti_oracle.algebra.scalars import to_literal
 from lti_oracle.errors import IrrationalSplitError, UndefinedError
 from lti_oracle.systems.base import System, default_region
 from lti_oracle.systems.state_space import StateSpace
+from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.zeros import zero_structure
 
 FORMAT = 1
+Facts = dict[str, Any]
 
 
-def structure(system: System) -> dict[str, Any]:
-    """A missing quantity is None, and `undefined` or `refused` gives the reason under its key."""
-    plant, region = system.transfer_matrix(), default_region(system.dt)
-    minimal = system.minimal_realization() if isinstance(system, StateSpace) else plant
-    poles, zeros = minimal.pole_polynomial(), minimal.zero_polynomial()
-    # A given realization has far smaller numbers than one recovered from the transfer matrix.
-    plant._memo |= {"pole_polynomial": poles, "zero_polynomial": zeros}
-    facts: dict[str, Any] = {
+def outline(system: System) -> Facts:
+    """What takes no time. A missing quantity will be None, with the reason under its key."""
+    return {
         "format": FORMAT,
         "outputs": system.noutputs,
         "inputs": system.ninputs,
         "dt": to_literal(system.dt),
-        "proper": plant.is_proper(),
-        "pole_polynomial": _strings(poles),
-        "zero_polynomial": _strings(zeros),
-        "normal_rank": plant.normal_rank(),
-        "mcmillan_degree": minimal.mcmillan_degree(),
-        "unstable_poles": poles.degree() - region.count_roots(poles).inside,
-        "unstable_zeros": zeros.degree() - region.count_roots(zeros).inside,
+        "proper": not isinstance(system, TransferMatrix) or system.is_proper(),
+        **({"states": system.nstates} if isinstance(system, StateSpace) else {}),
+        "undefined": {},
+        "refused": {},
+        "skipped": {},
     }
-    indices: dict[str, Callable[[], tuple[int, ...]]] = {
-        "reachability_indices": minimal.reachability_indices,
-        "observability_indices": minimal.observability_indices,
-        "pole_indices": plant.pole_indices,
-        "stability_indices": plant.stability_indices,
-        "latency_indices": plant.latency_indices,
-    }
-    undefined, refused = {}, {}
-    for key, compute in indices.items():
-        try:
-            facts[key] = list(compute())
-        except UndefinedError as error:
-            facts[key], undefined[key] = None, str(error)
-        except IrrationalSplitError as error:
-            facts[key], refused[key] = None, str(error)
+
+
+def quantities(system: System) -> dict[str, Callable[[], Any]]:
+    """How to compute each of the others, the quickest first."""
+    region = default_region(system.dt)
+
+    def least() -> Any:
+        # A given realization has far smaller numbers than one recovered from the transfer matrix.
+        return system.minimal_realization() if isinstance(system, StateSpace) else system
+
+    @cache
+    def zeros_and_rank() -> tuple[Poly, int]:
+        if isinstance(found := least(), StateSpace):
+            return zero_structure(*found._parts().values())
+        return found.zero_polynomial(), found.normal_rank()
+
+    def plant() -> TransferMatrix:
+        found, (zeros, rank) = system.transfer_matrix(), zeros_and_rank()
+        poles = least().pole_polynomial()
+        found._memo |= {"pole_polynomial": poles, "zero_polynomial": zeros, "normal_rank": rank}
+        return found
+
+    def unstable(poly: Poly) -> int:
+        return poly.degree() - region.count_roots(poly).inside
+
+    ranks, hidden = dict[str, Callable[[], Any]](), dict[str, Callable[[], Any]]()
     if isinstance(system, StateSpace):
-        facts |= {
-            "states": system.nstates,
-            "controllable_rank": system.controllable_rank(),
-            "observable_rank": system.observable_rank(),
-            "hidden_mode_polynomial": _strings(system.pole_polynomial() // poles),
-            "invariant_zero_polynomial": _strings(system.zero_polynomial()),
+        ranks = {
+            "controllable_rank": system.controllable_rank,
+            "observable_rank": system.observable_rank,
         }
-    return facts | {"undefined": undefined, "refused": refused}
+        hidden = {
+            "hidden_mode_polynomial": lambda: system.pole_polynomial() // least().pole_polynomial(),
+            "invariant_zero_polynomial": lambda: (
+                zeros_and_rank()[0] if least() == system else system.zero_polynomial()
+            ),
+        }
+    return {
+        **ranks,
+        "mcmillan_degree": lambda: least().mcmillan_degree(),
+        "reachability_indices": lambda: least().reachability_indices(),
+        "observability_indices": lambda: least().observability_indices(),
+        "pole_polynomial": lambda: least().pole_polynomial(),
+        "normal_rank": lambda: zeros_and_rank()[1],
+        "zero_polynomial": lambda: zeros_and_rank()[0],
+        **hidden,
+        "unstable_poles": lambda: unstable(least().pole_polynomial()),
+        "unstable_zeros": lambda: unstable(zeros_and_rank()[0]),
+        "pole_indices": lambda: plant().pole_indices(),
+        "stability_indices": lambda: plant().stability_indices(),
+        "latency_indices": lambda: plant().latency_indices(),
+    }
 
 
-def _strings(poly: Poly) -> list[str]:
-    return [str(coefficient) for coefficient in poly._literals()]
+def record(facts: Facts, key: str, compute: Callable[[], Any]) -> None:
+    try:
+        value = compute()
+    except (IrrationalSplitError, UndefinedError) as error:
+        value = None
+        facts["undefined" if isinstance(error, UndefinedError) else "refused"][key] = str(error)
+    if isinstance(value, Poly):
+        value = [str(coefficient) for coefficient in value._literals()]
+    facts[key] = list(value) if isinstance(value, tuple) else value
+
+
+def structure(system: System) -> Facts:
+    facts = outline(system)
+    for key, compute in quantities(system).items():
+        record(facts, key, compute)
+    return facts

@@ -38,8 +38,8 @@ def _transposed_first_factor(real, clusters, picks):
     return A.transpose(), poles, rest
 
 
-def _not_cancelled(real, matrix):
-    found = real(matrix)
+def _not_cancelled(real, matrix, degree):
+    found = real(matrix, degree)
     return replace(found, N=found.N * Poly([1, 7]), D=found.D * Poly([1, 7]))
 
 
@@ -48,7 +48,7 @@ def _lopsided(indices):
 
 
 PLANTED = {
-    "bezout": [(divisors, "popov_form", lambda real, M: real(M * Poly([1, 0])))],
+    "bezout": [(divisors, "_row_basis", lambda real, *rows: real(*rows) * Poly([1, 0]))],
     "fraction-poles": [
         (TransferMatrix, "left_fraction", lambda real, G: [x * Poly([1, 1]) for x in real(G)])
     ],

@@ -38,6 +38,22 @@ def test_expressions(text, expected):
     assert parse_expression(text, "s") == expected
 
 
+@pytest.mark.parametrize(
+    ("typed", "plain"),
+    [
+        ("2s(s+1)(s+2)", "2*s*(s+1)*(s+2)"),
+        ("3 s^2 + (1/2)s", "3*s^2 + s/2"),
+        ("(s+1)s/(2s+1)", "(s+1)*s/(2*s+1)"),
+        ("S² − .5·S + 5e-1", "s^2 - s/2 + 1/2"),
+        ("1.5×10⁻³ s⁻¹", "3/(2000*s)"),
+        ("1/s*2s", "2"),
+        ("[s^{2}\u00a0+ 1]./s.^10", "(s^2 + 1)/s^10"),
+    ],
+)
+def test_expressions_as_people_type_them(typed, plain):
+    assert parse_expression(typed, "s") == parse_expression(plain, "s")
+
+
 @given(polys(), polys().filter(bool), st.sampled_from("sz"))
 def test_printed_functions_are_read_back(top, bottom, variable):
     assert parse_expression(top.text(variable), variable) == top
@@ -51,15 +67,20 @@ def test_printed_functions_are_read_back(top, bottom, variable):
         ("s+", "column 3: expected a number"),
         ("(s+1", "column 5: expected an operator or ')'"),
         ("s+1)", "column 4: expected an operator, found ')'"),
-        ("2s", "column 2: expected an operator, found 's'"),
-        ("1/2 s", "expected an operator"),
-        ("s(s+1)", "expected an operator"),
-        ("(s+1)(s+2)", "expected an operator"),
-        ("1,5", "expected an operator"),
+        ("1/2s", "column 4: a product with no sign after a division is ambiguous"),
+        ("1/s(s+1)", "ambiguous"),
+        ("1/(s+1)(s+2)", "ambiguous"),
+        ("(s+1)2", "expected an operator"),
+        ("1 000", "expected an operator"),
+        ("s2", "unknown name 's2'"),
+        ("K/s", "free symbol"),
+        ("1,5", "decimal comma"),
+        ("e^(-2s)/s", "delay"),
+        ("NaN", "finite"),
+        ("s⁻", "integer exponent"),
+        ("(9^9 s + 7^9)^1900", "bits"),
         ("1.2.3", "expected an operator"),
-        ("2j", "expected an operator"),
-        ("s−1", "expected an operator"),
-        ("s²", "found 's²'"),
+        ("2j", "must be real"),
         ("s//2", "expected a number"),
         ("s^2^3", "expected an operator"),
         ("s^0.5", "integer exponent"),
@@ -92,12 +113,13 @@ def test_random_text_is_read_as_python_would_or_refused():
     pieces = [*"sss0123++--**//^(()) .ez,é", "0.5", "**", "(s+1)"]
     point, accepted = Fraction(17, 13), 0
     for _ in range(10_000):
-        text = " ".join(rng.choices(pieces, k=rng.randint(0, 7)))
+        text = " ".join(" ".join(rng.choices(pieces, k=rng.randint(0, 7))).split())
         try:
             value = parse_expression(text, "s")
         except FormatError:
             continue
         accepted += 1
-        source = re.sub(r"[0-9.]+", r"Fraction('\g<0>')", text).replace("^", "**")
+        source = re.sub(r"(?<=[0-9s)]) (?=[s(])", " * ", text).replace("^", "**")
+        source = re.sub(r"[0-9.]+", r"Fraction('\g<0>')", source)
         assert value(point) == eval(source, {"s": point, "Fraction": Fraction}), text
     assert accepted > 300

@@ -178,6 +178,7 @@ def test_a_realization_adds_its_hidden_modes():
         "invariant_zero_polynomial": ["1", "-1/2"],
         "undefined": {},
         "refused": {},
+        "skipped": {},
     }
 
 

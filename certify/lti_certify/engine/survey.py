@@ -1,0 +1,50 @@
+"""The structure of one system within a time limit. Only a process can be stopped inside FLINT."""
+
+import contextlib
+import multiprocessing
+import signal
+import time
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+
+from lti_oracle.systems.base import System
+from lti_oracle.systems.structure import Facts, outline, quantities, record
+
+# Adds to the facts, after the quantity with this key.
+Remark = Callable[[Facts, str], None]
+
+
+def survey(system: System, seconds: float | None, remark: Remark | None = None) -> Facts:
+    """What is not done in time is None, and listed under `skipped`."""
+    can_fork = "fork" in multiprocessing.get_all_start_methods()
+    context = multiprocessing.get_context("fork") if can_fork else multiprocessing.get_context()
+    listening, telling = context.Pipe(duplex=False)
+    process = context.Process(target=_work, args=(system, remark, telling), daemon=True)
+    facts, cause = outline(system), f"not done within {seconds or 0:g} s; --full computes it"
+    deadline = time.monotonic() + (seconds or 0)
+    process.start()
+    telling.close()
+    try:
+        while listening.poll(seconds and max(deadline - time.monotonic(), 0)):
+            facts = listening.recv()
+    except EOFError:
+        cause = "the computation failed, perhaps for lack of memory"
+    except KeyboardInterrupt:
+        cause = "interrupted"
+    finally:
+        process.kill()
+        process.join()
+    facts["skipped"] = {key: cause for key in quantities(system) if key not in facts}
+    return facts | dict.fromkeys(facts["skipped"])
+
+
+def _work(system: System, remark: Remark | None, telling: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    facts = outline(system)
+    with contextlib.suppress(BrokenPipeError):
+        for key, compute in quantities(system).items():
+            record(facts, key, compute)
+            telling.send(facts)
+            if remark:
+                remark(facts, key)
+                telling.send(facts)

@@ -1,0 +1,46 @@
+"""Finds a system's parts among the keys of a file, however they are spelt."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from lti_oracle.errors import FormatError
+
+FORMS = (("A", "B", "C"), ("tf",), ("num", "den"))
+_MEANINGS = {
+    **{key.lower(): key for key in (*"ABCDE", "tf", "num", "den", "dt", "format", "inputs")},
+    "ts": "dt",
+    "numerator": "num",
+    "denominator": "den",
+}
+_DELAY = re.compile(r"(input|output|io|internal|time)?[ _]?delays?|dead[ _]?time")
+
+
+def meaning(key: object) -> str | None:
+    plain = str(key).strip().lower()
+    return "delay" if _DELAY.fullmatch(plain) else _MEANINGS.get(plain)
+
+
+def parts_by_key(document: Mapping[str, Any]) -> dict[str, Any]:
+    """A key in its standard spelling wins, and the other spellings are then unknown keys."""
+    spellings: dict[str, list[str]] = {}
+    for key in document:
+        if (meant := meaning(key)) and meant != "delay":
+            spellings.setdefault(meant, []).append(key)
+    if standard := [form for form in FORMS if document.keys() >= set(form)]:
+        # Beside a complete system, a key such as "a" is a note.
+        others = {key for form in FORMS if form not in standard for key in form}
+        others |= {"D"} if FORMS[0] not in standard else set()
+        spellings = {x: keys for x, keys in spellings.items() if x not in others or x in keys}
+    found = {}
+    for meant, keys in spellings.items():
+        first, *rest = [meant] if meant in keys else keys
+        if clash := [key for key in rest if differ(document[key], document[first])]:
+            raise FormatError(f"the keys {first!r} and {clash[0]!r} mean the same, but differ")
+        found[meant] = document[first]
+    return found
+
+
+def differ(first: Any, second: Any) -> bool:
+    a, b = (x.tolist() if hasattr(x, "tolist") else x for x in (first, second))
+    return bool(a != b)

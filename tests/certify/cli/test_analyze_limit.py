@@ -1,0 +1,29 @@
+import json
+import subprocess
+import sys
+import time
+
+import pytest
+
+from lti_certify import defaults
+from lti_certify.cli.oracle import analyze
+from lti_oracle import TransferMatrix
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the slow method is inherited by forking")
+def test_what_takes_too_long_is_skipped_unless_forced(tmp_path, monkeypatch, capsys):
+    (tmp_path / "plant.m").write_text("A = 1; B = 1; C = 1")
+    monkeypatch.setattr(defaults, "ANALYSIS", 2)
+    monkeypatch.setattr(TransferMatrix, "latency_indices", lambda _: time.sleep(3) or (7,))
+    analyze(tmp_path / "plant.m", as_json=True)
+    facts = json.loads(capsys.readouterr().out)
+    assert (facts["pole_indices"], facts["latency_indices"]) == ([1], None)
+    assert "--full" in facts["skipped"]["latency_indices"]
+    analyze(tmp_path / "plant.m", as_json=True, full=True)
+    assert json.loads(capsys.readouterr().out)["latency_indices"] == [7]
+
+
+def test_starting_up_imports_no_heavy_library():
+    heavy = {"sympy", "hypothesis", "numpy", "control", "scipy", "jinja2"}
+    code = f"import sys, lti_oracle, lti_certify.cli; sys.exit(bool({heavy} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

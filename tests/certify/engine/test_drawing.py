@@ -1,0 +1,36 @@
+import gc
+from contextlib import closing
+
+import pytest
+from hypothesis.internal.conjecture.data import ConjectureData
+
+from lti_certify.engine import dice, trials, unit
+from lti_certify.engine.events import Settings
+from lti_certify.engine.plan import CHECKS
+from lti_certify.targets.locate import locate
+from lti_certify.targets.process import Worker
+from lti_certify.vectors.export import PLAIN_OFFER
+from tests.certify.support import write_target
+
+
+@pytest.mark.parametrize("name", CHECKS)
+def test_hypothesis_draws_the_same_case_from_a_recipe(name):
+    strategy = CHECKS[name].cases(PLAIN_OFFER)
+    case, recipe = list(dice.rolls(strategy, 0, 9))[-1]
+    assert dice._draw(ConjectureData.for_choices(recipe), strategy) == case
+
+
+def test_a_long_run_keeps_few_trials(tmp_path, monkeypatch):
+    def count(*_):
+        gc.collect()
+        alive.append(sum(isinstance(x, trials.Trial) for x in gc.get_objects()))
+        return []
+
+    monkeypatch.setattr(unit, "counterexamples", count)
+    monkeypatch.setattr(unit, "_MOST_KEPT", 1)
+    source = "def ss_poles(system):\n    return np.linalg.eigvals(system.A) + system.dt"
+    target, alive = locate(str(write_target(tmp_path, source))), []
+    count()
+    with closing(Worker(target, 30)) as worker:
+        result = unit.run_check(CHECKS["ss_poles"], Settings(target, 0, 500, 30), worker)
+    assert result.failures > 150 and alive[1] - alive[0] < 30
