@@ -32,6 +32,8 @@ def depth(item: Any) -> int:
     """Of the lists around the first number."""
     levels = 0
     while _is_listing(item) and levels <= limits.MAX_NESTING:
+        if getattr(item, "size", 1) == 0:
+            return levels + int(item.ndim)
         item, levels = next(iter(item), None), levels + 1
     return levels
 
