@@ -38,8 +38,9 @@ def measure(seeds: range, name: str) -> tuple[str, float, list[int | None]]:
         path.write_text(target_source(name))
         with closing(Worker(locate(str(path)), timeout=10)) as worker:
             trials = Trials(CHECKS[FAULTS[name].checks[0]], worker)
-            runs = [verdicts(trials, seed, to_the_end=seed == seeds[0]) for seed in seeds]
-    answered = [verdict for verdict in runs[0] if verdict is not Verdict.UNSUPPORTED]
+            runs = [verdicts(trials, seed, to_the_end=False) for seed in seeds]
+            usual = verdicts(Trials(CHECKS[FAULTS[name].operation], worker), seeds[0], True)
+    answered = [verdict for verdict in usual if verdict is not Verdict.UNSUPPORTED]
     right = sum(not verdict.fails(strict=False) for verdict in answered) / len(answered)
     firsts = [run.index(Verdict.WRONG) + 1 if Verdict.WRONG in run else None for run in runs]
     return name, right, firsts

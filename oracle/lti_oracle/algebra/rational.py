@@ -77,8 +77,11 @@ class RationalFunction(Value):
         return (self**-1).__mul__(other)
 
     def __pow__(self, power: int) -> RationalFunction:
-        top, bottom = (self._num, self._den) if power >= 0 else (self._den, self._num)
-        return RationalFunction(top ** abs(power), bottom ** abs(power))
+        base = RationalFunction(self._den, self._num) if power < 0 else self
+        # Powers of coprime polynomials are coprime, so there is nothing to cancel.
+        result = object.__new__(RationalFunction)
+        result._num, result._den = base._num ** abs(power), base._den ** abs(power)
+        return result
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, RationalFunction):

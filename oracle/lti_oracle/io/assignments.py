@@ -37,6 +37,8 @@ def read(text: str, is_matlab: bool) -> dict[str, Any]:
 
 
 def _without_comments(text: str) -> str:
+    if not any(mark in text for mark in ("%", "#", "//", "...")):
+        return text
     kept, start, level = [], 0, 0
     for mark in _BLOCK_MARK.finditer(text):
         part, start = text[start : mark.end()], mark.end()
@@ -48,7 +50,8 @@ def _without_comments(text: str) -> str:
 
 class _Reader:
     def __init__(self, text: str, is_matlab: bool) -> None:
-        self.text, self.is_matlab, self.position, self.count = text, is_matlab, 0, 0
+        self.text, self.is_matlab, self.position = text, is_matlab, 0
+        self.budget = limits.Budget()
 
     def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         if match := pattern.match(self.text, self.position):
@@ -94,8 +97,7 @@ class _Reader:
         if match := self.take(_FILLED):
             height, width = int(match[2]), int(match[3] or match[2])
             limits.require_shape(height, width)
-            self.count += height * width
-            limits.require_count(self.count)
+            self.budget.count(height * width)
             rows = [["1" if match[1] == "ones" else "0"] * width for _ in range(height)]
             for k in range(min(height, width) * (match[1] == "eye")):
                 rows[k][k] = "1"
@@ -114,7 +116,10 @@ class _Reader:
         for line in filter(str.strip, lines):
             limits.require_shape(len(rows) + 1)
             line = " ".join(line.split(None, 4 * limits.MAX_DEGREE))
-            limits.require_degree(max(line.count(","), line.count(" ") // 3) - 1)
+            if max(line.count(","), line.count(" ") // 3) > limits.MAX_DEGREE + 1:
+                raise FormatError(
+                    f"a row has more than the limit of {limits.MAX_DEGREE + 1} entries"
+                )
             line = _OPERATOR.sub(r"\1", line) if re.search(r"[*/^]|[+-] ", line) else line
             if re.search("[0-9],[0-9]", line) and re.search("[^,] [^,]", line):
                 raise FormatError(
@@ -124,6 +129,5 @@ class _Reader:
             if re.search("^,|, ?,", line):
                 raise FormatError(f"row {len(rows) + 1} has an empty entry")
             rows.append(line.replace(",", " ").split())
-            self.count += len(rows[-1])
-            limits.require_count(self.count)
+            self.budget.count(len(rows[-1]))
         return rows

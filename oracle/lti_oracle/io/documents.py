@@ -146,14 +146,18 @@ def _read_coefficients(
     num: Any, den: Any, dt: Fraction, budget: limits.Budget
 ) -> TransferCoefficients:
     num, den = coefficient_tables(num, den)
+    entries.count_coefficients("num", num, budget)
+    entries.count_coefficients("den", den, budget)
     above, below = entries.polynomials("num", num, budget), entries.polynomials("den", den, budget)
     # Rows of bare numbers are far more likely polynomials one level short than constant gains.
     listed = (entry for part in (num, den) for row in part for entry in row)
     if max(above.shape[1], below.shape[1]) > 1 and not any(map(_is_listing, listed)):
         raise FormatError("each entry of num and den is a list of coefficients, as in [[[1, 2]]]")
     entries.table("den", below, lambda poly: RationalFunction(1, poly))
-    written = TransferCoefficients(above, below, dt)
-    quotients = [RationalFunction(*pair) for row in written._pairs() for pair in row]
+    written, quotients = TransferCoefficients(above, below, dt), []
+    for top, bottom in (pair for row in written._pairs() for pair in row):
+        budget.spend_on_gcd(top._raw, bottom._raw)
+        quotients.append(RationalFunction(top, bottom))
     entries.require_common_denominator(quotients, budget)
     return written
 
@@ -161,7 +165,10 @@ def _read_coefficients(
 def _read_expressions(given: Any, dt: Fraction, budget: limits.Budget) -> TransferMatrix:
     def entry(item: Any) -> RationalFunction:
         if isinstance(item, str):
-            return parse_expression(item, variable_for(dt), budget)
+            value = parse_expression(item, variable_for(dt), budget)
+            # Even a coefficient 0 takes a machine word.
+            budget.spend(64 * (value.numerator.degree() + value.denominator.degree() + 1))
+            return value
         if isinstance(item, list | dict):
             raise FormatError("expected an expression or a number")
         return RationalFunction(entries.number(item, budget))

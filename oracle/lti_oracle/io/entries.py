@@ -76,6 +76,12 @@ def matrix(name: str, rows: Any, budget: limits.Budget) -> Matrix:
     return Matrix._from_table(*table(name, rows, lambda item: number(item, budget)))
 
 
+def count_coefficients(name: str, rows: Any, budget: limits.Budget) -> None:
+    with place(name):
+        listed = (item for row in rectangular(rows, None)[0] for item in row)
+        budget.count(sum(len(x) if isinstance(x, list) else 1 for x in listed))
+
+
 def polynomials(name: str, rows: Any, budget: limits.Budget) -> PolyMatrix:
     def polynomial(item: Any) -> Poly:
         items = list(item) if _is_listing(item) else [item]
@@ -111,5 +117,6 @@ def require_common_denominator(entries: list[RationalFunction], budget: limits.B
         )
         for den in dict.fromkeys(x.denominator for x in entries):
             common *= den._raw // common.gcd(den._raw)
-            before, size = size, limits.require_size(common.degree(), limits.height(common))
-            budget.spend(size + len(entries) * (size - before) // 8)
+            before, size = size, limits.require_size(common.degree(), limits.height(common) + 64)
+            budget.spend_on_gcd(common)
+            budget.spend(size + len(entries) * (size - before) // 4)

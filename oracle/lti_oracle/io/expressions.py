@@ -37,6 +37,8 @@ def parse_expression(
     text: str, variable: str | None, budget: limits.Budget | None = None
 ) -> RationalFunction:
     """Numbers, the variable if there is one, + - * /, brackets and integer powers."""
+    if len(text) > limits.MAX_EXPRESSION:
+        raise FormatError(f"an expression has more than {limits.MAX_EXPRESSION:,} characters")
     parser = _Parser(text, variable, budget or limits.Budget())
     try:
         value = parser.sum()
@@ -75,6 +77,8 @@ class _Parser:
             term = self.product()
             # Adding to a long polynomial is cheap, and happens once for each of its terms.
             is_cheap = value.denominator == 1 == term.denominator
+            if not is_cheap:
+                self.charge_cancelling(value, term)
             value = value + term if operator == "+" else value - term
             self.charge(value, is_cheap=is_cheap)
         return value
@@ -94,6 +98,8 @@ class _Parser:
             factor = self.signed()
             if divides and not factor:
                 raise FormatError("division by zero")
+            if divides or value.denominator != 1 or factor.denominator != 1:
+                self.charge_cancelling(value, factor)
             is_cheap = (
                 min(x.numerator.degree() + x.denominator.degree() for x in (value, factor)) < 1
             )
@@ -165,6 +171,9 @@ class _Parser:
             self.hint() or f"; a free symbol needs a value{f', and {ours}' * bool(self.variable)}"
         )
         return f"unknown name {name[:20]!r}{hint}"
+
+    def charge_cancelling(self, *values: RationalFunction) -> None:
+        self.budget.spend_on_gcd(*(y._raw for x in values for y in (x.numerator, x.denominator)))
 
     def charge(self, value: RationalFunction, power: int = 1, is_cheap: bool = False) -> None:
         for part in (value.numerator._raw, value.denominator._raw):

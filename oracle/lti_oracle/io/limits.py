@@ -9,6 +9,7 @@ MAX_NUMBERS = 2_000_000
 MAX_DIMENSION = 1000
 MAX_DEGREE = 2000
 MAX_NESTING = 100
+MAX_EXPRESSION = 1_000_000
 MAX_DIGITS = 60_000
 MAX_BITS = 200_000
 # A short text such as 1e5000 or (s + 9)^2000 stands for many bits, so those are limited too.
@@ -52,10 +53,19 @@ def height(poly: fmpq_poly) -> int:
 
 
 class Budget:
-    """The bits that reading one file may still make."""
+    """The numbers and bits that reading one file may still make."""
 
     def __init__(self) -> None:
-        self._left = MAX_TOTAL_BITS
+        self._left, self._numbers = MAX_TOTAL_BITS, 0
+
+    def count(self, numbers: int) -> None:
+        self._numbers += numbers
+        require_count(self._numbers)
+
+    def spend_on_gcd(self, *polys: fmpq_poly) -> None:
+        """Its time grows faster than its operands."""
+        size = sum(require_size(max(x.degree(), 0), height(x)) for x in polys)
+        self.spend(size * (size >> 17))
 
     def earn(self, characters: int) -> None:
         self._left += characters * _BITS_PER_CHARACTER

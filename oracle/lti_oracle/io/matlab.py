@@ -40,7 +40,7 @@ def read(content: bytes) -> dict[str, Any]:
         return reader.variables(memoryview(content)[128:])
     except FormatError:
         raise
-    except (IndexError, KeyError, StopIteration, TypeError, ValueError, struct.error, zlib.error):
+    except (LookupError, OverflowError, StopIteration, TypeError, ValueError, struct.error, zlib.error):
         raise FormatError("the MAT-file is damaged or cut short") from None
 
 
@@ -65,7 +65,7 @@ def _read_old(content: bytes) -> dict[str, Any]:
 
 class _Reader:
     def __init__(self, order: str) -> None:
-        self.order, self.unpacked, self.count, self.seen = order, 0, 0, 0
+        self.order, self.unpacked, self.seen, self.budget = order, 0, 0, limits.Budget()
 
     def elements(self, data: memoryview) -> Iterator[tuple[int, memoryview]]:
         while len(data) >= 8:
@@ -82,8 +82,7 @@ class _Reader:
 
     def numbers(self, element: tuple[int, memoryview]) -> tuple[Any, ...]:
         code, data = _CODES[element[0]], element[1]
-        self.count += (count := len(data) // struct.calcsize(f"={code}"))
-        limits.require_count(self.count)
+        self.budget.count(count := len(data) // struct.calcsize(f"={code}"))
         return struct.unpack(f"{self.order}{count}{code}", data)
 
     def unpack(self, data: memoryview, most: int) -> memoryview:
@@ -136,8 +135,7 @@ class _Reader:
             raise FormatError("a number must be real")
         if kind != _SPARSE:
             return arrays.as_written(arrays.by_columns(data[0], height, width))
-        self.count += height * width
-        limits.require_count(self.count)
+        self.budget.count(height * width)
         rows, starts, values = data[:3]
         if list(starts) != sorted(starts) or min(starts) < 0:
             raise ValueError

@@ -18,7 +18,7 @@ def read(content: bytes) -> dict[str, Any]:
 
     if content.count(b"PK\x01\x02") > _MOST_MEMBERS:
         raise FormatError(f"it has more than the limit of {_MOST_MEMBERS:,} arrays")
-    found, count = {}, 0
+    found, budget = {}, limits.Budget()
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = [x for x in archive.infolist() if keys.meaning(x.filename[:-4])]
@@ -27,8 +27,7 @@ def read(content: bytes) -> dict[str, Any]:
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise FormatError("it is compressed in a way that NumPy does not use")
                 with archive.open(member) as stream, place(name := member.filename[:-4]):
-                    array = _array(stream)
-                limits.require_count(count := count + array.size)
+                    array = _array(stream, budget)
                 found[name] = array.tolist() if array.size or array.ndim != 2 else array
     except FormatError:
         raise
@@ -40,7 +39,7 @@ def read(content: bytes) -> dict[str, Any]:
     return found
 
 
-def _array(stream: Any) -> Any:
+def _array(stream: Any, budget: limits.Budget) -> Any:
     np, layout = import_module("numpy"), import_module("numpy.lib.format")
     is_first = layout.read_magic(stream) == (1, 0)
     with warnings.catch_warnings(action="ignore"):
@@ -50,7 +49,7 @@ def _array(stream: Any) -> Any:
         raise FormatError("it holds pickled objects, which are never loaded: save numbers")
     if kind.kind not in "biufcU":
         raise FormatError(f"expected numbers, not {kind}")
-    limits.require_count(prod(size or 1 for size in shape))
+    budget.count(prod(size or 1 for size in shape))
     limits.require_shape(*shape[:2] if len(shape) > 1 else ())
     limits.require_bytes(size := prod(shape) * kind.itemsize, "unpacked, it")
     array = np.frombuffer(stream.read(size), kind).reshape(shape, order="F" if by_columns else "C")

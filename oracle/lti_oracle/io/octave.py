@@ -38,6 +38,7 @@ def read(text: str) -> dict[str, Any]:
 
 
 def _blocks(text: str) -> Iterator[Block]:
+    budget = limits.Budget()
     heads = list(islice(_VARIABLE.finditer(text), _MOST_VARIABLES + 1))
     if len(heads) > _MOST_VARIABLES:
         raise FormatError(f"it has more than the limit of {_MOST_VARIABLES:,} variables")
@@ -47,6 +48,9 @@ def _blocks(text: str) -> Iterator[Block]:
         for _ in range(6):
             if match := _SETTING.match(body) or re.match(r" 1 1\n(?=[#%] (length): *(.*)\n)", body):
                 settings[match[1]], body = match[2], body[match.end() :]
+        is_part = keys.meaning(head[1]) or head[1] == "<cell-element>"
+        if is_part and ("sparse" in head[2] or "diagonal" in head[2]):
+            budget.count(min(prod(_shape(settings, body)), limits.MAX_DIMENSION**2))
         yield head[1].strip(), head[2].strip(), settings, body
 
 
