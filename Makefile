@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: certify test lint docs detection false-alarms real-faults reports clean
+.PHONY: certify test lint docs bench detection false-alarms real-faults reports clean
 
 # Exit 1 means findings, which are the normal outcome here.
 certify: $(VENV)/.control
@@ -19,6 +19,9 @@ lint: $(VENV)/.lint
 
 docs: $(VENV)/.control
 	$(BIN)/python docs/make_laws.py > docs/laws.md
+
+bench: $(VENV)/.test
+	$(BIN)/python benchmarks/speed $(ARGS)
 
 detection false-alarms real-faults: $(VENV)/.test
 	$(BIN)/python benchmarks/$(subst -,_,$@).py $(ARGS)

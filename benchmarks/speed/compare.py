@@ -19,7 +19,7 @@ from peers import PEERS
 from lti_oracle import Poly
 from lti_oracle.io.expressions import parse_expression
 
-PATIENCE = 2
+PATIENCE = 3
 NAMES = ("SymPy", *PEERS)
 
 

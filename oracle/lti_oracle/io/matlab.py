@@ -40,7 +40,15 @@ def read(content: bytes) -> dict[str, Any]:
         return reader.variables(memoryview(content)[128:])
     except FormatError:
         raise
-    except (LookupError, OverflowError, StopIteration, TypeError, ValueError, struct.error, zlib.error):
+    except (
+        LookupError,
+        OverflowError,
+        StopIteration,
+        TypeError,
+        ValueError,
+        struct.error,
+        zlib.error,
+    ):
         raise FormatError("the MAT-file is damaged or cut short") from None
 
 

@@ -1,0 +1,32 @@
+"""Prints the tables of docs/performance.md, and draws its plot."""
+
+import argparse
+from collections.abc import Iterable
+from pathlib import Path
+
+import commands
+import compare
+import sizes
+
+PARTS = ("sizes", "M", "L", "commands")
+
+
+def show(title: str, lines: Iterable[str]) -> None:
+    print(f"\n## {title}\n")
+    for line in lines:
+        print(line, flush=True)
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+parser.add_argument("--plants", nargs="+", type=Path, default=[], help="system files to analyze")
+options = parser.parse_args()
+if "sizes" in options.only:
+    times = sizes.measure()
+    show("By size", sizes.table(times))
+    sizes.plot(times, Path(__file__).parents[2] / "docs" / "performance.svg")
+for size in ("M", "L"):
+    if size in options.only:
+        show(f"Size {size}", compare.table(size))
+if "commands" in options.only:
+    show("Commands", commands.table(options.plants))
