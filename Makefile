@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: certify test lint docs bench detection false-alarms real-faults reports clean
+.PHONY: certify test lint installs lowest docs bench detection false-alarms real-faults reports clean
 
 # Exit 1 means findings, which are the normal outcome here.
 certify: $(VENV)/.control
@@ -16,6 +16,9 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+installs lowest:
+	PYTHON=$(PYTHON) .ci/$@ $(ARGS)
 
 docs: $(VENV)/.control
 	$(BIN)/python docs/make_laws.py > docs/laws.md

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from decimal import Decimal
 from functools import lru_cache
 from pathlib import Path
@@ -20,6 +21,15 @@ _UNREAD = {
     b"Octave-1-": f"Octave's own binary format is not read: {_SAVE_AGAIN}",
     b"\x1f\x8b": "it is compressed with gzip: unpack it first",
     b"\x93NUMPY": "it holds one array: use numpy.savez(file, A=A, B=B, C=C, D=D)",
+}
+# By what stands around the error, which is at the null character.
+_JSON_HINTS = {
+    r"[0-9],\x00[0-9]": "write a decimal comma as a point",
+    r",\s*\x00[]}]|\x00,\s*[]}]": "drop the comma after the last item",
+    r"\x00(/[/*]|[#%])": "JSON has no comments",
+    r"\x00```": "drop the Markdown fence",
+    r"\x00['“”]": 'texts and keys stand in plain double quotes, as in "A"',
+    r"^\s*\x00$": "the file is empty",
 }
 
 
@@ -96,16 +106,17 @@ def _json(text: str) -> Any:
     try:
         return json.loads(text, parse_float=number, parse_int=number, object_pairs_hook=_unique)
     except json.JSONDecodeError as error:
-        before = text[max(error.pos - 30, 0) : error.pos + 1].rpartition(":")[2]
-        is_comma = before.replace(",", "", 1).strip(" -").isdecimal() and "," in before
-        raise FormatError(
-            f"not JSON: {error.msg} at line {error.lineno}, column {error.colno}"
-            + "; write a decimal comma as a point" * is_comma
-        ) from None
+        where = f"line {error.lineno}, column {error.colno}"
+        raise FormatError(f"not JSON: {error.msg} at {where}{_hint(text, error.pos)}") from None
     except RecursionError:
         raise FormatError("the JSON is nested too deeply") from None
     except ArithmeticError:
         raise FormatError("a number has an exponent out of range") from None
+
+
+def _hint(text: str, position: int) -> str:
+    around = f"{text[max(position - 30, 0) : position]}\0{text[position : position + 5]}"
+    return next((f"; {hint}" for sign, hint in _JSON_HINTS.items() if re.search(sign, around)), "")
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -133,6 +133,8 @@ REST = "; B = 1; C = 1"
         ("a.m", "A = 1; Ts = -1" + REST, "write 1"),
         ("a.m", "A = 1; D = [1 2]" + REST, "D is 1×2, but B and C need it to be 1×1"),
         ("a.m", "", "empty"),
+        ("a.json", '{"tf": "1/s",}', "drop the comma"),
+        ("a.json", '{"tf": "1/s" // lag\n}', "no comments"),
         ("a.json", '{"tf": "1/s", "InputDelay": 0.5}', "InputDelay: a delay"),
         ("a.json", '{"Tf": "1/s", "TF": "2/s"}', "mean the same, but differ"),
         ("a.npz", npz(**PARTS | {"A": np.array([[None]])}), "A: it holds pickled objects"),
