@@ -20,6 +20,7 @@ from lti_strategies.draws import (
     drawn,
     numbers,
     one_in,
+    table,
     time_bases,
 )
 from lti_strategies.factors import Factors
@@ -121,7 +122,9 @@ def polynomial_matrices(
             chain = list(accumulate(steps, mul))
             return draw(matrices_with_smith_form(chain, rows=rows, columns=columns))
         length = between(draw, 1, 4)
-        entries = [[numbers(draw, length, SMALL) for _ in range(columns)] for _ in range(rows)]
+        # Entries that vanish are what makes an elimination swap rows.
+        kept = table(draw, rows, columns, (1, 1, 0) if one_in(draw, 2) else (1,))
+        entries = [[numbers(draw, length * keep, SMALL) for keep in row] for row in kept]
         return PolyMatrix(entries, (rows, columns))
 
     return drawn(build)

@@ -123,9 +123,12 @@ def singles(draw: st.DrawFn, /, form: str, lowest_terms: bool = False, **options
 
 @st.composite
 def with_special_zeros(draw: st.DrawFn, form: str, lowest_terms: bool = False) -> Case:
-    """More often than other checks need: a zero at the origin, or a square system without rank."""
-    kind = between(draw, 0, 7)
-    if kind == 6:
+    """More often than other checks need: a fast zero, one at the origin, or a loss of rank."""
+    kind = between(draw, 0, 8)
+    if kind == 8:
+        plain = _with_washout(draw(systems(form, MAX_STATES // 2, SHAPES.draw(draw), dt=0)))
+        system = in_time_unit(plain, Fraction(2) ** numbers(draw, 1, (8, 12))[0])
+    elif kind == 6:
         system = _with_washout(draw(systems(form, MAX_STATES - 1, SHAPES.draw(draw))), True)
     elif kind == 7:
         size = between(draw, 2, 3)

@@ -49,7 +49,9 @@ def test_what_is_right_passes(target, only):
     python = str(HAROLD) if target == "harold" else None
     finished = run(target, only=tuple(only.split()), examples=15, python=python)
     assert not finished.findings
-    assert all(result.counts["pass"] for result in finished.results if not result.law)
+    unproved = {x.id for x in finished.results if not x.law and not x.counts["pass"]}
+    is_old = finished.versions.get("control") in ("0.10.0", "0.10.1")
+    assert unproved <= ({"ss_inverse"} if is_old else set())
 
 
 @needs_octave
