@@ -46,7 +46,7 @@ SESSIONS = [path for path in MANUAL if "```console" in path.read_text("utf-8")]
 
 @pytest.mark.parametrize("page", SESSIONS, ids=lambda path: path.name)
 def test_commands(page, tmp_path):
-    """A block that opens with a file's name is that file. Each command exits as its comment says."""
+    """A block that opens with a file's name is that file. A command exits as its comment says."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment, ran = os.environ | {"PATH": path, "PYTHONDONTWRITEBYTECODE": "1"}, 0
     for language, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text("utf-8")):

@@ -1,7 +1,6 @@
 """Times whole commands, each in a new process."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -17,19 +16,21 @@ from hypothesis.extra.numpy import arrays
 from lti_certify.operations.cases import MAX_CHANNELS, MAX_STATES
 
 _COMMAND = sys.executable, "-m", "lti_certify"
+# A child's peak counts the memory of its parent, so the parent must be small.
+_WATCHER = """import os, sys
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(usage.ru_maxrss, file=sys.stderr)
+sys.exit(os.waitstatus_to_exitcode(status))"""
 _TARGET = "import numpy as np\ndef ss_poles(system):\n    return np.linalg.eigvals(system.A)\n"
 
 
 def measured(*command: object, cwd: str | None = None) -> tuple[float, float, bytes]:
     """Seconds, the peak memory in MB, and the output."""
-    began = time.perf_counter()
-    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, cwd=cwd) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) not in (0, 1):
-        sys.exit(f"{command} failed")
-    return time.perf_counter() - began, usage.ru_maxrss / 1024, output
+    began, words = time.perf_counter(), [sys.executable, "-S", "-c", _WATCHER, *map(str, command)]
+    ended = subprocess.run(words, capture_output=True, cwd=cwd)
+    if ended.returncode not in (0, 1):
+        sys.exit(f"{command} failed: {ended.stderr.decode()}")
+    return time.perf_counter() - began, int(ended.stderr.split()[-1]) / 1024, ended.stdout
 
 
 def _bare_example(count: int) -> float:
