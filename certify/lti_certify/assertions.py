@@ -7,7 +7,7 @@ import hypothesis
 
 from lti_certify.judge import answers
 from lti_certify.judge.answers import Answer
-from lti_certify.judge.floats import Data
+from lti_certify.judge.floats import Array, Data
 from lti_certify.judge.poles import pole_problem
 from lti_certify.judge.roots import judge_roots
 from lti_certify.judge.values import judge_system
@@ -27,7 +27,7 @@ def assert_same_poles(observed: Any, system: Any, *, strict: bool = False) -> st
     __tracebackhide__ = True
 
     def judge(data: Data) -> Judgement:
-        found = answers.read_roots(Answer("poles", observed), infinite_allowed=False)
+        found = _roots(observed, infinite_allowed=False)
         return judge_roots(found, pole_problem(data))
 
     return _hold("poles", judge, system, strict)
@@ -38,7 +38,7 @@ def assert_same_zeros(observed: Any, system: Any, *, strict: bool = False) -> st
     __tracebackhide__ = True
 
     def judge(data: Data) -> Judgement:
-        found = answers.read_roots(Answer("zeros", observed), infinite_allowed=True)
+        found = _roots(observed, infinite_allowed=True)
         return judge_roots(found, zero_problem(data))
 
     return _hold("zeros", judge, system, strict)
@@ -56,6 +56,12 @@ def assert_same_system(observed: Any, system: Any, *, strict: bool = False) -> s
         return judge_system([found], data.transfer_matrix(), [data])
 
     return _hold("system", judge, system, strict)
+
+
+def _roots(observed: Any, infinite_allowed: bool) -> Answer[Array]:
+    if isinstance(observed, list | tuple):
+        observed = [complex(x) if symbolic.is_sympy(x) else x for x in observed]
+    return answers.read_roots(Answer("roots", observed), infinite_allowed)
 
 
 def _hold(subject: str, judge: Callable[[Data], Judgement], system: Any, strict: bool) -> str:

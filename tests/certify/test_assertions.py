@@ -2,6 +2,7 @@ import control
 import numpy as np
 import pytest
 import scipy.signal
+import sympy
 from hypothesis import given
 
 from lti_certify import assert_same_poles, assert_same_system, assert_same_zeros
@@ -27,6 +28,10 @@ def test_a_failure_shows_expected_against_observed():
         assert_same_zeros([], LEAD)
     with pytest.raises(AssertionError, match="not-finite"):
         assert_same_poles([np.nan, -1], LEAD)
+
+
+def test_exact_numbers_are_numbers():
+    assert assert_same_poles([sympy.Integer(-1), sympy.Rational(-2)], LEAD) == "pass"
 
 
 def test_a_defective_pole_may_scatter_and_a_plain_repeated_one_may_not():

@@ -46,6 +46,9 @@ def test_a_baseline_gives_expected_failures_and_names_a_fix(tmp_path):
     write_target(tmp_path, TWO.replace(".real", ""))
     ended = certified(tmp_path, "--lti-baseline", "known.json")
     assert ended.returncode == 0 and "Fixed since the baseline: ss_poles" in ended.stdout
+    write_target(tmp_path, TWO.replace("ss_poles", "unused"))
+    ended = certified(tmp_path, "--lti-baseline", "known.json")
+    assert ended.returncode == 1 and "no longer has it" in ended.stdout
 
 
 def test_a_run_that_checked_nothing_is_not_green(tmp_path):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from importlib.metadata import version
 
 from lti_certify.engine.events import CheckResult, Finding, Recheck, RunFinished, Settings, Status
-from lti_certify.engine.plan import CHECKS, IN_ANOTHER_SHARD
+from lti_certify.engine.plan import CHECKS, IN_ANOTHER_SHARD, NOT_OFFERED
 from lti_certify.judge.verdicts import Verdict
 from lti_certify.operations import OPERATIONS
 from lti_certify.targets.offer import Offer
@@ -28,6 +28,8 @@ def conclude(
     rechecks = [recheck for result in results for recheck in result.rechecks]
     met = {x.finding.check for x in rechecks}
     left = [x for x in stored if x.check not in met and skipped.get(x.check) != IN_ANOTHER_SHARD]
+    silent = {x.id for x in results if not (x.decided or x.interrupted)}
+    silent |= {name for name, why in skipped.items() if why.startswith(NOT_OFFERED)}
     return RunFinished(
         settings,
         offer,
@@ -38,7 +40,16 @@ def conclude(
         len(results) < len(chosen) or any(result.interrupted for result in results),
         offer.versions | own_versions(),
         (*rechecks, *(Recheck(Status.UNDECIDED, finding) for finding in left)),
+        tuple(name for name in decided_before(settings) if name in silent),
     )
+
+
+def decided_before(settings: Settings) -> list[str]:
+    """The operations that the baseline vouches for, if it had the same source of cases."""
+    earlier = settings.baseline
+    if earlier is None or earlier.settings.systems.keys() != settings.systems.keys():
+        return []
+    return [x.id for x in earlier.results if x.decided and not x.law]
 
 
 def distinct(findings: Iterable[Finding]) -> tuple[Finding, ...]:

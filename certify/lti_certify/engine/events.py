@@ -141,6 +141,8 @@ class RunFinished:
     versions: dict[str, str]
     # The stored findings of a baseline or a replay.
     rechecks: tuple[Recheck, ...] = ()
+    # Operations that decided cases in the baseline, and decide none now.
+    lost: tuple[str, ...] = ()
 
     @property
     def faults(self) -> list[Finding]:
@@ -157,7 +159,8 @@ class RunFinished:
     def exit_code(self) -> int:
         if self.findings:
             return 1
-        return 0 if any(result.decided for result in self.results) and not self.interrupted else 2
+        is_whole = not (self.interrupted or self.lost)
+        return 0 if is_whole and any(result.decided for result in self.results) else 2
 
 
 Event: TypeAlias = RunStarted | CheckFinished | RunFinished

@@ -59,4 +59,7 @@ def merge(runs: Mapping[str, RunFinished]) -> RunFinished:
     stored = {(x.check, repr(x.input)): x for run in shards for _, x in run.rechecks}
     settings, chosen = replace(first.settings, shard=None), [x for x in CHECKS if x in done]
     whole = conclude(settings, first.offer, chosen, done, skipped, stored.values())
-    return replace(whole, interrupted=any(x.interrupted for x in shards), versions=first.versions)
+    lost = tuple(name for name in CHECKS if any(name in run.lost for run in shards))
+    return replace(
+        whole, lost=lost, interrupted=any(x.interrupted for x in shards), versions=first.versions
+    )

@@ -13,6 +13,7 @@ from lti_certify.targets.offer import Offer
 CHECKS: dict[str, Check] = {check.id: check for check in (*REFERENCE_CHECKS, *LAW_CHECKS)}
 IN_ANOTHER_SHARD = "in another shard"
 NOT_SELECTED = "not selected"
+NOT_OFFERED = "the target has no"
 _STATED = dict.fromkeys(check.law for check in LAW_CHECKS if check.law)
 
 
@@ -51,7 +52,7 @@ def plan(target: str, offer: Offer, only: tuple[str, ...]) -> tuple[list[str], d
         if not _is_selected(check, only):
             skipped[check.id] = NOT_SELECTED
         elif missing:
-            skipped[check.id] = f"the target has no {' or '.join(missing)}"
+            skipped[check.id] = f"{NOT_OFFERED} {' or '.join(missing)}"
         else:
             chosen.append(check.id)
     if not chosen:

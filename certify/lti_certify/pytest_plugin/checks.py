@@ -8,6 +8,7 @@ from typing import Any
 import pytest
 
 from lti_certify.engine.certify import require_runnable
+from lti_certify.engine.conclude import decided_before
 from lti_certify.engine.events import Settings, Status
 from lti_certify.engine.given import load_systems
 from lti_certify.engine.plan import CHECKS, plan
@@ -46,6 +47,7 @@ class Certification:
             self.worker = Worker(self.settings.target, self.settings.timeout)
             with closing(self.worker):
                 self.names = plan(self.settings.target.name, self.worker.offer(), ())[0]
+            self.vouched = decided_before(self.settings)
         except CannotRun as error:
             raise pytest.UsageError(printable(f"{_NAME}: {error}")) from None
         config.add_cleanup(self.worker.close)
@@ -93,13 +95,18 @@ class Checks(pytest.Collector):
     certification: Certification
 
     def collect(self) -> Iterator["CheckItem"]:
-        return (CheckItem.from_parent(self, name=name) for name in self.certification.names)
+        names = dict.fromkeys([*self.certification.names, *self.certification.vouched])
+        return (CheckItem.from_parent(self, name=name) for name in names)
 
 
 class CheckItem(pytest.Item):
     def runtest(self) -> None:
         assert isinstance(self.parent, Checks)
         certification = self.parent.certification
+        if self.name not in certification.names:
+            pytest.fail(
+                "The baseline checked this, and the target no longer has it.", pytrace=False
+            )
         result = run_check(CHECKS[self.name], certification.settings, certification.worker)
         if result.interrupted:
             raise KeyboardInterrupt
@@ -110,6 +117,8 @@ class CheckItem(pytest.Item):
             pytest.fail(printable(wording.failure_text(result)), pytrace=False)
         if result.failures or any(status is Status.OPEN for status, _ in titles):
             pytest.xfail("known faults only")
+        if not result.decided and self.name in certification.vouched:
+            pytest.fail("The baseline checked this, and no case is decided now.", pytrace=False)
         if not result.decided:
             pytest.skip(f"nothing decided: {wording.counts_text(result)}")
 

@@ -80,6 +80,7 @@ def certificate(run: RunFinished) -> dict[str, Any]:
         "conventions": [asdict(convention) for convention in run.offer.conventions],
         "checks": [_check(result) for result in run.results],
         "not_checked": run.skipped,
+        "lost": run.lost,
         "ignored_functions": run.ignored,
         "findings": _findings(run),
         "rechecked": [{"status": status, **_finding(x)} for status, x in run.rechecks],

@@ -143,4 +143,5 @@ def _run(document: Any) -> RunFinished:
         field(document, "interrupted", bool, False),
         versions,
         tuple(rechecks),
+        tuple(_check_named(name).id for name in _list(document, "lost", str)),
     )

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from lti_certify.engine.events import CheckResult, Finding, RunFinished, Status
-from lti_certify.engine.plan import IN_ANOTHER_SHARD, NOT_SELECTED
+from lti_certify.engine.plan import IN_ANOTHER_SHARD, NOT_OFFERED, NOT_SELECTED
 from lti_certify.judge.floats import array_text
 from lti_certify.reporting.output import labelled, plural
 
@@ -77,6 +77,7 @@ def verdict(run: RunFinished) -> str:
     statuses = Counter(status for status, _ in run.rechecks)
     stored = ", ".join(f"{STATUS_WORDS[x]}: {statuses[x]}" for x in Status if statuses[x])
     stored = f" {plural(len(run.rechecks), 'stored finding')} ({stored})." * bool(stored)
+    stored += f" No longer checked, unlike in the baseline: {', '.join(run.lost)}." * bool(run.lost)
     if decided and settings.mode == "replay":
         return f"{opening}Replayed{stored}"
     if decided:
@@ -108,7 +109,7 @@ def coverage(run: RunFinished, with_kinds: bool = True) -> list[str]:
     missed = {
         x: why for x, why in run.skipped.items() if why not in (NOT_SELECTED, IN_ANOTHER_SHARD)
     }
-    causes = {why for why in missed.values() if not why.startswith(("the target has no", "interr"))}
+    causes = {why for why in missed.values() if not why.startswith((NOT_OFFERED, "interr"))}
     lines += [f"Stopped, since {why}." for why in sorted(causes)]
     listed = {
         "Not checked": list(missed),

@@ -15,6 +15,7 @@ from lti_certify.engine.events import (
     RunStarted,
     Settings,
 )
+from lti_certify.engine.plan import NOT_OFFERED
 from lti_certify.engine.tally import empty_result, tally
 from lti_certify.engine.triage import simplest
 from lti_certify.engine.trials import Trials
@@ -125,5 +126,5 @@ def check(path: Path, answered: Path, strict: bool, jobs: int) -> Generator[Even
     except KeyboardInterrupt:
         results.close()
     left = [name for name, unit in units.items() if unit.pairs and name not in done]
-    skipped = {x: "interrupted" if x in chosen else "the target has no answers to it" for x in left}
+    skipped = {x: "interrupted" if x in chosen else f"{NOT_OFFERED} answers to it" for x in left}
     yield conclude(settings, offer, chosen, done, skipped)

@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 from lti_oracle.errors import FormatError
 from lti_oracle.io import arrays, keys, limits
-from lti_oracle.io.entries import place
+from lti_oracle.io.entries import is_bare_list, place
 from lti_oracle.io.expressions import PLAIN_SIGNS
 
 _TEXT = r"""'[^'\n]*'|"[^"\n]*\""""
@@ -32,6 +32,10 @@ def read(text: str, is_matlab: bool) -> dict[str, Any]:
     limits.require_count(sum(map(text.count, ",;\n%#")))
     text = _without_comments(text if text.isascii() else text.translate(PLAIN_SIGNS))
     if "=" not in text and text.strip():
+        if "\n" in text.strip() or is_bare_list(text):
+            raise FormatError(
+                "with no assignment, it must be one expression on one line, as in (s + 1)/(s + 2)"
+            )
         return {"tf": text.strip()}
     return _Reader(text, is_matlab).statements()
 
@@ -88,6 +92,8 @@ class _Reader:
 
     def value(self, name: str) -> Any:
         if match := self.take(_MATRIX):
+            if not self.is_matlab and re.search(r",[ \t]*+\n\s*+\S", match[1]):
+                raise FormatError("after a comma, a new line is ambiguous: end a row with ; or ...")
             rows = self.rows(re.split("[;\n]", match[1]))
             if match[2] and len({len(row) for row in rows}) == 1:
                 rows = [list(column) for column in zip(*rows, strict=True)]

@@ -9,6 +9,7 @@ from typing import Any
 
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
+from lti_oracle.algebra.scalars import _is_listing
 from lti_oracle.errors import FormatError, ShapeError
 from lti_oracle.io import symbolic
 from lti_oracle.io.documents import Exact, coefficient_tables, written_in
@@ -51,6 +52,8 @@ def parts_of(system: Any) -> tuple[Any, ...]:
     if isinstance(system, tuple | list) and 2 <= len(system) <= 5:
         count = len(system) // 2 * 2
         parts, dt = system[:count], system[count] if len(system) > count else 0
+        if _is_listing(dt) or (count == 2 and _is_listing(parts[0]) and not len(parts[0])):
+            raise FormatError("a tuple is (A, B, C, D) or (num, den), and may end with dt")
     elif all(hasattr(system, name) for name in "ABCD"):
         parts, dt = [getattr(system, name) for name in "ABCD"], getattr(system, "dt", 0)
     elif hasattr(system, "num") and hasattr(system, "den"):

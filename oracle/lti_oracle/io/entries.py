@@ -1,6 +1,7 @@
 """Numbers, matrices and polynomials from parsed lists, within the limits. Errors name the place."""
 
 import contextlib
+import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -15,7 +16,7 @@ from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.scalars import _is_listing, to_fmpq
 from lti_oracle.errors import FormatError, OracleError
 from lti_oracle.io import limits
-from lti_oracle.io.expressions import parse_expression
+from lti_oracle.io.expressions import PLAIN_SIGNS, parse_expression
 
 T = TypeVar("T")
 
@@ -38,6 +39,11 @@ def depth(item: Any) -> int:
     return levels
 
 
+def is_bare_list(text: str) -> bool:
+    """As in `1 -2`, which may be two numbers or their difference."""
+    return bool(re.fullmatch(r"\s*+[-+.0-9eE]++(?:\s++[-+][.0-9][-+.0-9eE]*+)++\s*+", text))
+
+
 def number(item: Any, budget: limits.Budget) -> fmpq:
     if isinstance(item, (list, dict)):
         raise FormatError(
@@ -50,6 +56,8 @@ def number(item: Any, budget: limits.Budget) -> fmpq:
     except FormatError as error:
         if not isinstance(item, str):
             raise
+        if is_bare_list(item.translate(PLAIN_SIGNS)):
+            raise FormatError(f"{item[:40]!r} is ambiguous: put a list in brackets") from None
         try:
             return parse_expression(item, None, budget).numerator._raw[0]
         except FormatError as closer:

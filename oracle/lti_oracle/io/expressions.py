@@ -39,6 +39,8 @@ def parse_expression(
     """Numbers, the variable if there is one, + - * /, brackets and integer powers."""
     if len(text) > limits.MAX_EXPRESSION:
         raise FormatError(f"an expression has more than {limits.MAX_EXPRESSION:,} characters")
+    if "\n" in text.strip() and "---" in text:
+        raise FormatError("a fraction over several lines is not read: write (s + 1)/(s + 2)")
     parser = _Parser(text, variable, budget or limits.Budget())
     try:
         value = parser.sum()

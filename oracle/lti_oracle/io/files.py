@@ -11,6 +11,7 @@ from typing import Any
 from lti_oracle.errors import FormatError
 from lti_oracle.io import assignments, keys, limits, matlab, npz, octave
 from lti_oracle.io.documents import from_document
+from lti_oracle.io.entries import depth
 from lti_oracle.systems.state_space import StateSpace
 from lti_oracle.systems.transfer import TransferMatrix
 
@@ -51,18 +52,18 @@ def parse(content: bytes, suffix: str) -> Any:
         if content.startswith(magic):
             raise FormatError(cause)
     if content.startswith(b"PK"):
-        return _one_period(npz.read(content))
+        return _unambiguous(npz.read(content))
     if matlab.is_mat_file(content):
-        return _one_period(_unwrapped(matlab.read(content)))
+        return _unambiguous(_unwrapped(matlab.read(content)))
     text = _decoded(content)
     opening = text.lstrip()[:1]
     if opening in ("{", "[") or (suffix == ".json" and opening not in ("#", "%")):
         return _json(text)
     if octave.is_saved_text(text):
-        return _one_period(_unwrapped(octave.read(text)))
+        return _unambiguous(_unwrapped(octave.read(text)))
     if not opening or "\0" in text:
         raise FormatError(f"it is {'in no format that is read' if opening else 'empty'}")
-    return _one_period(assignments.read(text, is_matlab=suffix == ".m"))
+    return _unambiguous(assignments.read(text, is_matlab=suffix == ".m"))
 
 
 def _decoded(content: bytes) -> str:
@@ -81,22 +82,27 @@ def _unwrapped(variables: dict[str, Any]) -> dict[str, Any]:
         return any(meant >= set(form) for form in keys.FORMS)
 
     inner = [name for name, value in variables.items() if has_system(value)]
-    if has_system(variables) or not inner:
+    if not inner:
         if not any(map(keys.meaning, variables)):
             raise FormatError(
                 "it has no A, B and C; for an object, save [A, B, C, D, Ts] = ssdata(sys)"
             )
         return variables
-    if len(inner) > 1:
-        raise FormatError(f"both {inner[0]} and {inner[1]} hold a system: save one to a file")
+    if len(places := [*inner, *["the file itself"] * has_system(variables)]) > 1:
+        raise FormatError(f"both {places[0]} and {places[1]} hold a system: save one to a file")
     return {**variables, **variables[inner[0]]}
 
 
-def _one_period(variables: dict[str, Any]) -> dict[str, Any]:
+def _unambiguous(variables: dict[str, Any]) -> dict[str, Any]:
     names = [name for name in variables if keys.meaning(name) == "dt"]
     for name in names[1:]:
         if keys.differ(variables[name], variables[names[0]]):
             raise FormatError(f"{names[0]} and {name} both give the period, and differ")
+    if variables.keys() >= set("ABC"):
+        # Names are case-sensitive there, and a script may well have parameters d and e.
+        if "d" in variables and "D" not in variables:
+            raise FormatError("d may be D or a parameter: write D, even if it is 0")
+        return {name: x for name, x in variables.items() if name != "e" or depth(x)}
     return variables
 
 

@@ -88,8 +88,8 @@ def _value(block: Block, blocks: Iterator[Block], level: int, is_wanted: bool) -
         raise FormatError("a number must be real")
     if kind.endswith("scalar") or kind == "bool":
         return _number(body, kind)
-    if not kind.endswith("matrix"):
-        raise FormatError(f"expected a matrix, not a value of the type {kind!r:.40}")
+    if not kind.endswith("matrix") or "permutation" in kind:
+        raise FormatError(f"a value of the type {kind!r:.40} is not read: save it again with -v7")
     return arrays.as_written(_rows(kind, settings, body))
 
 

@@ -85,3 +85,11 @@ def test_a_fixed_fault_is_named(tmp_path, baseline):
 def test_a_fault_that_is_declined_is_not_fixed(tmp_path, baseline):
     declining = target(tmp_path, "    if dt: raise NotImplementedError")
     assert {x.status for x in run(declining, baseline=baseline).rechecks} == {Status.UNDECIDED}
+
+
+@pytest.mark.parametrize("rest", ["", "def ss_poles(system):\n    raise NotImplementedError"])
+def test_an_operation_that_is_no_longer_checked_is_not_green(tmp_path, baseline, rest):
+    other = "def ss_scale(x, gain):\n    return x.A, x.B, gain * x.C, gain * x.D, x.dt\n"
+    again = run(write_target(tmp_path, other + rest), examples=5, baseline=baseline)
+    assert (again.exit_code, again.lost, again.findings) == (2, ("ss_poles",), ())
+    assert stored(tmp_path, again).exit_code == 2

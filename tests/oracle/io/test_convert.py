@@ -61,6 +61,8 @@ def test_values_and_periods_keep_their_meaning():
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
+        ((np.eye(2),) * 3, "a tuple is"),
+        (([], [-2, -3], 5), "a tuple is"),
         (k / s, "free symbol k"),
         (sympy.exp(-s) / s, "delay"),
         (sympy.sqrt(2) / s, "not a rational number"),
