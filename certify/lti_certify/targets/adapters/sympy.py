@@ -128,6 +128,8 @@ def ss_series(*systems: Any) -> Any:
 
 
 def tf_series(*systems: Any) -> Any:
+    if np.prod([len(system.num) for system in systems[:-1]]) > 6:
+        raise NotImplementedError("too slow where each entry is a sum of more than six products")
     return _from_tf(
         _joined(control.Series, control.MIMOSeries, list(map(_tf, systems))), systems[0].dt
     )
