@@ -15,7 +15,7 @@ from lti_certify.targets import wire
 
 _PARTS = Path(__file__).with_name("parts.m")
 _FUNCTION = re.compile(r"^function (?:[^=\n]*= )?(\w+).*?^endfunction", re.MULTILINE | re.DOTALL)
-_NAMES = {"size": "numel", "ndim": "dimensions", "finite": "finite_ones"}
+_NAMES = {"len": "rows", "size": "numel", "ndim": "dimensions", "finite": "finite_ones"}
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.MatMult: "*"}
 
 

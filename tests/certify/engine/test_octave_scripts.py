@@ -1,0 +1,48 @@
+"""A probe is written once, in Python, and must mean the same in an Octave reproducer."""
+
+import ast
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from lti_certify.engine.scripts import octave
+from tests.certify.support import ROOT
+
+pytestmark = pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
+
+
+def in_octave(code):
+    script = f"pkg load control; source ('{octave._PARTS}'); {code}"
+    return subprocess.run(["octave-cli", "--eval", script], capture_output=True, text=True).stdout
+
+
+def translated(expression):
+    return octave._translated(ast.parse(expression, mode="eval").body)
+
+
+def functions_in_probes():
+    # The Octave adapter offers no polynomial algebra.
+    paths = set((ROOT / "certify").rglob("*.py")) - {ROOT / "certify/lti_certify/judge/algebra.py"}
+    for path in paths:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and ast.unparse(node.func) in ("Probe", "halfway"):
+                texts = (x.value for x in ast.walk(node.args[0]) if isinstance(x, ast.Constant))
+                yield from re.findall(r"([\w.]+)\(", " ".join(map(str, texts)))
+
+
+def test_octave_has_every_function_that_a_probe_calls():
+    names = {translated(f"{name}()").removesuffix(" ()") for name in functions_in_probes()}
+    assert len(names) > 20
+    listed = ", ".join(f"'{name}'" for name in [*sorted(names), "no_such_function"])
+    missing = in_octave(
+        f"for name = {{{listed}}} if (! exist (name{{1}})) disp (name{{1}}) end end"
+    )
+    assert missing.split() == ["no_such_function"]
+
+
+@pytest.mark.parametrize("order", [0, 1, 3])
+def test_the_order_of_a_system(order):
+    system = f"ss (eye ({order}), ones ({order}, 2), ones (1, {order}), [0, 0])"
+    assert in_octave(f"result = {system}; disp ({translated('len(result[0])')})") == f"{order}\n"
