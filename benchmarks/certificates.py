@@ -145,7 +145,8 @@ def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     FOLDER.mkdir(exist_ok=True)
     silent: list[str] = []
-    for name in options.rerun:
+    unbuilt = [name for name in LIBRARIES if not (FOLDER / f"{name}.pickle").exists()]
+    for name in dict.fromkeys([*options.rerun, *unbuilt]):
         print(f"Certifying {name}", flush=True)
         run = run_certify(name)
         (FOLDER / f"{name}.pickle").write_bytes(pickle.dumps(run))
