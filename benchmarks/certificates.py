@@ -71,7 +71,7 @@ def reproduces(finding: Finding, python: str | None) -> bool:
         command = [python or "octave-cli", str(path)]
         ended = subprocess.run(command, capture_output=True, text=True, cwd=folder, timeout=120)
     judgement, complaint = finding.judgement, " ".join(ended.stderr.split())
-    if judgement.verdict is not Verdict.CRASHED:
+    if judgement.verdict is not Verdict.CRASHED or (judgement.reason == "timeout" and not python):
         return "AssertionError" in complaint if python else "error: ASSERT" in complaint
     if judgement.reason == "exception":
         return judgement.observed.split(": ", 1)[-1][:40] in complaint

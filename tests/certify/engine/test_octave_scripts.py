@@ -4,10 +4,15 @@ import ast
 import re
 import shutil
 import subprocess
+from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
+from lti_certify.engine.events import Settings
 from lti_certify.engine.scripts import octave
+from lti_certify.judge.verdicts import Judgement, Verdict
+from lti_certify.targets.locate import locate
 from tests.certify.support import ROOT
 
 pytestmark = pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
@@ -46,3 +51,17 @@ def test_octave_has_every_function_that_a_probe_calls():
 def test_the_order_of_a_system(order):
     system = f"ss (eye ({order}), ones ({order}, 2), ones (1, {order}), [0, 0])"
     assert in_octave(f"result = {system}; disp ({translated('len(result[0])')})") == f"{order}\n"
+
+
+@pytest.mark.parametrize(("seconds", "code"), [(0.5, 1), (0, 0)])
+def test_the_script_of_a_timeout_fails_while_the_call_is_slow(seconds, code, tmp_path):
+    adapter = tmp_path / "slow.m"
+    adapter.write_text(f"function x = op_slow ()\n  pause ({seconds}); x = 0;\nendfunction\n")
+    settings = Settings(replace(locate("octave"), path=adapter), 0, 1, 0.4 if code else 60)
+    trial = SimpleNamespace(
+        calls=[SimpleNamespace(name="result", operation="slow", arguments=())],
+        judgement=Judgement(Verdict.CRASHED, "timeout"),
+    )
+    (tmp_path / "shown.m").write_text(octave.script(settings, {}, trial))
+    ended = subprocess.run(["octave-cli", "shown.m"], cwd=tmp_path, capture_output=True, text=True)
+    assert (ended.returncode, "error: ASSERT" in ended.stderr) == (code, bool(code))

@@ -40,6 +40,9 @@ def script(settings: Settings, inputs: dict[str, Any], trial: Trial) -> str:
             f"expected = {_literal(np.array(probe.expected))}",
             f"assert (ravel (observed), ravel (expected), {probe.tolerance:.2g});",
         ]
+    if trial.judgement.reason == "timeout":
+        # Octave cannot interrupt itself, so a call that is only slow fails once it returns.
+        body = ["started = tic;", *body, f"assert (toc (started), 0, {settings.timeout!r});"]
     assert settings.target.path is not None
     definitions = _functions([_PARTS, settings.target.path], "\n".join(body))
     return "\n\n".join(["pkg load control", *definitions, "\n".join(body)]) + "\n"
