@@ -8,7 +8,7 @@ from lti_certify.engine.plan import CHECKS
 from lti_certify.engine.trials import Trials
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
-from lti_oracle import StateSpace
+from lti_oracle import StateSpace, TransferCoefficients
 from tests.certify.support import CAREFUL, EXACT, run, write_target
 
 
@@ -67,3 +67,19 @@ def test_a_pole_that_rounding_leaves_beside_the_origin_convicts_nobody():
     with closing(Worker(locate(str(CAREFUL)), timeout=30)) as worker:
         trial = Trials(CHECKS["assign-unity-feedback/ss"], worker).run((StateSpace(A, B, C, dt=2),))
     assert not trial.judgement.verdict.fails(strict=True)
+
+
+@pytest.mark.parametrize(("scatter", "verdict"), [(7e-9, "pass"), (0.1, "wrong")])
+def test_rounding_in_a_closed_loop_sets_no_scale_for_its_poles(scatter, verdict, tmp_path):
+    """The loop has a double pole at 0. The denominator is the one that Octave computes."""
+    source = f"""
+        def tf_feedback(forward, back):
+            return [[[1], [0]], [[-1, -2], [1]]], [[[1], [1]], [[1, -1.4e-16, 2.5e-17], [1]]], 0
+        def tf_poles(system):
+            return [{scatter}, -{scatter}]
+    """
+    forward = TransferCoefficients([[[1], [0]]], [[[1, 0], [1]]])
+    back = TransferCoefficients([[[0]], [[1, 2]]], [[[1]], [[1, 0]]])
+    with closing(Worker(locate(str(write_target(tmp_path, source))), timeout=30)) as worker:
+        trial = Trials(CHECKS["error-poles/tf"], worker).run((forward, back))
+    assert trial.judgement.verdict == verdict

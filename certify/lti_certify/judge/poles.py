@@ -37,14 +37,20 @@ class Eigenvalues(RootProblem):
 
 
 class TransferPoles(RootProblem):
-    """`written` stands for `plant`, exactly or as a target's rounded result."""
+    """`written` stands for `plant`, exactly or as a target's rounded result.
 
-    def __init__(self, written: TransferCoefficients, plant: TransferMatrix, exact: Poly) -> None:
+    `unit` is the scale of frequency of what that result was computed from. Poles that only its
+    rounding has moved off the origin set no scale of their own.
+    """
+
+    def __init__(
+        self, written: TransferCoefficients, plant: TransferMatrix, exact: Poly, unit: float = 0.0
+    ) -> None:
         self.exact, self.written, self.plant = exact, written, plant
         # Finding the roots of the pole polynomial itself is a fair method too.
         self.polynomials = [vector(poly) for poly in {*written_poles(written), exact}]
         self.polynomials.sort(key=list)
-        self.unit = frequency_unit(self.polynomials)
+        self.unit = max(frequency_unit(self.polynomials), unit)
 
     def _conditions(self, points: Array) -> Array:
         return np.array(

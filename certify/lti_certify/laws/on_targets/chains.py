@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 from lti_certify.judge.answers import Answer, form_of
-from lti_certify.judge.floats import Array, Data, norm, order, quadruple
+from lti_certify.judge.floats import Array, Data, norm, order, quadruple, vector
 from lti_certify.judge.poles import Eigenvalues, TransferPoles
 from lti_certify.judge.roots import judge_roots
+from lti_certify.judge.sensitivity import frequency_unit, written_poles
 from lti_certify.judge.verdicts import Decided, Judgement, Verdict
 from lti_certify.laws import LAWS
 from lti_certify.laws.on_targets.blame import chained
@@ -93,7 +94,9 @@ def judge_loop_poles(
     if isinstance(closed.value, StateSpace):
         return judge_roots(poles, Eigenvalues(closed.value, exact, loop_scale(*paths)))
     plant = paths[0].transfer_matrix().feedback(paths[1].transfer_matrix())
-    judgement = judge_roots(poles, TransferPoles(closed.value, plant, exact))
+    given = [exact, *written_poles(paths[0]), *written_poles(paths[1])]
+    unit = frequency_unit(map(vector, given))
+    judgement = judge_roots(poles, TransferPoles(closed.value, plant, exact, unit))
     # Rounding the closed loop's coefficients undoes exact cancellations, whoever does it.
     if judgement.reason == "missed-degeneracy":
         return judgement.because(Verdict.ILL_POSED, "sensitive")
