@@ -4,6 +4,7 @@ from contextlib import closing
 
 import pytest
 
+from lti_certify.engine import drawing
 from lti_certify.engine.plan import CHECKS
 from lti_certify.engine.trials import Trials
 from lti_certify.targets.locate import locate
@@ -83,3 +84,11 @@ def test_rounding_in_a_closed_loop_sets_no_scale_for_its_poles(scatter, verdict,
     with closing(Worker(locate(str(write_target(tmp_path, source))), timeout=30)) as worker:
         trial = Trials(CHECKS["error-poles/tf"], worker).run((forward, back))
     assert trial.judgement.verdict == verdict
+
+
+def test_each_check_declares_the_operations_that_it_calls():
+    with closing(Worker(locate(str(EXACT), (), None), 30)) as worker:
+        for check in CHECKS.values():
+            trials, cases = Trials(check, worker), drawing.cases(check, worker.offer(), 0, 12)
+            called = {call.operation for case in cases for call in trials.run(case).calls}
+            assert called == set(check.operations), check.id

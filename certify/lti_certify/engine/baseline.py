@@ -42,9 +42,10 @@ class Excuses:
         rechecks, offered = [], worker.offer().functions
         for stored in self.settings.baseline.faults if self.settings.baseline else ():
             source, case = CHECKS[stored.check], case_of(stored)
-            if stored.operation not in self.check.needs or not offered >= set(source.needs):
-                continue
             is_own = source is self.check
+            bears = is_own or stored.operation in self.check.operations
+            if not bears or not offered >= {stored.operation, *source.needs}:
+                continue
             trial = (self.trials if is_own else Trials(source, worker)).run(case)
             now = status(stored, trial, self.settings.strict)
             if now is Status.OPEN:

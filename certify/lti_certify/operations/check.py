@@ -44,6 +44,12 @@ class Check:
     is_exact: bool = False
     # The answer to a case, for a test vector. None where no one answer can be written down.
     expect: Callable[..., Expectation | None] | None = None
+    # Operations that are called too, if the target has them.
+    optional: tuple[str, ...] = ()
+
+    @property
+    def operations(self) -> tuple[str, ...]:
+        return self.needs + self.optional
 
     @property
     def operation(self) -> str:

@@ -23,6 +23,7 @@ from lti_certify.engine.tally import empty_result
 from lti_certify.errors import CannotRun
 from lti_certify.jsonfile import field, read_json, require_format
 from lti_certify.judge.verdicts import Judgement, Verdict
+from lti_certify.operations import OPERATIONS
 from lti_certify.operations.arguments import Numbers
 from lti_certify.operations.check import Check
 from lti_certify.operations.literals import read_case
@@ -68,8 +69,8 @@ def _finding(entry: Any, place: str) -> Finding:
         operation = field(entry, "operation", str, check.operation)
         if not verdict.fails(True) or numbers not in get_args(Numbers):
             raise ValueError("its verdict or its kind of numbers is not that of a finding")
-        if operation not in check.needs:
-            raise ValueError(f"{check.id} does not call {operation!r:.60}")
+        if operation not in OPERATIONS:
+            raise ValueError(f"this release has no operation {operation!r:.60}")
         reason, expected, observed, site, script = (
             field(entry, key, str, "")
             for key in ("reason", "expected", "observed", "site", "reproducer")

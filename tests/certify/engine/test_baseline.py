@@ -6,7 +6,7 @@ from lti_certify.engine.events import Status
 from lti_certify.reporting.documents import certificate
 from lti_certify.reporting.output import write_json
 from lti_certify.reporting.stored import read_report
-from tests.certify.support import command, run, write_target
+from tests.certify.support import CAREFUL, command, run, write_target
 
 POLES = """
 def ss_poles(system):
@@ -93,3 +93,19 @@ def test_an_operation_that_is_no_longer_checked_is_not_green(tmp_path, baseline,
     again = run(write_target(tmp_path, other + rest), examples=5, baseline=baseline)
     assert (again.exit_code, again.lost, again.findings) == (2, ("ss_poles",), ())
     assert stored(tmp_path, again).exit_code == 2
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_fault_in_an_operation_that_a_law_can_do_without_is_excused(tmp_path, seed):
+    source = f"""
+        import runpy
+        _good = runpy.run_path({str(CAREFUL)!r})
+        ss_series, ss_feedback = _good["ss_series"], _good["ss_feedback"]
+        def ss_parallel(a, b):
+            return (*_good["ss_parallel"](a, b)[:4], 0)
+    """
+    path, only = write_target(tmp_path, source), ("ss_parallel", "sensitivity-sum")
+    baseline = stored(tmp_path, run(path, examples=20, only=only))
+    again = run(path, seed=seed, examples=20, only=only, baseline=baseline)
+    assert [x.id for x in again.results if x.failures] == ["ss_parallel", "sensitivity-sum/ss"]
+    assert again.exit_code == 0 and not again.findings

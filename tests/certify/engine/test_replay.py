@@ -75,6 +75,7 @@ def test_a_released_report_replays():
         (lambda x: x.update(format=2), "format 2"),
         (lambda x: x.pop("findings"), "'findings' is missing"),
         (lambda x: x["findings"][0].update(check="other"), "no check 'other'"),
+        (lambda x: x["findings"][0].update(operation="other"), "no operation 'other'"),
         (lambda x: x["findings"][0]["input"]["system"].pop("B"), "finding 1: system"),
     ],
 )

@@ -31,7 +31,11 @@ def is_plain_loop(forward: Data, back: Data) -> bool:
 
 
 def loop_checks(
-    law: str, operations: tuple[str, ...], names: tuple[str, str], judge: Callable[..., Judgement]
+    law: str,
+    operations: tuple[str, ...],
+    names: tuple[str, str],
+    judge: Callable[..., Judgement],
+    optional: tuple[str, ...] = (),
 ) -> list[Check]:
     """For each form, a check on plain loops that has a judge of its own."""
 
@@ -46,6 +50,7 @@ def loop_checks(
             is_plain_loop,
             law,
             is_loop=True,
+            optional=tuple(f"{form}_{operation}" for operation in optional),
         )
 
     return list(map(check, FORMS))

@@ -215,7 +215,13 @@ CHECKS = [
         around=lambda system: [(system, sampling.suited_period(system, "zoh", Fraction(1, 2)))],
     ),
     *map(_final_value_check, FORMS),
-    *chains.loop_checks("sensitivity-sum", ("feedback", "series"), _PATHS, _judge_sensitivity_sum),
+    *chains.loop_checks(
+        "sensitivity-sum",
+        ("feedback", "series"),
+        _PATHS,
+        _judge_sensitivity_sum,
+        optional=("parallel",),
+    ),
     *chains.chained_loops(
         "push-through",
         ("feedback", "series"),
