@@ -103,8 +103,9 @@ def test_pairs_are_coprime(side):
 
 
 def test_coprime_pairs_have_determinants_with_a_common_root():
-    square = [(N, D) for N, D in sample(coprime_pairs()) if N.shape == D.shape]
-    assert any(N.det() and N.det().gcd(D.det()).degree() > 0 for N, D in square)
+    square = [(N, D) for N, D in sample(coprime_pairs(), 600) if N.shape == D.shape]
+    shared = [N for N, D in square if N.det() and N.det().gcd(D.det()).degree() > 0]
+    assert len(shared) > len(square) / 20
 
 
 @pytest.mark.parametrize(

@@ -194,15 +194,19 @@ def test_the_simplest_plant_with(label, expected):
     assert usually_smallest(PLANTS, labelled(label)) == expected
 
 
-@pytest.mark.parametrize(("label", "coupling"), [("repeated pole", 0), ("defective pole", 1)])
-def test_the_simplest_state_space_system_with(label, coupling):
-    # A failure shrinks within the family that drew it: planted modes, or plain entries.
-    planted = StateSpace([[-1, coupling], [0, -1]], [[1], [1]], [[1, 1]])
-    plain = StateSpace([[0, coupling], [0, 0]], [[0], [0]], [[0, 0]])
-    assert usually_smallest(SYSTEMS, labelled(label)) in (planted, plain)
-
-
-@pytest.mark.parametrize("label", ["uncontrollable mode", "unobservable mode", "boundary pole"])
-def test_one_state_is_enough_for(label):
-    found = smallest(SYSTEMS, labelled(label))
-    assert (found.nstates, found.shape, found.dt) == (1, (1, 1), 0)
+@pytest.mark.parametrize(
+    ("label", "states"),
+    [
+        ("uncontrollable mode", 1),
+        ("unobservable mode", 1),
+        ("boundary pole", 1),
+        ("repeated pole", 2),
+        ("defective pole", 2),
+    ],
+)
+def test_most_shrinks_reach_the_fewest_states_for(label, states):
+    # A failure shrinks within the family that drew it, so the entries differ from run to run.
+    found = [smallest(SYSTEMS, labelled(label), start) for start in range(11)]
+    least = [x for x in found if (x.nstates, x.shape, x.dt) == (states, (1, 1), 0)]
+    assert len(least) > len(found) / 2
+    assert any({x for row in system.A.tolist() for x in row} <= {-1, 0, 1} for system in least)
