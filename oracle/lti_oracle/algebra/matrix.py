@@ -22,7 +22,8 @@ class Matrix(Grid[Fraction]):
     -11/2
     """
 
-    __slots__ = ("_raw",)
+    __slots__ = ("_characteristic", "_raw")
+    _characteristic: Poly
     _WIDTH = 0
 
     def __init__(self, rows: Any, shape: Shape | None = None) -> None:
@@ -67,7 +68,10 @@ class Matrix(Grid[Fraction]):
         return to_fraction(self._raw[row, column])
 
     def transpose(self) -> Matrix:
-        return Matrix._wrap(self._raw.transpose())
+        transposed = Matrix._wrap(self._raw.transpose())
+        if hasattr(self, "_characteristic"):
+            transposed._characteristic = self._characteristic
+        return transposed
 
     def is_zero(self) -> bool:
         return not self._raw
@@ -93,7 +97,9 @@ class Matrix(Grid[Fraction]):
     def characteristic_polynomial(self) -> Poly:
         """det(sI − M)."""
         self._require_square("characteristic polynomial")
-        return Poly._wrap(self._raw.charpoly())
+        if not hasattr(self, "_characteristic"):
+            self._characteristic = Poly._wrap(self._raw.charpoly())
+        return self._characteristic
 
     def _echelon(self) -> tuple[Matrix, list[int]]:
         """The nonzero rows of the reduced row echelon form, and its pivot columns."""

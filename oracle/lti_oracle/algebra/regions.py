@@ -5,13 +5,17 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from flint import acb, fmpq_poly
+from flint import acb, arb_poly, fmpq_poly
 
+from lti_oracle.algebra.balls import working_precision
 from lti_oracle.algebra.display import number_latex, polynomial_text
 from lti_oracle.algebra.poly import Poly, product
 from lti_oracle.algebra.scalars import Scalar, to_fmpq, to_fraction, to_literal
 from lti_oracle.algebra.value import Value
 from lti_oracle.errors import IrrationalSplitError, UndefinedError
+
+# The numbers in an exact Sturm chain grow to about degree × height bits.
+_BALLS_FROM = 1024
 
 
 class RootCount(NamedTuple):
@@ -164,6 +168,15 @@ def _count_left_and_right(poly: fmpq_poly) -> tuple[int, int]:
 
 def _cauchy_index(numerator: fmpq_poly, denominator: fmpq_poly) -> tuple[int, fmpq_poly]:
     """The Cauchy index over the real line, by a Sturm chain, and the chain's last member."""
+    height = max(numerator.numer().height_bits(), denominator.numer().height_bits())
+    if numerator and (exact_bits := height * denominator.degree()) >= _BALLS_FROM:
+        common = numerator.gcd(denominator)
+        coprime, precision = (numerator // common, denominator // common), 128
+        while precision <= exact_bits:
+            with working_precision(precision):
+                if (found := _index_in_balls(*(arb_poly(x.coeffs()) for x in coprime))) is not None:
+                    return found, common
+            precision *= 2
     chain, following = [denominator], numerator
     while following:
         chain.append(following / abs(following.leading_coefficient()))
@@ -174,3 +187,16 @@ def _cauchy_index(numerator: fmpq_poly, denominator: fmpq_poly) -> tuple[int, fm
         if (a.degree() - b.degree()) % 2
     )
     return index, chain[-1]
+
+
+def _index_in_balls(numerator: arb_poly, denominator: arb_poly) -> int | None:
+    """The same index. None if the sign of a leading coefficient is in doubt."""
+    index = 0
+    while numerator.degree() >= 0:
+        sign = numerator[numerator.degree()] * denominator[denominator.degree()]
+        if not (sign > 0 or sign < 0):
+            return None
+        if (denominator.degree() - numerator.degree()) % 2:
+            index += 1 if sign > 0 else -1
+        numerator, denominator = -(denominator % numerator), numerator
+    return index

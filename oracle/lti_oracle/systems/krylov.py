@@ -60,3 +60,15 @@ def reachable_part(A: Matrix, B: Matrix, C: Matrix) -> tuple[Matrix, Matrix, Mat
     echelon, pivots = basis.transpose()._echelon()
     embedding = echelon.transpose()
     return A[pivots, :] @ embedding, B[pivots, :], C @ embedding
+
+
+def is_unseen(A: Matrix, B: Matrix, C: Matrix) -> bool:
+    """Whether C AᵏB = 0 for every k."""
+    if B.is_zero() or C.is_zero():
+        return True
+    step, newest, seen = (nmod_mat(x._raw.numer_denom()[0], _PRIME) for x in (A, B, C))
+    for _ in range(A.shape[0]):
+        if any((seen * newest).entries()):
+            return False
+        newest = step * newest
+    return reachable_part(A, B, C)[2].is_zero()

@@ -1,15 +1,31 @@
-"""The H2 norm exactly, and the L∞ norm between two rational bounds."""
+"""The H2 norm, exactly or between two rational bounds, and the L∞ norm between two such."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
-from lti_oracle.algebra import axis, lyapunov
+from flint import fmpq
+
+from lti_oracle.algebra import axis, ball_lyapunov, lyapunov
+from lti_oracle.algebra.balls import Interval, bounds, centre, working_precision
+from lti_oracle.algebra.enclosures import ball_matrix, precisions
+from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
+from lti_oracle.algebra.positive_roots import positive_roots
 from lti_oracle.algebra.roots import Root, roots
+from lti_oracle.algebra.scalars import to_fmpq, to_fraction
 from lti_oracle.systems.base import System, default_region
+from lti_oracle.systems.gain_curve import GainCurve
+from lti_oracle.systems.krylov import is_unseen
 from lti_oracle.systems.sampling import circle_to_axis
+from lti_oracle.systems.state_space import StateSpace
 from lti_oracle.systems.transfer import TransferMatrix
+
+# Exact arithmetic serves up to this many poles, if no number in the system is longer than this.
+_EXACT_DEGREE, _EXACT_BITS = 8, 24
+
+Height = tuple[Fraction, Fraction | None]
 
 
 def h2_norm_squared(system: System) -> Fraction | None:
@@ -19,6 +35,25 @@ def h2_norm_squared(system: System) -> Fraction | None:
         return None
     gramian = lyapunov.solve(least.A, least.B @ least.B.transpose(), bool(least.dt))
     return (least.C @ gramian @ least.C.transpose() + least.D @ least.D.transpose()).trace()
+
+
+def h2_norm_bounds(system: StateSpace, bits: int = 56) -> Interval | None:
+    """Bounds on `h2_norm_squared` that differ by at most 2^−bits of it."""
+    if not (system.dt or system.D.is_zero()):
+        return None
+    if not system.is_stable() and not (system := system.minimal_realization()).is_stable():
+        return None
+    direct = (system.D @ system.D.transpose()).trace()
+    if is_unseen(system.A, system.B, system.C):
+        return Interval(direct, direct)
+    for precision in precisions(bits + 128):
+        with working_precision(precision):
+            A, B, C = map(ball_matrix, (system.A, system.B, system.C))
+            if found := ball_lyapunov.by_doubling(A, [B * B.transpose()], bool(system.dt)):
+                square = (C * found[0] * C.transpose()).trace() + to_fmpq(direct)
+                if square.rad() * 2 ** (bits + 1) < square:
+                    return bounds(square)
+    raise AssertionError
 
 
 @dataclass(frozen=True)
@@ -33,12 +68,81 @@ class Peak:
     place: Fraction | None
 
 
-def linf_norm_squared(system: System, bits: int = 48) -> Peak | None:
+def linf_norm_squared(
+    system: System, bits: int = 48, hints: Iterable[Fraction | None] = ()
+) -> Peak | None:
     """None if a pole lies on the axis or circle. The system must be proper.
 
-    The level-set iteration of Boyd and Balakrishnan (1990), in exact arithmetic: it ends at a
-    level which no singular value reaches at any frequency.
+    The level-set iteration of Boyd and Balakrishnan (1990): it ends at a level which no singular
+    value reaches at any frequency. `hints` are places to try first, which can only save time.
     """
+    if _is_small(system):
+        return _exact_peak(system, bits)
+    region = default_region(system.dt)
+    if not isinstance(system, StateSpace) or region.count_roots(system.pole_polynomial()).on:
+        if isinstance(system, TransferMatrix) and region.count_roots(system.matrix.denominator).on:
+            return None
+        system = system.minimal_realization()
+        if region.count_roots(system.pole_polynomial()).on:
+            return None
+    if system._is_zero():
+        return Peak(Fraction(0), Fraction(0), Fraction(0))
+    places = [Fraction(0), None, *(to_fraction(x) for x in hints if x is not None and x > 0)]
+    for attempt, precision in enumerate(precisions(4 * bits + 64 + 16 * system.nstates)):
+        with working_precision(precision):
+            if peak := _enclosed_peak(GainCurve(system), places, bits, (bits + 32) << attempt):
+                return peak
+    raise AssertionError
+
+
+def _is_small(system: System) -> bool:
+    if isinstance(system, StateSpace):
+        degree, parts = system.nstates, list(system._parts().values())
+    else:
+        matrix = system.transfer_matrix().matrix
+        degree = matrix.denominator.degree()
+        parts = [Matrix([matrix.denominator.coefficients()])]
+        parts += [matrix.numerator.coefficient(k) for k in range(degree + 1)]
+    return max(degree, *system.shape) <= _EXACT_DEGREE and all(
+        x.height_bits() <= _EXACT_BITS for part in parts for x in part._raw.entries()
+    )
+
+
+def _enclosed_peak(
+    curve: GainCurve, places: list[Fraction | None], bits: int, depth: int
+) -> Peak | None:
+    """None if the curve is too blurred. The best place so far is then among the `places`."""
+
+    def highest(candidates: Iterable[Fraction | None]) -> Height:
+        found = ((curve.height(x if x is None else to_fmpq(x), bits + 8), x) for x in candidates)
+        heights = [(centre(height), x) for height, x in found if height is not None]
+        return max(heights, key=lambda pair: pair[0], default=(Fraction(0), None))
+
+    lower, place = highest([*places, to_fraction(curve.typical_place)])
+    while lower:
+        lower = _shortened(lower, bits + 8)
+        level = _shortened(lower * (1 + Fraction(1, 2**bits)), bits + 8)
+        # A singular value that starts below the level can only get above it by crossing it.
+        if not curve.is_below(to_fmpq(level), fmpq(0)):
+            break
+        if (floor := curve.floor_at(to_fmpq(level))) is None:
+            break
+        crossings = [to_fraction((a + b) / 2) for a, b in positive_roots(floor, depth)]
+        if not crossings:
+            return Peak(lower, level, place)
+        between = [_midway(a, b, depth + 16) for a, b in pairwise(crossings)]
+        higher, there = highest(between)
+        if 2 * higher <= lower + level:
+            # Crossings that were too close to be told apart.
+            higher, there = highest(crossings)
+        if 2 * higher <= lower + level:
+            break
+        lower, place = higher, there
+    places.append(place)
+    return None
+
+
+def _exact_peak(system: System, bits: int) -> Peak | None:
     plant = system.transfer_matrix()
     if default_region(plant.dt).count_roots(plant.matrix.denominator).on:
         return None
@@ -46,7 +150,7 @@ def linf_norm_squared(system: System, bits: int = 48) -> Peak | None:
         return Peak(Fraction(0), Fraction(0), Fraction(0))
     curve = _singular_value_curve(circle_to_axis(plant))
 
-    def height(place: Fraction | None) -> tuple[Fraction, Fraction | None]:
+    def height(place: Fraction | None) -> Height:
         degree = curve[0].degree()
         values = [
             part(place) if place is not None else part.coefficients()[0] * (part.degree() == degree)

@@ -1,9 +1,21 @@
 """State feedback: which modes no gain can move, and how far a gain is from the optimal one."""
 
+from fractions import Fraction
+
 from lti_oracle.algebra import lyapunov
+from lti_oracle.algebra.balls import working_precision
+from lti_oracle.algebra.enclosures import (
+    Enclosure,
+    ball_matrix,
+    may_vanish,
+    precisions,
+)
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.systems.krylov import reachable_part
+from lti_oracle.errors import ShapeError, UndefinedError
+from lti_oracle.systems.base import default_region
+from lti_oracle.systems.krylov import is_unseen, reachable_part
+from lti_oracle.systems.riccati import Riccati
 from lti_oracle.systems.state_space import StateSpace
 
 
@@ -35,3 +47,43 @@ def improve(system: StateSpace, Q: Matrix, R: Matrix, K: Matrix) -> tuple[Matrix
     if system.dt:
         return cost, (R + weighted @ B).inverse() @ weighted @ A
     return cost, R.inverse() @ weighted
+
+
+def enclose_gain(
+    system: StateSpace, Q: Matrix, R: Matrix, start: Matrix, bits: int = 56
+) -> Enclosure[tuple[Matrix, Matrix]]:
+    """The optimal cost matrix and gain, each to `bits` bits of its largest entry unless it is 0.
+
+    `start` is any stabilizing gain. Q must be semidefinite and see every mode on the boundary.
+    """
+    A, B, region = system.A, system.B, default_region(system.dt)
+    if (Q.shape, R.shape, start.shape) != (A.shape, (system.ninputs,) * 2, B.shape[::-1]):
+        raise ShapeError(f"Q, R and the gain do not fit a B that is {B._size()}")
+    if not is_positive_definite(R) or Q.transpose() != Q:
+        raise UndefinedError("Q must be symmetric, and R positive definite")
+    no_gain = Matrix.zeros(*start.shape)
+    if is_unseen(A, B, Q) and system.is_stable():
+        idle = lyapunov.enclose(A.transpose(), Q, bool(system.dt), bits)
+        return Enclosure((idle.centre, no_gain), idle.radius)
+    K = None
+    for attempt, precision in enumerate(precisions(2 * bits + 96)):
+        if attempt == 1:
+            # Before more bits are spent, make sure that there is an answer.
+            if not region.is_stable((A - B @ start).characteristic_polynomial()):
+                raise UndefinedError("the starting gain does not stabilize")
+            if not is_positive_semidefinite(Q):
+                raise UndefinedError("Q must be positive semidefinite")
+            if region.count_roots(fixed_modes(A.transpose(), Q)).on:
+                raise UndefinedError("no gain is optimal: Q does not see a mode on the boundary")
+        # A singular A can also make the gain vanish, which no ball could show.
+        is_doubtful = attempt >= 2 and system.dt and K is not None and may_vanish(K)
+        if is_doubtful and not system.pole_polynomial()(0) and system.is_stable():
+            cost, better = improve(system, Q, R, no_gain)
+            if better.is_zero():
+                return Enclosure((cost, better), Fraction(0))
+        with working_precision(precision):
+            newton = Riccati(system, Q, R)
+            found, K = newton.solve(ball_matrix(start) if K is None else K, bits)
+            if found:
+                return found
+    raise AssertionError

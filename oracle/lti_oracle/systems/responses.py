@@ -1,7 +1,23 @@
-"""Step responses, and where they end."""
+"""Step responses and where they end, and values of the frequency response."""
 
+from fractions import Fraction
+from math import isqrt
+
+from flint import acb, acb_mat, arb, arb_mat
+
+from lti_oracle.algebra.balls import working_precision
+from lti_oracle.algebra.enclosures import (
+    Enclosure,
+    ball_matrix,
+    may_vanish,
+    precisions,
+    tight,
+    tight_or_negligible,
+)
 from lti_oracle.algebra.matrix import Matrix
-from lti_oracle.errors import UndefinedError
+from lti_oracle.algebra.poly import complex_value
+from lti_oracle.algebra.scalars import Scalar, to_fmpq
+from lti_oracle.errors import SingularError, UndefinedError
 from lti_oracle.systems.base import System, plant_of, rest_point
 from lti_oracle.systems.state_space import StateSpace
 
@@ -25,3 +41,80 @@ def final_value(system: System) -> Matrix:
     if not plant.is_stable():
         raise UndefinedError("the final value theorem needs a stable transfer matrix")
     return plant.matrix(rest_point(plant.dt))
+
+
+def enclosed_value(
+    system: StateSpace, real: Scalar, imag: Scalar, bits: int = 64
+) -> Enclosure[tuple[Matrix, Matrix]]:
+    """Both parts of C(sI − A)⁻¹B + D at s = real + i·imag, to `bits` bits of the largest entry."""
+    x, y, (outputs, inputs) = to_fmpq(real), to_fmpq(imag), system.shape
+    for attempt, precision in enumerate(precisions(bits + 64)):
+        with working_precision(precision):
+            A, B, C, D = (acb_mat(ball_matrix(part)) for part in system._parts().values())
+            shifted = acb_mat(system.nstates, system.nstates, acb(x, y)) - A
+            try:
+                # With no inputs there would be nothing to solve for, and no pole to notice.
+                value = C * (shifted.solve(B) if inputs else shifted.inv() * B) + D
+            except ZeroDivisionError:
+                if not any(complex_value(system.pole_polynomial()._raw, x, y)):
+                    raise SingularError(f"{x} + {y}i is an eigenvalue of A") from None
+                continue
+            parts = value.real.entries() + value.imag.entries()
+            if found := tight(parts, (2 * outputs, inputs), bits):
+                both = found.centre
+                return Enclosure((both[:outputs, :], both[outputs:, :]), found.radius)
+            # No precision tells zero from a small number.
+            if attempt >= 2 and may_vanish(value.real) and may_vanish(value.imag):
+                break
+    return Enclosure(system.transfer_matrix().evaluate(x, y), Fraction(0))
+
+
+def enclosed_step(
+    system: StateSpace, period: Scalar, count: int, bits: int = 64
+) -> Enclosure[Matrix]:
+    """The step response from time 0, one sample below the other, to `bits` bits of the largest.
+
+    A continuous system is sampled every `period`, and a discrete one at each of its own steps.
+    A response that is smaller throughout than 2^−32768 may be enclosed only to that much.
+    """
+    (outputs, inputs), states = system.shape, system.nstates
+    if count < 0 or not (system.dt or to_fmpq(period) > 0):
+        raise UndefinedError(f"cannot take {count} samples with the period {period}")
+    shape = (count * outputs, inputs)
+    if 0 in shape or system._is_zero():
+        return Enclosure(Matrix.zeros(*shape), Fraction(0))
+    # The input is held as further states, which makes the response a free one.
+    held = Matrix.identity(inputs) if system.dt else Matrix.zeros(inputs, inputs)
+    whole = Matrix.block([[system.A, system.B], [Matrix.zeros(inputs, states), held]])
+    start = Matrix.block([[Matrix.zeros(states, inputs)], [Matrix.identity(inputs)]])
+    seen = Matrix.block([[system.C, system.D]])
+    for precision in precisions(bits + 64 + 4 * count.bit_length()):
+        with working_precision(precision):
+            step = ball_matrix(whole) if system.dt else ball_matrix(whole * to_fmpq(period)).exp()
+            samples = _free_response(step, ball_matrix(start), ball_matrix(seen), count)
+            if found := tight_or_negligible(samples, shape, bits):
+                return found
+    raise AssertionError
+
+
+def _free_response(step: arb_mat, start: arb_mat, seen: arb_mat, count: int) -> list[arb]:
+    """The entries of seen·stepᵏ·start for k < count, from about √count rows and columns.
+
+    Both are found by doubling, since the balls of a plain recurrence widen at every step.
+    """
+    outputs, inputs = seen.nrows(), start.ncols()
+    rows, leap = _doubled(seen, step, isqrt(count * inputs // outputs))
+    stride = rows.nrows() // outputs
+    columns, _ = _doubled(start.transpose(), leap.transpose(), -(-count // stride))
+    table = (rows * columns.transpose()).tolist()
+    firsts = range(0, -(-count // stride) * inputs, inputs)
+    samples = [x for first in firsts for row in table for x in row[first : first + inputs]]
+    return samples[: count * outputs * inputs]
+
+
+def _doubled(rows: arb_mat, step: arb_mat, count: int) -> tuple[arb_mat, arb_mat]:
+    """[rows; rows·step; …] in at least `count` blocks, and step to the number of blocks."""
+    for _ in range(max(count - 1, 0).bit_length()):
+        entries = rows.entries() + (rows * step).entries()
+        rows, step = arb_mat(2 * rows.nrows(), rows.ncols(), entries), step * step
+    return rows, step

@@ -1,13 +1,13 @@
 """From continuous to discrete time: exact bilinear maps, and certified exponential ones."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Generic, TypeVar
+from typing import TypeVar
 
 from flint import arb, arb_mat, arb_poly
 
 from lti_oracle.algebra.balls import centre, radius, working_precision
+from lti_oracle.algebra.enclosures import Enclosure as Enclosure
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
@@ -18,19 +18,10 @@ from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.state_space import StateSpace
 from lti_oracle.systems.transfer import TransferMatrix
 
-T = TypeVar("T")
 S = TypeVar("S", StateSpace, TransferMatrix)
 
 # The α in s = (z − 1) / (T (αz + 1 − α)).
 BILINEAR = {"euler": Fraction(0), "tustin": Fraction(1, 2), "backward": Fraction(1)}
-
-
-@dataclass(frozen=True)
-class Enclosure(Generic[T]):
-    """Each number of the true value is within `radius` of that number in `centre`."""
-
-    centre: T
-    radius: Fraction
 
 
 def substitute(plant: TransferMatrix, above: Poly, below: Poly, dt: Fraction) -> TransferMatrix:

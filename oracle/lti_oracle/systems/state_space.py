@@ -14,7 +14,7 @@ from lti_oracle.algebra.scalars import Scalar, to_literal
 from lti_oracle.errors import OracleError, ShapeError, SingularError
 from lti_oracle.systems import markov
 from lti_oracle.systems.base import System, remembered
-from lti_oracle.systems.krylov import chain_lengths, reachable_part
+from lti_oracle.systems.krylov import chain_lengths, is_unseen, reachable_part
 from lti_oracle.systems.transfer import TransferMatrix
 from lti_oracle.systems.zeros import zero_structure
 
@@ -82,6 +82,10 @@ class StateSpace(System):
     def pole_polynomial(self) -> Poly:
         """det(sI − A), hidden modes included."""
         return self._A.characteristic_polynomial()
+
+    def _is_zero(self) -> bool:
+        """Whether the transfer matrix is zero."""
+        return self._D.is_zero() and is_unseen(self._A, self._B, self._C)
 
     def _minimal_polynomial(self) -> Poly:
         return Poly._wrap(self._A._raw.minpoly())
