@@ -25,7 +25,7 @@ def popov_basis(rows: IntegerRows, minor: fmpz_poly) -> reduction.Rows | None:
     """
     width, packed = len(rows[0]), [_packed(row) for row in rows]
     shape, lifted, modulus, count = list[int](), list[fmpz_poly](), 1, 0
-    for prime in map(_prime, range(_MOST_PRIMES)):
+    for prime in map(prime_at, range(_MOST_PRIMES)):
         if minor.leading_coefficient() % prime == 0:
             continue
         basis = _popov([nmod_poly(row, prime) for row in packed], width)
@@ -36,7 +36,7 @@ def popov_basis(rows: IntegerRows, minor: fmpz_poly) -> reduction.Rows | None:
             step = (row - nmod_poly(known, prime)) * weight
             lifted[k] = known + fmpz_poly(list(map(int, step.coeffs()))) * modulus
         modulus, count = modulus * prime, count + 1
-        if count & (count - 1) == 0 and (guess := _rationals(lifted, modulus)):
+        if count & (count - 1) == 0 and (guess := rationals(lifted, modulus)):
             by_position = dict(enumerate(guess))
             if not any(_remainder(fmpq_poly(row), by_position, width) for row in packed):
                 return [[fmpq_poly(x.coeffs()[j::width]) for j in range(width)] for x in guess]
@@ -44,8 +44,9 @@ def popov_basis(rows: IntegerRows, minor: fmpz_poly) -> reduction.Rows | None:
 
 
 @cache
-def _prime(index: int) -> int:
-    candidate = _prime(index - 1) if index else 2**64 - 1
+def prime_at(index: int) -> int:
+    """The primes below 2⁶⁴, descending. Ask for them in order."""
+    candidate = prime_at(index - 1) if index else 2**64 - 1
     while not fmpz(candidate := candidate - 2).is_prime():
         pass
     return candidate
@@ -84,7 +85,7 @@ def _popov(rows: list[nmod_poly], width: int) -> list[nmod_poly]:
     return [basis[j] for j in range(width)]
 
 
-def _rationals(rows: list[fmpz_poly], modulus: int) -> list[fmpq_poly] | None:
+def rationals(rows: list[fmpz_poly], modulus: int) -> list[fmpq_poly] | None:
     """Wang's reconstruction. The entries mostly share a denominator, so few need it."""
     bound, den, found = isqrt(modulus // 2), 1, []
     for row in rows:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, fmpq_poly
 
 from lti_oracle.algebra.balls import centre, radius, working_precision
 from lti_oracle.algebra.poly import Poly
@@ -14,6 +14,7 @@ from lti_oracle.errors import UndefinedError
 
 # Above this many bits, refining known roots is far quicker than finding them afresh.
 _NEWTON_FROM = 2048
+_CROWD = 12
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,24 @@ def roots(poly: Poly, *, bits: int = 64) -> tuple[Root, ...]:
 def _enclose(factor: Poly, multiplicity: int, precision: int) -> list[Root]:
     if factor.degree() == 1:
         return [Root(-factor(0), Fraction(0), Fraction(0), multiplicity)]
-    return [enclosing_disc(ball, multiplicity) for ball in root_balls(factor, precision)]
+    find = _balls_near_one if _crowds_at_one(factor) else root_balls
+    return [enclosing_disc(ball, multiplicity) for ball in find(factor, precision)]
+
+
+def _crowds_at_one(factor: Poly) -> bool:
+    """Whether the value at 1 is tiny beside the coefficients, as it is for a sampled system."""
+    poly = factor._raw.numer()
+    lost = poly.height_bits() - poly(1).bit_length()
+    return factor.degree() >= _CROWD and lost > 2 * factor.degree()
+
+
+def _balls_near_one(factor: Poly, precision: int) -> list[acb]:
+    """In w = 1/z − 1, roots that crowd at 0 or at 1 are far apart for their size."""
+    spread = fmpq_poly(factor._raw.coeffs()[::-1])(fmpq_poly([1, 1]))
+    balls = root_balls(Poly._wrap(spread), precision + 8)
+    with working_precision(2 * precision):
+        moved = [1 / (ball + 1) for ball in balls]
+    return moved if all(map(acb.is_finite, moved)) else root_balls(factor, precision)
 
 
 def enclosing_disc(ball: acb, multiplicity: int = 1) -> Root:

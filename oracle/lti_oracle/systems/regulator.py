@@ -2,11 +2,14 @@
 
 from fractions import Fraction
 
+from flint import fmpq
+
 from lti_oracle.algebra import lyapunov
 from lti_oracle.algebra.balls import working_precision
 from lti_oracle.algebra.enclosures import (
     Enclosure,
     ball_matrix,
+    is_surely_definite,
     may_vanish,
     precisions,
 )
@@ -18,21 +21,39 @@ from lti_oracle.systems.krylov import is_unseen, reachable_part
 from lti_oracle.systems.riccati import Riccati
 from lti_oracle.systems.state_space import StateSpace
 
+_BALLS_FROM = 24
+
 
 def fixed_modes(A: Matrix, B: Matrix) -> Poly:
     """The factor of det(sI − A + BK) that is the same for every K."""
     movable = reachable_part(A, B, Matrix.zeros(0, A.shape[0]))[0]
+    if movable is A:
+        return Poly(1)
     return A.characteristic_polynomial() // movable.characteristic_polynomial()
 
 
 def is_positive_definite(matrix: Matrix) -> bool:
-    leading = (matrix[:k, :k].det() for k in range(1, matrix.shape[0] + 1))
-    return matrix == matrix.transpose() and all(minor > 0 for minor in leading)
+    return _is_plainly_definite(matrix) or (
+        matrix == matrix.transpose() and all(x > 0 for x in _minor_sums(matrix))
+    )
 
 
 def is_positive_semidefinite(matrix: Matrix) -> bool:
-    signs = (-matrix).characteristic_polynomial().coefficients()
-    return matrix == matrix.transpose() and min(signs) >= 0
+    return _is_plainly_definite(matrix) or (
+        min(_minor_sums(matrix)) >= 0 and matrix == matrix.transpose()
+    )
+
+
+def _minor_sums(matrix: Matrix) -> list[fmpq]:
+    """The sums of the principal minors of each order."""
+    return (-matrix).characteristic_polynomial()._raw.coeffs()
+
+
+def _is_plainly_definite(matrix: Matrix) -> bool:
+    if matrix.shape[0] < _BALLS_FROM or matrix != matrix.transpose():
+        return False
+    with working_precision(128 + 4 * matrix.shape[0]):
+        return is_surely_definite(ball_matrix(matrix))
 
 
 def improve(system: StateSpace, Q: Matrix, R: Matrix, K: Matrix) -> tuple[Matrix, Matrix]:

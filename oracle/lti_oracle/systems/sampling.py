@@ -4,13 +4,16 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-from flint import arb, arb_mat, arb_poly
+from flint import acb_poly, arb, arb_mat, arb_poly, ctx
 
+from lti_oracle.algebra import residues
 from lti_oracle.algebra.balls import centre, radius, working_precision
+from lti_oracle.algebra.enclosures import NEGLIGIBLE
 from lti_oracle.algebra.enclosures import Enclosure as Enclosure
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
+from lti_oracle.algebra.roots import root_balls
 from lti_oracle.algebra.scalars import Scalar, to_fmpq, to_fraction
 from lti_oracle.errors import SingularError, UndefinedError
 from lti_oracle.systems.base import System
@@ -22,6 +25,9 @@ S = TypeVar("S", StateSpace, TransferMatrix)
 
 # The α in s = (z − 1) / (T (αz + 1 − α)).
 BILINEAR = {"euler": Fraction(0), "tustin": Fraction(1, 2), "backward": Fraction(1)}
+
+_LARGE = 12
+_FLOOR = 2 * centre(NEGLIGIBLE)
 
 
 def substitute(plant: TransferMatrix, above: Poly, below: Poly, dt: Fraction) -> TransferMatrix:
@@ -64,13 +70,22 @@ def discretize(system: S, period: Scalar, method: str = "tustin") -> S:
         return substitute(system, Poly([1, -1]), Poly([weight, 1 - weight]) * period, period)
     identity, step = Matrix.identity(system.nstates), system.A * period
     try:
-        solve = (identity - step * weight).inverse()
+        implicit = identity - step * weight
+        is_large = weight and system.nstates >= _LARGE
+        solve = residues.inverse(implicit) if is_large else implicit.inverse()
     except SingularError:
         raise SingularError(
             f"{method} takes the pole at {1 / (weight * period)} to infinity: change the period"
         ) from None
-    A, B = solve @ (identity + step * (1 - weight)), solve @ system.B * period
+    # This is solve·(I + (1 − α) step), without the product.
+    A = (solve - identity * (1 - weight)) * (1 / weight) if weight else identity + step
+    B = solve @ system.B * period
     return StateSpace(A, B, system.C @ solve, system.D + system.C @ B * weight, period)
+
+
+def _writable(ball: arb) -> arb:
+    """A mode that dies out within one period can be too small for any fraction."""
+    return arb(0, NEGLIGIBLE) if abs(ball) < NEGLIGIBLE and not ball.is_zero() else ball
 
 
 def _refined(
@@ -82,10 +97,13 @@ def _refined(
         with working_precision(precision):
             groups = compute()
             if all(ball.is_finite() for group in groups for ball in group):
+                groups = [list(map(_writable, group)) for group in groups]
                 centres = [[centre(ball) for ball in group] for group in groups]
                 radii = [max(map(radius, group), default=Fraction(0)) for group in groups]
                 sizes = [max(map(abs, group), default=0) for group in centres]
-                if all(r * 2**bits <= size for r, size in zip(radii, sizes, strict=True)):
+                if all(
+                    r * 2**bits <= size or r <= _FLOOR for r, size in zip(radii, sizes, strict=True)
+                ):
                     return Enclosure(centres, max(radii))
         precision *= 2
 
@@ -118,6 +136,20 @@ def zero_order_hold(system: System, period: Scalar, bits: int = 80) -> Enclosure
     return Enclosure(StateSpace(A, B, system.C, system.D, period), found.radius)
 
 
+def _with_exponential_roots(poly: Poly, period: Fraction) -> arb_poly:
+    """The monic polynomial with a root exp(λT) for each root λ."""
+    if (degree := poly.degree()) >= _LARGE:
+        moved = [
+            (root * to_fmpq(period)).exp()
+            for factor, multiplicity in poly._raw.factor_squarefree()[1]
+            for root in root_balls(Poly._wrap(factor), ctx.prec) * multiplicity
+        ]
+        return arb_poly([x.real for x in acb_poly.from_roots(moved).coeffs()])
+    first = [-x for x in poly.monic().coefficients()[1:]]
+    rows = [first, *Matrix.identity(degree).tolist()][:degree]
+    return arb_mat((Matrix(rows) * period)._raw).exp().charpoly() if degree else arb_poly([1])
+
+
 def matched(
     plant: RationalFunction, period: Fraction, nyquist_zeros: int, bits: int = 80
 ) -> Enclosure[TransferCoefficients]:
@@ -131,9 +163,7 @@ def matched(
         numbers = poly.coefficients()
         degree = max(k for k, x in enumerate(numbers) if x)
         at_origin = poly.degree() - degree
-        first = [-x / numbers[0] for x in numbers[1 : degree + 1]]
-        rows = [first, *Matrix.identity(degree).tolist()][:degree]
-        moved = arb_mat((Matrix(rows) * period)._raw).exp().charpoly() if degree else arb_poly([1])
+        moved = _with_exponential_roots(Poly(numbers[: degree + 1]), period)
         ratio = moved(arb(1)) * arb(to_fmpq(period**at_origin / numbers[degree]))
         for _ in range(at_origin):
             moved *= arb_poly([-1, 1])

@@ -12,11 +12,19 @@ from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.scalars import Scalar, to_literal
 from lti_oracle.errors import OracleError, ShapeError, SingularError
-from lti_oracle.systems import markov
+from lti_oracle.systems import markov, minors
 from lti_oracle.systems.base import System, remembered
-from lti_oracle.systems.krylov import chain_lengths, is_unseen, reachable_part
+from lti_oracle.systems.krylov import (
+    is_unseen,
+    reachability_indices,
+    reachable_part,
+    reachable_rank,
+)
 from lti_oracle.systems.transfer import TransferMatrix
 from lti_oracle.systems.zeros import zero_structure
+
+# From this many states, the numbers of an elimination over Q get too long.
+_LARGE = 12
 
 
 class StateSpace(System):
@@ -93,20 +101,38 @@ class StateSpace(System):
     @remembered
     def zero_polynomial(self) -> Poly:
         """The invariant zeros: the product of the invariant factors of [sI − A, −B; C, D]."""
-        return zero_structure(self._A, self._B, self._C, self._D)[0]
+        parts = self._A, self._B, self._C, self._D
+        if self.nstates >= _LARGE:
+            parts = minors.without_repeats(*parts)
+            if minors.has_full_rank(*parts) and (found := minors.zeros_by_minors(*parts)):
+                return found
+        return zero_structure(*parts)[0]
+
+    @remembered
+    def _normal_rank(self) -> int:
+        """That of the transfer matrix."""
+        parts = self._A, self._B, self._C, self._D
+        if minors.has_full_rank(*parts) or minors.has_full_rank(
+            *(parts := minors.without_repeats(*parts))
+        ):
+            return min(parts[3].shape)
+        return self.transfer_matrix().matrix.numerator.rank()
 
     @remembered
     def reachability_indices(self) -> tuple[int, ...]:
         """Those of (A, B): one per input, descending. They sum to the controllable rank."""
-        return tuple(sorted(chain_lengths(self._A, self._B), reverse=True))
+        return reachability_indices(self._A, self._B)
 
+    @remembered
     def controllable_rank(self) -> int:
         """The rank of [B, AB, A²B, …]."""
-        return sum(self.reachability_indices())
+        if self.nstates < _LARGE:
+            return sum(self.reachability_indices())
+        return reachable_rank(self._A, self._B)
 
     def observable_rank(self) -> int:
         """The rank of [C; CA; CA²; …]."""
-        return sum(self.observability_indices())
+        return self.transpose().controllable_rank()
 
     @remembered
     def minimal_realization(self) -> StateSpace:

@@ -70,7 +70,9 @@ def test_gcrd(parts):
     assert lo.gcrd(first, second).divisor == plain_gcrd(first, second)
 
 
-@pytest.mark.parametrize("bad", [modular._prime(0), modular._prime(0) * modular._prime(2), 3**200])
+@pytest.mark.parametrize(
+    "bad", [modular.prime_at(0), modular.prime_at(0) * modular.prime_at(2), 3**200]
+)
 def test_gcrd_with_unlucky_primes_and_long_numbers(bad, monkeypatch):
     pairs = [
         ((s + 1) * s, (s + 1) * (s + bad)),
