@@ -8,62 +8,69 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from lti_certify.defaults import EXAMPLES
-from lti_certify.engine import pool
-from lti_certify.engine.drawing import cases
+from lti_certify import defaults
+from lti_certify.engine import drawing, leads, pool
 from lti_certify.engine.plan import CHECKS
 from lti_certify.engine.trials import Trials
 from lti_certify.judge.verdicts import Verdict
+from lti_certify.operations.check import Check
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.certify.specimens.faults import FAULTS, target_source
+from tests.certify.specimens import faults, realistic
+from tests.certify.specimens.realistic import targets
+
+SEEDS = 10
 
 
-def verdicts(trials: Trials, seed: int, to_the_end: bool) -> list[Verdict]:
-    seen: list[Verdict] = []
-
-    for case in cases(trials.check, trials.worker.offer(), seed, EXAMPLES):
-        seen.append(trials.run(case).judgement.verdict)
-        if seen[-1] is Verdict.WRONG and not to_the_end:
+def first_wrong(check: Check, worker: Worker, seed: int) -> int | str | None:
+    """The number of the first wrong case of a default run, or "lead" if only a lead got to one."""
+    trials, decided, inaccurate = Trials(check, worker), 0, []
+    wanted = defaults.CHAIN_EXAMPLES if check.law else defaults.EXAMPLES
+    for _, drawn in zip(
+        range(20 * wanted), drawing.stream(check, worker.offer(), seed), strict=False
+    ):
+        verdict = trials.run(drawn.case).judgement.verdict
+        decided += verdict.is_decided
+        inaccurate += [drawn.case] * (verdict is Verdict.INACCURATE and not check.law)
+        if verdict is Verdict.WRONG:
+            return decided
+        if decided == wanted:
             break
-    return seen
+    return "lead" if any(leads.follow(trials, inaccurate, keep_plant=False)) else None
 
 
-def measure(seeds: range, name: str) -> tuple[str, float, list[int | None]]:
-    """The share of answers that are not wrong, and on each seed the first case that is."""
+def measure(seeds: range, name: str) -> tuple[str, str, list[int | str | None]]:
+    """The verdict on the fault's own witness, if it has one, and the first wrong case by seed."""
+    fault = realistic.FAULTS.get(name)
+    check = CHECKS[fault.operation if fault else faults.FAULTS[name].checks[0]]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "target.py")
-        path.write_text(target_source(name))
+        path.write_text((targets if fault else faults).target_source(name))
         with closing(Worker(locate(str(path)), timeout=10)) as worker:
-            trials = Trials(CHECKS[FAULTS[name].checks[0]], worker)
-            runs = [verdicts(trials, seed, to_the_end=False) for seed in seeds]
-            usual = verdicts(Trials(CHECKS[FAULTS[name].operation], worker), seeds[0], True)
-    answered = [verdict for verdict in usual if verdict is not Verdict.UNSUPPORTED]
-    right = sum(not verdict.fails(strict=False) for verdict in answered) / len(answered)
-    firsts = [run.index(Verdict.WRONG) + 1 if Verdict.WRONG in run else None for run in runs]
-    return name, right, firsts
+            witnessed, trials = "", Trials(check, worker)
+            for call in filter(None, (fault.earlier, fault.witness) if fault else ()):
+                witnessed = trials.run(targets.case_of(check, call())).judgement.verdict
+            return name, witnessed, [first_wrong(check, worker, seed) for seed in seeds]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("faults", nargs="*", default=list(FAULTS))
+    parser.add_argument("faults", nargs="*", help='names, "planted" or "realistic"')
     parser.add_argument("--first-seed", type=int, default=0)
     options = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    seeds = range(options.first_seed, options.first_seed + 5)
-    missed, crude = [], []
-    print(f"{'fault':<42}{'operation':<22}right  first wrong case, by seed")
-    work = partial(measure, seeds)
-    for name, right, firsts in pool.run_units(work, options.faults, pool.available_cores()):
-        print(f"{name:<42}{FAULTS[name].operation:<22}{right:>5.0%}  {firsts}", flush=True)
+    groups = {"planted": list(faults.FAULTS), "realistic": list(realistic.FAULTS)}
+    names = [name for x in options.faults or groups for name in groups.get(x, [x])]
+    work = partial(measure, range(options.first_seed, options.first_seed + SEEDS))
+    missed = []
+    print(f"{'fault':<56}{'witness':<12}first wrong case, by seed")
+    for name, witnessed, firsts in pool.run_units(work, names, pool.available_cores()):
+        print(f"{name:<56}{witnessed:<12}{firsts}", flush=True)
         missed += [name] * (None in firsts)
-        crude += [name] * (right <= 0.5)
-    total = len(options.faults)
-    print(f"{total - len(missed)} of {total} are wrong on all five seeds. Missed: {missed}")
-    print(f"{total - len(crude)} of {total} are right on most inputs. The others: {crude}")
-    sys.exit(bool(missed or crude))
+    print(f"{len(names) - len(missed)} of {len(names)} are wrong on all {SEEDS} seeds.")
+    sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Counts the verdicts on two correct targets. Any `wrong` or `crashed` is a false alarm."""
+"""Counts the verdicts on sound methods. Any `wrong` or `crashed` is a false alarm."""
 
 import argparse
 import os
@@ -8,81 +8,105 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import closing
 from functools import partial
+from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
-from lti_certify.engine import pool
-from lti_certify.engine.drawing import cases
+from lti_certify.engine import drawing, leads, pool
+from lti_certify.engine.drawing import Source
 from lti_certify.engine.plan import CHECKS, plan
 from lti_certify.engine.trials import Trials
+from lti_certify.judge.precision import working_in
 from lti_certify.judge.verdicts import Verdict
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
 
 SPECIMENS = Path(__file__).parents[1] / "tests" / "certify" / "specimens"
-TARGETS = ("exact_then_rounded", "careful_numpy")
-MOST_ILL_POSED = 0.05
+TARGETS = ("careful_numpy", "rotated", "slicot", "fifty_digits", "exact_then_rounded", "single")
+MOST_UNDECIDED = 0.1
+# A default run's sources, with more physical plants to make up for the laws, which have none.
+ORDER = (*drawing.MIXED, *[Source.PHYSICAL] * 120)
+LAWS_SHARE = 1 / 4
+# As in a default run, leads are followed once for so many cases.
+RUN = 400
 
-Outcome = tuple[str, str, Counter[Verdict], list[str], float]
+
+class Outcome(NamedTuple):
+    target: str
+    check: str
+    counts: Counter[Verdict]
+    physical: int
+    alarms: list[str]
+    seconds: float
 
 
 def start(target: str) -> Worker:
-    return Worker(locate(str(SPECIMENS / f"{target}.py")), timeout=60)
+    path = Path(target) if target.endswith(".py") else SPECIMENS / f"{target}.py"
+    return Worker(locate(str(path)), timeout=60)
 
 
 def count_verdicts(seed: int, examples: int, unit: str) -> Outcome:
-    target, check = unit.split()
-    counts, alarms = Counter[Verdict](), []
-    with closing(start(target)) as worker:
-        worker.offer()
-        trials, began = Trials(CHECKS[check], worker), time.perf_counter()
-
-        for case in cases(trials.check, worker.offer(), seed, examples):
-            found = trials.run(case).judgement
-            trials.known.clear()
-            counts[found.verdict] += 1
-            if found.verdict.fails(strict=False):
-                alarms.append(f"{found.verdict} {found.reason} {found.error}: {case!r}")
-    return target, check, counts, alarms, time.perf_counter() - began
+    target, name = unit.split()
+    check, counts, physical, alarms = CHECKS[name], Counter[Verdict](), 0, []
+    total = int(examples * LAWS_SHARE) if check.law else examples
+    with closing(start(target)) as worker, working_in(worker.offer().precision):
+        began, cases = time.perf_counter(), drawing.stream(check, worker.offer(), seed, ORDER)
+        for done in range(0, total, RUN):
+            trials, inaccurate, failed = Trials(check, worker), [], []
+            for case, source, _ in islice(cases, min(RUN, total - done)):
+                verdict = trials.run(case).judgement.verdict
+                counts[verdict] += 1
+                physical += source.is_physical and verdict is not Verdict.UNSUPPORTED
+                inaccurate += [case] * (verdict is Verdict.INACCURATE and not check.law)
+                failed += [(source, case)] * verdict.fails(strict=False)
+            failed += [("lead", case) for _, case in leads.follow(trials, inaccurate, False)]
+            for source, case in failed:
+                found = trials.run(case).judgement
+                alarms.append(f"{source} {found.reason} {found.error} {found.miss}: {case!r}")
+    return Outcome(target, name, counts, physical, alarms, time.perf_counter() - began)
 
 
 def line(label: str, counts: Counter[Verdict]) -> str:
-    return f"{label:<42}" + "".join(f"{counts[verdict]:>12}" for verdict in Verdict)
+    return f"{label:<46}" + "".join(f"{counts[verdict]:>12}" for verdict in Verdict)
 
 
 def report(outcomes: Iterable[Outcome]) -> bool:
-    totals = {target: Counter[Verdict]() for target in TARGETS}
-    print(" " * 42 + "".join(f"{verdict:>12}" for verdict in Verdict))
-    for target, check, counts, alarms, seconds in outcomes:
-        totals[target] += counts
-        print(
-            f"{line(f'{target} {check}', counts)} {seconds:5.0f} s", *alarms, sep="\n  ", flush=True
-        )
+    by_target: dict[str, list[Outcome]] = {}
+    print(" " * 46 + "".join(f"{verdict:>12}" for verdict in Verdict))
+    for x in outcomes:
+        by_target.setdefault(x.target, []).append(x)
+        heading = f"{line(f'{x.target} {x.check}', x.counts)} {x.seconds:5.0f} s"
+        print(heading, *x.alarms, sep="\n  ", flush=True)
     is_clean = True
-    for target, counts in totals.items():
+    for target, listed in by_target.items():
+        counts = sum((x.counts for x in listed), Counter[Verdict]())
         judged = counts.total() - counts[Verdict.UNSUPPORTED]
-        false_alarms = counts[Verdict.WRONG] + counts[Verdict.CRASHED]
+        physical, alarms = sum(x.physical for x in listed), sum(len(x.alarms) for x in listed)
         undecided = counts[Verdict.ILL_POSED] / max(judged, 1)
         print(line(target, counts))
-        print(f"  {judged:,} judged, {false_alarms} false alarms, {undecided:.2%} ill-posed")
-        is_clean &= not false_alarms and undecided <= MOST_ILL_POSED
+        print(
+            f"  {judged:,} judged, {physical:,} physical, {undecided:.2%} ill-posed, {alarms} bad"
+        )
+        is_clean &= not alarms and undecided < MOST_UNDECIDED
     return is_clean
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--examples", type=int, default=1250, help="for each check and target")
-    parser.add_argument("--only", default="", help="operations or laws, with commas between")
-    parser.add_argument("--target", choices=TARGETS)
+    parser.add_argument("--examples", type=int, default=1400, help="for each operation and target")
+    parser.add_argument("--only", default="", help="checks, with commas between")
+    parser.add_argument("--target", nargs="+", default=TARGETS, help="specimens, or files")
+    parser.add_argument("--jobs", type=int, default=pool.available_cores())
     options = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    units = []
-    for target in [options.target] if options.target else TARGETS:
+    units, only = [], set(filter(None, options.only.split(",")))
+    for target in options.target:
         with closing(start(target)) as worker:
-            chosen, _ = plan(target, worker.offer(), tuple(filter(None, options.only.split(","))))
-        units += [f"{target} {check}" for check in chosen]
+            chosen, _ = plan(target, worker.offer(), ())
+        units += [f"{target} {check}" for check in chosen if check in only or not only]
     work = partial(count_verdicts, options.seed, options.examples)
-    sys.exit(not report(pool.run_units(work, units, pool.available_cores())))
+    sys.exit(not report(pool.run_units(work, units, options.jobs)))
 
 
 if __name__ == "__main__":

@@ -10,10 +10,11 @@ from lti_certify.judge.answers import Answer
 from lti_certify.judge.floats import Array, Data
 from lti_certify.judge.poles import pole_problem
 from lti_certify.judge.roots import judge_roots
-from lti_certify.judge.values import judge_system
+from lti_certify.judge.values import judge_by, same_system
 from lti_certify.judge.verdicts import Judgement, settled
 from lti_certify.judge.zeros import zero_problem
 from lti_certify.reporting.output import labelled
+from lti_certify.reporting.wording import argument_text, error_text
 from lti_oracle import to_numpy
 from lti_oracle.io import convert, symbolic
 from lti_oracle.io.documents import Exact
@@ -53,7 +54,7 @@ def assert_same_system(observed: Any, system: Any, *, strict: bool = False) -> s
     def judge(data: Data) -> Judgement:
         form = "ss" if len(parts) == 5 else "tf"
         found = answers.read_system(Answer("system", parts), form, data.shape, data.dt)
-        return judge_system([found], data.transfer_matrix(), [data])
+        return judge_by([found], same_system(data, form))
 
     return _hold("system", judge, system, strict)
 
@@ -74,8 +75,12 @@ def _hold(subject: str, judge: Callable[[Data], Judgement], system: Any, strict:
         hypothesis.event(f"same {subject}: {judgement.verdict}")
     if not judgement.verdict.fails(strict):
         return judgement.verdict.value
-    rows = {"System": str(data), "Expected": judgement.expected, "Observed": judgement.observed}
-    if judgement.error is not None:
-        rows["Error"] = f"{judgement.error:.1e} (backward, relative to the data)"
+    rows = {
+        "System": argument_text(data),
+        "Expected": judgement.expected,
+        "Observed": judgement.observed,
+    }
+    if error := error_text(judgement):
+        rows["Error"] = error
     heading = f"not the same {subject}: {judgement.verdict} ({judgement.reason})"
     raise AssertionError("\n".join([heading, *(labelled(*row) for row in rows.items())]))

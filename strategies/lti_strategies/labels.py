@@ -37,13 +37,8 @@ def _repeats(poly: Poly) -> bool:
     return any(power > 1 for _, power in poly.factors())
 
 
-def _system(system: StateSpace | TransferMatrix) -> Iterator[str]:
-    plant, poles, zeros = (
-        system.transfer_matrix(),
-        system.pole_polynomial(),
-        system.zero_polynomial(),
-    )
-    count = default_region(system.dt).count_roots(poles)
+def outline(system: StateSpace | TransferMatrix | TransferCoefficients) -> Iterator[str]:
+    """The labels that take no work."""
     return _holding(
         {
             "continuous time": not system.dt,
@@ -51,7 +46,21 @@ def _system(system: StateSpace | TransferMatrix) -> Iterator[str]:
             "period other than 1": system.dt not in (0, 1),
             "scalar": system.shape == (1, 1),
             "multivariable": system.shape != (1, 1),
-            "non-square": system.noutputs != system.ninputs,
+            "non-square": system.shape[0] != system.shape[1],
+        }
+    )
+
+
+def _system(system: StateSpace | TransferMatrix) -> Iterator[str]:
+    plant, poles, zeros = (
+        system.transfer_matrix(),
+        system.pole_polynomial(),
+        system.zero_polynomial(),
+    )
+    count = default_region(system.dt).count_roots(poles)
+    yield from outline(system)
+    yield from _holding(
+        {
             "static gain": poles.degree() == 0 and plant.is_proper(),
             "feedthrough": plant.is_proper() and not plant.is_strictly_proper(),
             "improper": not plant.is_proper(),

@@ -41,7 +41,7 @@ def laws(
     check: Annotated[bool, typer.Option("--check", help="Run them on the oracle itself.")] = False,
     json_file: options.JsonFile = None,
     seed: options.Seed = 0,
-    examples: options.Examples = defaults.EXAMPLES,
+    examples: options.Examples = defaults.LAW_EXAMPLES,
     jobs: options.Jobs = None,
     only: Annotated[
         list[str] | None, typer.Option(metavar="ID[,ID]", help="Only these laws.")

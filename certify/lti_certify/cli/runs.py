@@ -23,7 +23,15 @@ def certify(
     command: options.Command = None,
     python: options.Python = None,
     seed: options.Seed = 0,
-    examples: options.Examples = defaults.EXAMPLES,
+    examples: Annotated[
+        int | None,
+        typer.Option(
+            min=1,
+            metavar="N",
+            help="Decided cases for each check.  "
+            f"[default: {defaults.EXAMPLES}, and {defaults.CHAIN_EXAMPLES} for a law]",
+        ),
+    ] = None,
     only: Annotated[
         list[str] | None, typer.Option(metavar="OP[,OP]", help="Only these operations or laws.")
     ] = None,
@@ -67,13 +75,14 @@ def certify(
     settings = Settings(
         choose(target, command, python, options.names(without)),
         seed,
-        examples,
+        examples or defaults.EXAMPLES,
         timeout,
         strict,
         options.names(only),
         load_systems(system or ()),
         None if shard is None else read_shard(shard),
         None if baseline is None else read_report(baseline),
+        law_examples=examples or defaults.CHAIN_EXAMPLES,
     )
     raise typer.Exit(delivery.follow(certify(settings, jobs or available_cores(), scheduler)))
 

@@ -27,6 +27,10 @@ import numpy as np
 # Packages whose versions go into the report.
 # LIBRARIES = ["my_library"]
 
+# For code in float32, and for code that takes only some systems.
+# PRECISION = "single"
+# DOMAIN = {"max_states": 4, "max_inputs": 1, "max_outputs": 1, "stable": True}
+
 # Documented behaviour that is no fault.
 # CONVENTIONS = [
 #     {"operation": "ss_minreal", "note": "It is loose.", "source": "Manual", "tolerance": 1e-4},

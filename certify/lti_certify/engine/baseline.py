@@ -5,14 +5,15 @@ from itertools import islice
 from typing import NamedTuple
 
 from lti_certify.engine import drawing
-from lti_certify.engine.events import CheckResult, Recheck, Settings, Status
+from lti_certify.engine.events import RULES, CheckResult, Recheck, Settings, Status
 from lti_certify.engine.given import given_cases
 from lti_certify.engine.plan import CHECKS
-from lti_certify.engine.replay import case_of, status
+from lti_certify.engine.replay import case_of, retried, status
 from lti_certify.engine.triage import MAX_SIGNATURES, traits
-from lti_certify.engine.trials import Trial, Trials
+from lti_certify.engine.trials import OF_HISTORY, Trial, Trials
 from lti_certify.judge.verdicts import Verdict
 from lti_certify.operations.check import Case
+from lti_certify.operations.session import CHANGED_ARGUMENT
 from lti_certify.targets.process import Worker
 
 
@@ -39,15 +40,17 @@ class Excuses:
 
     def recheck(self, worker: Worker) -> list[Recheck]:
         """Runs the stored inputs that bear on this check, and says what became of its own."""
-        rechecks, offered = [], worker.offer().functions
-        for stored in self.settings.baseline.faults if self.settings.baseline else ():
+        rechecks, offered = list[Recheck](), worker.offer().functions
+        if (baseline := self.settings.baseline) is None:
+            return []
+        for stored in baseline.faults:
             source, case = CHECKS[stored.check], case_of(stored)
             is_own = source is self.check
             bears = is_own or stored.operation in self.check.operations
             if not bears or not offered >= {stored.operation, *source.needs}:
                 continue
-            trial = (self.trials if is_own else Trials(source, worker)).run(case)
-            now = status(stored, trial, self.settings.strict)
+            trial = retried(self.trials if is_own else Trials(source, worker), stored)
+            now = status(stored, trial, self.settings.strict, baseline.settings.rules)
             if now is Status.OPEN:
                 self.known.append(_Known(source.id, stored.operation, trial, traits(case)))
             if is_own:
@@ -65,6 +68,7 @@ class Excuses:
         if before is None or before.cases is None or cases is None:
             return self.changed, "the baseline's cases cannot be drawn again, so make a new one"
         self.trials.losses.clear()
+        is_earlier_edition = baseline.settings.rules < RULES
         not_passed, worse = set(before.cases.not_passed), []
         for index, case in enumerate(cases):
             if case not in self.trials.known and self.trials.exhausted():
@@ -72,11 +76,14 @@ class Excuses:
             now = self.trials.run(case).judgement
             # Another processor may tip a case between pass and inaccurate.
             if now.verdict.fails(strict=False):
-                is_old = index in not_passed and before.reasons[now.verdict, now.reason]
+                is_alike = is_earlier_edition or before.reasons[now.verdict, now.reason]
+                is_old = index in not_passed and is_alike
                 worse += [] if is_old else [case]
         if sum(x.check == self.check.id for x in self.known) >= MAX_SIGNATURES:
             self.unlisted = set(cases) - set(worse)
-        self.is_unchanged = not worse and baseline.settings.examples >= self.settings.examples
+        # The earlier edition's cases were all planted, as half of an operation's are now.
+        tried = baseline.settings.examples_for(self.check) * (1 + is_earlier_edition)
+        self.is_unchanged = not worse and tried >= self.settings.examples_for(self.check)
         note = f"{len(worse)} of the baseline's cases fail in a new way" if worse else None
         return self.changed + worse, note
 
@@ -85,15 +92,20 @@ class Excuses:
         if before is None or before.cases is None or self.settings.baseline is None:
             return None
         earlier, offer = self.settings.baseline.settings, self.trials.worker.offer()
-        again: Iterable[Case] = drawing.cases(self.check, offer, earlier.seed, earlier.examples)
+        count = max(before.counts.total(), 0)
+        order = drawing.MIXED if earlier.rules == RULES else drawing.PLANTED_ONLY
+        again: Iterable[Case] = drawing.cases(self.check, offer, earlier.seed, count, order)
         if earlier.systems:
-            again = given_cases(self.check, self.settings.systems.values())[0]
-        cases = list(islice(again, max(before.counts.total(), 0)))
+            again = given_cases(self.check, offer, self.settings.systems.values())[0]
+        cases = list(islice(again, count))
         is_same = drawing.digest(map(drawing.fingerprint, cases)) == before.cases.digest
         return cases if is_same else None
 
     def _fails(self, case: Case) -> bool:
         return self.trials.run(case).judgement.verdict.fails(self.settings.strict)
+
+    def knows_of_history(self) -> bool:
+        return any(x.trial.judgement.reason in OF_HISTORY for x in self.known)
 
     def is_new_failure(self, case: Case) -> bool:
         return self._fails(case) and not self.explain(case)
@@ -105,8 +117,13 @@ class Excuses:
 
     def _is_like(self, known: _Known, case: Case, trial: Trial) -> bool:
         old, new = known.trial.judgement, trial.judgement
-        if known.trial.numbers == "integer" and trial.numbers != "integer":
+        if (
+            known.trial.numbers in ("integer", "column-major")
+            and trial.numbers != known.trial.numbers
+        ):
             return False
+        if {old.reason, new.reason} & {CHANGED_ARGUMENT, *OF_HISTORY}:
+            return old.reason == new.reason
         if Verdict.CRASHED in (old.verdict, new.verdict):
             place = trial.culprit, new.reason, new.site
             return (known.operation, old.reason, old.site) == place

@@ -6,6 +6,7 @@ They depend on the seed alone, and not on the release of Hypothesis.
 
 import contextlib
 from collections.abc import Callable, Iterator
+from itertools import chain, islice, repeat
 from random import Random
 from typing import Any, TypeVar
 
@@ -54,16 +55,24 @@ def _draw(data: ConjectureData, strategy: SearchStrategy[T]) -> T:
         return data.draw(strategy)
 
 
-def rolls(strategy: SearchStrategy[T], seed: int, count: int) -> Iterator[tuple[T, Recipe]]:
-    """The values of so many attempts. The strategy must draw from bounded ranges only."""
+def attempts(
+    strategy: SearchStrategy[T], seed: int, trivial_first: bool = True
+) -> Iterator[tuple[T, Recipe] | None]:
+    """Without end, and None for a rejected one. The strategy must draw from bounded ranges only."""
     source = Random(seed)
-    for index in range(count):
-        dice = _Dice(source, _FREE_CHOICES[index] if index < len(_FREE_CHOICES) else float("inf"))
+    for free in chain(_FREE_CHOICES if trivial_first else (), repeat(float("inf"))):
+        dice = _Dice(source, free)
         try:
             value = _draw(dice, strategy)
         except (StopTest, UnsatisfiedAssumption):
-            continue
-        yield value, dice.recipe
+            yield None
+        else:
+            yield value, dice.recipe
+
+
+def rolls(strategy: SearchStrategy[T], seed: int, count: int) -> Iterator[tuple[T, Recipe]]:
+    """The values of so many attempts."""
+    return filter(None, islice(attempts(strategy, seed), count))
 
 
 def shrink(

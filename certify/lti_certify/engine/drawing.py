@@ -1,32 +1,200 @@
-"""The cases that a seed gives a check."""
+"""The cases that a seed gives a check: planted, physical, large and improper ones, in turn."""
 
+import contextlib
 import hashlib
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from enum import StrEnum
+from itertools import cycle, islice
+from typing import Any, NamedTuple
+
+from hypothesis import reject
+from hypothesis import strategies as st
 
 from lti_certify.engine import dice, search
+from lti_certify.judge.precision import working_in
+from lti_certify.operations import scope
 from lti_certify.operations.check import Case, Check
+from lti_certify.operations.rounding import is_in_range, rounded_case
+from lti_certify.operations.variations import siblings
+from lti_certify.targets.domain import Domain
 from lti_certify.targets.offer import Offer
+from lti_oracle import SingularError
+from lti_strategies.draws import drawn
 
 
-def recipes(
-    check: Check, offer: Offer, seed: int, examples: int
-) -> Iterator[tuple[Case, dice.Recipe]]:
-    """Up to so many distinct cases, each with the choices that made it."""
+class Source(StrEnum):
+    PLANTED = "planted"
+    PHYSICAL = "physical"
+    IMPROPER = "improper"
+    # The case just before, with one piece changed.
+    SIBLING = "sibling"
+    # Physical plants of the sizes below.
+    MEDIUM = "medium"
+    LARGE = "large"
+    WIDE = "wide"
 
-    def distinct() -> Iterator[tuple[Case, dice.Recipe]]:
-        seen, own_seed = set[bytes](), search.derive_seed(seed, check.id)
-        count = examples * search.DRAWS_PER_EXAMPLE
-        for case, recipe in dice.rolls(check.cases(offer), own_seed, count):
-            if (key := fingerprint(case)) not in seen and check.accepts(*case):
-                seen.add(key)
-                yield case, recipe
-
-    return islice(distinct(), examples)
+    @property
+    def is_physical(self) -> bool:
+        return self is Source.PHYSICAL or self in _SIZES
 
 
-def cases(check: Check, offer: Offer, seed: int, examples: int) -> Iterator[Case]:
-    return (case for case, _ in recipes(check, offer, seed, examples))
+# The least and the most states, and the least and the most inputs and outputs.
+_SIZES = {Source.MEDIUM: (9, 19, 1, 6), Source.LARGE: (20, 32, 1, 4), Source.WIDE: (33, 40, 9, 10)}
+# A source is dropped once it has failed to give a new case so many times in a row.
+_MOST_MISSES = 300
+
+_P, _R, _S = Source.PLANTED, Source.PHYSICAL, Source.SIBLING
+_ROUND = (_P, _R, _P, _R, _S, _P, _P, _R, _P, _R, _P, Source.IMPROPER, _P, _S, _P, _R)
+_ROUNDS = (*_ROUND * 3, _P)
+# Half of the cases are planted. Of 400, four are medium, two large and two wide.
+MIXED = tuple(
+    x
+    for size in (Source.MEDIUM, Source.WIDE, Source.MEDIUM, Source.LARGE)
+    for x in (*_ROUNDS, size)
+)
+SMALL_AND_PROPER = (_P, _R)
+PLANTED_ONLY = (_P,)
+
+
+class Drawn(NamedTuple):
+    case: Case
+    source: Source | None = None
+    # The choices that made it.
+    recipe: dice.Recipe | None = None
+
+
+def fits(check: Check, offer: Offer, case: Case) -> bool:
+    """Whether the target may be asked this. The case must be in its precision already."""
+    within = offer.domain(check.operation)
+    with working_in(offer.precision):
+        if not check.admits(case):
+            return False
+        if check.subject is not None:
+            # Bare matrices have no outputs, and their period is unknown.
+            within = Domain(
+                within.min_states, within.max_states, stable=within.stable, **_inputs(check, within)
+            )
+        return all(scope.contains(within, x) for x in check.subjects(case))
+
+
+def _inputs(check: Check, within: Domain) -> dict[str, Any]:
+    sizes = {"min_inputs": within.min_inputs, "max_inputs": within.max_inputs}
+    return sizes if "B" in check.parameters else {}
+
+
+def prepared(check: Check, offer: Offer, case: Case) -> Case | None:
+    """The case as the target would see it, if it may be asked that."""
+    with working_in(offer.precision), contextlib.suppress(OverflowError, SingularError):
+        case = rounded_case(case)
+        if check.is_exact or is_in_range(check, case):
+            return case if fits(check, offer, case) else None
+    return None
+
+
+def strategy(check: Check, offer: Offer, source: Source) -> st.SearchStrategy[Case] | None:
+    """None if the source has nothing for this check and target."""
+    within, inner = offer.domain(check.operation), None
+    if source is Source.PLANTED:
+        inner = check.cases(offer)
+    elif source is Source.IMPROPER:
+        inner = None if within else check.improper
+    elif (
+        check.physical and not offer.exact and (sized := _sized(check, within, source)) is not None
+    ):
+        within, inner = sized, check.physical(offer)
+    if inner is None:
+        return None
+
+    def build(draw: st.DrawFn) -> Case:
+        with working_in(offer.precision), scope.drawing_in(within):
+            try:
+                case = prepared(check, offer, draw(inner))
+            except (OverflowError, SingularError):
+                case = None
+        return reject() if case is None else case
+
+    return drawn(build)
+
+
+def _sized(check: Check, within: Domain, source: Source) -> Domain | None:
+    if source not in _SIZES:
+        return within
+    fewest, most, narrowest, widest = _SIZES[source]
+    states = within.span("states", fewest, min(most, check.most_states))
+    takes_coefficients = "tf" in check.parameters.values()
+    if not states or not fewest <= states[0] <= min(most, check.most_states):
+        return None
+    if takes_coefficients and source is not Source.MEDIUM:
+        return None
+    outputs, inputs = (
+        within.span(size, narrowest, 1 if takes_coefficients else widest)
+        for size in ("outputs", "inputs")
+    )
+    return replace(
+        within,
+        min_states=states[0],
+        max_states=states[-1],
+        min_outputs=outputs[0],
+        max_outputs=outputs[-1],
+        min_inputs=inputs[0],
+        max_inputs=inputs[-1],
+    )
+
+
+def stream(
+    check: Check, offer: Offer, seed: int, order: Sequence[Source] = MIXED
+) -> Iterator[Drawn]:
+    """Distinct cases, for as long as any source has them. Each source has a seed of its own."""
+    seen, turn = set[bytes](), 0
+    last: Case = ()
+    sources = {x: _rolled(check, offer, seed, x, seen) for x in set(order) - {Source.SIBLING}}
+    idle = 0
+    for source in cycle(PLANTED_ONLY if check.law else order):
+        if source is Source.SIBLING:
+            found, turn = _sibling(check, offer, last, turn, seen), turn + 1
+        else:
+            # A source that has nothing leaves its turn to the physical plants.
+            found = next(sources[source], None)
+            if found is None and source is not Source.PLANTED:
+                found = next(sources[Source.PHYSICAL], None)
+        idle = 0 if found and source is not Source.SIBLING else idle + 1
+        if idle > len(order):
+            return
+        if found:
+            seen.add(fingerprint(last := found.case))
+            yield found
+
+
+def _rolled(
+    check: Check, offer: Offer, seed: int, source: Source, seen: set[bytes]
+) -> Iterator[Drawn]:
+    if (cases := strategy(check, offer, source)) is None:
+        return
+    name = check.id if source is Source.PLANTED else f"{check.id}:{source}"
+    misses = 0
+    for rolled in dice.attempts(cases, search.derive_seed(seed, name), source is Source.PLANTED):
+        if rolled is not None and fingerprint(rolled[0]) not in seen:
+            misses = 0
+            yield Drawn(rolled[0], source, rolled[1])
+        elif (misses := misses + 1) >= (_MOST_MISSES // 10 if source in _SIZES else _MOST_MISSES):
+            return
+
+
+def _sibling(check: Check, offer: Offer, case: Case, turn: int, seen: set[bytes]) -> Drawn | None:
+    options = siblings(check, case)
+    # Turns alternate between physical and planted cases, and each piece should get both.
+    start = turn // 2 % max(len(options), 1)
+    for option in options[start:] + options[:start]:
+        if (ready := prepared(check, offer, option)) and fingerprint(ready) not in seen:
+            return Drawn(ready, Source.SIBLING)
+    return None
+
+
+def cases(
+    check: Check, offer: Offer, seed: int, count: int, order: Sequence[Source] = MIXED
+) -> Iterator[Case]:
+    return (x.case for x in islice(stream(check, offer, seed, order), count))
 
 
 def fingerprint(case: Case) -> bytes:

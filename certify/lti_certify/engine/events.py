@@ -8,10 +8,13 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from lti_certify.errors import CannotRun
 from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_certify.operations.arguments import Numbers
+from lti_certify.operations.check import Check
 from lti_certify.targets.locate import Target
 from lti_certify.targets.offer import Offer
 
 _LONGEST_TIMEOUT = 86_400
+# Edition 1 drew planted cases only, and let a visible error pass as `inaccurate`.
+RULES = 2
 # The command that made a run.
 Mode: TypeAlias = Literal["certify", "replay", "vectors"]
 
@@ -40,6 +43,13 @@ class Settings:
     # An earlier run, whose faults are excused.
     baseline: "RunFinished | None" = None
     mode: Mode = "certify"
+    # For each law, if that is another number than for each operation.
+    law_examples: int | None = None
+    # The edition of the judge and of the drawn cases. A stored run may have an earlier one.
+    rules: int = RULES
+
+    def examples_for(self, check: Check) -> int:
+        return self.law_examples if check.law and self.law_examples else self.examples
 
     def __post_init__(self) -> None:
         if not 0 < self.timeout <= _LONGEST_TIMEOUT:
@@ -61,6 +71,8 @@ class Finding:
     reproducer: str
     # The findings of law checks that trace their failure to this same fault.
     repeats: tuple["Finding", ...] = ()
+    # The inputs of the calls that must come first.
+    earlier: tuple[dict[str, Any], ...] = ()
 
 
 class Status(StrEnum):
@@ -101,6 +113,8 @@ class CheckResult:
     findings: list[Finding] = field(default_factory=list)
     rechecks: list[Recheck] = field(default_factory=list)
     cases: CaseRecord | None = None
+    # The most that an `inaccurate` answer lost beyond rounding.
+    digits_lost: int | None = None
     note: str | None = None
     interrupted: bool = False
 

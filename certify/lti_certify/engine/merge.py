@@ -17,6 +17,8 @@ def _conditions(run: RunFinished) -> dict[str, Any]:
         "--without": settings.target.without,
         "--seed": settings.seed,
         "--examples": settings.examples,
+        "cases for each law": settings.law_examples or settings.examples,
+        "edition of the rules": settings.rules,
         "--strict": settings.strict,
         "--timeout": settings.timeout,
         "--system": list(settings.systems),

@@ -8,6 +8,7 @@ from lti_certify.laws import LAWS
 from lti_certify.laws.on_targets import LAW_CHECKS
 from lti_certify.operations import OPERATIONS, REFERENCE_CHECKS
 from lti_certify.operations.check import Check
+from lti_certify.targets.domain import suggestion
 from lti_certify.targets.offer import Offer
 
 CHECKS: dict[str, Check] = {check.id: check for check in (*REFERENCE_CHECKS, *LAW_CHECKS)}
@@ -46,6 +47,10 @@ def plan(target: str, offer: Offer, only: tuple[str, ...]) -> tuple[list[str], d
     """The checks to run, and why each of the others will not."""
     if not offer.functions & set(OPERATIONS):
         raise CannotRun(f"{target} offers no known operation; there are {', '.join(OPERATIONS)}")
+    for name in offer.domains.keys() - {"", *OPERATIONS}:
+        raise CannotRun(
+            f"DOMAIN has the key {name!r:.40}, which is no operation{suggestion(name, OPERATIONS)}"
+        )
     chosen, skipped = [], {}
     for check in CHECKS.values():
         missing = [name for name in check.needs if name not in offer.functions]

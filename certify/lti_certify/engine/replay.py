@@ -2,9 +2,11 @@
 
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from dataclasses import replace
 
 from lti_certify.engine.conclude import conclude
 from lti_certify.engine.events import (
+    RULES,
     CheckFinished,
     CheckResult,
     Event,
@@ -17,6 +19,7 @@ from lti_certify.engine.events import (
 from lti_certify.engine.plan import CHECKS, NOT_SELECTED, plan
 from lti_certify.engine.tally import empty_result, finding, tally
 from lti_certify.engine.trials import Trial, Trials
+from lti_certify.judge.precision import working_in
 from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_certify.operations.check import Case
 from lti_certify.targets.process import Worker
@@ -29,22 +32,32 @@ def case_of(stored: Finding) -> Case:
 def _symptom(judgement: Judgement) -> tuple[str, str]:
     """Without the place of an exception, which any edit of the target moves."""
     raised = judgement.observed.partition(":")[0] if judgement.reason == "exception" else ""
-    return judgement.reason, raised
+    # An earlier release told apart an infinite norm near the boundary.
+    return "infinite" if judgement.reason.startswith("infinite") else judgement.reason, raised
 
 
-def status(stored: Finding, now: Trial, strict: bool) -> Status:
+def retried(trials: Trials, stored: Finding) -> Trial:
+    case = case_of(stored)
+    if stored.earlier:
+        trials.known[case] = trials.after([tuple(x.values()) for x in stored.earlier], case)
+    return trials.run(case)
+
+
+def status(stored: Finding, now: Trial, strict: bool, rules: int = RULES) -> Status:
     before, verdict = stored.judgement, now.judgement.verdict
     if not verdict.is_decided:
         return Status.UNDECIDED
     was_inaccurate = before.verdict is Verdict.INACCURATE
     if not verdict.fails(strict or was_inaccurate):
         return Status.FIXED
-    is_worse = was_inaccurate and verdict is not Verdict.INACCURATE
+    # Under earlier rules, the very same answer may have had the milder verdict.
+    is_worse = was_inaccurate and verdict is not Verdict.INACCURATE and rules == RULES
     is_same = _symptom(before) == _symptom(now.judgement) and not is_worse
     return Status.OPEN if is_same else Status.CHANGED
 
 
 def replay(settings: Settings, stored: Sequence[Finding]) -> Generator[Event, None, None]:
+    rules, settings = settings.rules, replace(settings, rules=RULES)
     done: dict[str, CheckResult] = {}
     with closing(Worker(settings.target, settings.timeout)) as worker:
         offer, wanted = worker.offer(), {x.check for x in stored}
@@ -55,7 +68,8 @@ def replay(settings: Settings, stored: Sequence[Finding]) -> Generator[Event, No
             yield RunStarted(settings, offer, tuple(chosen))
             for name in chosen:
                 own = [x for x in stored if x.check == name]
-                done[name] = _replay_check(Trials(CHECKS[name], worker), own, settings)
+                with working_in(offer.precision):
+                    done[name] = _replay_check(Trials(CHECKS[name], worker), own, settings, rules)
                 yield CheckFinished(done[name])
         except KeyboardInterrupt:
             pass
@@ -63,13 +77,17 @@ def replay(settings: Settings, stored: Sequence[Finding]) -> Generator[Event, No
     yield conclude(settings, offer, chosen, done, skipped, stored)
 
 
-def _replay_check(trials: Trials, stored: Sequence[Finding], settings: Settings) -> CheckResult:
+def _replay_check(
+    trials: Trials, stored: Sequence[Finding], settings: Settings, rules: int
+) -> CheckResult:
     result = empty_result(trials.check)
     for earlier in stored:
         case = case_of(earlier)
-        trial = trials.run(case)
+        trial = retried(trials, earlier)
         tally(result, trials.check, case, trial.judgement)
-        result.rechecks.append(Recheck(now := status(earlier, trial, settings.strict), earlier))
+        result.rechecks.append(
+            Recheck(now := status(earlier, trial, settings.strict, rules), earlier)
+        )
         if now in (Status.OPEN, Status.CHANGED):
             result.findings.append(finding(trials, case, settings))
     return result

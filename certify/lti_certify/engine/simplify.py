@@ -6,18 +6,21 @@ works on systems from files too.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import combinations
 from typing import Any
 
-from lti_certify.judge.floats import Data
-from lti_certify.operations.check import Case
+import numpy as np
+
+from lti_certify.judge.floats import Data, nearest
+from lti_certify.judge.precision import precision
+from lti_certify.operations.check import Case, systems_of
 from lti_oracle import Matrix, Poly, PolyMatrix, StateSpace, TransferCoefficients
 
 PLAINEST_METHOD = "zoh"
-
-
-def systems_of(case: Case) -> list[Data]:
-    return [x for x in case if isinstance(x, StateSpace | TransferCoefficients)]
+# What a decimal of one digit counts for, beside the bits of a ratio.
+_DECIMAL_BITS = 10
+_FEW_DIGITS = (1, 2, 4)
 
 
 def numbers_in(value: Any) -> list[Fraction]:
@@ -53,13 +56,35 @@ def complexity(case: Case) -> tuple[int, ...]:
         len(case),
         len(numbers),
         sum((system.dt != 0) + (system.dt not in (0, 1)) for system in systems_of(case)),
-        sum(x.numerator.bit_length() + x.denominator.bit_length() + (x != 0) for x in numbers),
+        sum(map(_length, numbers)),
         sum(abs(x.numerator) + (x < 0) for x in numbers),
     )
 
 
-def simplify(case: Case, kinds: Sequence[str], fails: Callable[[Case], bool], budget: int) -> Case:
-    """Greedy: take any edit that is simpler and still fails, in at most `budget` tries."""
+def _length(x: Fraction) -> int:
+    """About the bits that it takes to write: as a ratio, or as the decimal that rounds to it."""
+    as_ratio = x.numerator.bit_length() + x.denominator.bit_length() + (x != 0)
+    return (
+        as_ratio if as_ratio <= _DECIMAL_BITS else min(as_ratio, _as_decimal(x, precision().dtype))
+    )
+
+
+@lru_cache(maxsize=4096)
+def _as_decimal(x: Fraction, dtype: Any) -> int:
+    if x.numerator.bit_length() - x.denominator.bit_length() >= np.finfo(dtype).maxexp - 1:
+        return x.numerator.bit_length()
+    digits, _, exponent = np.format_float_scientific(dtype(abs(x))).partition("e")
+    return _DECIMAL_BITS + 4 * (len(digits) - 2) + abs(int(exponent))
+
+
+def simplify(
+    case: Case,
+    kinds: Sequence[str],
+    fails: Callable[[Case], bool],
+    budget: float,
+    cost: Callable[[Case], float] = lambda case: 1,
+) -> Case:
+    """Greedy: take any edit that is simpler and still fails, until the tries cost `budget`."""
     tried = {case}
     while True:
         limit = complexity(case)
@@ -67,7 +92,7 @@ def simplify(case: Case, kinds: Sequence[str], fails: Callable[[Case], bool], bu
             if candidate in tried or complexity(candidate) >= limit:
                 continue
             tried.add(candidate)
-            if len(tried) > budget:
+            if (budget := budget - cost(candidate)) < 0:
                 return case
             if fails(candidate):
                 case = candidate
@@ -170,15 +195,25 @@ def _lower_degrees(num: Poly, den: Poly) -> Iterator[tuple[Poly, Poly]]:
 def _each_entry(
     written: TransferCoefficients, edits: Callable[[Poly, Poly], Iterator[tuple[Poly, Poly]]]
 ) -> Iterator[TransferCoefficients]:
-    def proper(pair: tuple[Poly, Poly]) -> Iterator[tuple[Poly, Poly]]:
-        return ((num, den) for num, den in edits(*pair) if den and num.degree() <= den.degree())
+    def allowed(pair: tuple[Poly, Poly]) -> Iterator[tuple[Poly, Poly]]:
+        excess = max(pair[0].degree() - pair[1].degree(), 0)
+        return ((a, b) for a, b in edits(*pair) if b and a.degree() - b.degree() <= excess)
 
-    for table in _each_replaced(written._pairs(), proper):
+    for table in _each_replaced(written._pairs(), allowed):
         yield TransferCoefficients._from_pairs(table, written.shape, written.dt)
 
 
 def _plainer_numbers(x: Fraction) -> list[Fraction | int]:
-    return [0, 1, -1, int(x), int(x / 2), abs(x)] if x else []
+    if _length(x) <= _DECIMAL_BITS + 4:
+        return [0, 1, -1, int(x), int(x / 2), abs(x)] if x else []
+    return [0, 1, -1, *(_with_digits(x, digits) for digits in _FEW_DIGITS), _with_digits(x / 10, 1)]
+
+
+def _with_digits(x: Fraction, digits: int) -> Fraction:
+    """Rounded to so many. Beside 1 they count from there, since a sampled plant lives in them."""
+    base = int(abs(x - 1) < Fraction(1, 100))
+    short = base + Fraction(f"{float(x - base):.{digits - 1}e}")
+    return Fraction(nearest(short).item()) if abs(short) < precision().largest else x
 
 
 def _plainer(argument: Any) -> Iterator[Any]:
@@ -201,8 +236,12 @@ def _plainer(argument: Any) -> Iterator[Any]:
             yield tuple(complex(-1 - k) for k in range(len(argument)))
         case str():
             yield PLAINEST_METHOD
+        case int():
+            yield from (2, 3, argument // 2, argument * 9 // 10, argument - 1)
         case _:
-            yield from map(type(argument), (1, 2, 3, argument / 2, argument * 2))
+            yield from map(
+                Fraction, (1, 2, 3, argument / 2, argument * 2, *_plainer_numbers(argument))
+            )
 
 
 def _each_replaced(rows: list[list[Any]], edits: Callable[[Any], Iterable[Any]]) -> Iterator[Any]:
@@ -216,12 +255,15 @@ def _plainer_matrices(matrix: Matrix) -> Iterator[Matrix]:
     rows = matrix.tolist()
     yield Matrix.zeros(*matrix.shape)
     yield Matrix([[(x > 0) - (x < 0) for x in row] for row in rows], matrix.shape)
+    for digits in _FEW_DIGITS:
+        yield Matrix([[_with_digits(x, digits) for x in row] for row in rows], matrix.shape)
     yield from map(Matrix, _each_replaced(rows, _plainer_numbers))
 
 
 def _plainer_polynomials(poly: Poly) -> Iterator[Poly]:
     numbers = list(poly.coefficients())
     yield from (Poly(0), Poly(1), poly.monic(), Poly(numbers[:-1]))
+    yield from (Poly([_with_digits(x, digits) for x in numbers]) for digits in _FEW_DIGITS)
     yield from (Poly(rows[0]) for rows in _each_replaced([numbers], _plainer_numbers))
 
 

@@ -1,18 +1,22 @@
 """Builds the result of a check from its trials."""
 
+import math
+from collections import Counter
+
+from lti_certify.engine.drawing import Source
 from lti_certify.engine.events import CheckResult, Finding, Settings
 from lti_certify.engine.scripts import reproducer
-from lti_certify.engine.simplify import systems_of
 from lti_certify.engine.trials import Trials
-from lti_certify.judge.floats import order
-from lti_certify.judge.sensitivity import written_poles
-from lti_certify.judge.verdicts import Judgement
+from lti_certify.judge.floats import LARGE, order
+from lti_certify.judge.points import written_poles
+from lti_certify.judge.precision import precision
+from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_certify.laws import LAWS
 from lti_certify.operations.cases import exact
-from lti_certify.operations.check import Case, Check
+from lti_certify.operations.check import Case, Check, systems_of
 from lti_certify.operations.scaling import scale_labels
 from lti_oracle import Loop
-from lti_strategies.labels import kinds, loop_labels
+from lti_strategies.labels import kinds, loop_labels, outline
 
 
 def empty_result(check: Check) -> CheckResult:
@@ -22,8 +26,12 @@ def empty_result(check: Check) -> CheckResult:
 
 def labels(check: Check, case: Case) -> set[str]:
     systems = systems_of(case)
-    found = {*kinds(case), *(label for system in systems for label in scale_labels(system))}
-    if check.is_loop:
+    found = {label for system in systems for label in scale_labels(system)}
+    if any(order(system) > LARGE for system in check.subjects(case)):
+        # Its exact structure would take longer to work out than the verdict.
+        return found | {"large", *(label for system in systems for label in outline(system))}
+    found |= kinds(case)
+    if check.is_loop and "improper" not in found:
         found.update(loop_labels(Loop(*map(exact, case))))
     if len(systems) > 1:
         first, second = ({x for x in written_poles(system) if x != 1} for system in systems[:2])
@@ -31,16 +39,34 @@ def labels(check: Check, case: Case) -> set[str]:
     return found
 
 
-def tally(result: CheckResult, check: Check, case: Case, judgement: Judgement) -> None:
+def tally(
+    result: CheckResult,
+    check: Check,
+    case: Case,
+    judgement: Judgement,
+    source: Source | None = None,
+) -> None:
     result.counts[judgement.verdict] += 1
     if judgement.reason:
         result.reasons[judgement.verdict, judgement.reason] += 1
     if not judgement.verdict.is_decided:
         return
-    result.kinds.update(labels(check, case))
-    for system in systems_of(case):
+    if judgement.verdict is Verdict.INACCURATE and judgement.error:
+        lost = round(math.log10(min(judgement.error, 1) / precision().epsilon))
+        result.digits_lost = max(lost, result.digits_lost or 0)
+    is_physical = source is not None and source.is_physical
+    result.kinds.update(labels(check, case) | ({"physical"} if is_physical else set()))
+    for system in check.subjects(case):
         sizes = {"order": order(system), "outputs": system.shape[0], "inputs": system.shape[1]}
         result.largest = {k: max(size, result.largest.get(k, 0)) for k, size in sizes.items()}
+
+
+def retally(result: CheckResult, lead: Judgement, reached: Judgement) -> None:
+    """A lead counts as the wrong answer that it led to."""
+    result.counts += Counter([reached.verdict])
+    result.counts -= Counter([lead.verdict])
+    result.reasons += Counter([(reached.verdict, reached.reason)])
+    result.reasons -= Counter([(lead.verdict, lead.reason)])
 
 
 def finding(trials: Trials, case: Case, settings: Settings) -> Finding:
@@ -50,4 +76,5 @@ def finding(trials: Trials, case: Case, settings: Settings) -> Finding:
     inputs = dict(zip(check.parameters, case, strict=False))
     script = reproducer(settings, inputs, trial)
     operation = trial.culprit or check.operation
-    return Finding(check.id, operation, trial.judgement, inputs, trial.numbers, script)
+    earlier = tuple(dict(zip(check.parameters, x, strict=False)) for x in trial.earlier)
+    return Finding(check.id, operation, trial.judgement, inputs, trial.numbers, script, (), earlier)

@@ -7,11 +7,11 @@ from lti_certify.engine.simplify import (
     complexity,
     numbers_in,
     simplify,
-    systems_of,
 )
 from lti_certify.engine.trials import Signature, Trials
-from lti_certify.judge.floats import Data, order
-from lti_certify.operations.check import Case
+from lti_certify.judge.floats import LARGE, Data, is_improper, order
+from lti_certify.judge.verdicts import VISIBLE
+from lti_certify.operations.check import Case, systems_of
 from lti_oracle import Matrix, PolyMatrix, StateSpace
 
 Predicate = Callable[[Case], bool]
@@ -41,6 +41,8 @@ def traits(case: Case) -> frozenset[str]:
         "channels": any(system.shape != (1, 1) for system in systems),
         "dynamics": any(order(system) > 0 for system in systems),
         "second order": any(order(system) > 1 for system in systems),
+        "large": any(order(system) > LARGE for system in systems),
+        "improper": any(map(is_improper, systems)),
         "feedthrough": any(order(system) > 0 and _has_feedthrough(system) for system in systems),
     }
     methods = [x for x in case if isinstance(x, str) and x != PLAINEST_METHOD]
@@ -57,15 +59,16 @@ def counterexamples(
     # A law's failure is mostly a fault that a reference check has told apart already.
     most = 1 if trials.check.law else _MAX_TRIGGERS
     found = []
-    for signature, group in _groups(trials, failures).items():
+    for signature, group in by_signature(trials, failures).items():
         trials.losses.clear()
         shrunk: list[Case] = []
         for _ in range(most):
             fails = _another_fault(trials, signature, list(map(traits, shrunk)), is_excused)
             if not any(map(fails, group)):
                 break
+            fails = _visibly_if_any(trials, fails, group)
             smallest = _simplified(trials, fails)
-            if len(numbers_in(smallest)) > _FEW_NUMBERS:
+            if len(numbers_in(smallest)) > _FEW_NUMBERS and trials.cost(smallest) == 1:
                 # Shrinking the recipe can undo a change of basis, which no edit of entries can.
                 shrink(fails)
                 smallest = _simplified(trials, fails)
@@ -75,17 +78,27 @@ def counterexamples(
     return found
 
 
+def _visibly_if_any(trials: Trials, fails: Predicate, group: Sequence[Case]) -> Predicate:
+    """Shrinking must not whittle an error that anyone would see down to a marginal one."""
+
+    def visibly(case: Case) -> bool:
+        return fails(case) and (trials.run(case).judgement.miss or 0) > VISIBLE
+
+    return visibly if any(map(visibly, group)) else fails
+
+
 def _simplified(trials: Trials, fails: Predicate) -> Case:
     start = min(filter(fails, list(trials.known)), key=complexity)
-    return simplify(start, list(trials.check.parameters.values()), fails, _SIMPLIFY_BUDGET)
+    kinds = list(trials.check.parameters.values())
+    return simplify(start, kinds, fails, _SIMPLIFY_BUDGET, trials.cost)
 
 
 def simplest(trials: Trials, failures: Iterable[Case]) -> list[Case]:
     """One of these cases for each signature, without calling the target again."""
-    return [min(group, key=complexity) for group in _groups(trials, failures).values()]
+    return [min(group, key=complexity) for group in by_signature(trials, failures).values()]
 
 
-def _groups(trials: Trials, failures: Iterable[Case]) -> dict[Signature, list[Case]]:
+def by_signature(trials: Trials, failures: Iterable[Case]) -> dict[Signature, list[Case]]:
     groups: dict[Signature, list[Case]] = {}
     for case in failures:
         groups.setdefault(trials.run(case).signature, []).append(case)

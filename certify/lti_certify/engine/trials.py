@@ -1,20 +1,29 @@
 """Tries cases on a target for one check, each at most once."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
-from lti_certify.engine.simplify import is_binary64
+from lti_certify.engine.drawing import prepared
+from lti_certify.judge.floats import LARGE, order
+from lti_certify.judge.precision import working_in
 from lti_certify.judge.verdicts import PASSED, Decided, Judgement, Verdict, settled, worst
 from lti_certify.operations.arguments import Numbers
 from lti_certify.operations.check import Case, Check
-from lti_certify.operations.session import Call, Session
+from lti_certify.operations.session import CHANGED_RESULT, TOO_SLOW, Call, Session
+from lti_certify.targets.offer import Convention
 from lti_certify.targets.process import Respondent
 
-# Each lost worker costs a restart, and a timeout its whole wait. Exploring may lose this many,
-# and shrinking as many again.
+AFTER_OTHERS, NOT_REPEATED = "depends-on-earlier-call", "not-repeatable"
+# The reasons of failures that their case alone does not cause.
+OF_HISTORY = (AFTER_OTHERS, CHANGED_RESULT, NOT_REPEATED)
+
+# Each lost worker costs a restart, and a timeout its whole wait, twice. Exploring may lose this
+# many, and shrinking as many again.
 _MOST_LOSSES = 60
 _MOST_WAITING_SECONDS = 20
-_LEAST_TIMEOUTS = 5
+_LEAST_TIMEOUTS = 3
 
 Signature = tuple[Verdict, str, str, Numbers]
 
@@ -24,6 +33,9 @@ class Trial:
     judgement: Judgement
     calls: tuple[Call, ...]
     numbers: Numbers
+    # The cases that must come first for it to fail, and their calls.
+    earlier: tuple[Case, ...] = ()
+    earlier_calls: tuple[Call, ...] = ()
 
     @property
     def signature(self) -> Signature:
@@ -42,31 +54,83 @@ class Trials:
         self.check, self.worker = check, worker
         self.known: dict[Case, Trial] = {}
         self.losses: Counter[str] = Counter()
+        # The work so far, in trials of a small system.
+        self.spent = 0.0
+        self.was_too_slow = False
 
     def exhausted(self) -> str | None:
         """The reason for which too many workers were lost, if there is one."""
-        waits = min(max(_LEAST_TIMEOUTS, _MOST_WAITING_SECONDS / self.worker.timeout), _MOST_LOSSES)
+        affordable = _MOST_WAITING_SECONDS / (2 * self.worker.timeout)
+        waits = min(max(_LEAST_TIMEOUTS, affordable), _MOST_LOSSES)
         limits = {"timeout": waits, "exit": _MOST_LOSSES, "protocol": _MOST_LOSSES}
         return next((why for why, most in limits.items() if self.losses[why] >= most), None)
 
     def is_valid(self, case: Case) -> bool:
-        return is_binary64(case) and self.check.accepts(*case)
+        return prepared(self.check, self.worker.offer(), case) == case
+
+    def cost(self, case: Case) -> float:
+        states = sum(map(order, self.check.subjects(case)))
+        return max(1, (states / LARGE) ** 3)
 
     def run(self, case: Case) -> Trial:
         if (trial := self.known.get(case)) is None:
             trial = self.known[case] = self._try(case)
         return trial
 
+    def again(self, case: Case, numbers: Numbers | None = None) -> Trial:
+        """One more try, with its numbers given in that way only."""
+        return self._judged(self._session(numbers), case)
+
+    def after(self, earlier: Sequence[Case], case: Case) -> Trial:
+        """In a new process, with nothing but these cases before it."""
+        self.worker.close()
+        calls = tuple(call for other in earlier for call in self.again(other).calls)
+        return self._caused_by(self.again(case), tuple(earlier), calls)
+
+    @staticmethod
+    def _caused_by(trial: Trial, earlier: tuple[Case, ...], calls: tuple[Call, ...]) -> Trial:
+        judgement = trial.judgement
+        if judgement.verdict.fails(strict=False) and judgement.reason != CHANGED_RESULT:
+            judgement = replace(judgement, reason=AFTER_OTHERS)
+        return replace(trial, judgement=judgement, earlier=earlier, earlier_calls=calls)
+
+    def _session(
+        self, numbers: Numbers | None, precedent: tuple[Any, Judgement] | None = None
+    ) -> Session:
+        usual: Numbers = "exact" if self.worker.offer().exact or self.check.is_exact else "float"
+        return Session(self.worker, numbers or usual, precedent, minds_conduct=not self.check.law)
+
     def _try(self, case: Case) -> Trial:
-        offer = self.worker.offer()
-        first = Session(self.worker, "exact" if offer.exact or self.check.is_exact else "float")
+        cost = self.cost(case)
+        if self.was_too_slow and cost > 1:
+            return Trial(Judgement(Verdict.UNSUPPORTED, TOO_SLOW), (), "float")
+        self.spent += cost
+        first = self._session(None)
         trial = self._judged(first, case)
-        again = offer.integers and first.numbers == "float" and not self.check.law
-        if not again or trial.judgement.verdict.fails(strict=False):
+        self.was_too_slow |= trial.judgement.reason == TOO_SLOW
+        if trial.judgement.verdict.fails(strict=False) or trial.judgement.reason == "declined":
             return trial
-        second = Session(self.worker, "integer", (first.replies[0], trial.judgement))
-        other = self._judged(second, case)
-        return trial if worst([trial.judgement, other.judgement]) is trial.judgement else other
+        for numbers in self._other_ways(case) if first.numbers == "float" and first.replies else ():
+            precedent = first.replies[0], trial.judgement
+            other = self._judged(self._session(numbers, precedent), case)
+            if other.judgement.verdict.fails(strict=False):
+                # Either the way of giving it is at fault, or the mere fact of a second call.
+                second = self._judged(self._session(None, precedent), case)
+                is_repeat = second.judgement.verdict.fails(strict=False)
+                return self._caused_by(second, (case,), trial.calls) if is_repeat else other
+            is_worse = worst([trial.judgement, other.judgement]) is not trial.judgement
+            if numbers == "integer" and is_worse and other.judgement.verdict.is_decided:
+                trial = other
+        return trial
+
+    def _other_ways(self, case: Case) -> list[Numbers]:
+        offer = self.worker.offer()
+        if self.check.law:
+            return []
+        ways: list[Numbers] = ["integer"] * offer.integers
+        if offer.layouts and "layout" not in offer.excuses(self.check.operation):
+            ways.append("column-major")
+        return ways
 
     def _judged(self, session: Session, case: Case) -> Trial:
         def judge() -> Judgement:
@@ -78,20 +142,29 @@ class Trials:
                 # What is no answer is the fault of the call that gave it.
                 return replace(early.judgement, site=session.calls[-1].operation)
 
-        judgement = settled(judge)
+        with working_in(self.worker.offer().precision):
+            judgement = settled(judge)
         self.losses[judgement.reason] += 1
         if session.is_exact and "degeneracy" in judgement.reason:
             judgement = replace(judgement, verdict=Verdict.WRONG)
-        return Trial(self._excused(judgement, session), tuple(session.calls), session.numbers)
+        return Trial(self._excused(judgement, session, case), tuple(session.calls), session.numbers)
 
-    def _excused(self, judgement: Judgement, session: Session) -> Judgement:
+    def _excused(self, judgement: Judgement, session: Session, case: Case) -> Judgement:
         called = {call.operation for call in session.calls}
         for convention in self.worker.offer().conventions:
             if convention.operation not in called or not judgement.verdict.fails(strict=True):
                 continue
-            if judgement.reason in convention.excuses:
+            if judgement.reason in convention.excuses or self._is_within(
+                convention, judgement, case
+            ):
                 return replace(judgement, verdict=Verdict.UNSUPPORTED, reason="convention")
             error = judgement.error
             if judgement.reason == "value" and error is not None and error < convention.tolerance:
                 return PASSED
         return judgement
+
+    def _is_within(self, convention: Convention, judgement: Judgement, case: Case) -> bool:
+        if judgement.margin is None or not convention.margins:
+            return False
+        discrete = any(system.dt for system in self.check.subjects(case))
+        return judgement.margin <= convention.margins[discrete]

@@ -9,7 +9,8 @@ from typing import Any, Generic, NoReturn, TypeVar
 import numpy as np
 
 from lti_certify.judge.floats import Array, Data, array_text
-from lti_certify.judge.verdicts import NEARBY, Decided, Judgement, Probe, Verdict
+from lti_certify.judge.precision import precision
+from lti_certify.judge.verdicts import Decided, Judgement, Probe, Verdict
 from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
 
 T_co = TypeVar("T_co", covariant=True)
@@ -56,9 +57,10 @@ def _are_rational(values: Array) -> bool:
     return values.dtype == object and all(type(x) in (int, float, Fraction) for x in values.flat)
 
 
-def require_finite(name: str, values: Array, wanted: str) -> None:
+def require_finite(name: str, values: Array, wanted: str | Array) -> None:
     if not np.isfinite(values).all():
-        _reject("not-finite", wanted, array_text(values), Probe(f"all_finite({name})", True))
+        text = wanted if isinstance(wanted, str) else array_text(wanted)
+        _reject("not-finite", text, array_text(values), Probe(f"all_finite({name})", True))
 
 
 def _real(name: str, raw: Any, label: str) -> Array:
@@ -72,7 +74,8 @@ def _real(name: str, raw: Any, label: str) -> Array:
 
 
 def _require_real(name: str, values: Array, label: str) -> None:
-    if np.abs(values.imag).max(initial=0) > NEARBY * np.abs(values.real).max(initial=1):
+    size = np.abs(values.real).max(initial=0) or 1
+    if np.abs(values.imag).max(initial=0) > precision().nearby * size:
         _reject("not-real", f"real {label}", array_text(values), Probe(f"all_real({name})", True))
 
 

@@ -7,19 +7,11 @@ import numpy as np
 from lti_certify.judge import patterns
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.floats import Array, Data, array, array_text
-from lti_certify.judge.poles import pole_problem
-from lti_certify.judge.sensitivity import Response, written_poles
+from lti_certify.judge.points import written_poles
+from lti_certify.judge.precision import precision
+from lti_certify.judge.sensitivity import Response
 from lti_certify.judge.values import exact_values, halfway, judge_value, matrix_probe
-from lti_certify.judge.verdicts import (
-    NEARBY,
-    PASSED,
-    UNINFORMATIVE,
-    Distance,
-    Judgement,
-    Probe,
-    Verdict,
-    worst,
-)
+from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Probe, Verdict, worst
 from lti_oracle import Matrix, StateSpace, TransferCoefficients
 from lti_oracle.systems.base import rest_point
 
@@ -38,7 +30,7 @@ def values_at_rest(system: Data) -> Array:
 def judge_dcgain(answer: Answer[Array], system: Data) -> Judgement:
     point = complex(rest_point(system.dt))
     if not has_pole_at_rest(system):
-        return _judge_regular(answer, system, point)
+        return judge_value(answer, system, point)
     places = list(np.ndindex(*system.shape))
     parts, wanted = [patterns.entry_part(system, i, j) for i, j in places], values_at_rest(system)
     judgement = worst(
@@ -64,17 +56,6 @@ def judge_exact_dcgain(answer: Answer[Matrix], system: Data) -> Judgement:
     return Judgement(Verdict.WRONG, "value", str(wanted), str(answer.value), probe=probe)
 
 
-def _judge_regular(answer: Answer[Array], system: Data, point: complex) -> Judgement:
-    if not np.isfinite(answer.value).all():
-        nearness = pole_problem(system).residuals(np.array([point]))
-        verdict = Distance(*map(float, nearness[:, 0])).verdict_on_degeneracy()
-        if verdict is not Verdict.WRONG:
-            wanted = array_text(exact_values(system, np.array([point]))[0])
-            probe = Probe(f"all_finite({answer.name})", True)
-            return Judgement(verdict, "near-pole", wanted, array_text(answer.value), probe=probe)
-    return judge_value(answer, system, point)
-
-
 def _judge_entry(
     answer: Answer[Array], wanted: Array, part: Data, system: Data, whole: Array
 ) -> Judgement:
@@ -85,13 +66,13 @@ def _judge_entry(
         return _judge_infinite(answer, part, displayed)
     probe = halfway(answer.name, np.asarray(wanted), found)
     if has_pole_at_rest(part):
-        if abs(found - wanted) <= NEARBY * (abs(wanted) or 1):
+        if abs(found - wanted) <= precision().nearby * (abs(wanted) or 1):
             return PASSED
         return Judgement(Verdict.ILL_POSED, "cancelled-pole", probe=probe)
+    # Entries share the rounding of a solve, whose size the other entries show.
+    size = abs(whole[np.isfinite(whole)]).max()
     if np.isfinite(found):
-        # Entries share the rounding of a solve, whose size the other entries show.
-        size = abs(whole[np.isfinite(whole)]).max()
-        if abs(found - wanted) <= NEARBY * (size or 1) and isinstance(part, StateSpace):
+        if abs(found - wanted) <= precision().nearby * (size or 1) and isinstance(part, StateSpace):
             return PASSED
         judgement = judge_value(Answer(answer.name, np.reshape(found, (1, 1))), part, point)
     else:
@@ -101,7 +82,7 @@ def _judge_entry(
     if displayed and np.isinf(whole).any() and not np.isfinite(found):
         return judgement
     if displayed and _poles_at_rest(system) == list(patterns.isolated_poles(system)).count(point):
-        if np.isfinite(found) and abs(found) * NEARBY < 1:
+        if np.isfinite(found) and abs(found) * precision().nearby < (size or 1):
             return judgement
         return judgement.because(Verdict.INACCURATE, "hidden-pole")
     return judgement.because(Verdict.ILL_POSED, "cancelled-pole")
@@ -118,15 +99,15 @@ def _judge_infinite(answer: Answer[Array], part: Data, displayed: bool) -> Judge
         return PASSED
     point = rest_point(part.dt)
     others = [abs(complex(x) - point) for x in part.transfer_matrix().poles()]
-    step = min(filter(None, others), default=1) * UNINFORMATIVE
+    step = min(filter(None, others), default=1) * VISIBLE
     near = abs(exact_values(part, np.array([point + step * 1j]))).item()
     if abs(answer.value) >= near:
         return PASSED
     probe = Probe(f"is_beyond({answer.name}, {near:.3g})", True)
     if displayed:
         return Judgement(Verdict.WRONG, "pole-missed", probe=probe)
-    slack = Response.of(part, np.array([point + step * 1j])).slack[0].item()
+    slack = Response.of(part, np.array([point + step * 1j])).slack.item()
     # A simple pole makes every nearby value huge. A multiple one can split, and its parts cancel.
-    if _poles_at_rest(part) == 1 and slack * NEARBY < near:
+    if _poles_at_rest(part) == 1 and slack * precision().nearby < near:
         return Judgement(Verdict.INACCURATE, "missed-degeneracy", probe=probe)
     return Judgement(Verdict.ILL_POSED, "near-pole", probe=probe)

@@ -5,12 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from lti_certify.judge.floats import Array, norm, quadruple, root_list, singular_values
-from lti_certify.judge.verdicts import NEARBY, Distance
+from lti_certify.judge.floats import LARGE, Array, norm, quadruple, root_list, singular_values
+from lti_certify.judge.precision import precision
 from lti_oracle import Poly, StateSpace, TransferMatrix
 from lti_oracle.systems.sampling import substitute
 
 _REFINEMENTS = 12
+_CANDIDATES = 8
 
 
 def _unit(matrix: Array) -> Array:
@@ -27,7 +28,7 @@ def krylov_gap(A: Array, B: Array, steps: int, rank: int) -> float:
 
 def amplifies_rounding(A: Array, B: Array, rank: int) -> bool:
     """Whether the reachable part is so weakly coupled that rounding can hide where it ends."""
-    return krylov_gap(A, B, len(A), rank) < NEARBY
+    return krylov_gap(A, B, len(A), rank) < precision().nearby
 
 
 def amplifies_either_way(system: StateSpace) -> bool:
@@ -37,34 +38,27 @@ def amplifies_either_way(system: StateSpace) -> bool:
     )
 
 
-def distance_to_unreachable(A: Array, B: Array, count: int) -> Distance:
+def distance_to_unreachable(A: Array, B: Array, count: int) -> float:
     """An estimate of the distance to a pair with `count` unreachable modes."""
-    scale = max(norm(A), norm(B), 1)
-    return Distance(
-        _shed(_unit(A), _unit(B), None, count), _shed(A / scale, B / scale, None, count)
-    )
+    return _shed(_unit(A), _unit(B), None, count)
 
 
-def distance_to_fixed_mode(A: Array, B: Array, places: Array) -> Distance:
+def distance_to_fixed_mode(A: Array, B: Array, places: Array) -> float:
     """The distance to a pair with an unreachable mode at one of these places."""
-
-    def least(a: float, b: float) -> float:
-        pencils = [np.hstack([(A - place * np.eye(len(A))) / a, B / b]) for place in places]
-        return float(singular_values(np.array(pencils))[:, -1].min())
-
-    scale = max(norm(A), norm(B), 1)
-    return Distance(least(norm(A) or 1, norm(B) or 1), least(scale, scale))
+    a, b = norm(A) or 1, norm(B) or 1
+    pencils = [np.hstack([(A - place * np.eye(len(A))) / a, B / b]) for place in places]
+    return float(singular_values(np.array(pencils))[:, -1].min())
 
 
-def distance_to_lower_order(plant: TransferMatrix, count: int) -> Distance:
+def distance_to_lower_order(plant: TransferMatrix, count: int) -> float:
     """An estimate of the distance to a plant with `count` fewer poles."""
     radius = max(map(abs, root_list(plant.matrix.denominator)), default=0) or 1
     unit = Fraction(2) ** round(math.log2(radius))
+    finite = TransferMatrix(plant.matrix - plant.matrix.polynomial_part(), plant.dt)
     A, B, C, _ = quadruple(
-        substitute(plant, Poly([unit, 0]), Poly(1), plant.dt).minimal_realization()
+        substitute(finite, Poly([unit, 0]), Poly(1), plant.dt).minimal_realization()
     )
-    balanced = _shed(_unit(A), _unit(B), _unit(C), count)
-    return Distance(balanced, balanced * min(1.0, norm(C)))
+    return _shed(_unit(A), _unit(B), _unit(C), count)
 
 
 def _shed(A: Array, B: Array, C: Array | None, count: int) -> float:
@@ -79,7 +73,7 @@ def _shed(A: Array, B: Array, C: Array | None, count: int) -> float:
             options.append(_weakest_mode(A.conj().T, C.conj().T))
         size, direction = min(options, key=lambda option: option[0])
         largest = max(largest, size)
-        if largest > NEARBY:
+        if largest > precision().nearby:
             break
         rest = np.linalg.qr(direction[:, None], mode="complete")[0][:, 1:]
         A, B, C = rest.conj().T @ A @ rest, rest.conj().T @ B, None if C is None else C @ rest
@@ -87,13 +81,17 @@ def _shed(A: Array, B: Array, C: Array | None, count: int) -> float:
 
 
 def _weakest_mode(A: Array, B: Array) -> tuple[float, Array]:
-    """A local minimum of σ_min [A − λI, B] (Eising 1984), sought from every eigenvalue."""
-    places = np.linalg.eigvals(A)
-    for _ in range(_REFINEMENTS):
+    """A local minimum of σ_min [A − λI, B] (Eising 1984), sought from the eigenvalues."""
+    places, lefts = np.linalg.eig(A.T)
+    is_large = len(A) > LARGE
+    if is_large:
+        # Only the modes whose left eigenvectors B meets least are worth the search.
+        places = places[np.argsort(np.linalg.norm(lefts.T @ B, axis=1))[:_CANDIDATES]]
+    for _ in range(_REFINEMENTS // (1 + 3 * is_large)):
         shifted = A - places[:, None, None] * np.eye(len(A))
         pencils = np.concatenate([shifted, np.broadcast_to(B, (len(places), *B.shape))], axis=2)
         left, values, _ = np.linalg.svd(pencils, full_matrices=False)
-        best = np.argsort(values[:, -1])[:8]
+        best = np.argsort(values[:, -1])[:_CANDIDATES]
         sizes, directions = values[best, -1], left[best, :, -1]
         places = np.einsum("ki,ij,kj->k", directions.conj(), A, directions)
     return float(sizes[0]), directions[0]

@@ -5,16 +5,17 @@ from typing import Any, NamedTuple
 
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.floats import Array
+from lti_certify.judge.precision import DOUBLE
 from lti_certify.judge.roots import RootProblem
 from lti_certify.judge.values import Yardstick
-from lti_certify.judge.verdicts import ROUNDING, Judgement, Verdict
+from lti_certify.judge.verdicts import Judgement, Verdict
 
 # A fixed tolerance cannot credit the rounding of the answer itself, so it allows more than a pass.
-LEEWAY = 100 * ROUNDING
+LEEWAY = 100 * DOUBLE.rounding
 
 
 class Near(NamedTuple):
-    """Numbers, some perhaps infinite, with the slack of their norm by both yardsticks."""
+    """Numbers, some perhaps infinite, with the slack of their norm."""
 
     values: Array
     slack: Array

@@ -1,19 +1,24 @@
 """Exact data as binary64 arrays, and back."""
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lti_certify.judge.precision import DOUBLE, precision
 from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients, roots
 
 Array: TypeAlias = NDArray[Any]
 Data: TypeAlias = StateSpace | TransferCoefficients
 
+# Above this order exact answers are slow, so enclosures and estimates take their place.
+LARGE = 12
 _MOST_SHOWN = 2000
+_SHORT = 10**9
 
 
 def array(matrix: Matrix) -> Array:
@@ -43,6 +48,12 @@ def order(system: Data) -> int:
     return system.nstates if isinstance(system, StateSpace) else system.den.degree()
 
 
+def is_improper(system: Data) -> bool:
+    if isinstance(system, StateSpace):
+        return False
+    return any(num.degree() > den.degree() for row in system._pairs() for num, den in row)
+
+
 def _is_binary64(system: Data) -> bool:
     """A quick sufficient test: short integers over a modest power of two."""
     if isinstance(system, StateSpace):
@@ -58,16 +69,40 @@ def _is_binary64(system: Data) -> bool:
     )
 
 
+def nearest(values: Any) -> Array:
+    """In the target's precision. Raises OverflowError for a number beyond its range."""
+    with np.errstate(all="ignore"):
+        narrow = np.asarray(values, float).astype(precision().dtype)
+    if not np.isfinite(narrow).all():
+        raise OverflowError(f"a number is too large for {precision().name} precision")
+    return narrow.astype(float)
+
+
+@overload
+def rounded(system: StateSpace) -> StateSpace: ...
+@overload
+def rounded(system: Data) -> Data: ...
 def rounded(system: Data) -> Data:
     """The system that a target really sees, which is the one the oracle must solve."""
-    if _is_binary64(system):
+    if precision() is DOUBLE and _is_binary64(system):
         return system
-    dt = Fraction(float(system.dt))
+    dt = Fraction(nearest(system.dt).item())
     if isinstance(system, StateSpace):
-        A, B, C, D = quadruple(system)
+        A, B, C, D = map(nearest, quadruple(system))
         return StateSpace(A, B, C, D, dt)
-    nearest = system._map(lambda num, den: (Poly(vector(num)), Poly(vector(den))))
-    return TransferCoefficients(nearest.num, nearest.den, dt)
+    near = system._map(lambda num, den: (Poly(nearest(vector(num))), Poly(nearest(vector(den)))))
+    return TransferCoefficients(near.num, near.den, dt)
+
+
+def balanced(system: StateSpace) -> StateSpace:
+    """With its states scaled by powers of two, so that the rows and columns of A are alike."""
+    from scipy.linalg import matrix_balance
+
+    if not system.nstates:
+        return system
+    scales = matrix_balance(array(system.A), permute=False, separate=True)[1][0]
+    T, inverse = Matrix.diagonal(scales.tolist()), Matrix.diagonal((1 / scales).tolist())
+    return StateSpace(inverse @ system.A @ T, inverse @ system.B, system.C @ T, system.D, system.dt)
 
 
 @lru_cache(maxsize=1024)
@@ -90,6 +125,11 @@ def norms(stack: Array) -> Array:
 
 def norm(matrix: Array) -> float:
     return math.sqrt(np.vdot(matrix, matrix).real)
+
+
+def is_short(numbers: Iterable[Fraction]) -> bool:
+    """Whether these are ratios that a person can read."""
+    return all(max(abs(x.numerator), x.denominator) < _SHORT for x in numbers)
 
 
 def singular_values(stack: Array) -> Array:

@@ -4,10 +4,21 @@ import numpy as np
 
 from lti_certify.judge import patterns
 from lti_certify.judge.degeneracy import distance_to_lower_order
-from lti_certify.judge.floats import Array, Data, array, norm, quotient, singular_values, vector
+from lti_certify.judge.floats import (
+    Array,
+    Data,
+    array,
+    norm,
+    norms,
+    quotient,
+    singular_values,
+    vector,
+)
+from lti_certify.judge.points import roots_of, written_poles
 from lti_certify.judge.roots import RootProblem
-from lti_certify.judge.sensitivity import envelope, frequency_unit, written_poles
-from lti_certify.judge.verdicts import Distance, Verdict
+from lti_certify.judge.sensitivity import frequency_unit, polynomial_condition
+from lti_certify.judge.values import exact_values
+from lti_certify.judge.verdicts import Verdict, verdict_at, verdict_on_degeneracy
 from lti_oracle import Poly, StateSpace, TransferCoefficients, TransferMatrix
 
 
@@ -23,17 +34,17 @@ class Eigenvalues(RootProblem):
 
     def __init__(self, system: StateSpace, exact: Poly, scale: float = 0.0) -> None:
         self.exact, self.A = exact, array(system.A)
-        size = max(norm(self.A), scale) or 1.0
-        self.scales = np.array([[size], [max(size, 1.0)]])
+        self.discrete = bool(system.dt)
+        self.scale = max(norm(self.A), scale, self.discrete) or 1.0
 
     def _singular_values(self, points: Array) -> Array:
         return singular_values(points[:, None, None] * np.eye(len(self.A)) - self.A)
 
     def residuals(self, places: Array) -> Array:
-        return quotient(self._singular_values(places).min(axis=1, initial=np.inf), self.scales)
+        return quotient(self._singular_values(places).min(axis=1, initial=np.inf), self.scale)
 
     def slack(self, points: Array) -> Array:
-        return np.asarray(self.scales * (1 / self._singular_values(points)).sum(axis=1))
+        return np.asarray(self.scale * (1 / self._singular_values(points)).sum(axis=1))
 
 
 class TransferPoles(RootProblem):
@@ -50,12 +61,11 @@ class TransferPoles(RootProblem):
         # Finding the roots of the pole polynomial itself is a fair method too.
         self.polynomials = [vector(poly) for poly in {*written_poles(written), exact}]
         self.polynomials.sort(key=list)
-        self.unit = max(frequency_unit(self.polynomials), unit)
+        self.discrete = bool(written.dt)
+        self.unit = max(frequency_unit(self.polynomials, self.discrete), unit) or 1.0
 
     def _conditions(self, points: Array) -> Array:
-        return np.array(
-            [envelope(x, points, self.unit) / abs(np.polyval(x, points)) for x in self.polynomials]
-        )
+        return np.array([polynomial_condition(x, points, self.unit) for x in self.polynomials])
 
     def residuals(self, places: Array) -> Array:
         # A place so large that the polynomial overflows is far from every root.
@@ -64,8 +74,8 @@ class TransferPoles(RootProblem):
     def slack(self, points: Array) -> Array:
         return np.asarray(self._conditions(points).sum(axis=0))
 
-    def excuse(self, missing: int, surplus: int, residual: Distance) -> tuple[Verdict, str] | None:
-        if residual.verdict() is Verdict.WRONG:
+    def excuse(self, missing: int, surplus: int, residual: float) -> tuple[Verdict, str] | None:
+        if verdict_at(residual) is Verdict.WRONG:
             return None
         return self.excuse_order(missing, surplus)
 
@@ -75,6 +85,20 @@ class TransferPoles(RootProblem):
         if surplus > patterns.largest_mcmillan_degree(self.written) - order or missing > order:
             return None
         if missing:
-            verdict = distance_to_lower_order(self.plant, missing).verdict_on_degeneracy()
+            distance = distance_to_lower_order(self.plant, missing)
+            verdict = verdict_on_degeneracy(min(distance, self._weight_of_faintest(missing)))
             return None if verdict is Verdict.WRONG else (verdict, "invented-degeneracy")
         return (Verdict.INACCURATE, "missed-degeneracy") if surplus else None
+
+    def _weight_of_faintest(self, count: int) -> float:
+        """How little the plant changes without so many simple poles, relative to its size."""
+        simple = roots_of(x for x, power in self.exact.factors() if power == 1)
+        everywhere, points = roots_of([self.exact]), self.points()
+        sizes, weights = norms(exact_values(self.written, points)), []
+        for pole in simple:
+            gaps = abs(everywhere - pole)
+            step = 1e-7j * gaps[gaps > 0].min(initial=abs(pole) or 1)
+            above, below = exact_values(self.written, np.array([pole + step, pole - step]))
+            residue = norm((above - below) * step / 2)
+            weights.append(np.nan_to_num(residue / abs(points - pole) / sizes, nan=np.inf).max())
+        return float(sorted(weights)[count - 1]) if len(weights) >= count else np.inf

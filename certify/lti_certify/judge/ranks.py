@@ -10,8 +10,16 @@ from lti_certify.judge.degeneracy import (
     distance_to_unreachable,
     krylov_gap,
 )
-from lti_certify.judge.floats import Array, Data, norm, quadruple
-from lti_certify.judge.verdicts import PASSED, Distance, Judgement, Probe, Verdict, worst
+from lti_certify.judge.floats import Array, Data, quadruple
+from lti_certify.judge.values import expected_text
+from lti_certify.judge.verdicts import (
+    PASSED,
+    Judgement,
+    Probe,
+    Verdict,
+    verdict_on_degeneracy,
+    worst,
+)
 from lti_oracle import StateSpace, TransferCoefficients
 
 
@@ -22,10 +30,8 @@ def _missed(failure: Judgement, displayed: bool) -> Judgement:
     return failure.because(Verdict.INACCURATE, "missed-degeneracy")
 
 
-def _invented(failure: Judgement, distance: Distance) -> Judgement:
-    return failure.because(
-        distance.verdict_on_degeneracy(), "invented-degeneracy", distance.balanced
-    )
+def _invented(failure: Judgement, distance: float) -> Judgement:
+    return failure.because(verdict_on_degeneracy(distance), "invented-degeneracy", distance)
 
 
 def judge_rank(answer: Answer[list[int]], system: StateSpace) -> Judgement:
@@ -73,9 +79,7 @@ def _judge_step(
     claimed, rank = (sum(min(index, step) for index in side) for side in (observed, exact))
     if claimed < rank:
         # The Krylov matrix moves about `step` times as far as the data does.
-        gap = krylov_gap(A, B, step, claimed + 1) / step
-        sizes = [size for size in (norm(A), norm(B)) if size]
-        return _invented(failure, Distance(gap, gap * min(sizes) / max(*sizes, 1)))
+        return _invented(failure, krylov_gap(A, B, step, claimed + 1) / step)
     if claimed > rank:
         most = min(patterns.reached_states(A, B)[step - 1].sum(), step * patterns.pattern_rank(B))
         return _missed(failure, claimed > most and not amplifies_rounding(A, B, sum(exact)))
@@ -120,7 +124,7 @@ def _judge_entry(
     failure = Judgement(
         Verdict.ILL_POSED,
         "invented-degeneracy",
-        f"{plant}\nentry ({i + 1}, {j + 1}) has order {exact}",
+        f"{expected_text(plant)}\nentry ({i + 1}, {j + 1}) has order {exact}",
         f"{system_text(result)}\nentry ({i + 1}, {j + 1}) has order {degree}",
         probe=Probe(f"degree({name}[1][{i}][{j}])", exact),
     )
@@ -143,7 +147,7 @@ def judge_relative_degrees(answer: Answer[Data], given: StateSpace) -> Judgement
             return Judgement(
                 Verdict.INACCURATE,
                 "phantom-zero",
-                f"{given.transfer_matrix()}\n"
+                f"{expected_text(given)}\n"
                 f"entry ({i + 1}, {j + 1}) has relative degree at least {least}",
                 system_text(result),
                 probe=Probe(f"min({excess}, {least})", least),

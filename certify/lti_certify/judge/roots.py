@@ -6,19 +6,24 @@ from all of them must be near the exact one, which is what checks multiplicities
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.evidence import Places
-from lti_certify.judge.floats import Array, array_text, quotient, root_list, vector
-from lti_certify.judge.sensitivity import sample_points
-from lti_certify.judge.verdicts import PASSED, UNINFORMATIVE, Distance, Judgement, Probe, Verdict
+from lti_certify.judge.floats import Array, array_text, is_short, vector
+from lti_certify.judge.grading import Grade, grade
+from lti_certify.judge.points import points_around, roots_of
+from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict, verdict_at
 from lti_oracle import Poly
 
 # A computed root stands for the nearest exact one if it is within this fraction of their scale.
 _SAME_ROOT = 0.25
+# Nobody sees a zero that is this many times as fast as the fastest pole.
+_OUT_OF_SIGHT = 1e3
+# A reproducer can tell the coefficients of two polynomials apart if they differ by this much.
+_TELLING = 1e-6
 
 
 class RootProblem(ABC):
@@ -27,89 +32,80 @@ class RootProblem(ABC):
     exact: Poly
     # Zeros may come from infinity or go there, so only their polynomial's direction counts.
     projective = False
+    discrete = False
     # Other roots whose scale the sample points should cover.
-    landmarks: Sequence[Poly] = ()
+    landmarks: Array = np.zeros(0, complex)
+
+    def points(self) -> Array:
+        return points_around(np.append(roots_of([self.exact]), self.landmarks), self.discrete)
 
     @abstractmethod
     def residuals(self, places: Array) -> Array:
-        """By each yardstick, how far the data must move to have a root at each place."""
+        """How far the data must move to have a root at each place."""
 
     @abstractmethod
     def slack(self, points: Array) -> Array:
-        """By each yardstick, the polynomial's relative change per unit change of the data."""
+        """The polynomial's relative change per unit change of the data."""
 
-    def excuse(self, missing: int, surplus: int, residual: Distance) -> tuple[Verdict, str] | None:
+    def excuse(self, missing: int, surplus: int, residual: float) -> tuple[Verdict, str] | None:
         """A milder verdict for a list that only a system of another structure has."""
         return None
 
 
 def judge_roots(answer: Answer[Array], problem: RootProblem) -> Judgement:
-    observed, exact = answer.value, np.array(root_list(problem.exact), dtype=complex)
-    distance, deviation = _distance(observed, exact, problem)
-    verdict, reason = distance.verdict(), "value"
-    if verdict is Verdict.PASS:
-        if deviation <= UNINFORMATIVE:
-            return PASSED
-        verdict, reason = Verdict.ILL_POSED, "sensitive"
+    observed, exact = answer.value, roots_of([problem.exact])
+    residual, points = float(problem.residuals(observed).max(initial=0)), problem.points()
+    graded = _graded(observed, exact, problem, points)
+    if (alone := verdict_at(residual)) is not Verdict.PASS and graded.verdict is not Verdict.WRONG:
+        graded = graded._replace(verdict=alone, reason="value", error=max(residual, graded.error))
+    if graded.verdict is Verdict.PASS:
+        return PASSED
+    verdict: Verdict = graded.verdict
+    reason = graded.reason
     if verdict is Verdict.WRONG:
         if len(observed) != len(exact):
             reason = "too-many" if len(observed) > len(exact) else "too-few"
         missing = _count_missing(observed, exact)
         surplus = len(observed) - len(exact) + missing
-        excuse = problem.excuse(missing, surplus, _residual(observed, problem))
-        verdict, reason = excuse or (verdict, reason)
-    return Judgement(
-        verdict,
-        reason,
-        array_text(exact) + (f", the roots of {problem.exact}" if exact.imag.any() else ""),
+        verdict, reason = problem.excuse(missing, surplus, residual) or (verdict, reason)
+    is_readable = exact.imag.any() and is_short(problem.exact.coefficients())
+    judgement = graded.judgement(
+        array_text(exact) + (f", the roots of {problem.exact}" if is_readable else ""),
         array_text(np.sort_complex(observed)),
-        distance.balanced if reason in ("value", "sensitive") else None,
-        _probe(answer, exact, problem),
-        evidence=Places(exact, observed),
+        roots_probe(answer.name, observed, problem, points[graded.at]),
     )
+    if reason not in ("value", "sensitive"):
+        judgement = replace(judgement, error=None, miss=None)
+    return replace(judgement, verdict=verdict, reason=reason, evidence=Places(exact, observed))
 
 
-def _residual(observed: Array, problem: RootProblem) -> Distance:
-    if not len(observed):
-        return Distance(0.0, 0.0)
-    return Distance(*map(float, problem.residuals(observed).max(axis=1)))
-
-
-def _distance(observed: Array, exact: Array, problem: RootProblem) -> tuple[Distance, float]:
-    """The backward error, and the plain relative error of the polynomial where that is least."""
+def _graded(observed: Array, exact: Array, problem: RootProblem, points: Array) -> Grade:
     if len(observed) != len(exact) and not problem.projective:
-        return Distance(np.inf, np.inf), np.inf
-    residual, options = _residual(observed, problem), []
+        return Grade(Verdict.WRONG, "value", np.inf, np.inf, 0)
     by_size = observed[np.argsort(abs(observed))]
+    options = [by_size]
     # A target that filters huge zeros may keep part of a cluster, and only the whole cancels out.
-    for kept in (by_size, by_size[: len(exact)]) if len(observed) > len(exact) else (by_size,):
-        if len(kept) == len(observed) or _are_at_infinity(by_size[len(kept) :], problem):
-            rebuilt, deviation = _polynomial_distance(kept, exact, problem)
-            options.append((Distance.largest([residual, rebuilt]), deviation))
-    return min(options, key=lambda option: min(option[0]))
-
-
-def _are_at_infinity(places: Array, problem: RootProblem) -> bool:
-    scale = abs(sample_points([problem.exact, *problem.landmarks])).max()
-    return bool((abs(places) > 16 * scale).all())
-
-
-def _polynomial_distance(
-    observed: Array, exact: Array, problem: RootProblem
-) -> tuple[Distance, float]:
-    points = sample_points([problem.exact, *problem.landmarks])
-    logs = np.log(points[:, None] - observed).sum(axis=1) - np.log(points[:, None] - exact).sum(
-        axis=1
-    )
+    if len(observed) > len(exact) and (abs(by_size[len(exact) :]) > 16 * abs(points).max()).all():
+        options.append(by_size[: len(exact)])
     # The constant covers rounding the roots themselves.
     slack = np.nan_to_num(problem.slack(points), nan=np.inf, posinf=np.inf) + 1
+    grades = [_polynomial_grade(kept, exact, problem, points, slack) for kept in options]
+    return min(grades, key=lambda graded: graded.error)
+
+
+def _polynomial_grade(
+    observed: Array, exact: Array, problem: RootProblem, points: Array, slack: Array
+) -> Grade:
+    above, below = (np.log(points[:, None] - roots).sum(axis=1) for roots in (observed, exact))
+    logs, is_in_sight = above - below, np.full(len(points), True)
     if problem.projective:
-        anchor = slack[0].argmin()
-        logs, slack = np.delete(logs - logs[anchor], anchor), slack + slack[:, [anchor]]
-        slack = np.delete(slack, anchor, axis=1)
+        if reach := _OUT_OF_SIGHT * abs(problem.landmarks).max(initial=problem.discrete):
+            is_in_sight = abs(points) <= reach
+        anchor = np.where(is_in_sight, slack, np.inf).argmin()
+        logs, slack = logs - logs[anchor], slack + slack[anchor]
     # The ratio or its inverse, whichever is inside the unit circle: first order stays a bound.
     deviations = np.nan_to_num(abs(np.exp(np.where(logs.real > 0, -logs, logs)) - 1), nan=1.0)
-    return Distance(*map(float, quotient(deviations, slack).max(axis=1))), float(deviations.min())
+    return grade(deviations, deviations * is_in_sight, slack)
 
 
 def _count_missing(observed: Array, exact: Array) -> int:
@@ -123,14 +119,17 @@ def _count_missing(observed: Array, exact: Array) -> int:
     return unclaimed.total()
 
 
-def _probe(answer: Answer[Array], exact: Array, problem: RootProblem) -> Probe:
-    observed = answer.value
+def roots_probe(name: str, observed: Array, problem: RootProblem, point: complex) -> Probe:
+    exact, wanted = roots_of([problem.exact]), vector(problem.exact)
     if len(observed) != len(exact):
-        return Probe(f"np.size({answer.name})", len(exact))
-    wanted = vector(problem.exact)
+        return Probe(f"np.size({name})", len(exact))
     gap = float(abs(np.poly(observed) - wanted).max())
     stray = float(abs(observed[:, None] - exact).min(axis=1).max())
     # Coefficients show a wrong multiplicity; distances show a cluster that was scattered.
-    if stray / (abs(exact).max() or 1) > gap / abs(wanted).max() * 1e3 or not np.isfinite(gap):
-        return Probe(f"farthest({answer.name}, {exact.tolist()})", 0.0, stray / 2)
-    return Probe(f"np.poly(np.ravel({answer.name}))", wanted.tolist(), gap / 2)
+    by_coefficients, by_distance = gap / abs(wanted).max(), stray / (abs(exact).max() or 1)
+    if by_distance > max(by_coefficients * 1e3, _TELLING) or not np.isfinite(gap):
+        return Probe(f"farthest({name}, {exact.tolist()})", 0.0, stray / 2)
+    if by_coefficients > _TELLING:
+        return Probe(f"np.poly(np.ravel({name}))", wanted.tolist(), gap / 2)
+    ratio = abs(np.prod((point - observed) / (point - exact)) - 1)
+    return Probe(f"ratio_at({complex(point)!r}, {name}, {exact.tolist()})", 1.0, ratio / 2)

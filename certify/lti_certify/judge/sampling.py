@@ -1,6 +1,7 @@
 """Judges a sampled system, and the samples of a step response."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -8,23 +9,31 @@ import numpy as np
 from lti_certify.judge.answers import Answer, require_finite
 from lti_certify.judge.evidence import Samples
 from lti_certify.judge.expectations import Near
-from lti_certify.judge.floats import Array, Data, array, array_text, norm, norms, quadruple
-from lti_certify.judge.sensitivity import (
-    MAX_SCALING_CREDIT,
-    Response,
-    points_around,
-    roots_of,
-    sample_points,
-    state_space_response,
-    written_poles,
+from lti_certify.judge.floats import (
+    Array,
+    Data,
+    array,
+    array_text,
+    balanced,
+    norm,
+    norms,
+    quadruple,
 )
-from lti_certify.judge.values import Yardstick, grade, halfway, judge_by
-from lti_certify.judge.verdicts import PASSED, Judgement, Verdict, mildest
-from lti_oracle import StateSpace, TransferCoefficients, step_response
+from lti_certify.judge.grading import grade, misses
+from lti_certify.judge.patterns import entry_part
+from lti_certify.judge.points import landmarks, points_around, rough_roots
+from lti_certify.judge.precision import precision
+from lti_certify.judge.sensitivity import Response, conversion_slack
+from lti_certify.judge.values import Yardstick, halfway, judge_by
+from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Verdict, mildest
+from lti_oracle import Poly, StateSpace, TransferCoefficients
 from lti_oracle.systems import sampling
+from lti_oracle.systems.responses import enclosed_step
 
 # Enough that the enclosure's radius is nothing beside binary64, however the states are scaled.
-_BITS = 256
+_BITS = 128
+# A longer response is shown by its worst sample alone.
+_MOST_LISTED = 40
 
 
 def judge_sampled(answer: Answer[Data], system: Data, period: Fraction, method: str) -> Judgement:
@@ -33,7 +42,7 @@ def judge_sampled(answer: Answer[Data], system: Data, period: Fraction, method: 
 
 def yardsticks(system: Data, period: Fraction, method: str) -> Iterable[Yardstick]:
     """One for each right answer."""
-    poles = roots_of(written_poles(system)) * float(period)
+    poles = landmarks(system) * float(period)
     if method == "matched":
         return _matched(system, period, poles)
     if method == "zoh":
@@ -43,96 +52,129 @@ def yardsticks(system: Data, period: Fraction, method: str) -> Iterable[Yardstic
 
 def _bilinear(system: Data, period: Fraction, method: str, poles: Array) -> Yardstick:
     weight, T = float(sampling.BILINEAR[method]), float(period)
-    expected = sampling.discretize(system.transfer_matrix(), period, method)
-    moved = (1 + (1 - weight) * poles) / (1 - weight * poles)
-    # Rounding leaves a pole that goes exactly to the origin just beside it.
-    points = points_around(np.append(moved[abs(moved) > 1e-9], 1))
+    points = points_around((1 + (1 - weight) * poles) / (1 - weight * poles), discrete=True)
     slack = Response.of(system, (points - 1) / (T * (weight * points + 1 - weight))).slack
     if isinstance(system, StateSpace):
-        A, B, C, D = quadruple(system)
-        solve = np.linalg.inv(np.eye(len(A)) - weight * T * A)
-        parts = solve + (1 - weight) * T * solve @ A, T * solve @ B, C @ solve
-        slack = slack + state_space_response(*parts, D + weight * C @ parts[1], points).slack
-    else:
-        slack = slack + _coefficient_slack(TransferCoefficients.of(expected), system, points)
+        realized = sampling.discretize(system, period, method)
+        return Yardstick(realized, points, slack + Response.of(realized, points).slack)
+    expected = sampling.discretize(system.transfer_matrix(), period, method)
+    slack = slack + Response.of(TransferCoefficients.of(expected), points).slack
+    if expected.is_proper() and system.transfer_matrix().is_proper():
+        slack = slack + _through_state_space(system, period, points, weight)
     return Yardstick(expected, points, slack)
 
 
-def _coefficient_slack(sampled: Data, system: Data, points: Array) -> Array:
-    """That of the discrete coefficients, with the credit that the given ones earn by scale."""
-    given = Response.of(system, sample_points(written_poles(system))).slack
-    credit = np.fmin(np.nan_to_num(given[1] / given[0], nan=1).max(), MAX_SCALING_CREDIT)
-    return np.asarray(Response.of(sampled, points).slack * [[1], [credit]])
+def _through_state_space(system: Data, period: Fraction, points: Array, weight: float) -> Array:
+    """Sampling a realization and converting it back is a fair method. This is its slack."""
+    slack = np.zeros((len(points), *system.shape))
+    for i, j in np.ndindex(*system.shape):
+        A, B, C, D = quadruple(_realized(entry_part(system, i, j)))
+        solve, T = np.linalg.inv(np.eye(len(A)) - weight * float(period) * A), float(period)
+        parts = solve + (1 - weight) * T * solve @ A, T * solve @ B, C @ solve
+        slack[:, i, j] = conversion_slack(*parts, D + weight * C @ parts[1], points)
+    return norms(slack)
 
 
-def _exponential_condition(system: StateSpace, period: Fraction, held: StateSpace) -> float:
+def _realized(entry: Data) -> StateSpace:
+    return balanced(entry.transfer_matrix().minimal_realization())
+
+
+def _exponential_condition(system: StateSpace, period: Fraction) -> float:
     """Roughly how much exp(AT) magnifies a relative change in A."""
-    halfway_there = norm(array(sampling.zero_order_hold(system, period / 2, bits=8).centre.A))
-    hump = max(1.0, halfway_there**2 / (norm(array(held.A)) or 1))
-    return 1 + norm(array(system.A)) * float(period) * hump
+    from scipy.linalg import expm
+
+    step = array(system.A) * float(period)
+    half = expm(step / 2) if system.nstates else step
+    # Beside the unit circle, a mode that has died within the period is no cancellation.
+    hump = max(1.0, norm(half) ** 2 / max(norm(half @ half), 1))
+    return 1 + norm(step) * hump
 
 
 def _held(system: Data, period: Fraction, poles: Array) -> Yardstick:
-    points = points_around(np.append(np.exp(poles), 1))
+    points = points_around(np.exp(poles), discrete=True)
     if isinstance(system, StateSpace):
         held = sampling.zero_order_hold(system, period, _BITS).centre
-        slack = Response.of(held, points).slack * _exponential_condition(system, period, held)
-        return Yardstick(held, points, slack)
-    realization = system.transfer_matrix().minimal_realization()
-    held = sampling.zero_order_hold(realization, period, _BITS).centre
-    expected = TransferCoefficients.of(held.transfer_matrix())
-    slack = _coefficient_slack(expected, system, points) * (1 + abs(poles).sum())
-    return Yardstick(expected, points, slack)
+        slack = Response.of(held, points).slack * _exponential_condition(system, period)
+        return Yardstick(held, points, slack, is_enclosure=True)
+    # Entry by entry, since rounded denominators share no poles.
+    pairs: list[list[tuple[Poly, Poly]]] = [[] for _ in range(system.shape[0])]
+    converted = np.zeros((len(points), *system.shape))
+    for i, j in np.ndindex(*system.shape):
+        realization = _realized(entry_part(system, i, j))
+        # A numerator of high relative degree is a small difference, and needs more bits.
+        held = sampling.zero_order_hold(realization, period, 2 * _BITS).centre
+        entry = held.transfer_matrix()[0, 0]
+        pairs[i].append((entry.numerator, entry.denominator))
+        converted[:, i, j] = conversion_slack(*quadruple(held), points)
+    expected = TransferCoefficients._from_pairs(pairs, system.shape, period)
+    slack = (Response.of(expected, points).slack + norms(converted)) * (1 + abs(poles).sum())
+    return Yardstick(expected, points, slack, is_enclosure=True)
 
 
 def _matched(system: Data, period: Fraction, poles: Array) -> Iterator[Yardstick]:
     """For each custom: no zero at z = −1, or enough for a relative degree of 1 or of 0."""
     plant = system.transfer_matrix()[0, 0]
     excess = plant.denominator.degree() - plant.numerator.degree()
-    places = np.append(poles, roots_of([plant.numerator]) * float(period))
-    points, moved = points_around(np.append(np.exp(poles), 1)), np.exp(places[places != 0])
+    places = np.append(poles, rough_roots([plant.numerator]) * float(period))
+    points, moved = points_around(np.exp(poles), discrete=True), np.exp(places[places != 0])
     # Matching the gain of the rounded polynomials at z = 1 is fair, and this sensitive.
     matching = np.prod((1 + abs(moved)) / abs(1 - moved))
+    # The gain is that at rest, so it has the slack of the data at its slowest point.
+    given = Response.of(system, points_around(places / float(period))[:1])
+    matching += (given.slack / norms(given.values)).item()
     for count in sorted({0, max(excess - 1, 0), excess}):
-        expected = sampling.matched(plant, period, count).centre
-        slack = _coefficient_slack(expected, system, points) * (1 + abs(places).sum())
-        slack[1] += matching * norms(Response.of(expected, points).values)
-        yield Yardstick(expected, points, slack)
+        expected = sampling.matched(plant, period, count, _BITS).centre
+        response = Response.of(expected, points)
+        slack = response.slack * (1 + abs(places).sum()) + matching * norms(response.values)
+        yield Yardstick(expected, points, slack, is_enclosure=True)
+
+
+def _samples(system: StateSpace, period: Fraction, count: int) -> Array:
+    return array(enclosed_step(system, period, count).centre).reshape(count, *system.shape)
 
 
 def step_samples(system: StateSpace, period: Fraction, count: int) -> Near:
-    held, condition = system, 1.0
-    if not system.dt:
-        held = sampling.zero_order_hold(system, period, _BITS).centre
-        condition = _exponential_condition(system, period, held)
-    wanted = np.array([array(x) for x in step_response(held, count)])
-    return Near(wanted, _step_slack(held, count) * condition)
+    return Near(_samples(system, period, count), np.array([_step_slack(system, period, count)]))
 
 
 def judge_step(answer: Answer[Array], system: StateSpace, period: Fraction) -> Judgement:
-    wanted, slack, _ = step_samples(system, period, len(answer.value))
-    require_finite(answer.name, answer.value, array_text(wanted))
-    verdict, reason, error, _ = grade(norms(answer.value - wanted), norms(wanted), slack)
-    if verdict is Verdict.PASS:
+    found, count = answer.value, len(answer.value)
+    wanted = _samples(system, period, count)
+    require_finite(answer.name, found, wanted)
+    gaps, seen = norms(found - wanted), misses(found, wanted, floor=1)
+    if gaps.max() <= precision().rounding * norms(wanted).max() and seen.max() <= VISIBLE:
         return PASSED
-    return Judgement(
-        verdict,
-        reason,
-        array_text(wanted),
-        array_text(answer.value),
-        error,
-        halfway(f"np.ravel({answer.name})", wanted.ravel(), answer.value.ravel()),
-        evidence=Samples(wanted, answer.value.real, float(period)),
+    graded = grade(gaps, seen, np.full(count, _step_slack(system, period, count)))
+    if graded.verdict is Verdict.PASS:
+        return PASSED
+    name, place, shown = f"np.ravel({answer.name})", "", slice(None)
+    if wanted.size > _MOST_LISTED:
+        shown, place = slice(graded.at, graded.at + 1), f"sample {graded.at} of {count}: "
+        first = graded.at * wanted[0].size
+        name = f"stretch({name}, {first}, {wanted[0].size})"
+    judgement = graded.judgement(
+        place + array_text(wanted[shown]),
+        place + array_text(found[shown]),
+        halfway(name, wanted[shown].ravel(), found[shown].ravel()),
     )
+    return replace(judgement, evidence=Samples(wanted, found.real, float(period)))
 
 
-def _step_slack(held: StateSpace, count: int) -> Array:
-    """An error made in one step reaches each later sample through C Aᵏ."""
+def _step_slack(system: StateSpace, period: Fraction, count: int) -> float:
+    """An error made in one step reaches each later sample through C Aᵏ.
+
+    A method need not reach the samples one by one, so each may have the error of the worst.
+    """
+    held, condition = system, 1.0
+    if not system.dt:
+        held = sampling.zero_order_hold(system, period).centre
+        condition = _exponential_condition(system, period)
     A, B, C, D = quadruple(held)
     a, b, c, d = map(norm, (A, B, C, D))
-    powers = np.array([np.linalg.matrix_power(A, k) for k in range(count)])
-    states = np.append(0, norms(np.cumsum(powers @ B, axis=0))[:-1])
-    carried = np.append(0, np.convolve(norms(C @ powers), a * states + b)[: count - 1])
-    # A method need not reach the samples one by one, so each may have the error of the worst.
-    balanced = np.full(count, (carried + c * states + d).max())
-    return np.array([balanced, balanced + max(a, b, c, d, 1) * (1 + states.max())])
+    pushed, seen, leap = B[None], C[None], A
+    while len(pushed) < count:
+        pushed, seen = np.concatenate([pushed, leap @ pushed]), np.concatenate([seen, seen @ leap])
+        leap = leap @ leap
+    states = np.append(0, norms(np.cumsum(pushed[: count - 1], axis=0)))
+    carried = np.append(0, np.convolve(norms(seen[:count]), a * states + b)[: count - 1])
+    return float((carried + c * states + d).max() * condition)

@@ -1,4 +1,8 @@
-"""How far a system's values move when its data moves: the yardstick for every comparison."""
+"""How far a system's values move when its data moves: the yardstick for every comparison.
+
+Each matrix moves in proportion to its own norm, and each polynomial to its largest coefficient
+in the system's own unit of time. So no slack depends on the units of gain or time.
+"""
 
 from __future__ import annotations
 
@@ -8,47 +12,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lti_certify.judge.floats import Array, Data, entries, norm, norms, quadruple, root_list
-from lti_oracle import Poly, StateSpace, TransferCoefficients
-
-# Coefficients of fast or slow dynamics span so many magnitudes that their plain norm would excuse
-# any answer. The raw yardstick may exceed the balanced one by at most this factor.
-MAX_SCALING_CREDIT = 2.0**20
-
-_DIRECTIONS = (0.8125 + 0.546875j, -0.34375 + 1.15625j, 0.265625 + 1.328125j, -1.109375 + 0.71875j)
-_MAX_RINGS = 8
-
-
-def sample_points(polys: Iterable[Poly]) -> Array:
-    return points_around(roots_of(polys))
-
-
-def roots_of(polys: Iterable[Poly]) -> Array:
-    return np.array([root for poly in polys for root in root_list(poly)], dtype=complex)
-
-
-def points_around(places: Array) -> Array:
-    """Points at the scale of each place, and beyond both ends, none of them close to a place."""
-    rings = sorted({round(math.log2(abs(root))) for root in places if root} or {0})
-    rings = [rings[0] - 2, *rings[:: -(-len(rings) // _MAX_RINGS)], rings[-1] + 1, rings[-1] + 4]
-    points = np.array(
-        [2.0**ring * way for k, ring in enumerate(rings) for way in _DIRECTIONS[2 * (k % 2) :][:2]]
-    )
-    clearance = np.abs(points[:, None] - places).min(axis=1, initial=np.inf)
-    return np.asarray(points[clearance > np.abs(points) / 16])
-
-
-def written_poles(system: Data) -> list[Poly]:
-    """Every pole that the data holds, whether or not it cancels."""
-    if isinstance(system, StateSpace):
-        return [system.pole_polynomial()]
-    return list(dict.fromkeys(den.monic() for row in system.den.tolist() for den in row))
+from lti_certify.judge.floats import Array, Data, entries, norm, norms, quadruple
+from lti_certify.judge.precision import precision
+from lti_oracle import StateSpace, TransferCoefficients
 
 
 @dataclass(frozen=True)
 class Response:
     """Values at the sample points, and their first-order change per unit of relative change in
-    the data. Row 0 of `slack` is by the balanced yardstick and row 1 by the raw one."""
+    the data. The slack is not finite at a point that convicts nobody."""
 
     values: Array
     slack: Array
@@ -83,72 +55,116 @@ class Response:
         return Response(closed, slack)
 
 
+def unless_lost(slack: Array, condition: Array) -> Array:
+    """Infinite where rounding alone can put a pole at the point, so that any value may come out."""
+    return np.where(condition * precision().rounding < 1, slack, np.inf)
+
+
 def _inverse(stack: Array) -> Array:
     try:
         return np.linalg.inv(stack)
     except np.linalg.LinAlgError:
-        # Singular at some point: the slack there becomes NaN, and that point convicts nobody.
         return np.array([_inverse(one) for one in stack]) if stack.ndim > 2 else stack * np.nan
 
 
 def _trusted_inverse(stack: Array, slack: Array) -> Array:
-    """NaN where rounding alone can make the matrix singular: the true inverse may be any size."""
     inverse = _inverse(stack)
-    is_lost = norms(inverse) * slack[0] * np.finfo(float).eps > 0.01
-    return np.where(is_lost[:, None, None], np.nan, inverse)
+    return np.asarray(inverse * unless_lost(np.ones(1), norms(inverse) * slack)[:, None, None])
+
+
+def _resolvent(A: Array, points: Array) -> Array:
+    return _inverse(points[:, None, None] * np.eye(len(A)) - A)
 
 
 def state_space_response(A: Array, B: Array, C: Array, D: Array, points: Array) -> Response:
-    a, b, c, d = map(norm, (A, B, C, D))
-    resolvent = _inverse(points[:, None, None] * np.eye(len(A)) - A)
-    values = C @ resolvent @ B + D
-    left, right = norms(C @ resolvent), norms(resolvent @ B)
-    # The last term lets a hidden mode's pole and zero move apart.
-    balanced = a * left * right + c * right + b * left + d + norms(values) * a * norms(resolvent)
-    raw = balanced + max(a, b, c, d, 1) * (1 + left) * (1 + right)
-    return Response(values, np.array([balanced, raw]))
+    a, (b, c, d) = norm(A) + abs(points), map(norm, (B, C, D))
+    resolvent = _resolvent(A, points)
+    left, right = norms(seen := C @ resolvent), norms(resolvent @ B)
+    slack = a * left * right + c * right + b * left + d
+    return Response(seen @ B + D, unless_lost(slack, a * norms(resolvent)))
 
 
-def frequency_unit(denominators: Iterable[Array]) -> float:
-    """Within a factor of the degree, the largest modulus of a root; 1 if all roots are 0."""
+def conversion_slack(A: Array, B: Array, C: Array, D: Array, points: Array) -> Array:
+    """What a numerator and a denominator add when each is a determinant with its own rounding."""
+    a, resolvent, places = norm(A) + abs(points), _resolvent(A, points), np.linalg.eigvals(A)
+    expanded = ((abs(points)[:, None] + abs(places)) / abs(points[:, None] - places)).prod(axis=1)
+    size = norms(C @ resolvent @ B + D) + norm(B) * norm(C) / a
+    return unless_lost(size * (a * norms(resolvent) + expanded), expanded)
+
+
+def frequency_unit(polys: Iterable[Array], discrete: bool = False) -> float:
+    """Within a factor of the degree, the largest modulus of a root; 0 if all roots are 0.
+
+    In discrete time the unit circle sets a scale too.
+    """
     sizes = (
-        abs(den[k] / den[0] / math.comb(len(den) - 1, k)) ** (1 / k)
-        for den in denominators
-        for k in range(1, len(den))
+        abs(poly[k] / poly[0] / math.comb(len(poly) - 1, k)) ** (1 / k)
+        for poly in polys
+        for k in range(1, len(poly))
     )
-    return float(max(sizes, default=0)) or 1.0
+    return float(max((discrete, *sizes)))
 
 
-def value_at(poly: Array, points: Array) -> Array:
-    return np.asarray(points[:, None] ** np.arange(len(poly) - 1, -1, -1) @ poly)
+def unit_of(system: TransferCoefficients) -> float:
+    """That of the poles; or of the zeros, where an entry has more of those or all poles are 0."""
+    pairs = [pair for row in entries(system) for pair in row]
+    leading = (max(pair[::-1], key=len) for pair in pairs)
+    unit = frequency_unit([*(den for _, den in pairs), *leading], bool(system.dt))
+    return unit or frequency_unit(num for num, _ in pairs) or 1.0
 
 
-def envelope(poly: Array, points: Array, unit: float, length: int = 0) -> Array:
-    """The change in value when all coefficients, padded to `length`, move by the largest one."""
+class _Powers:
+    """Evaluates polynomials up to a degree, all over one factor that keeps them from overflow."""
 
-    def in_units(scale: float) -> Array:
-        largest = np.abs(poly * scale ** np.arange(len(poly))[::-1]).max()
-        return np.asarray(largest * value_at(np.ones(max(len(poly), length)), abs(points) / scale))
+    def __init__(self, points: Array, unit: float, degree: int) -> None:
+        exponents = np.arange(degree, -1, -1)
+        reach = np.fmax(abs(points) / unit, 1)[:, None]
+        self.table = (points[:, None] / unit / reach) ** exponents * reach ** (exponents - degree)
+        self.half_scale = unit ** ((exponents - degree) / 2)
 
-    balanced = in_units(unit)
-    return np.array([balanced, balanced + np.fmin(in_units(1.0), MAX_SCALING_CREDIT * balanced)])
+    def _scaled(self, poly: Array) -> Array:
+        scale = self.half_scale[-len(poly) :]
+        return np.asarray(poly * scale * scale)
+
+    def value(self, poly: Array) -> Array:
+        return np.asarray(self.table[:, -len(poly) :] @ self._scaled(poly))
+
+    def termwise(self, poly: Array) -> Array:
+        """The change in value when each coefficient moves by its own size."""
+        return np.asarray(abs(self.table[:, -len(poly) :]) @ abs(self._scaled(poly)))
+
+    def envelope(self, poly: Array, length: int = 0) -> Array:
+        """The change in value when all coefficients, padded to `length`, move by the largest."""
+        terms = abs(self.table[:, -max(len(poly), length) :])
+        return np.asarray(abs(self._scaled(poly)).max() * terms.sum(axis=1))
+
+
+def polynomial_condition(poly: Array, points: Array, unit: float) -> Array:
+    """The relative change in value per unit of relative change in the polynomial."""
+    powers = _Powers(points, unit, len(poly) - 1)
+    return np.asarray(powers.envelope(poly) / abs(powers.value(poly)))
+
+
+def _by_entry(
+    system: TransferCoefficients, points: Array
+) -> Iterable[tuple[tuple[int, int], _Powers, Array, Array]]:
+    unit, tables = unit_of(system), dict[int, _Powers]()
+    for i, row in enumerate(entries(system)):
+        for j, (num, den) in enumerate(row):
+            if (degree := max(len(num), len(den)) - 1) not in tables:
+                tables[degree] = _Powers(points, unit, degree)
+            yield (i, j), tables[degree], num, den
 
 
 def _coefficient_response(system: TransferCoefficients, points: Array) -> Response:
-    table = entries(system)
-    unit = frequency_unit(den for row in table for _, den in row)
     values = np.zeros((len(points), *system.shape), dtype=complex)
-    slack = np.zeros((2, *values.shape))
-    for i, row in enumerate(table):
-        for j, (num, den) in enumerate(row):
-            below = value_at(den, points)
-            value = values[:, i, j] = value_at(num, points) / below
-            moved = envelope(den, points, unit)
-            # By the raw yardstick a numerator is only as exact as its denominator.
-            weight = np.array([abs(value), abs(value) + 1])
-            slack[:, :, i, j] = (envelope(num, points, unit, len(den)) + weight * moved) / abs(
-                below
-            )
+    slack = np.zeros(values.shape)
+    for (i, j), powers, num, den in _by_entry(system, points):
+        below = powers.value(den)
+        value = values[:, i, j] = powers.value(num) / below
+        condition = powers.envelope(den) / abs(below)
+        moved = powers.envelope(num, len(den)) / abs(below) + abs(value) * condition
+        slack[:, i, j] = unless_lost(moved, condition)
     return Response(values, norms(slack))
 
 
@@ -156,25 +172,26 @@ def rounded_values(system: Data, points: Array) -> Array:
     """The values in floating point, which is good enough to see that an answer is close."""
     if isinstance(system, StateSpace):
         A, B, C, D = quadruple(system)
-        return np.asarray(C @ _inverse(points[:, None, None] * np.eye(len(A)) - A) @ B + D)
-    table = [[value_at(a, points) / value_at(b, points) for a, b in row] for row in entries(system)]
-    return np.moveaxis(np.array(table), 2, 0)
+        return np.asarray(C @ _resolvent(A, points) @ B + D)
+    values = np.zeros((len(points), *system.shape), dtype=complex)
+    for (i, j), powers, num, den in _by_entry(system, points):
+        values[:, i, j] = powers.value(num) / powers.value(den)
+    return values
 
 
 def storage_slack(system: Data, points: Array) -> Array:
     """The change in value when each number of an answer is rounded, per unit of roundoff."""
     if isinstance(system, StateSpace):
         A, B, C, D = quadruple(system)
-        resolvent = _inverse(points[:, None, None] * np.eye(len(A)) - A)
+        resolvent = _resolvent(A, points)
         left, right = abs(C @ resolvent), abs(resolvent @ B)
         slack = norms(left @ abs(A) @ right + abs(C) @ right + left @ abs(B) + abs(D))
-    else:
-        slack = np.zeros(len(points))
-        for num, den in (pair for row in entries(system) for pair in row):
-            below = abs(value_at(den, points))
-            value = abs(value_at(num, points)) / below
-            slack += (
-                value_at(abs(num), abs(points)) + value * value_at(abs(den), abs(points))
-            ) / below
-    # An answer that overflows earns no credit for it.
-    return np.nan_to_num(slack, nan=0.0, posinf=0.0)
+        # An answer that overflows earns no credit for it.
+        return np.nan_to_num(slack, nan=0.0, posinf=0.0)
+    total = np.zeros(len(points))
+    for _, powers, num, den in _by_entry(system, points):
+        below = abs(powers.value(den))
+        condition = powers.termwise(den) / below
+        moved = (powers.termwise(num) + abs(powers.value(num)) * condition) / below
+        total += unless_lost(np.nan_to_num(moved, nan=0.0, posinf=0.0), np.nan_to_num(condition))
+    return total

@@ -5,47 +5,33 @@ import numpy as np
 from lti_certify.judge import patterns
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.floats import Array, Data, array_text
+from lti_certify.judge.points import margins, on_boundary, roots_of
 from lti_certify.judge.poles import pole_problem
 from lti_certify.judge.roots import RootProblem
-from lti_certify.judge.sensitivity import roots_of
-from lti_certify.judge.verdicts import PASSED, Distance, Judgement, Probe, Verdict
+from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict, verdict_on_degeneracy
 from lti_oracle.systems.base import default_region
 
 _WAY_TO_BOUNDARY = np.array([1 / 3, 2 / 3, 1])
 
 
-def margins(places: Array, discrete: bool) -> Array:
-    """Negative inside the stable region."""
-    return np.asarray(abs(places) - 1 if discrete else places.real)
-
-
-def on_boundary(places: Array, discrete: bool) -> Array:
-    """The nearest point of the axis or the circle to each place."""
-    return np.asarray(np.exp(1j * np.angle(places)) if discrete else 1j * places.imag)
-
-
 def _ways(problem: RootProblem, places: Array, discrete: bool) -> Array:
-    """By yardstick and root, how far the data must move to carry that root to the boundary."""
+    """How far the data must move to carry each root to the boundary."""
     steps = (on_boundary(places, discrete) - places)[:, None] * _WAY_TO_BOUNDARY
     residuals = problem.residuals((places[:, None] + steps).ravel())
-    return np.asarray(residuals.reshape(2, len(places), -1).max(axis=2))
+    return np.asarray(residuals.reshape(len(places), len(_WAY_TO_BOUNDARY)).max(axis=1))
 
 
-def distance_to_boundary(problem: RootProblem, discrete: bool) -> Distance:
+def distance_to_boundary(problem: RootProblem, discrete: bool) -> float:
     """To data with a root on the boundary."""
     places = roots_of([problem.exact])
-    if not len(places):
-        return Distance(np.inf, np.inf)
-    return Distance(*map(float, _ways(problem, places, discrete).min(axis=1)))
+    return float(_ways(problem, places, discrete).min(initial=np.inf))
 
 
-def distance_to_stable(problem: RootProblem, discrete: bool) -> Distance:
+def distance_to_stable(problem: RootProblem, discrete: bool) -> float:
     """To data with no root beyond the boundary."""
     places = roots_of([problem.exact])
     places = places[margins(places, discrete) > 0]
-    if not len(places):
-        return Distance(0.0, 0.0)
-    return Distance(*map(float, _ways(problem, places, discrete).max(axis=1)))
+    return float(_ways(problem, places, discrete).max(initial=0))
 
 
 def displays_boundary_pole(system: Data) -> bool:
@@ -65,9 +51,9 @@ def judge_stability(answer: Answer[bool], system: Data) -> Judgement:
         probe=Probe(f"np.ravel({answer.name})", [stable]),
     )
     distance = (distance_to_boundary if stable else distance_to_stable)(problem, discrete)
-    verdict = distance.verdict_on_degeneracy()
+    verdict = verdict_on_degeneracy(distance, is_visible=True)
     if verdict is not Verdict.WRONG and not stable and displays_boundary_pole(system):
         return failure
     reason = "stable-called-unstable" if stable else "unstable-called-stable"
     near = verdict is Verdict.ILL_POSED
-    return failure.because(verdict, "near-boundary" if near else reason, distance.balanced)
+    return failure.because(verdict, "near-boundary" if near else reason, distance)

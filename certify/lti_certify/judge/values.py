@@ -1,6 +1,7 @@
 """Judges a system, or one value of it, by the values it takes."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,46 +10,44 @@ from flint import fmpq_poly
 from lti_certify.judge.answers import Answer, form_of, require_finite, system_text
 from lti_certify.judge.evidence import Systems
 from lti_certify.judge.floats import (
+    LARGE,
     Array,
     Data,
+    array,
     array_text,
+    is_short,
     norms,
     number_text,
     order,
-    quotient,
+    quadruple,
 )
-from lti_certify.judge.sensitivity import (
-    Response,
-    rounded_values,
-    sample_points,
-    storage_slack,
-    written_poles,
-)
-from lti_certify.judge.verdicts import (
-    PASSED,
-    ROUNDING,
-    UNINFORMATIVE,
-    Distance,
-    Judgement,
-    Probe,
-    Verdict,
-)
+from lti_certify.judge.grading import Grade, grade, misses
+from lti_certify.judge.points import landmarks, modes, points_around, rough_roots
+from lti_certify.judge.precision import precision
+from lti_certify.judge.sensitivity import Response, conversion_slack, rounded_values, storage_slack
+from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Probe, Verdict
 from lti_oracle import (
     Poly,
     RationalFunction,
     SingularError,
+    StateSpace,
     TransferCoefficients,
     TransferMatrix,
 )
 from lti_oracle.algebra.poly import complex_quotients
 from lti_oracle.algebra.scalars import to_fmpq
+from lti_oracle.systems.responses import enclosed_value
 
-# An answer of higher order would take minutes to evaluate exactly.
-_LARGEST_EXACT_ORDER = 150
+# An answer of higher order would take minutes to evaluate with certainty.
+_LARGEST_EXACT_ORDER = 300
+# Floating point evaluates a system to far better than this part of what rounding explains.
+_CLEARLY = 1 / 8
 
 
 def exact_values(system: Data | TransferMatrix, points: Array) -> Array:
     """The exact values, each rounded once. At a pole, infinity."""
+    if _is_large(system):
+        return np.array([_enclosed_value(system, point) for point in points.tolist()])
     if isinstance(system, TransferCoefficients):
         # Entry by entry: rounded denominators share nothing, so their common multiple is huge.
         entries = [RationalFunction(*pair) for row in system._pairs() for pair in row]
@@ -58,6 +57,18 @@ def exact_values(system: Data | TransferMatrix, points: Array) -> Array:
         parts = [([x for row in matrix.numerator._rows() for x in row], matrix.denominator._raw)]
     values = [_exact_values(parts, point) for point in points.tolist()]
     return np.array(values, dtype=complex).reshape(len(points), *system.shape)
+
+
+def _is_large(system: Data | TransferMatrix) -> bool:
+    return isinstance(system, StateSpace) and system.nstates > LARGE
+
+
+def _enclosed_value(system: Any, point: complex) -> Array:
+    try:
+        real, imag = map(array, enclosed_value(system, point.real, point.imag).centre)
+    except (SingularError, OverflowError):
+        return np.full(system.shape, complex(np.inf))
+    return np.asarray(real + 1j * imag)
 
 
 def _exact_values(parts: list[tuple[list[fmpq_poly], fmpq_poly]], point: complex) -> list[complex]:
@@ -73,40 +84,52 @@ def _exact_values(parts: list[tuple[list[fmpq_poly], fmpq_poly]], point: complex
     return values
 
 
-def grade(gaps: Array, sizes: Array, slack: Array) -> tuple[Verdict, str, float, int]:
-    """The verdict and reason, the backward error, and the point that shows it best."""
-    gaps = np.where(np.isnan(gaps), np.inf, gaps)
-    # Data that is all zero has no scale of its own.
-    balanced = quotient(gaps, np.where(slack[0] > 0, slack[0], slack[1]))
-    distance = Distance(float(balanced.max()), float(quotient(gaps, slack[1]).max()))
-    verdict, reason = distance.verdict(), "value"
-    if verdict is Verdict.PASS and (gaps > UNINFORMATIVE * sizes).all() and sizes.any():
-        verdict, reason = Verdict.ILL_POSED, "sensitive"
-    return verdict, reason, distance.balanced, int(balanced.argmax())
-
-
 class Yardstick(NamedTuple):
     """A system, points at which to compare with it, and the slack at each."""
 
-    # A TransferMatrix is exactly what is expected; other data is the centre of an enclosure.
     expected: Data | TransferMatrix
     points: Array
     slack: Array
+    # Whether `expected` is only the centre of an enclosure.
+    is_enclosure: bool = False
 
 
 def yardstick(
-    expected: TransferMatrix,
+    expected: StateSpace | TransferMatrix,
     given: Sequence[Data],
     combine: Callable[..., Response] = lambda response: response,
     hidden: Poly | None = None,
 ) -> Yardstick:
     """For the system that `combine` makes of the `given` ones.
 
+    A state-space `expected` is the plain realization, whose own rounding any method may have.
     `hidden` has the poles of intermediate results that cancel out of `expected`.
     """
-    poles = [poly for system in given for poly in written_poles(system)]
-    points = sample_points([expected.matrix.denominator, hidden or Poly(1), *poles])
-    return Yardstick(expected, points, combine(*(Response.of(x, points) for x in given)).slack)
+    own = modes(expected) if isinstance(expected, StateSpace) else _poles(expected)
+    places = [own, rough_roots([hidden or Poly(1)]), *map(landmarks, given)]
+    points = points_around(np.concatenate(places), bool(expected.dt))
+    slack = combine(*(Response.of(x, points) for x in given)).slack
+    if isinstance(expected, StateSpace) and expected is not given[0]:
+        slack = slack + Response.of(expected, points).slack
+    return Yardstick(expected, points, slack)
+
+
+def same_system(system: Data, form: str) -> Yardstick:
+    """For another description of the system, in that form."""
+    if not isinstance(system, StateSpace):
+        return yardstick(system.transfer_matrix(), [system])
+    measure = yardstick(system, [system])
+    if form == "ss":
+        return measure
+    return measure._replace(
+        slack=measure.slack + conversion_slack(*quadruple(system), measure.points)
+    )
+
+
+def _poles(plant: TransferMatrix) -> Array:
+    if plant.matrix.denominator.degree() <= LARGE:
+        return rough_roots([plant.matrix.denominator])
+    return rough_roots({x.denominator for row in plant.matrix.tolist() for x in row})
 
 
 def judge_system(terms: Sequence[Answer[Data]], *measure: Any, **options: Any) -> Judgement:
@@ -116,52 +139,98 @@ def judge_system(terms: Sequence[Answer[Data]], *measure: Any, **options: Any) -
 
 def judge_by(terms: Sequence[Answer[Data]], measure: Yardstick) -> Judgement:
     """Whether the sum of the terms is the expected system."""
-    expected, points, slack = measure
-    no_tolerance = isinstance(expected, TransferMatrix) and all(term.exact for term in terms)
+    expected, points = measure.expected, measure.points
+    no_tolerance = not measure.is_enclosure and all(term.exact for term in terms)
     if no_tolerance:
         first, *others = (term.value.transfer_matrix() for term in terms)
-        if sum(others, first) == expected:
+        if sum(others, first) == expected.transfer_matrix():
             return PASSED
-    wanted = exact_values(expected, points)
-    found = sum(rounded_values(term.value, points) for term in terms)
-    close = norms(found - wanted) <= np.fmin(ROUNDING / 8 * slack[0], UNINFORMATIVE * norms(wanted))
-    if close.all() and not no_tolerance:
-        return PASSED
-    if all(order(term.value) <= _LARGEST_EXACT_ORDER for term in terms):
-        found = sum(exact_values(term.value, points) for term in terms)
-    stored = sum(storage_slack(term.value, points) for term in terms)
-    slack = np.array([slack[0], slack[1] + stored])
-    verdict, reason, error, at = grade(norms(found - wanted), norms(wanted), slack)
+    graded, wanted, found = _compared([term.value for term in terms], measure)
     if no_tolerance:
-        verdict, reason = Verdict.WRONG, "value"
-    if verdict is Verdict.PASS:
+        graded = graded._replace(verdict=Verdict.WRONG, reason="value")
+    if graded.verdict is Verdict.PASS:
         return PASSED
-    point, value = complex(points[at]), np.asarray(found)[at]
+    point, wanted, found = complex(points[graded.at]), wanted[graded.at], found[graded.at]
     where = f"value at {number_text(point)}: "
-    shown = str(expected) if isinstance(expected, TransferMatrix) else system_text(expected)
     total = " + ".join(f"{form_of(term)}_value({term.name}, {point!r})" for term in terms)
-    return Judgement(
-        verdict,
-        reason,
-        f"{shown}\n{where}{array_text(wanted[at])}",
-        "\n".join([*(system_text(term.value) for term in terms), where + array_text(value)]),
-        error,
-        halfway(total, wanted[at], value),
-        evidence=Systems(expected, tuple(term.value for term in terms)),
+    judgement = graded.judgement(
+        f"{expected_text(expected)}\n{where}{array_text(wanted)}",
+        "\n".join([*(system_text(term.value) for term in terms), where + array_text(found)]),
+        halfway(total, wanted, found),
     )
+    return replace(judgement, evidence=Systems(expected, tuple(term.value for term in terms)))
+
+
+def _compared(terms: Sequence[Data], measure: Yardstick) -> tuple[Grade, Array, Array]:
+    """The grade, and the expected and the observed values.
+
+    Floating point is enough to see that an answer is close. Only exact values convict.
+    """
+    expected, points, slack, _ = measure
+    is_dear = any(map(_is_large, (expected, *terms)))
+    if isinstance(expected, StateSpace) and is_dear:
+        wanted = rounded_values(expected, points)
+    else:
+        wanted = exact_values(expected, points)
+    found = np.sum([rounded_values(term, points) for term in terms], axis=0)
+    is_far = ~(
+        norms(found - wanted) <= _CLEARLY * precision().rounding * np.nan_to_num(slack, nan=np.inf)
+    )
+    if not is_far.any() and misses(found, wanted).max() <= VISIBLE:
+        return Grade(Verdict.PASS, "", 0.0, 0.0, 0), wanted, found
+    if isinstance(expected, TransferMatrix) and isinstance(terms[0], TransferCoefficients):
+        # Even the exact result loses this much once it is written down.
+        slack = slack + storage_slack(TransferCoefficients.of(expected), points)
+    stored = np.sum([storage_slack(term, points) for term in terms], axis=0)
+    # Where a plain realization exists, a basis that visibly spoils the answer is a fault.
+    has_free_basis = all(isinstance(x, StateSpace) for x in (expected, *terms))
+    is_sure = np.full(len(points), any(order(x) > _LARGEST_EXACT_ORDER for x in terms))
+    unsure = np.flatnonzero(~is_sure & (not is_dear))
+    while True:
+        if len(unsure):
+            found[unsure] = np.sum([exact_values(x, points[unsure]) for x in terms], axis=0)
+            if is_dear:
+                wanted[unsure] = exact_values(expected, points[unsure])
+            is_sure[unsure] = True
+        seen = misses(found, wanted)
+        credit = np.where(has_free_basis & (seen > VISIBLE), 0, stored)
+        graded = grade(norms(found - wanted), seen, slack, credit)
+        if is_sure[graded.at] or not graded.verdict.fails(strict=True):
+            return graded, wanted, found
+        unsure = np.array([graded.at])
+
+
+def expected_text(expected: Data | TransferMatrix) -> str:
+    """As an exact transfer matrix if that is readable, and otherwise in decimals."""
+    if isinstance(expected, TransferMatrix):
+        written: Data = TransferCoefficients.of(expected)
+    else:
+        written = expected
+    if order(written) > LARGE:
+        return system_text(written)
+    plant = expected.transfer_matrix()
+    polys = plant.matrix.denominator, *(x for row in plant.matrix.numerator.tolist() for x in row)
+    is_readable = is_short(x for poly in polys for x in poly.coefficients())
+    return str(plant) if is_readable else system_text(written)
+
+
+def is_near_pole(system: Data, point: complex) -> bool:
+    """Whether rounding alone can put a pole of the data there."""
+    return not np.isfinite(Response.of(system, np.array([point])).slack).all()
 
 
 def judge_value(answer: Answer[Array], system: Data, point: complex) -> Judgement:
-    points = np.array([point])
-    wanted, slack = exact_values(system, points)[0], Response.of(system, points).slack
-    require_finite(answer.name, answer.value, array_text(wanted))
-    verdict, reason, error, _ = grade(
-        norms(answer.value - wanted)[None], norms(wanted)[None], slack
-    )
-    if verdict is Verdict.PASS:
+    points, found = np.array([point]), answer.value
+    wanted, slack = exact_values(system, points), Response.of(system, points).slack
+    if np.isfinite(slack).all():
+        require_finite(answer.name, found, wanted[0])
+    graded = grade(norms(found - wanted), misses(found[None], wanted), slack)
+    if not np.isfinite(found).all():
+        graded = graded._replace(verdict=Verdict.ILL_POSED, reason="near-pole")
+    if graded.verdict is Verdict.PASS:
         return PASSED
-    probe = matrix_probe(answer.name, wanted, answer.value)
-    return Judgement(verdict, reason, array_text(wanted), array_text(answer.value), error, probe)
+    probe = matrix_probe(answer.name, wanted[0], found)
+    return graded.judgement(array_text(wanted[0]), array_text(found), probe)
 
 
 def halfway(expression: str, wanted: Array, found: Array) -> Probe:

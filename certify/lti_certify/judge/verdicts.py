@@ -1,22 +1,20 @@
-"""The six verdicts, and the two thresholds that separate them."""
+"""The six verdicts, and what separates them."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from lti_certify.judge.evidence import Evidence
+from lti_certify.judge.precision import precision
 
-# Relative perturbations of the data. The first is what rounding explains: about 45,000 units of
-# binary64 roundoff. The second is how far a "nearby" system may be.
-ROUNDING = 1e-11
-NEARBY = 1e-5
-# An answer this far from the exact one confirms nothing, even if rounding explains it.
-UNINFORMATIVE = 1e-3
+# A relative error that an engineer would see. It is wrong unless rounding explains it, and then
+# it confirms nothing.
+VISIBLE = 1e-3
 
 
 class Verdict(StrEnum):
@@ -35,31 +33,17 @@ class Verdict(StrEnum):
         return self not in (Verdict.ILL_POSED, Verdict.UNSUPPORTED)
 
 
-class Distance(NamedTuple):
-    """How far the data must move to explain an answer, by two yardsticks.
+def verdict_at(distance: float, is_visible: bool = False) -> Verdict:
+    """For an answer that is right once the data has moved this far, relative to its size."""
+    if distance <= precision().rounding:
+        return Verdict.PASS
+    return Verdict.WRONG if is_visible or distance > precision().nearby else Verdict.INACCURATE
 
-    `balanced` does not depend on the units of time and gain. `raw` takes the numbers as given,
-    which is all that a backward-stable method without balancing promises.
-    """
 
-    balanced: float
-    raw: float
-
-    @staticmethod
-    def largest(distances: Iterable[Distance]) -> Distance:
-        pairs = [Distance(0.0, 0.0), *distances]
-        return Distance(max(d.balanced for d in pairs), max(d.raw for d in pairs))
-
-    def verdict(self) -> Verdict:
-        near, rounding = self.balanced <= NEARBY, min(self) <= ROUNDING
-        if near and rounding:
-            return Verdict.PASS
-        return Verdict.INACCURATE if near or rounding else Verdict.WRONG
-
-    def verdict_on_degeneracy(self) -> Verdict:
-        """For an answer that claims a degeneracy which only a system this far away has."""
-        verdict = self.verdict()
-        return Verdict.ILL_POSED if verdict is Verdict.PASS else verdict
+def verdict_on_degeneracy(distance: float, is_visible: bool = False) -> Verdict:
+    """For an answer that claims a degeneracy which only a system this far away has."""
+    verdict = verdict_at(distance, is_visible)
+    return Verdict.ILL_POSED if verdict is Verdict.PASS else verdict
 
 
 @dataclass(frozen=True)
@@ -87,6 +71,10 @@ class Judgement:
     # Tells apart faults that share a reason, such as two places that raise ValueError.
     site: str = ""
     evidence: Evidence | None = field(default=None, compare=False)
+    # The relative error that a user would see; `error` is the backward one.
+    miss: float | None = None
+    # For an answer that puts a pole on the boundary: how far from it the nearest pole is.
+    margin: float | None = None
 
     def because(self, verdict: Verdict, reason: str, error: float | None = None) -> Judgement:
         return replace(self, verdict=verdict, reason=reason, error=error)

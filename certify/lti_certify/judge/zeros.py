@@ -7,10 +7,11 @@ import numpy as np
 from lti_certify.judge import patterns
 from lti_certify.judge.degeneracy import amplifies_either_way
 from lti_certify.judge.floats import Array, Data, norm, quadruple, quotient, singular_values, vector
+from lti_certify.judge.points import modes, roots_of
 from lti_certify.judge.poles import TransferPoles
 from lti_certify.judge.roots import RootProblem
-from lti_certify.judge.sensitivity import Response, envelope
-from lti_certify.judge.verdicts import Distance, Verdict
+from lti_certify.judge.sensitivity import Response, polynomial_condition, unit_of
+from lti_certify.judge.verdicts import Verdict, verdict_at
 from lti_oracle import StateSpace, TransferCoefficients
 
 _MISSED = Verdict.INACCURATE, "missed-degeneracy"
@@ -25,41 +26,34 @@ class InvariantZeros(RootProblem):
 
     def __init__(self, system: StateSpace) -> None:
         self.system, self.exact = system, system.zero_polynomial()
-        self.landmarks = [system.pole_polynomial()]
-        self.rank = system.nstates + system.transfer_matrix().normal_rank()
+        self.landmarks, self.discrete = modes(system), bool(system.dt)
+        self.rank = system.nstates + system._normal_rank()
         A, B, C, D = quadruple(system)
         a, b, c, d = (norm(part) for part in (A, B, C, D))
         # Scaling the inputs or the outputs moves no zero.
-        a = a or (b * c / d if b * c * d else 1.0)
+        a = max(a, self.discrete) or (b * c / d if b * c * d else 1.0)
         into, out = a / (b or a), a / (c or a)
         damping = math.sqrt(max(1.0, into * out * d / a))
         into, out = into / damping, out / damping
-        self.matrices = [
-            np.block([[A, into * B], [out * C, into * out * D]]),
-            np.block([[A, B], [C, D]]),
-        ]
-        self.identity = np.zeros_like(self.matrices[0])
+        self.matrix = np.block([[A, into * B], [out * C, into * out * D]])
+        self.identity = np.zeros_like(self.matrix)
         self.identity[: len(A), : len(A)] = np.eye(len(A))
 
     def _conditions(self, points: Array) -> Array:
-        """By yardstick and point, the pencil's size over each of its nonzero singular values."""
-        shift = points[:, None, None] * self.identity
-        return np.array(
-            [
-                ((norm(matrix) or 1) + abs(points[:, None]))
-                / singular_values(matrix - shift)[:, : self.rank]
-                for matrix in self.matrices
-            ]
+        """At each point, the pencil's size over each of its nonzero singular values."""
+        values = singular_values(self.matrix - points[:, None, None] * self.identity)
+        return np.asarray(
+            ((norm(self.matrix) or 1) + abs(points[:, None])) / values[:, : self.rank]
         )
 
     def residuals(self, places: Array) -> Array:
-        return np.asarray(1 / self._conditions(places).max(axis=2, initial=0))
+        return np.asarray(1 / self._conditions(places).max(axis=1, initial=0))
 
     def slack(self, points: Array) -> Array:
-        return np.asarray(self._conditions(points).sum(axis=2))
+        return np.asarray(self._conditions(points).sum(axis=1))
 
-    def excuse(self, missing: int, surplus: int, residual: Distance) -> tuple[Verdict, str] | None:
-        pattern = abs(self.matrices[1]) + self.identity
+    def excuse(self, missing: int, surplus: int, residual: float) -> tuple[Verdict, str] | None:
+        pattern = abs(self.matrix) + self.identity
         if self.rank == max(pattern.shape):
             return None
         # Next to a pencil that has lost rank are pencils with zeros anywhere.
@@ -67,7 +61,7 @@ class InvariantZeros(RootProblem):
             return _MISSED
         if self.rank < min(pattern.shape) and amplifies_either_way(self.system):
             return _MISSED
-        if residual.verdict() is Verdict.WRONG:
+        if verdict_at(residual) is Verdict.WRONG:
             return None
         if not missing:
             return Verdict.INACCURATE, "nearby-zero"
@@ -82,26 +76,26 @@ class TransmissionZeros(RootProblem):
         self.written, self.plant = written, written.transfer_matrix()
         self.exact, self.rank = self.plant.zero_polynomial(), self.plant.normal_rank()
         self.poles = TransferPoles(written, self.plant, self.plant.pole_polynomial())
-        self.landmarks = [self.poles.exact]
+        self.landmarks, self.discrete = roots_of([self.poles.exact]), bool(written.dt)
 
     def _conditions(self, points: Array) -> Array:
         """As for invariant zeros, with the zero polynomial itself as one more way to find them."""
         response, poly = Response.of(self.written, points), vector(self.exact)
         values = singular_values(response.values)[:, : self.rank]
-        direct = envelope(poly, points, self.poles.unit) / abs(np.polyval(poly, points))
-        return np.concatenate([response.slack[:, :, None] / values, direct[:, :, None]], axis=2)
+        direct = polynomial_condition(poly, points, max(self.poles.unit, unit_of(self.written)))
+        return np.column_stack([response.slack[:, None] / values, direct])
 
     def residuals(self, places: Array) -> Array:
-        return quotient(1, self._conditions(places).max(axis=2))
+        return quotient(1, self._conditions(places).max(axis=1))
 
     def slack(self, points: Array) -> Array:
-        return np.asarray(self._conditions(points).sum(axis=2) + self.poles.slack(points))
+        return np.asarray(self._conditions(points).sum(axis=1) + self.poles.slack(points))
 
-    def excuse(self, missing: int, surplus: int, residual: Distance) -> tuple[Verdict, str] | None:
+    def excuse(self, missing: int, surplus: int, residual: float) -> tuple[Verdict, str] | None:
         pattern = np.array([[bool(entry) for entry in row] for row in self.written.num.tolist()])
         if self.rank < patterns.pattern_rank(pattern):
             return _MISSED
-        if residual.verdict() is Verdict.WRONG:
+        if verdict_at(residual) is Verdict.WRONG:
             return None
         # Only a plant that is square once its zero rows and columns go has zeros that persist.
         if self.rank < max(pattern.any(axis=0).sum(), pattern.any(axis=1).sum()):

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from lti_certify.judge import algebra
 from lti_certify.judge.expectations import Exactly, Expectation
+from lti_certify.judge.floats import LARGE
 from lti_certify.judge.verdicts import Judgement
-from lti_certify.operations import cases, hypotheses
+from lti_certify.operations import cases, hypotheses, improper, scope
 from lti_certify.operations.check import Case, Check
 from lti_certify.operations.session import Session
 from lti_oracle import PolyMatrix
@@ -24,7 +25,7 @@ def _matrices(rows: int, columns: int) -> st.SearchStrategy[PolyMatrix]:
 
 @st.composite
 def _squares(draw: st.DrawFn) -> Case:
-    size = between(draw, 1, cases.MAX_CHANNELS)
+    size = between(draw, 1, scope.MAX_CHANNELS)
     return (draw(_matrices(size, size)),)
 
 
@@ -90,6 +91,8 @@ CHECKS = [
         cases.singles("tf"),
         algebra.judge_right_fraction,
         "The result is a right coprime (N, D) with G = N D⁻¹.",
+        improper=improper.singles(),
+        max_order=LARGE,
     ),
     _check(
         "stability_indices",
@@ -101,5 +104,6 @@ CHECKS = [
             hypotheses.has_stability_indices(system) and hypotheses.has_rational_split(system)
         ),
         expect=lambda system: Expectation(Exactly(system.transfer_matrix().stability_indices())),
+        max_order=LARGE,
     ),
 ]

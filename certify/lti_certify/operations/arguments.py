@@ -10,7 +10,8 @@ from lti_certify.targets import wire
 from lti_oracle import Matrix, Poly, PolyMatrix, StateSpace, TransferCoefficients
 
 # "integer" makes integer arrays of the whole ones, and leaves the others as floats.
-Numbers: TypeAlias = Literal["float", "integer", "exact"]
+# "column-major" is floats in another memory layout, which the worker arranges.
+Numbers: TypeAlias = Literal["float", "integer", "exact", "column-major"]
 
 
 def plain(value: Any, numbers: Numbers) -> Any:

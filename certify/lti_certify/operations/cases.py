@@ -1,4 +1,4 @@
-"""Strategies for the systems that operations take, in either form."""
+"""Small systems with planted structure, as the operations take them, in either form."""
 
 from fractions import Fraction
 from functools import lru_cache
@@ -7,16 +7,16 @@ from typing import Any
 from hypothesis import strategies as st
 
 from lti_certify.judge.floats import Data, rounded
+from lti_certify.operations import scope
 from lti_certify.operations.check import Case
 from lti_certify.operations.scaling import in_time_unit, rescaled
+from lti_certify.targets.domain import Domain
 from lti_oracle import Matrix, StateSpace, TransferCoefficients, TransferMatrix
 from lti_strategies import plants, state_space_systems, transfer_coefficients
 from lti_strategies.draws import SMALL, Shapes, between, numbers, one_in, table, time_bases
 from lti_strategies.feedback import realized_loops
 
 MAX_STATES = 8
-MAX_CHANNELS = 4
-SHAPES = Shapes.within(1, MAX_CHANNELS, 1, MAX_CHANNELS)
 
 # State matrices with all eigenvalues on the boundary: in continuous time, and in discrete time.
 _MARGINAL = (
@@ -43,14 +43,27 @@ def static_gain(form: str, gain: Matrix, dt: Fraction) -> Data:
 
 def written(draw: st.DrawFn, form: str, system: Any, lowest_terms: bool = False) -> Data:
     if form == "ss":
-        return rounded(system)
+        realized: StateSpace = system
+        return rounded(realized)
     return rounded(draw(transfer_coefficients(system.transfer_matrix(), lowest_terms=lowest_terms)))
 
 
-@lru_cache(maxsize=4096)
 def systems(form: str, max_states: int, shape: tuple[int, int], **options: Any) -> Any:
+    """The public strategy with these options, and with those of the target's domain."""
+    return _systems(form, max_states, shape, scope.domain(), **options)
+
+
+@lru_cache(maxsize=4096)
+def _systems(form: str, most: int, shape: tuple[int, int], within: Domain, **options: Any) -> Any:
+    states = within.span("states", options.pop("min_states", 0), most)
+    options |= within.demands()
+    if within.dt and options.get("dt") is None:
+        options["dt"] = st.sampled_from(within.dt)
+    if form == "tf":
+        options.pop("minimal", None)
     return (state_space_systems if form == "ss" else plants)(
-        max_states=max_states,
+        min_states=states[0],
+        max_states=states[-1],
         min_outputs=shape[0],
         max_outputs=shape[0],
         min_inputs=shape[1],
@@ -117,7 +130,7 @@ def one_system(draw: st.DrawFn, form: str, shape: tuple[int, int], **options: An
 
 @st.composite
 def singles(draw: st.DrawFn, /, form: str, lowest_terms: bool = False, **options: Any) -> Case:
-    system = one_system(draw, form, SHAPES.draw(draw), **options)
+    system = one_system(draw, form, scope.shape(draw), **options)
     return (written(draw, form, system, lowest_terms),)
 
 
@@ -126,10 +139,10 @@ def with_special_zeros(draw: st.DrawFn, form: str, lowest_terms: bool = False) -
     """More often than other checks need: a fast zero, one at the origin, or a loss of rank."""
     kind = between(draw, 0, 8)
     if kind == 8:
-        plain = _with_washout(draw(systems(form, MAX_STATES // 2, SHAPES.draw(draw), dt=0)))
+        plain = _with_washout(draw(systems(form, MAX_STATES // 2, scope.shape(draw), dt=0)))
         system = in_time_unit(plain, Fraction(2) ** numbers(draw, 1, (8, 12))[0])
     elif kind == 6:
-        system = _with_washout(draw(systems(form, MAX_STATES - 1, SHAPES.draw(draw))), True)
+        system = _with_washout(draw(systems(form, MAX_STATES - 1, scope.shape(draw))), True)
     elif kind == 7:
         size = between(draw, 2, 3)
         narrow = _blackboard(draw, (size, size - 1), None)
@@ -148,7 +161,7 @@ def around_the_boundary(
     kind = between(draw, 0, 2)
     if kind != 1:
         return draw(singles(form, lowest_terms, stable=not kind, dt=dt))
-    outputs, inputs = shape = SHAPES.draw(draw)
+    outputs, inputs = shape = scope.shape(draw)
     stable = draw(systems("ss", MAX_STATES - 2, shape, stable=True, dt=dt))
     A = numbers(draw, 1, _MARGINAL[bool(stable.dt)])[0]
     weights = (1, 0, 0, -1, 2) if max(shape) > 1 else SMALL[1:]
@@ -176,18 +189,18 @@ def _partner(
 
 @st.composite
 def chains(draw: st.DrawFn, form: str, longest: int) -> Case:
-    length, shape = between(draw, 2, longest), SHAPES.draw(draw)
+    length, shape = between(draw, 2, longest), scope.shape(draw)
     chain = [draw(_operand(form, 12 // length, shape))]
     for _ in range(length - 1):
         same = shape[0] == shape[1] and (shape[0] == 1 or one_in(draw, 2))
-        outputs = shape[0] if same else between(draw, 1, MAX_CHANNELS)
+        outputs = shape[0] if same else between(draw, 1, scope.MAX_CHANNELS)
         chain.append(_partner(draw, form, chain[-1], (outputs, chain[-1].noutputs), 12 // length))
     return tuple(written(draw, form, system) for system in rescaled(draw, *chain))
 
 
 @st.composite
 def sums(draw: st.DrawFn, form: str) -> Case:
-    first = draw(_operand(form, 6, SHAPES.draw(draw)))
+    first = draw(_operand(form, 6, scope.shape(draw)))
     second = _partner(draw, form, first, first.shape, 6)
     return tuple(written(draw, form, system) for system in rescaled(draw, first, second))
 
@@ -200,7 +213,11 @@ def _unity_feedback(draw: st.DrawFn, form: str, size: int) -> Case:
 
 @st.composite
 def loops(draw: st.DrawFn, form: str, minimal: bool = False) -> Case:
-    shape = SHAPES.draw(draw)
+    shape = scope.shape(draw)
+    if scope.domain() and not one_in(draw, 4):
+        forward = draw(_operand(form, 5, shape))
+        back = _partner(draw, form, forward, shape[::-1], 5)
+        return tuple(written(draw, form, path, minimal) for path in (forward, back))
     if not minimal and one_in(draw, 4):
         return _unity_feedback(draw, form, shape[0])
     paths = draw(realized_loops(Shapes((shape,)), _order_of_operand(form, shape, 5)))

@@ -9,9 +9,9 @@ from lti_certify.judge.degeneracy import amplifies_either_way
 from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.floats import Data
 from lti_certify.judge.ranks import judge_order, judge_relative_degrees
-from lti_certify.judge.values import Yardstick, judge_system, yardstick
+from lti_certify.judge.values import Yardstick, judge_by, same_system
 from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
-from lti_certify.operations import cases
+from lti_certify.operations import cases, improper, physical
 from lti_certify.operations.check import FORMS, Case, Check
 from lti_certify.operations.session import Session
 from lti_certify.targets.offer import Offer
@@ -25,17 +25,27 @@ def _check(
 
     def judge(session: Session, system: Data) -> Judgement:
         answer = session.system(name, result, system.shape, system)
-        values = judge_system([answer], system.transfer_matrix(), [system])
+        values = judge_by([answer], same_system(system, result))
         return judge_structure(answer, system) if values.verdict is Verdict.PASS else values
 
     def expect(system: Data) -> Expectation:
-        measure = yardstick(system.transfer_matrix(), [system])
+        measure = same_system(system, result)
         return _least(measure, system) if judge_structure is judge_order else Expectation(measure)
 
     def strategy(offer: Offer) -> SearchStrategy[Case]:
         return cases.singles(form)
 
-    return Check(name, (name,), {"system": form}, strategy, judge, statement, expect=expect)
+    return Check(
+        name,
+        (name,),
+        {"system": form},
+        strategy,
+        judge,
+        statement,
+        expect=expect,
+        physical=lambda offer: physical.singles(form),
+        improper=improper.singles() if form == result == "tf" else None,
+    )
 
 
 def _least(measure: Yardstick, system: Data) -> Expectation:

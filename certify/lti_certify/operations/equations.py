@@ -1,18 +1,20 @@
 """`lyap`, `dlyap`, `place` and `lqr`."""
 
+import cmath
 from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
+from hypothesis import assume
 from hypothesis import strategies as st
 
 from lti_certify.judge import equations
 from lti_certify.judge.answers import read_matrix
 from lti_certify.judge.degeneracy import distance_to_unreachable
-from lti_certify.judge.floats import array, norm, rounded
-from lti_certify.judge.sensitivity import roots_of
-from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
-from lti_certify.operations import cases
+from lti_certify.judge.floats import LARGE, array, norm, rounded
+from lti_certify.judge.points import modes
+from lti_certify.judge.verdicts import PASSED, Judgement, Verdict, verdict_on_degeneracy
+from lti_certify.operations import cases, physical, scope
 from lti_certify.operations.check import Case, Check
 from lti_certify.operations.scaling import rescaled
 from lti_certify.operations.session import Session, refusal
@@ -23,6 +25,9 @@ from lti_oracle.algebra.poly import product
 from lti_oracle.systems import regulator
 from lti_oracle.systems.base import default_region
 from lti_strategies.draws import SPARSE, between, numbers, one_in, table
+from lti_strategies.physical.design import weights_for
+from lti_strategies.physical.timing import rates
+from lti_strategies.quantities import decimal, shortened
 
 Poles = tuple[complex, ...]
 
@@ -35,7 +40,7 @@ def _gram(draw: st.DrawFn, size: int) -> Matrix:
 
 
 def _dynamic(draw: st.DrawFn, max_states: int, **options: object) -> StateSpace:
-    shape = cases.SHAPES.draw(draw)
+    shape = scope.shape(draw)
     system = rounded(
         rescaled(draw, draw(cases.systems("ss", max_states, shape, min_states=1, **options)))[0]
     )
@@ -55,14 +60,36 @@ def _lyapunov_cases(draw: st.DrawFn, discrete: bool) -> Case:
     return A, _gram(draw, size) + Matrix.identity(size) * int(not one_in(draw, 3))
 
 
+@st.composite
+def _physical_lyapunov(draw: st.DrawFn, discrete: bool) -> Case:
+    """A Gramian, or the certificate of stability that Q = I gives."""
+    (system,) = physical.in_time_base(draw, physical.plant(draw, stable=True), discrete=discrete)
+    assume(bool(system.dt) == discrete)
+    options = list(_lyapunov_around(system))
+    return options[between(draw, 0, len(options) - 1)]
+
+
+def _lyapunov_around(system: StateSpace) -> Iterator[Case]:
+    yield system.A, Matrix.identity(system.nstates)
+    for x in (system, system.transpose())[: 2 if system.nstates <= LARGE else 1]:
+        yield x.A, x.B @ x.B.transpose()
+
+
+def _unforced(A: Matrix, dt: int = 0) -> StateSpace:
+    size = A.shape[0]
+    return StateSpace(A, Matrix.zeros(size, 1), Matrix.zeros(1, size), dt=dt)
+
+
 def _lyapunov_check(name: str, discrete: bool, equation: str) -> Check:
     def accepts(A: Matrix, Q: Matrix) -> bool:
         fits = A.shape == Q.shape != (0, 0) and Q.transpose() == Q
         return fits and has_unique_solution(A, discrete)
 
     def judge(session: Session, A: Matrix, Q: Matrix) -> Judgement:
-        answer = read_matrix(session.call(name, A, Q), A.shape)
-        return equations.judge_lyapunov(answer, A, Q, discrete)
+        answer = session.call_or_error(name, A, Q)
+        if isinstance(answer.value, Refusal):
+            return equations.judge_refused_lyapunov(refusal(name, answer.value), A, discrete)
+        return equations.judge_lyapunov(read_matrix(answer, A.shape), A, Q, discrete)
 
     return Check(
         name,
@@ -72,15 +99,16 @@ def _lyapunov_check(name: str, discrete: bool, equation: str) -> Check:
         judge,
         f"The result is the X with {equation}.",
         accepts,
-        around=lambda x: [(x.A, Matrix.identity(x.nstates))] * (bool(x.dt) == discrete),
-        max_order=20,
+        around=lambda x: _lyapunov_around(x) if bool(x.dt) == discrete else (),
+        physical=lambda offer: _physical_lyapunov(discrete),
+        subject=lambda A, Q: _unforced(A, int(discrete)),
         expect=lambda A, Q: equations.expect_lyapunov(A, Q, discrete),
     )
 
 
 def _unit_of(A: Matrix) -> float:
     """A power of two near the spectral radius if that is far from 1, so poles can suit A."""
-    radius = abs(roots_of([A.characteristic_polynomial()])).max() or norm(array(A)) or 1
+    radius = abs(modes(_unforced(A))).max() or norm(array(A)) or 1
     return 1.0 if 1 / 16 < radius < 16 else float(2 ** np.round(np.log2(radius)))
 
 
@@ -98,6 +126,40 @@ def _placement_cases(draw: st.DrawFn) -> Case:
         poles[-1] = poles[0]
     unit = _unit_of(system.A)
     return system.A, system.B, tuple(pole * unit for pole in poles)
+
+
+@st.composite
+def _physical_placement(draw: st.DrawFn) -> Case:
+    plant = physical.plant(draw, most=6)
+    exact: StateSpace = physical.in_time_base(draw, plant)[0]
+    system = rounded(exact)
+    assume(system.controllable_rank() == system.nstates)
+    return system.A, system.B, _faster_poles(system, decimal(draw, 1, 5), between(draw, 0, 2))
+
+
+def _faster_poles(system: StateSpace, speedup: Fraction, style: int) -> Poles:
+    """Each mode made faster and well damped; or all in a row, or in pairs, near the middle one."""
+    speeds, size = rates(system), system.nstates
+    places = modes(system)
+    own = abs(np.log(places + 1e-300) / float(system.dt) if system.dt else places)
+    own = np.sort(np.clip(own, float(speeds.slowest), float(speeds.fastest)))
+    bases = own if style == 0 else [own[(size - 1) // 2]] * size
+    wanted = [-float(shortened(x * speedup) * (1 + Fraction(k, 5))) for k, x in enumerate(bases)]
+    poles = list(map(complex, wanted))
+    for k in range(0, size - 1, 2) if style != 1 else ():
+        if style == 2 or wanted[k + 1] > 2 * wanted[k]:
+            poles[k : k + 2] = complex(wanted[k], wanted[k]), complex(wanted[k], -wanted[k])
+    if not system.dt:
+        return tuple(poles)
+    # No loop is designed to be much faster than its own sampling.
+    period = min(float(system.dt), 2 / max(map(abs, poles)))
+    return tuple(cmath.exp(pole * period) for pole in poles)
+
+
+def _driven(A: Matrix, B: Matrix, poles: Poles) -> StateSpace:
+    """The call has no time base. It counts as discrete if the poles are stable only there."""
+    discrete = all(abs(pole) < 1 for pole in poles) and any(pole.real >= 0 for pole in poles)
+    return StateSpace(A, B, Matrix.zeros(1, A.shape[0]), dt=int(discrete))
 
 
 def _polynomial(poles: Poles) -> Poly:
@@ -120,17 +182,19 @@ def _place(session: Session, A: Matrix, B: Matrix, poles: Poles) -> Judgement:
         )
     if refused:
         # A pair next to an unreachable one may be refused, since no method can tell them apart.
-        verdict = distance_to_unreachable(array(A), array(B), 1).verdict_on_degeneracy()
+        verdict = verdict_on_degeneracy(distance_to_unreachable(array(A), array(B), 1))
         crash = refusal("place", answer.value)
         return crash if verdict is Verdict.WRONG else crash.because(verdict, "invented-degeneracy")
     gain = read_matrix(answer, B.shape[::-1])
-    return equations.judge_placement(gain, A, B, np.array(poles), wanted)
+    return equations.judge_placement(gain, A, B, np.array(poles), wanted, _driven(A, B, poles).dt)
 
 
 def _placement_around(system: StateSpace) -> Iterator[Case]:
     if system.nstates:
         unit = _unit_of(system.A)
         yield system.A, system.B, tuple(complex(-unit * (k + 1)) for k in range(system.nstates))
+        for style in range(3 if system.nstates <= LARGE else 0):
+            yield system.A, system.B, _faster_poles(system, Fraction(2), style)
 
 
 def _has_optimum(system: StateSpace, Q: Matrix, R: Matrix) -> bool:
@@ -155,6 +219,17 @@ def _regulator_cases(draw: st.DrawFn) -> Case:
     return system, Q, R * numbers(draw, 1, (1, 1, 2, 0.25, 16))[0]
 
 
+@st.composite
+def _physical_regulators(draw: st.DrawFn) -> Case:
+    (system,) = physical.in_time_base(draw, physical.plant(draw, most=6))
+    return system, *weights_for(draw, system)
+
+
+def _regulators_around(system: StateSpace) -> Iterator[Case]:
+    Q, R = Matrix.identity(system.nstates), Matrix.identity(system.ninputs)
+    return ((system, Q, R * effort) for effort in (1, 100))
+
+
 def _lqr(session: Session, system: StateSpace, Q: Matrix, R: Matrix) -> Judgement:
     answer = session.call_or_error("lqr", system, Q, R)
     if isinstance(answer.value, Refusal):
@@ -174,7 +249,10 @@ CHECKS = [
         "A − BK has the poles asked for. If no such K exists, the result is an error.",
         _can_ask,
         around=_placement_around,
-        max_order=12,
+        physical=lambda offer: _physical_placement(),
+        # Beyond this, placing every pole is too ill-conditioned to judge, and robust methods crawl.
+        most_states=LARGE,
+        subject=_driven,
     ),
     Check(
         "lqr",
@@ -184,7 +262,7 @@ CHECKS = [
         _lqr,
         "The result is the stabilizing gain that minimizes the cost xᵀQx + uᵀRu over all time.",
         _has_optimum,
-        around=lambda x: [(x, Matrix.identity(x.nstates), Matrix.identity(x.ninputs))],
-        max_order=12,
+        around=_regulators_around,
+        physical=lambda offer: _physical_regulators(),
     ),
 ]

@@ -3,6 +3,9 @@
 No point of evaluation is a pole of the data: libraries differ on what to return there.
 """
 
+import cmath
+from fractions import Fraction
+
 import numpy as np
 from hypothesis import strategies as st
 
@@ -14,17 +17,20 @@ from lti_certify.judge.dcgain import (
     values_at_rest,
 )
 from lti_certify.judge.expectations import LEEWAY, Expectation, Near
-from lti_certify.judge.floats import Data
-from lti_certify.judge.sensitivity import Response, written_poles
-from lti_certify.judge.values import exact_values, judge_value
-from lti_certify.judge.verdicts import NEARBY, Judgement
-from lti_certify.operations import cases
+from lti_certify.judge.floats import LARGE, Array, Data, order
+from lti_certify.judge.points import landmarks, written_poles
+from lti_certify.judge.precision import DOUBLE
+from lti_certify.judge.sensitivity import Response
+from lti_certify.judge.values import exact_values, is_near_pole, judge_value
+from lti_certify.judge.verdicts import Judgement
+from lti_certify.operations import cases, improper, physical
 from lti_certify.operations.check import FORMS, Case, Check
 from lti_certify.operations.session import Session
 from lti_oracle.algebra.poly import complex_value
 from lti_oracle.algebra.scalars import to_fmpq
 from lti_oracle.systems.base import rest_point
 from lti_strategies.draws import numbers, one_in
+from lti_strategies.quantities import decimal, shortened
 
 _PARTS = (0, 1, -1, 0, 2, -2, 0.5, -0.5, 0.75, 3, 1 / 64, 256)
 _GIVEN_POINTS = (0j, 1j, 1 + 0j, 0.5 + 0.75j, 0.125j, 8j)
@@ -47,14 +53,51 @@ def _cases(draw: st.DrawFn, form: str) -> Case:
     return system, point
 
 
+def _speeds(system: Data) -> Array:
+    """Of its modes: in rad/s, or in radians per sample."""
+    speeds = abs(landmarks(system) - bool(system.dt))
+    speeds = speeds[speeds > 1e-9 * speeds.max(initial=0)]
+    return speeds if len(speeds) else np.ones(1)
+
+
+def _at_frequency(system: Data, speed: Fraction) -> complex:
+    return cmath.rect(1, min(float(speed), 3)) if system.dt else 1j * float(speed)
+
+
+@st.composite
+def _near_its_dynamics(draw: st.DrawFn, systems: st.SearchStrategy[Case]) -> Case:
+    (system,) = draw(systems)
+    speeds = _speeds(system)
+    slowest, fastest = shortened(speeds.min()), shortened(speeds.max())
+    if one_in(draw, 4):
+        return system, _at_frequency(system, shortened(numbers(draw, 1, tuple(speeds))[0], 3))
+    return system, _at_frequency(system, decimal(draw, slowest / 100, fastest * 100))
+
+
+def _points_around(system: Data) -> list[Case]:
+    speeds = _speeds(system)
+    own = [_at_frequency(system, shortened(x, 3)) for x in (speeds.min(), speeds.max())]
+    return [
+        (system, point) for point in (*own, *_GIVEN_POINTS[: 6 if order(system) <= LARGE else 2])
+    ]
+
+
 def _evaluate(session: Session, system: Data, point: complex) -> Judgement:
-    answer = session.call(f"{form_of(system)}_evaluate", system, point)
+    answer = session.call(
+        f"{form_of(system)}_evaluate", system, point, may_refuse=lambda: is_near_pole(system, point)
+    )
     return judge_value(read_array(answer, system.shape), system, point)
+
+
+def may_lack_dcgain(system: Data) -> bool:
+    return has_pole_at_rest(system) or is_near_pole(system, rest_point(system.dt))
 
 
 def _dcgain(session: Session, system: Data) -> Judgement:
     singular = has_pole_at_rest(system)
-    answer = session.call(f"{form_of(system)}_dcgain", system, may_refuse=singular)
+    answer = session.call(
+        f"{form_of(system)}_dcgain", system, may_refuse=lambda: may_lack_dcgain(system)
+    )
     if answer.exact and not singular:
         return judge_exact_dcgain(read_matrix(answer, system.shape), system)
     return judge_dcgain(read_array(answer, system.shape), system)
@@ -72,7 +115,7 @@ def _expect_dcgain(system: Data) -> Expectation:
         return _expect_value(system, complex(rest_point(system.dt)))
     values = values_at_rest(system)
     size = abs(values[np.isfinite(values)]).max(initial=0) or 1
-    return Expectation(Near(values, np.full((2, 1), size * NEARBY / LEEWAY)), is_fragile=True)
+    return Expectation(Near(values, np.array([size * DOUBLE.nearby / LEEWAY])), is_fragile=True)
 
 
 def _checks(form: str) -> list[Check]:
@@ -86,8 +129,10 @@ def _checks(form: str) -> list[Check]:
             _evaluate,
             "The result is the value of the transfer matrix at the point.",
             accepts=_is_regular,
-            around=lambda system: [(system, point) for point in _GIVEN_POINTS],
+            around=_points_around,
             expect=_expect_value,
+            physical=lambda offer: _near_its_dynamics(physical.singles(form)),
+            improper=_near_its_dynamics(improper.singles()) if form == "tf" else None,
         ),
         Check(
             dcgain,
@@ -97,6 +142,8 @@ def _checks(form: str) -> list[Check]:
             _dcgain,
             "The result is the value at s = 0 or z = 1, infinite in the entries with a pole there.",
             expect=_expect_dcgain,
+            physical=lambda offer: physical.singles(form),
+            improper=improper.singles() if form == "tf" else None,
         ),
     ]
 

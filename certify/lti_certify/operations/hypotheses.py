@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from lti_certify.judge.floats import Data
+from lti_certify.judge.floats import Data, is_improper
 from lti_oracle import Matrix, OracleError, StateSpace
 from lti_oracle.systems.base import default_region
 
@@ -14,6 +14,8 @@ def same_time_base(systems: Sequence[Data]) -> bool:
 def is_well_posed(forward: Data, back: Data) -> bool:
     if not same_time_base((forward, back)) or forward.shape != back.shape[::-1]:
         return False
+    if is_improper(forward) or is_improper(back):
+        return is_defined(forward.transfer_matrix().feedback, back.transfer_matrix())
     through = feedthrough(back) @ feedthrough(forward)
     return (Matrix.identity(forward.shape[1]) + through).det() != 0
 

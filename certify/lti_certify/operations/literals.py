@@ -22,7 +22,7 @@ from lti_oracle.io import entries
 from lti_oracle.io.documents import to_document, written_in
 from lti_oracle.io.limits import Budget
 
-_MOST_SAMPLES = 1000
+_MOST_SAMPLES = 100_000
 
 
 def literal(value: Any) -> Any:
@@ -59,7 +59,7 @@ def read_case(check: Check, stored: Any) -> Case:
             cause = f"the key {error} is missing" if isinstance(error, KeyError) else error
             raise ValueError(f"{name}: {cause}") from None
     try:
-        if check.accepts(*case):
+        if check.admits(tuple(case)):
             return tuple(case)
     except (ArithmeticError, OracleError):
         pass
@@ -85,8 +85,6 @@ def _read(kind: str, stored: Any, is_polynomial: bool) -> Any:
             wanted = StateSpace if kind == "ss" else TransferCoefficients
             if 0 in system.shape or not isinstance(system, wanted):
                 raise ValueError(f"expected a system of the form {kind}, with inputs and outputs")
-            if kind == "tf" and not system.transfer_matrix().is_proper():
-                raise ValueError("the transfer matrix is improper")
             return system
         case "number":
             return _number(stored)

@@ -8,7 +8,7 @@ from lti_certify.judge import norms
 from lti_certify.judge.answers import read_number
 from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.verdicts import Judgement
-from lti_certify.operations import cases
+from lti_certify.operations import cases, physical
 from lti_certify.operations.check import Case, Check
 from lti_certify.operations.session import Session
 from lti_oracle import StateSpace
@@ -29,6 +29,11 @@ def _linf_cases(draw: st.DrawFn) -> Case:
     return draw(cases.singles("ss", stable=not one_in(draw, 3)))
 
 
+@st.composite
+def _physical_cases(draw: st.DrawFn) -> Case:
+    return draw(physical.singles("ss", stable=not one_in(draw, 8)))
+
+
 def _check(
     name: str,
     strategy: st.SearchStrategy[Case],
@@ -38,7 +43,7 @@ def _check(
     statement: str,
 ) -> Check:
     def judge(session: Session, system: StateSpace) -> Judgement:
-        answer = session.call(name, system, may_refuse=may_refuse(system))
+        answer = session.call(name, system, may_refuse=lambda: may_refuse(system))
         return judge_norm(read_number(answer), system)
 
     return Check(
@@ -48,8 +53,8 @@ def _check(
         lambda offer: strategy,
         judge,
         statement,
-        max_order=12,
         expect=expect,
+        physical=lambda offer: _physical_cases(),
     )
 
 
@@ -65,7 +70,7 @@ CHECKS = [
     _check(
         "linf_norm",
         _linf_cases(),
-        norms.has_boundary_mode,
+        norms.linf_may_be_refused,
         norms.judge_linf,
         norms.expect_linf,
         "The result is the peak of the largest singular value on the axis or the circle.",

@@ -15,7 +15,7 @@ from lti_certify.judge.roots import RootProblem, judge_roots
 from lti_certify.judge.stability import judge_stability
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.judge.zeros import zero_problem
-from lti_certify.operations import cases
+from lti_certify.operations import cases, improper, physical
 from lti_certify.operations.check import Case, Check
 from lti_certify.operations.hypotheses import has_plain_poles
 from lti_certify.operations.session import Session
@@ -69,6 +69,9 @@ def _check(
         statement,
         accepts=has_plain_poles,
         expect=_EXPECT[name[3:]],
+        physical=lambda offer: physical.singles(form),
+        # Libraries differ on whether a pole at infinity is stable.
+        improper=improper.singles(lowest_terms=True) if name in ("tf_poles", "tf_zeros") else None,
     )
 
 

@@ -7,7 +7,7 @@ from lti_certify.judge.answers import Answer, read_integers
 from lti_certify.judge.expectations import Exactly, Expectation, tolerates
 from lti_certify.judge.ranks import judge_indices, judge_rank
 from lti_certify.judge.verdicts import Judgement
-from lti_certify.operations import cases
+from lti_certify.operations import cases, physical
 from lti_certify.operations.check import Check
 from lti_certify.operations.session import Session
 from lti_oracle import StateSpace
@@ -52,7 +52,14 @@ def _check(
 ) -> Check:
     strategy = cases.singles("ss")
     return Check(
-        name, (name,), {"system": "ss"}, lambda _: strategy, judge, statement, expect=expect
+        name,
+        (name,),
+        {"system": "ss"},
+        lambda _: strategy,
+        judge,
+        statement,
+        expect=expect,
+        physical=lambda _: physical.singles("ss"),
     )
 
 

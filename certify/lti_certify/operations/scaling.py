@@ -8,7 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from lti_certify.judge.floats import Data, array, entries
-from lti_certify.judge.sensitivity import roots_of, written_poles
+from lti_certify.judge.points import modes
 from lti_oracle import Matrix, Poly, StateSpace
 from lti_oracle.systems.sampling import substitute
 from lti_strategies.draws import between, numbers
@@ -50,7 +50,7 @@ def rescaled(draw: st.DrawFn, *systems: Any, keep_gain: bool = False) -> list[An
 
 
 def scale_labels(system: Data) -> Iterator[str]:
-    speeds = abs(roots_of(written_poles(system)) - (1 if system.dt else 0))
+    speeds = abs(modes(system) - (1 if system.dt else 0))
     speeds = speeds[speeds > 0]
     if isinstance(system, StateSpace):
         parts = [array(part).ravel() for part in (system.A, system.B, system.C)]

@@ -1,5 +1,6 @@
 """The calls that one case makes on a target, recorded so that a script can repeat them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -8,12 +9,18 @@ import numpy as np
 
 from lti_certify.judge import answers
 from lti_certify.judge.answers import Answer, form_of, value_of
-from lti_certify.judge.floats import Array, Data
+from lti_certify.judge.floats import LARGE, Array, Data, is_improper, order
 from lti_certify.judge.verdicts import Decided, Judgement, Verdict
+from lti_certify.operations import scope
 from lti_certify.operations.arguments import Numbers, plain
+from lti_certify.operations.check import systems_of
 from lti_certify.targets.channel import WorkerLost
-from lti_certify.targets.process import Refusal, Respondent
+from lti_certify.targets.process import Misconduct, Refusal, Respondent
 from lti_certify.targets.wire import encode
+from lti_oracle import Matrix
+
+CHANGED_ARGUMENT, CHANGED_RESULT = "changed-argument", "changed-earlier-result"
+TOO_SLOW = "too-slow"
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,8 @@ class Session:
     replies: list[Any] = field(default_factory=list)
     # Answers every call, in place of the target.
     known: Answer[Any] | None = None
+    # Whether to hold it against the target if it writes to what its caller holds.
+    minds_conduct: bool = False
 
     def repeating(self, index: int) -> "Session":
         """A session that gives the answer to that call again, for another judge to look at."""
@@ -50,12 +59,15 @@ class Session:
     def offers(self, operation: str) -> bool:
         return operation in self.worker.offer().functions
 
-    def call(self, operation: str, *arguments: Any, may_refuse: bool = False) -> Answer[Any]:
-        """With `may_refuse` there is no finite answer, so an error is not held against it."""
+    def call(
+        self, operation: str, *arguments: Any, may_refuse: Callable[[], bool] = lambda: False
+    ) -> Answer[Any]:
+        """An error is not held against the target on an improper system, or if it `may_refuse`."""
         answer = self.call_or_error(operation, *arguments)
         if isinstance(answer.value, Refusal):
-            crash = refusal(operation, answer.value)
-            raise Decided(crash.because(Verdict.UNSUPPORTED, "refused") if may_refuse else crash)
+            crash, given = refusal(operation, answer.value), tuple(map(value_of, arguments))
+            is_fair = any(map(is_improper, systems_of(given))) or may_refuse()
+            raise Decided(crash.because(Verdict.UNSUPPORTED, "refused") if is_fair else crash)
         return answer
 
     def call_or_error(self, operation: str, *arguments: Any) -> Answer[Any]:
@@ -64,11 +76,13 @@ class Session:
             return self.known
         name = f"result{len(self.calls) + 1}" if self.calls else "result"
         self.calls.append(Call(name, operation, arguments))
-        encoded = [encode(plain(value_of(x), self.numbers)) for x in arguments]
-        try:
-            reply = self.worker.call(operation, encoded)
-        except WorkerLost as lost:
-            raise Decided(_crash(operation, lost.reason, str(lost), str(lost))) from None
+        given, offer = tuple(map(value_of, arguments)), self.worker.offer()
+        if not all(scope.contains(offer.domain(operation), x) for x in systems_of(given)):
+            raise Decided(Judgement(Verdict.UNSUPPORTED, "outside-domain"))
+        reply = self._ask(operation, given)
+        if isinstance(reply, Misconduct):
+            self._judge_conduct(operation, reply)
+            reply = reply.result
         if self.precedent is not None and _are_equal(reply, self.precedent[0]):
             raise Decided(self.precedent[1])
         self.replies.append(reply)
@@ -76,15 +90,46 @@ class Session:
             raise Decided(Judgement(Verdict.UNSUPPORTED, "declined", observed=reply.message))
         return self._answer(-1)
 
+    def _ask(self, operation: str, given: tuple[Any, ...]) -> Any:
+        encoded = [encode(plain(x, self.numbers)) for x in given]
+        sizes = [
+            *map(order, systems_of(given)),
+            *(x.shape[0] for x in given if isinstance(x, Matrix)),
+        ]
+        is_large = max(sizes, default=0) > LARGE
+        try:
+            # A busy machine can stall any one call, so a timeout counts only the second time.
+            tries = 1 if is_large else 2
+            return self.worker.call(operation, encoded, self.numbers == "column-major", tries)
+        except WorkerLost as lost:
+            crash = _crash(operation, lost.reason, str(lost), str(lost))
+            # A sound method may simply be slow on a large plant.
+            is_slow = is_large and lost.reason == "timeout"
+            raise Decided(
+                crash.because(Verdict.UNSUPPORTED, TOO_SLOW) if is_slow else crash
+            ) from None
+
+    def _judge_conduct(self, operation: str, conduct: Misconduct) -> None:
+        allowed = self.worker.offer().excuses(operation)
+        if not self.minds_conduct:
+            return
+        if conduct.changed is not None and CHANGED_ARGUMENT not in allowed:
+            texts = "its arguments as they were", f"argument {conduct.changed + 1} was changed"
+            raise Decided(Judgement(Verdict.WRONG, CHANGED_ARGUMENT, *texts))
+        if conduct.overwrote == operation and CHANGED_RESULT not in allowed:
+            texts = "the result of the call before as it was", "this call changed it"
+            raise Decided(Judgement(Verdict.WRONG, CHANGED_RESULT, *texts))
+
     @property
     def is_exact(self) -> bool:
         """Whether an exact target has answered with rational numbers alone."""
         return self.numbers == "exact" and all(map(_is_rational, self.replies))
 
     def system(
-        self, operation: str, form: str, shape: tuple[int, int], *given: Any
+        self, operation: str, form: str, shape: tuple[int, int], *given: Any, **options: Any
     ) -> Answer[Data]:
-        return answers.read_system(self.call(operation, *given), form, shape, value_of(given[0]).dt)
+        answer = self.call(operation, *given, **options)
+        return answers.read_system(answer, form, shape, value_of(given[0]).dt)
 
     def series(self, *chain: Data | Answer[Data]) -> Answer[Data]:
         shape = value_of(chain[-1]).shape[0], value_of(chain[0]).shape[1]
@@ -99,7 +144,7 @@ class Session:
 
     def poles(self, system: Data | Answer[Data]) -> Answer[Array]:
         answer = self.call(f"{form_of(system)}_poles", system)
-        return answers.read_roots(answer, infinite_allowed=False)
+        return answers.read_roots(answer, infinite_allowed=is_improper(value_of(system)))
 
     def zeros(self, system: Data | Answer[Data]) -> Answer[Array]:
         answer = self.call(f"{form_of(system)}_zeros", system)

@@ -15,8 +15,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         "--lti-examples",
         metavar="N",
         type=int,
-        default=defaults.EXAMPLES,
-        help=f"Distinct cases for each check (default {defaults.EXAMPLES}).",
+        help="Decided cases for each check "
+        f"(default {defaults.EXAMPLES}, and {defaults.CHAIN_EXAMPLES} for a law).",
     )
     add(
         "--lti-timeout",

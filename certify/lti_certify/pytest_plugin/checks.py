@@ -7,6 +7,7 @@ from typing import Any
 
 import pytest
 
+from lti_certify import defaults
 from lti_certify.engine.certify import require_runnable
 from lti_certify.engine.conclude import decided_before
 from lti_certify.engine.events import Settings, Status
@@ -28,11 +29,12 @@ def _settings(config: pytest.Config) -> Settings:
     settings = Settings(
         choose(given.lti_target, given.lti_command, given.lti_python, ()),
         given.lti_seed,
-        given.lti_examples,
+        defaults.EXAMPLES if given.lti_examples is None else given.lti_examples,
         given.lti_timeout,
         given.lti_strict,
         systems=load_systems(map(Path, given.lti_system or ())),
         baseline=None if given.lti_baseline is None else read_report(Path(given.lti_baseline)),
+        law_examples=given.lti_examples or defaults.CHAIN_EXAMPLES,
     )
     require_runnable(settings)
     return settings

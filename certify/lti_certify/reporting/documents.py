@@ -30,21 +30,31 @@ def _check(result: CheckResult) -> dict[str, Any]:
         "kinds": dict(sorted(result.kinds.items())),
         "largest": result.largest,
         "note": result.note,
+        "digits_lost": result.digits_lost,
         "cases": result.cases and result.cases._asdict(),
     }
 
 
+def _is_measured(error: float | None) -> bool:
+    return error is not None and math.isfinite(error)
+
+
+def _input(named: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: literal(value) for name, value in named.items()}
+
+
 def _finding(finding: Finding, repeats: int | None = None) -> dict[str, Any]:
     judgement = finding.judgement
-    measured = judgement.error is not None and math.isfinite(judgement.error)
     return {
         "check": finding.check,
         "operation": finding.operation,
         "verdict": judgement.verdict,
         "reason": judgement.reason,
         "site": judgement.site,
-        "error": judgement.error if measured else None,
-        "input": {name: literal(value) for name, value in finding.input.items()},
+        "error": judgement.error if _is_measured(judgement.error) else None,
+        "miss": judgement.miss if _is_measured(judgement.miss) else None,
+        "input": _input(finding.input),
+        "earlier": list(map(_input, finding.earlier)),
         "numbers": finding.numbers,
         "expected": judgement.expected,
         "observed": judgement.observed,
@@ -71,6 +81,10 @@ def certificate(run: RunFinished) -> dict[str, Any]:
         "versions": run.versions,
         "seed": settings.seed,
         "examples": settings.examples,
+        "law_examples": settings.law_examples or settings.examples,
+        "rules": settings.rules,
+        "precision": run.offer.precision,
+        "domain": run.offer.declared_domain,
         "strict": settings.strict,
         "timeout": settings.timeout,
         "systems": list(settings.systems),

@@ -6,11 +6,12 @@ from typing import Literal
 import numpy as np
 
 from lti_certify.engine.events import Finding
-from lti_certify.engine.simplify import systems_of
 from lti_certify.judge.evidence import Levels, Places, Samples, Systems
-from lti_certify.judge.floats import Array, Data, singular_values
-from lti_certify.judge.sensitivity import roots_of, rounded_values, written_poles
+from lti_certify.judge.floats import LARGE, Array, Data, order, singular_values
+from lti_certify.judge.points import landmarks, modes, roots_of
+from lti_certify.judge.sensitivity import rounded_values
 from lti_certify.operations.cases import exact
+from lti_certify.operations.check import systems_of
 from lti_oracle import Matrix, TransferCoefficients, TransferMatrix
 
 _FREQUENCIES = 160
@@ -49,13 +50,15 @@ def figure(finding: Finding) -> Figure | None:
                 return _steps(evidence)
             case Levels():
                 return _levels(evidence, given[0])
-    if given:
+    if any(order(system) > LARGE for system in given):
+        marks = ("poles", modes(given[0])), ("zeros not shown", np.zeros(0))
+    elif given:
         system = exact(given[0])
         zeros, poles = roots_of([system.zero_polynomial()]), roots_of([system.pole_polynomial()])
         marks = ("zeros", zeros), ("poles", poles)
     elif isinstance(A := finding.input.get("A"), Matrix):
-        wanted, modes = finding.input.get("poles", ()), roots_of([A.characteristic_polynomial()])
-        marks = ("poles asked for", np.array(wanted)), ("eigenvalues of A", modes)
+        wanted, own = finding.input.get("poles", ()), roots_of([A.characteristic_polynomial()])
+        marks = ("poles asked for", np.array(wanted)), ("eigenvalues of A", own)
     else:
         return None
     return _plane("The input", marks, discrete) if any(len(x) for _, x in marks) else None
@@ -73,9 +76,11 @@ def _plane(caption: str, marks: tuple[tuple[str, Array], ...], discrete: bool) -
 def _frequencies(system: Data) -> tuple[Array, Array]:
     """The frequencies, and the points of the axis or circle that they stand for."""
     if dt := system.dt:
-        omega = np.geomspace(1e-3, np.pi * 0.999, _FREQUENCIES) / float(dt)
+        slow = abs(landmarks(system) - 1)
+        lowest = min(1e-3, slow[slow > 1e-12].min(initial=1) / 47)
+        omega = np.geomspace(lowest, np.pi * 0.999, _FREQUENCIES) / float(dt)
         return omega, np.exp(1j * omega * float(dt))
-    rates = abs(roots_of(written_poles(system)))
+    rates = abs(landmarks(system))
     rates = rates[rates > 0] if rates.any() else np.ones(1)
     omega = np.geomspace(rates.min() / 47, rates.max() * 53, _FREQUENCIES)
     return omega, 1j * omega

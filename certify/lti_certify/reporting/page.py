@@ -40,5 +40,6 @@ def page(run: RunFinished, remarks: Sequence[tuple[str, str]] = ()) -> str:
         kinds=sorted(wording.kinds_tried(run).items()),
         drawings=[chosen and drawing.draw(chosen) for chosen in map(figure, run.findings)],
         frame=drawing,
+        wording=wording,
         remarks=remarks,
     )

@@ -75,12 +75,13 @@ def _finding(entry: Any, place: str) -> Finding:
             field(entry, key, str, "")
             for key in ("reason", "expected", "observed", "site", "reproducer")
         )
-        error = field(entry, "error", float, None)
+        error, miss = (field(entry, key, float, None) for key in ("error", "miss"))
+        earlier = [read_case(check, x) for x in _list(entry, "earlier", dict)]
     except ValueError as cause:
         raise ValueError(f"{place}: {cause}") from None
-    judgement = Judgement(verdict, reason, expected, observed, error, site=site)
-    inputs = dict(zip(check.parameters, case, strict=False))
-    return Finding(check.id, operation, judgement, inputs, numbers, script)
+    judgement = Judgement(verdict, reason, expected, observed, error, site=site, miss=miss)
+    inputs, *before = (dict(zip(check.parameters, x, strict=False)) for x in (case, *earlier))
+    return Finding(check.id, operation, judgement, inputs, numbers, script, (), tuple(before))
 
 
 def _result(entry: Any, findings: list[Finding], rechecks: list[Recheck]) -> CheckResult:
@@ -91,6 +92,7 @@ def _result(entry: Any, findings: list[Finding], rechecks: list[Recheck]) -> Che
             result.reasons[Verdict(verdict), reason] = count
     result.kinds = Counter(_table(entry, "kinds", int))
     result.largest, result.note = _table(entry, "largest", int), field(entry, "note", str, None)
+    result.digits_lost = field(entry, "digits_lost", int, None)
     if cases := field(entry, "cases", dict, None):
         not_passed = tuple(_list(cases, "not_passed", int))
         result.cases = CaseRecord(field(cases, "digest", str), not_passed)
@@ -117,6 +119,8 @@ def _settings(document: Any) -> Settings:
         systems=dict.fromkeys(_list(document, "systems", str)),
         shard=Shard(*shard) if shard else None,
         mode=mode,
+        law_examples=field(document, "law_examples", int, None),
+        rules=field(document, "rules", int, 1),
     )
 
 
@@ -136,7 +140,15 @@ def _run(document: Any) -> RunFinished:
     conventions = tuple(map(Convention.read, _list(document, "conventions", dict)))
     return RunFinished(
         _settings(document),
-        Offer(frozenset(), ignored, frozenset(), versions, conventions),
+        Offer(
+            frozenset(),
+            ignored,
+            frozenset(),
+            versions,
+            conventions,
+            precision=field(document, "precision", str, "double"),
+            declared_domain=field(document, "domain", dict, {}),
+        ),
         tuple(results),
         distinct(findings),
         _table(document, "not_checked", str),

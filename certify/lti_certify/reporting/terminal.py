@@ -54,6 +54,8 @@ class TerminalReport:
             source = plural(len(settings.systems), "given system")
         else:
             source = f"{plural(settings.examples, 'case')} each"
+            if settings.law_examples not in (None, settings.examples):
+                source += f", or {settings.law_examples} for a law"
         shard = f", shard {settings.shard}" if settings.shard else ""
         heading = (
             f"Certifying {settings.target.name}{shard}: {plural(self.total, 'check')}, {source}"

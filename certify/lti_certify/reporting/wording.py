@@ -1,16 +1,57 @@
 """The sentences that the terminal and the page have in common."""
 
+import math
 from collections import Counter
 from typing import Any
 
 from lti_certify.engine.events import CheckResult, Finding, RunFinished, Status
 from lti_certify.engine.plan import IN_ANOTHER_SHARD, NOT_OFFERED, NOT_SELECTED
-from lti_certify.judge.floats import array_text
+from lti_certify.engine.simplify import numbers_in
+from lti_certify.judge.answers import system_text
+from lti_certify.judge.floats import array_text, is_short
+from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_certify.reporting.output import labelled, plural
+from lti_oracle import Matrix, PolyMatrix, StateSpace, TransferCoefficients
+
+_GIVEN_AS = {
+    "integer": "integer arrays; with floats the answer is better",
+    "column-major": "Fortran-ordered matrices and strided vectors; in C order the answer is better",
+}
 
 
 def argument_text(value: Any) -> str:
-    return array_text(value) if isinstance(value, complex | tuple) else str(value)
+    """In exact ratios if those are short, and otherwise in decimals."""
+    if isinstance(value, complex | tuple):
+        return array_text(value)
+    if isinstance(value, PolyMatrix) or is_short(numbers_in([value, getattr(value, "dt", 0)])):
+        return str(value)
+    if isinstance(value, StateSpace | TransferCoefficients):
+        return system_text(value) + f"\ndt = {array_text(value.dt)}" * bool(value.dt)
+    return array_text(value.tolist() if isinstance(value, Matrix) else value)
+
+
+def circumstances(finding: Finding) -> dict[str, str]:
+    """What else it takes for the input to fail."""
+    given = {"Given as": _GIVEN_AS[finding.numbers]} if finding.numbers in _GIVEN_AS else {}
+    calls = [
+        "\n".join(labelled(name, argument_text(x), 8) for name, x in call.items())
+        for call in finding.earlier
+    ]
+    return given | ({"Only after": "\nand then\n".join(calls)} if calls else {})
+
+
+def error_text(judgement: Judgement) -> str | None:
+    if judgement.error is None:
+        return None
+    backward = f"the data would have to move by {judgement.error:.1e} of its size to explain it"
+    if not judgement.miss or not math.isfinite(judgement.miss):
+        return backward
+    size = (
+        f"{100 * judgement.miss:.3g}%"
+        if 1e-4 < judgement.miss < 9
+        else f"{judgement.miss:.1e} of its size"
+    )
+    return f"off by {size}; {backward}"
 
 
 def title(finding: Finding) -> str:
@@ -25,11 +66,10 @@ def finding_text(finding: Finding, check: CheckResult) -> str:
     rows |= {name: argument_text(value) for name, value in finding.input.items()}
     if check.law and judgement.site:
         rows["At fault"] = finding.operation
-    if finding.numbers == "integer":
-        rows["Given as"] = "integer arrays; with floats the answer is better"
+    rows |= circumstances(finding)
     rows |= {"Expected": judgement.expected, "Observed": judgement.observed}
-    if judgement.error is not None:
-        rows["Error"] = f"{judgement.error:.1e} (backward, relative to the data)"
+    if error := error_text(judgement):
+        rows["Error"] = error
     if finding.repeats:
         rows["Breaks"] = ", ".join(repeat.check for repeat in finding.repeats)
     return "\n".join(labelled(name.capitalize(), text, 11) for name, text in rows.items())
@@ -94,6 +134,20 @@ def kinds_tried(run: RunFinished) -> Counter[str]:
     return sum((result.kinds for result in run.results), Counter())
 
 
+def inaccuracy(run: RunFinished) -> list[str]:
+    """What the inaccurate answers lost, in the checks where none led to a wrong one."""
+    lossy = [
+        x
+        for x in run.results
+        if x.digits_lost and x.counts[Verdict.INACCURATE] and not x.counts[Verdict.WRONG]
+    ]
+    digits = 7 if run.offer.precision == "single" else 16
+    listed = ", ".join(f"{x.id} {x.digits_lost}" for x in lossy)
+    return [
+        f"Digits lost beyond what the problem explains, of {digits}, at worst: {listed}."
+    ] * bool(lossy)
+
+
 def coverage(run: RunFinished, with_kinds: bool = True) -> list[str]:
     lines = []
     if any(result.largest for result in run.results):
@@ -106,6 +160,11 @@ def coverage(run: RunFinished, with_kinds: bool = True) -> list[str]:
             f"Tried: order up to {order}, up to {plural(outputs, 'output')} and "
             f"{plural(inputs, 'input')}{kinds}."
         )
+    if run.offer.precision != "double":
+        lines.append(f"Judged in {run.offer.precision} precision.")
+    if run.offer.declared_domain:
+        lines.append(f"Only within the target's DOMAIN: {run.offer.declared_domain}.")
+    lines += inaccuracy(run)
     missed = {
         x: why for x, why in run.skipped.items() if why not in (NOT_SELECTED, IN_ANOTHER_SHARD)
     }

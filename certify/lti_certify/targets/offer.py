@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import Any
 
 from lti_certify.errors import CannotRun
+from lti_certify.targets.domain import Domain, read_domains
 from lti_certify.targets.wire import PROTOCOL
+
+NEAR_BOUNDARY = "infinite-near-boundary"
+# Protocol 1 first had that excuse without margins, and meant these: numpy.isclose's defaults.
+_FIRST_MARGINS = 1e-8, 1.001e-5
 
 
 @dataclass(frozen=True)
@@ -20,6 +26,8 @@ class Convention:
     tolerance: float = 0.0
     # Reasons that this behaviour explains.
     excuses: tuple[str, ...] = ()
+    # How near to the axis, and to the circle, a pole may count as on it.
+    margins: tuple[float, ...] = ()
 
     @staticmethod
     def read(entry: Any) -> Convention:
@@ -28,12 +36,16 @@ class Convention:
             texts = (given.operation, given.note, given.source)
             named = all(isinstance(x, str) and x for x in (*texts, *given.excuses))
             if named and not isinstance(given.excuses, str) and 0 <= given.tolerance < 1:
-                return Convention(*texts, float(given.tolerance), tuple(given.excuses))
+                margins = given.margins or _FIRST_MARGINS * (NEAR_BOUNDARY in given.excuses)
+                if len(margins) in (0, 2) and all(0 <= x < math.inf for x in margins):
+                    return Convention(
+                        *texts, float(given.tolerance), tuple(given.excuses), tuple(margins)
+                    )
         except (TypeError, ValueError):
             pass
         raise CannotRun(
             "an entry of CONVENTIONS needs the texts operation, note and source, and may have a "
-            f"tolerance below 1 and a list of excuses; got {entry!r:.100}"
+            f"tolerance below 1, a list of excuses and two margins; got {entry!r:.100}"
         )
 
 
@@ -49,6 +61,18 @@ class Offer:
     exact: bool = False
     # Whether it is also tried with integer arrays, where the data is whole.
     integers: bool = False
+    # Whether its worker can hand it arrays in another memory layout.
+    layouts: bool = False
+    precision: str = "double"
+    # As declared, and as read: by operation, with "" for all others.
+    declared_domain: dict[str, Any] = field(default_factory=dict)
+    domains: dict[str, Domain] = field(default_factory=dict)
+
+    def domain(self, operation: str) -> Domain:
+        return self.domains.get(operation, self.domains.get("", Domain()))
+
+    def excuses(self, operation: str) -> set[str]:
+        return {x for one in self.conventions if one.operation == operation for x in one.excuses}
 
     @staticmethod
     def read(target: str, reply: dict[str, Any]) -> Offer:
@@ -67,6 +91,9 @@ class Offer:
         versions, entries = reply.get("versions") or {}, reply.get("conventions", [])
         if not isinstance(versions, dict):
             raise CannotRun(f"{target}: 'versions' in its description must be an object")
+        if (precision := reply.get("precision", "double")) not in ("double", "single"):
+            raise CannotRun(f'PRECISION must be "double" or "single", not {precision!r:.40}')
+        domain = {} if reply.get("domain") in (None, []) else reply["domain"]
         return Offer(
             frozenset(names("operations")),
             names("defined" if "defined" in reply else "operations"),
@@ -75,4 +102,8 @@ class Offer:
             tuple(map(Convention.read, entries if isinstance(entries, list) else [entries])),
             reply.get("exact") is True,
             reply.get("integers") is True,
+            reply.get("layouts") is True,
+            precision,
+            domain,
+            read_domains(domain),
         )

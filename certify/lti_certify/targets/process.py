@@ -22,6 +22,16 @@ class Refusal:
     site: str = ""
 
 
+@dataclass(frozen=True)
+class Misconduct:
+    """A result from a call that wrote to what its caller holds."""
+
+    result: Any
+    # The index of an argument that it changed, and the operation whose last result it changed.
+    changed: int | None
+    overwrote: str | None
+
+
 class Respondent(Protocol):
     """What gives a target's answers: its worker, or a file of them."""
 
@@ -29,7 +39,10 @@ class Respondent(Protocol):
 
     def offer(self) -> Offer: ...
 
-    def call(self, operation: str, arguments: list[Any]) -> Any: ...
+    def call(self, operation: str, arguments: list[Any], column_major: bool, tries: int) -> Any: ...
+
+    def close(self) -> None:
+        """Forgets all earlier calls."""
 
 
 class Worker:
@@ -45,14 +58,31 @@ class Worker:
             self._offer = self._start()
         return self._offer
 
-    def call(self, operation: str, arguments: list[Any]) -> Any:
-        """The decoded result, or a Refusal. Raises WorkerLost if there is neither."""
+    def call(
+        self, operation: str, arguments: list[Any], column_major: bool = False, tries: int = 1
+    ) -> Any:
+        """The decoded result, or a Refusal. Raises WorkerLost if there is neither.
+
+        A call that times out gets up to so many `tries`, each in a new process.
+        """
+        request = {"operation": operation, "arguments": arguments}
+        try:
+            return self._call(request | ({"column_major": True} if column_major else {}))
+        except WorkerLost as lost:
+            if lost.reason != "timeout" or tries <= 1:
+                raise
+        return self.call(operation, arguments, column_major, tries - 1)
+
+    def _call(self, request: dict[str, Any]) -> Any:
         self.offer()
         try:
             if self._channel is None:
                 self._start()
-            request = {"operation": operation, "arguments": arguments}
-            return outcome(self._exchange(request, self.timeout))
+            reply = self._exchange(request, self.timeout)
+            result, changed = outcome(reply), reply.get("changed")
+            if self.offer().layouts and (changed is not None or "overwrote" in reply):
+                return Misconduct(result, changed, reply.get("overwrote"))
+            return result
         except CannotRun as error:
             raise WorkerLost("exit", str(error)) from None
         except BaseException:

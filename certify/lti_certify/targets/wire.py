@@ -77,3 +77,23 @@ def encode_array(values: Any) -> Any:
 
 def ratio_text(number: Any) -> str:
     return str(Fraction(int(number.numerator), int(number.denominator)))
+
+
+def column_major(value: Any) -> Any:
+    """The same numbers in Fortran order. A row, a column or a vector skips every other place."""
+    if isinstance(value, (list, tuple)):
+        parts = [column_major(part) for part in value]
+        return type(value)(*parts) if hasattr(value, "dt") else parts
+    if not isinstance(value, np.ndarray):
+        return value
+    if value.size > max(value.shape):
+        return np.asfortranarray(value)
+    return np.stack([value, 1 - value], axis=-1)[..., 0]
+
+
+def is_unchanged(value: Any, before: Any) -> bool:
+    if isinstance(before, (list, tuple)):
+        return len(value) == len(before) and all(map(is_unchanged, value, before))
+    if isinstance(before, np.ndarray):
+        return bool(np.array_equal(value, before, equal_nan=before.dtype.kind in "fc"))
+    return True

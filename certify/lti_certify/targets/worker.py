@@ -83,6 +83,9 @@ def _describe(module: ModuleType) -> dict[str, Any]:
         "conventions": members.get("CONVENTIONS", []),
         "exact": members.get("EXACT") is True,
         "integers": members.get("INTEGER_ARRAYS") is True,
+        "layouts": True,
+        "precision": members.get("PRECISION", "double"),
+        "domain": members.get("DOMAIN", {}),
     }
 
 
@@ -97,10 +100,31 @@ def _failure(error: BaseException) -> dict[str, Any]:
     }
 
 
-def _call(wire: ModuleType, module: ModuleType, request: dict[str, Any]) -> dict[str, Any]:
+def _copied(value: Any) -> Any:
+    """Its arrays, in lists. Other objects are left out, since copying them may fail."""
+    if isinstance(value, (list, tuple)):
+        return [_copied(part) for part in value]
+    return value.copy() if type(value).__name__ in ("ndarray", "matrix") else None
+
+
+def _call(
+    wire: ModuleType, module: ModuleType, request: dict[str, Any], held: dict[str, Any]
+) -> dict[str, Any]:
+    """`held` has the operation's last result as it was returned, and a copy of it."""
     try:
-        function = getattr(module, request["operation"])
-        return {"result": wire.encode(function(*wire.decode(request["arguments"])))}
+        operation, arguments = request["operation"], wire.decode(request["arguments"])
+        before = _copied(arguments)
+        arguments = wire.column_major(arguments) if request.get("column_major") else arguments
+        result = getattr(module, operation)(*arguments)
+        reply = {"result": wire.encode(result)}
+        for index, pair in enumerate(zip(arguments, before)):  # noqa: B905
+            if not wire.is_unchanged(*pair):
+                reply.setdefault("changed", index)
+        if operation in held and not wire.is_unchanged(*held[operation]):
+            reply["overwrote"] = operation
+        held.clear()
+        held[operation] = result, _copied(result)
+        return reply
     except NotImplementedError as error:
         return {"declined": str(error)[:300]}
     except BaseException as error:
@@ -137,9 +161,10 @@ def main() -> None:
         missing = error.name if isinstance(error, ModuleNotFoundError) else None
         reply(opening, {**_failure(error), "missing": missing})
         return
+    held: dict[str, Any] = {}
     for line in requests:
         request = json.loads(line)
-        reply(request, _call(wire, module, request))
+        reply(request, _call(wire, module, request, held))
 
 
 if __name__ == "__main__":

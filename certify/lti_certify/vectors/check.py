@@ -51,8 +51,11 @@ class _Recorded:
     def offer(self) -> Offer:
         return PLAIN_OFFER
 
-    def call(self, operation: str, arguments: list[Any]) -> Any:
+    def call(self, operation: str, arguments: list[Any], column_major: bool, tries: int) -> Any:
         return self.answer
+
+    def close(self) -> None:
+        pass
 
 
 def _read_vectors(path: Path) -> tuple[int, list[dict[str, Any]]]:

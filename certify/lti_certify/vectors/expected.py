@@ -8,11 +8,10 @@ import numpy as np
 from lti_certify.judge.expectations import LEEWAY, Exactly, Expectation, Near
 from lti_certify.judge.floats import Array, norms, root_list
 from lti_certify.judge.roots import RootProblem
-from lti_certify.judge.sensitivity import sample_points
 from lti_certify.judge.values import Yardstick, exact_values
-from lti_certify.judge.verdicts import NEARBY, ROUNDING, UNINFORMATIVE
+from lti_certify.judge.verdicts import VISIBLE
 from lti_certify.operations.literals import literal
-from lti_oracle import TransferCoefficients, TransferMatrix
+from lti_oracle import TransferCoefficients
 
 _RADII = 4.0 ** np.arange(-20, 2)
 _DIRECTIONS = np.array([1, -1, 1j])
@@ -35,9 +34,10 @@ def expected(expectation: Expectation) -> tuple[dict[str, Any], bool]:
 
 
 def _allowance(slack: Array) -> Array:
-    balanced, raw = np.nan_to_num(slack, nan=1e300, posinf=1e300)
-    plain = np.where(balanced > 0, np.fmin(ROUNDING * raw, NEARBY * balanced), ROUNDING * raw)
-    return np.asarray(np.fmax(LEEWAY * balanced, plain))
+    # Data that is all zero has no scale of its own.
+    return np.asarray(
+        LEEWAY * np.nan_to_num(np.where(slack == 0, 1, slack), nan=1e300, posinf=1e300)
+    )
 
 
 def _short(tolerance: Any) -> float:
@@ -55,7 +55,7 @@ def _complex(values: Array) -> dict[str, Any]:
 
 def _roots(problem: RootProblem) -> tuple[dict[str, Any], bool]:
     roots = np.array(root_list(problem.exact), dtype=complex)
-    scale = float(abs(sample_points([problem.exact, *problem.landmarks])).max()) / 16
+    scale = float(abs(problem.points()).max()) / 16
     radius = max((_radius(problem, x, scale) for x in set(roots[roots.imag >= 0])), default=0.0)
     described = {
         "compare": "roots",
@@ -71,8 +71,7 @@ def _roots(problem: RootProblem) -> tuple[dict[str, Any], bool]:
 def _radius(problem: RootProblem, root: complex, scale: float) -> float:
     """Beyond this distance from the root, no data within the allowance has one."""
     points = root + scale * _RADII[:, None] * _DIRECTIONS
-    balanced, raw = problem.residuals(points.ravel()).reshape(2, *points.shape)
-    is_clear = ((balanced > LEEWAY) & ((raw > ROUNDING) | (balanced > NEARBY))).all(axis=1)
+    is_clear = (problem.residuals(points.ravel()).reshape(points.shape) > LEEWAY).all(axis=1)
     return float(scale * _RADII[is_clear.argmax() if is_clear.any() else -1])
 
 
@@ -87,13 +86,13 @@ def _array(near: Near) -> tuple[dict[str, Any], bool]:
     if near.exact is not None:
         described["exact"] = literal(near.exact)
     size = np.linalg.norm(np.nan_to_num(np.ravel(near.values), posinf=0))
-    return described, bool(tolerance > UNINFORMATIVE * (size or 1))
+    return described, bool(tolerance > VISIBLE * (size or 1))
 
 
 def _response(yardstick: Yardstick) -> tuple[dict[str, Any], bool]:
-    system, points, slack = yardstick
+    system, points, slack, is_enclosure = yardstick
     values, tolerances = exact_values(system, points), _allowance(slack)
-    is_sharp = tolerances <= UNINFORMATIVE * np.where(values.any(), norms(values), 1)
+    is_sharp = tolerances <= VISIBLE * np.where(values.any(), norms(values), 1)
     # The points at both ends and the sharpest ones say as much as all of them.
     ranked = np.argsort(tolerances / (norms(values) + 1e-300), kind="stable")
     kept = sorted({*ranked[:2], *(np.flatnonzero(is_sharp)[[0, -1]] if is_sharp.any() else ())})
@@ -110,7 +109,7 @@ def _response(yardstick: Yardstick) -> tuple[dict[str, Any], bool]:
             for k in kept
         ],
     }
-    if isinstance(system, TransferMatrix):
-        written = TransferCoefficients.of(system)
+    if not is_enclosure:
+        written = TransferCoefficients.of(system.transfer_matrix())
         described["exact"] = {"num": literal(written.num), "den": literal(written.den)}
     return described, not is_sharp.any()

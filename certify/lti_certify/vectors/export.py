@@ -70,7 +70,7 @@ def _vector(check: Check, case: Case, number: int) -> dict[str, Any] | None:
 
 def _lines(seed: int, examples: int, name: str) -> tuple[str, list[str]]:
     check, lines = EXPORTED[name], list[str]()
-    for case in drawing.cases(check, PLAIN_OFFER, seed, 2 * examples):
+    for case in drawing.cases(check, PLAIN_OFFER, seed, 2 * examples, drawing.SMALL_AND_PROPER):
         if vector := _vector(check, case, len(lines) + 1):
             lines.append(json.dumps(vector, allow_nan=False, separators=(",", ":")))
         if len(lines) == examples:

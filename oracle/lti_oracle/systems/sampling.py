@@ -27,7 +27,6 @@ S = TypeVar("S", StateSpace, TransferMatrix)
 BILINEAR = {"euler": Fraction(0), "tustin": Fraction(1, 2), "backward": Fraction(1)}
 
 _LARGE = 12
-_FLOOR = 2 * centre(NEGLIGIBLE)
 
 
 def substitute(plant: TransferMatrix, above: Poly, below: Poly, dt: Fraction) -> TransferMatrix:
@@ -88,6 +87,13 @@ def _writable(ball: arb) -> arb:
     return arb(0, NEGLIGIBLE) if abs(ball) < NEGLIGIBLE and not ball.is_zero() else ball
 
 
+def _is_tight(balls: Sequence[arb], bits: int) -> bool:
+    if not all(ball.is_finite() for ball in balls):
+        return False
+    size = max((abs(ball.mid()) for ball in balls), default=arb(0))
+    return all(ball.rad() * 2**bits <= size or ball.rad() <= NEGLIGIBLE for ball in balls)
+
+
 def _refined(
     compute: Callable[[], Sequence[Sequence[arb]]], bits: int
 ) -> Enclosure[list[list[Fraction]]]:
@@ -96,15 +102,12 @@ def _refined(
     while True:
         with working_precision(precision):
             groups = compute()
-            if all(ball.is_finite() for group in groups for ball in group):
+            # A loose ball can be too large to write as a fraction, so it is tested as a ball.
+            if all(_is_tight(group, bits) for group in groups):
                 groups = [list(map(_writable, group)) for group in groups]
+                radii = (radius(ball) for group in groups for ball in group)
                 centres = [[centre(ball) for ball in group] for group in groups]
-                radii = [max(map(radius, group), default=Fraction(0)) for group in groups]
-                sizes = [max(map(abs, group), default=0) for group in centres]
-                if all(
-                    r * 2**bits <= size or r <= _FLOOR for r, size in zip(radii, sizes, strict=True)
-                ):
-                    return Enclosure(centres, max(radii))
+                return Enclosure(centres, max(radii, default=Fraction(0)))
         precision *= 2
 
 
@@ -138,16 +141,12 @@ def zero_order_hold(system: System, period: Scalar, bits: int = 80) -> Enclosure
 
 def _with_exponential_roots(poly: Poly, period: Fraction) -> arb_poly:
     """The monic polynomial with a root exp(λT) for each root λ."""
-    if (degree := poly.degree()) >= _LARGE:
-        moved = [
-            (root * to_fmpq(period)).exp()
-            for factor, multiplicity in poly._raw.factor_squarefree()[1]
-            for root in root_balls(Poly._wrap(factor), ctx.prec) * multiplicity
-        ]
-        return arb_poly([x.real for x in acb_poly.from_roots(moved).coeffs()])
-    first = [-x for x in poly.monic().coefficients()[1:]]
-    rows = [first, *Matrix.identity(degree).tolist()][:degree]
-    return arb_mat((Matrix(rows) * period)._raw).exp().charpoly() if degree else arb_poly([1])
+    moved = [
+        (root * to_fmpq(period)).exp()
+        for factor, multiplicity in poly._raw.factor_squarefree()[1]
+        for root in root_balls(Poly._wrap(factor), ctx.prec) * multiplicity
+    ]
+    return arb_poly([x.real for x in acb_poly.from_roots(moved).coeffs()])
 
 
 def matched(

@@ -4,20 +4,22 @@ import numpy as np
 import scipy.linalg
 
 TOLERANCE = 1e-9
+# Dropping a state changes the response, so that is done only at the level of rounding.
+DROPPING = 1e-13
 
 
 def _size(matrix):
     return np.linalg.norm(matrix) or 1.0
 
 
-def _staircase(A, B):
+def _staircase(A, B, tolerance=TOLERANCE):
     """An orthonormal basis of the reachable subspace, and the size of each step."""
     basis, steps, block = np.zeros((len(A), 0)), [], B / _size(B)
     while basis.shape[1] < len(A):
         for _ in range(2):
             block = block - basis @ (basis.T @ block)
         left, values, _ = np.linalg.svd(block, full_matrices=False)
-        rank = min(int(np.sum(values > TOLERANCE)), len(A) - basis.shape[1])
+        rank = min(int(np.sum(values > tolerance)), len(A) - basis.shape[1])
         if not rank:
             break
         steps.append(rank)
@@ -39,14 +41,18 @@ def reachability_indices(system):
 
 
 def ss_minreal(system):
+    return _least(system, DROPPING)
+
+
+def _least(system, tolerance=TOLERANCE):
     A, B, C, D, dt = system
     scale = _size(A)
     for _ in range(2):
         reference = _size(C)
-        Q = _staircase(A, B)[0]
+        Q = _staircase(A, B, tolerance)[0]
         A, B, C = (Q.T @ A @ Q).T, (C @ Q).T, (Q.T @ B).T
         # What is left of a matrix may be rounding alone.
-        B = B * (np.linalg.norm(B) > TOLERANCE * reference)
+        B = B * (np.linalg.norm(B) > tolerance * reference)
         A = A * (np.linalg.norm(A) > 1e-14 * scale)
     return A, B, C, D, dt
 
@@ -122,6 +128,8 @@ def tf_to_ss(system):
     (p, m), blocks = _shape(system), [np.zeros((0, 0))]
     B, C, D = np.zeros((0, m)), np.zeros((p, 0)), np.zeros((p, m))
     for i, j, num, den in _entries(system):
+        if len(num) > len(den):
+            raise ValueError("an improper transfer function has no state-space form")
         num, den = np.concatenate([np.zeros(len(den)), num])[-len(den) :] / den[0], den / den[0]
         D[i, j], order = num[0], len(den) - 1
         if order and num.any():
@@ -140,13 +148,13 @@ def tf_to_ss(system):
 def tf_poles(system):
     if _shape(system) == (1, 1):
         return np.roots(system[1][0][0])
-    return ss_poles(ss_minreal(tf_to_ss(system)))
+    return ss_poles(_least(tf_to_ss(system)))
 
 
 def tf_zeros(system):
     if _shape(system) == (1, 1):
         return np.roots(system[0][0][0])
-    return ss_zeros(ss_minreal(tf_to_ss(system)))
+    return ss_zeros(_least(tf_to_ss(system)))
 
 
 def _by_entry(shape, entry, dt):
@@ -161,8 +169,10 @@ def tf_minreal(system):
             return [0.0], [1.0]
         while num[-1] == den[-1] == 0:
             num, den = num[:-1], den[:-1]
+        turn = -1 if len(num) > len(den) else 1
+        num, den = (num, den)[::turn]
         num, den, _ = ss_to_tf(ss_minreal(tf_to_ss(([[num]], [[den]], 0))))
-        return num[0][0], den[0][0]
+        return (num[0][0], den[0][0])[::turn]
 
     return _by_entry(_shape(system), entry, system[2])
 
@@ -334,7 +344,7 @@ def tf_c2d(system, period, method):
             return held[0][0][0], held[1][0][0]
         weight = {"euler": 0, "tustin": 0.5, "backward": 1}[method]
         below = period * np.array([weight, 1 - weight])
-        return [_substituted(x, len(den) - 1, [1, -1], below) for x in (num, den)]
+        return [_substituted(x, max(len(num), len(den)) - 1, [1, -1], below) for x in (num, den)]
 
     return _by_entry(_shape(system), entry, period)
 
@@ -362,7 +372,7 @@ def h2_norm(system):
     if not ss_is_stable(system) or (D.any() and not dt):
         return np.inf
     gramian = (dlyap if dt else lyap)(A, B @ B.T)
-    return np.sqrt(max(np.trace(C @ gramian @ C.T + D @ D.T), 0))
+    return np.sqrt(abs(np.trace(C @ gramian @ C.T + D @ D.T)))
 
 
 def linf_norm(system):

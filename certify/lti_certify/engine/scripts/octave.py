@@ -15,7 +15,13 @@ from lti_certify.targets import wire
 
 _PARTS = Path(__file__).with_name("parts.m")
 _FUNCTION = re.compile(r"^function (?:[^=\n]*= )?(\w+).*?^endfunction", re.MULTILINE | re.DOTALL)
-_NAMES = {"len": "rows", "size": "numel", "ndim": "dimensions", "finite": "finite_ones"}
+_NAMES = {
+    "len": "rows",
+    "size": "numel",
+    "ndim": "dimensions",
+    "finite": "finite_ones",
+    "eigvals": "eig",
+}
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.MatMult: "*"}
 
 
@@ -27,7 +33,7 @@ def script(settings: Settings, inputs: dict[str, Any], trial: Trial) -> str:
         return name or _literal(plain(value, "float"))
 
     body = [f"{name} = {_literal(plain(value, 'float'))};" for name, value in inputs.items()]
-    for call in trial.calls:
+    for call in (*trial.earlier_calls, *trial.calls):
         arguments = ", ".join(map(argument, call.arguments))
         body.append(f"{call.name} = op_{call.operation} ({arguments});")
     probe = trial.judgement.probe

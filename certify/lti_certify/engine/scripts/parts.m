@@ -97,6 +97,14 @@ function gap = farthest (found, places)
   gap = max (min (abs (found(:) - places), [], 2));
 endfunction
 
+function x = ratio_at (point, found, places)
+  x = prod ((point - found(:)) ./ (point - places(:)));
+endfunction
+
+function x = stretch (x, first, count)
+  x = x(first + (1:count));
+endfunction
+
 function x = entry (x, i, j)
   x = x(i + 1, j + 1);
 endfunction

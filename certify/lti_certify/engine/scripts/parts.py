@@ -125,6 +125,14 @@ def farthest(found: Any, places: Any) -> Any:
     return abs(np.array(found, complex).reshape(-1, 1) - places).min(axis=1).max()
 
 
+def ratio_at(point: complex, found: Any, places: Any) -> Any:
+    return np.prod((point - np.array(found, complex).ravel()) / (point - np.array(places)))
+
+
+def stretch(values: Any, first: int, count: int) -> Any:
+    return values[first : first + count]
+
+
 def entry(values: Any, i: int, j: int) -> Any:
     return np.array(values, complex, ndmin=2)[i, j]
 

@@ -1,6 +1,7 @@
 """Reproducers in Python. They need NumPy and the target, and nothing of this project."""
 
 import ast
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -14,11 +15,12 @@ from lti_certify.engine.trials import Trial
 from lti_certify.judge.answers import Answer, form_of
 from lti_certify.judge.verdicts import Probe
 from lti_certify.operations.arguments import Numbers, plain
+from lti_certify.operations.session import CHANGED_ARGUMENT, CHANGED_RESULT
 from lti_certify.targets import wire
 from lti_certify.targets.locate import Target
 from lti_oracle import Matrix, PolyMatrix, StateSpace, TransferCoefficients
 
-_CONVERTERS = {"integer": "integers", "exact": "exactly"}
+_CONVERTERS = {"integer": "integers", "exact": "exactly", "column-major": "column_major"}
 
 
 def script(settings: Settings, inputs: dict[str, Any], trial: Trial) -> str:
@@ -30,6 +32,23 @@ def script(settings: Settings, inputs: dict[str, Any], trial: Trial) -> str:
         body += ["    print('observed:', result)", "    assert result is None"]
     elif judgement.probe is not None:
         body += _assertion(judgement.probe, trial.numbers)
+    if judgement.reason == CHANGED_ARGUMENT:
+        given = f"[{', '.join(inputs)}]"
+        body.insert(-1, f"before = copy.deepcopy({given})")
+        body += [
+            f"print('before:', before, 'after:', {given})",
+            f"assert is_unchanged({given}, before)",
+        ]
+    if trial.earlier_calls:
+        first = replace(trial, calls=trial.earlier_calls)
+        opening = ["# The fault shows only after this.", *_calls({}, first, target)]
+        if judgement.reason == CHANGED_RESULT:
+            opening.append("first, before = result, copy.deepcopy(result)")
+            body += [
+                "print('before:', before, 'after:', first)",
+                "assert is_unchanged(first, before)",
+            ]
+        body = opening + body
     if judgement.reason == "timeout":
         body.insert(0, f"faulthandler.dump_traceback_later({settings.timeout!r}, exit=True)")
     if judgement.reason == "exit":
@@ -45,7 +64,7 @@ def script(settings: Settings, inputs: dict[str, Any], trial: Trial) -> str:
         definitions.append(_loading(target))
     else:
         definitions.append(f"command = {list(target.command)!r}")
-    imports += ["import faulthandler"] * ("faulthandler" in used)
+    imports += [f"import {name}" for name in ("copy", "faulthandler") if name in used]
     hidden = [f"sys.modules[{name!r}] = None  # as if not installed" for name in target.without]
     imports = sorted(set(imports) - ({"import sys"} if hidden else set()))
     header = "\n".join(["import sys"] * bool(hidden) + hidden + imports)
@@ -80,7 +99,8 @@ def _calls(inputs: dict[str, Any], trial: Trial, target: Target) -> list[str]:
         return f"converted({name}, np.copy)" if len(trial.calls) > 1 else name
 
     for call in trial.calls:
-        arguments = ", ".join(map(argument, call.arguments))
+        is_whole_case = len(trial.calls) == 1 and call.arguments == tuple(inputs.values())
+        arguments = ", ".join(inputs if is_whole_case else map(argument, call.arguments))
         if target.language is None:
             lines.append(f"{call.name} = ask(command, {call.operation!r}, {arguments})")
         else:

@@ -4,7 +4,8 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from lti_certify.operations.cases import MAX_CHANNELS, MAX_STATES
+from lti_certify.operations.cases import MAX_STATES
+from lti_certify.operations.scope import MAX_CHANNELS
 from lti_oracle import Matrix, Poly, PolyMatrix, RationalMatrix, StateSpace, TransferMatrix
 from lti_oracle.algebra.poly import product
 from lti_strategies import periods, state_space_systems

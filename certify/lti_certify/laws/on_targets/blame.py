@@ -14,12 +14,13 @@ from hypothesis import strategies as st
 
 from lti_certify.judge.answers import Answer, value_of
 from lti_certify.judge.floats import Array, Data, norms, vector
-from lti_certify.judge.sensitivity import rounded_values, sample_points
+from lti_certify.judge.points import sample_points
+from lti_certify.judge.precision import precision
+from lti_certify.judge.sensitivity import rounded_values
 from lti_certify.judge.values import exact_values
 from lti_certify.judge.verdicts import (
     PASSED,
-    ROUNDING,
-    UNINFORMATIVE,
+    VISIBLE,
     Decided,
     Judgement,
     Verdict,
@@ -52,7 +53,7 @@ def chained(
 
     def judge(session: Session, *case: Any) -> Judgement:
         miss = run(session, *case)
-        return PASSED if miss <= ROUNDING else _blame(session, miss)
+        return PASSED if miss <= precision().rounding else _blame(session, miss)
 
     return Check(
         name,
@@ -89,7 +90,7 @@ def _blame(session: Session, miss: float) -> Judgement:
         # The reproducer ends at the step that it accuses.
         del session.calls[last + 1 :]
         return found
-    return PASSED if miss <= UNINFORMATIVE else Judgement(Verdict.ILL_POSED, "sensitive")
+    return PASSED if miss <= VISIBLE else Judgement(Verdict.ILL_POSED, "sensitive")
 
 
 def relative_miss(found: Array, wanted: Array) -> float:

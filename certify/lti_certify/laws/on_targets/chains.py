@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from lti_certify.judge.answers import Answer, form_of
 from lti_certify.judge.floats import Array, Data, norm, order, quadruple, vector
+from lti_certify.judge.points import written_poles
 from lti_certify.judge.poles import Eigenvalues, TransferPoles
 from lti_certify.judge.roots import judge_roots
-from lti_certify.judge.sensitivity import frequency_unit, written_poles
+from lti_certify.judge.sensitivity import frequency_unit
 from lti_certify.judge.verdicts import Decided, Judgement, Verdict
 from lti_certify.laws import LAWS
 from lti_certify.laws.on_targets.blame import chained

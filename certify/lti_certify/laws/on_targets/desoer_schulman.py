@@ -9,8 +9,8 @@ from lti_certify.judge.answers import (
     system_text,
 )
 from lti_certify.judge.floats import Data, array, norm
+from lti_certify.judge.precision import precision
 from lti_certify.judge.verdicts import (
-    NEARBY,
     PASSED,
     Decided,
     Judgement,
@@ -70,7 +70,7 @@ def _judge_ill_posed(session: Session, forward: StateSpace, back: StateSpace) ->
         # Infinities, and what is no state-space system, say that there is none.
         return PASSED
     assert isinstance(closed, StateSpace)
-    if norm(array(closed.D)) * NEARBY > 1:
+    if norm(array(closed.D)) * precision().nearby > 1:
         return Judgement(Verdict.ILL_POSED, "sensitive")
     difference = Matrix.identity(forward.ninputs) + back.D @ forward.D
     lines = *difference.tolist(), *difference.transpose().tolist()

@@ -12,14 +12,13 @@ from lti_certify.judge.answers import (
     form_of,
     read_array,
 )
-from lti_certify.judge.dcgain import has_pole_at_rest
 from lti_certify.judge.floats import Data, array, norm, order, rounded
-from lti_certify.judge.sensitivity import Response, roots_of
-from lti_certify.judge.stability import margins
+from lti_certify.judge.points import margins, roots_of
+from lti_certify.judge.precision import precision
+from lti_certify.judge.sensitivity import Response
 from lti_certify.judge.values import judge_system
 from lti_certify.judge.verdicts import (
-    NEARBY,
-    UNINFORMATIVE,
+    VISIBLE,
     Judgement,
     worst,
 )
@@ -36,6 +35,7 @@ from lti_certify.laws.on_targets import chains
 from lti_certify.laws.on_targets.blame import chained, relative_miss, value_miss
 from lti_certify.operations import cases, hypotheses, sampling
 from lti_certify.operations.check import FORMS, Case, Check
+from lti_certify.operations.evaluation import may_lack_dcgain
 from lti_certify.operations.session import Session
 from lti_oracle import (
     Loop,
@@ -55,7 +55,8 @@ def _stability_class(session: Session, system: StateSpace) -> float:
     claimed, found = session.is_stable(system).value, system.stability_class()
     outermost = margins(session.poles(system).value, bool(system.dt)).max(initial=-1)
     # Poles near the boundary can belong to any class.
-    by_poles = "asymptotic" if outermost < -NEARBY else "unstable" if outermost > NEARBY else found
+    nearby = precision().nearby
+    by_poles = "asymptotic" if outermost < -nearby else "unstable" if outermost > nearby else found
     return float(claimed != (found == "asymptotic") or by_poles != found)
 
 
@@ -110,7 +111,7 @@ def _closes_stably(gain: Data) -> bool:
 def _final_value(session: Session, gain: Data) -> float:
     form, G = form_of(gain), gain.transfer_matrix()
     error = chains.compact(session.feedback(chains.unity(form, G.ninputs, gain), gain), gain)
-    found = session.call(f"{form}_dcgain", error, may_refuse=has_pole_at_rest(error.value))
+    found = session.call(f"{form}_dcgain", error, may_refuse=lambda: may_lack_dcgain(error.value))
     wanted = array(UnityFeedback(G, routes.unity(G.ninputs, G)).step_error())
     return norm(read_array(found, G.shape).value - wanted) / max(norm(wanted), 1)
 
@@ -179,14 +180,14 @@ def _has_zeros_apart(system: StateSpace) -> bool:
 def _directions(session: Session, system: StateSpace) -> float:
     """At each of its own zeros, the target's value of the system blocks a direction."""
     zeros, poles, misses = session.zeros(system).value, roots_of([system.pole_polynomial()]), [0.0]
-    finite = zeros[abs(zeros) * NEARBY < 1]
+    finite = zeros[abs(zeros) * precision().nearby < 1]
     for zero in finite:
         # So near a pole, the target may refuse to evaluate.
-        if abs(zero - poles).min() > UNINFORMATIVE:
+        if abs(zero - poles).min() > VISIBLE:
             value = read_array(session.call("ss_evaluate", system, complex(zero)), system.shape)
             if not np.isfinite(value.value).all():
                 return np.inf
-            scale = Response.of(system, np.array([zero])).slack[0].item()
+            scale = Response.of(system, np.array([zero])).slack.item()
             misses.append(np.linalg.svd(value.value, compute_uv=False)[-1] / scale)
     return max(misses) if len(finite) else np.inf
 

@@ -6,7 +6,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from lti_certify.judge.floats import Data, number_text, rounded, vector
-from lti_certify.judge.verdicts import NEARBY, PASSED, Distance, Judgement, Verdict
+from lti_certify.judge.precision import precision
+from lti_certify.judge.verdicts import PASSED, Judgement, Verdict, verdict_at
 from lti_certify.laws.cases import cascades
 from lti_certify.laws.cases.plants import (
     SHAPES,
@@ -45,7 +46,7 @@ def _can_count_zeros(plant: StateSpace) -> bool:
 
 def _zero_count(session: Session, plant: StateSpace) -> float:
     """Result 5 gives the exact count if G∞ is invertible. A huge zero is one at infinity."""
-    count = int((abs(session.zeros(plant).value) * NEARBY < 1).sum())
+    count = int((abs(session.zeros(plant).value) * precision().nearby < 1).sum())
     G, bound = plant.transfer_matrix(), zero_count_bound(plant)
     is_exact = G.noutputs == G.ninputs and leading_gain(G).det()
     return float(count != bound if is_exact else count > bound)
@@ -85,7 +86,7 @@ def _judge_trace(session: Session, plant: Data, gain: Data) -> Judgement:
     trace, total = float(realization.A.trace()), complex(poles.value.sum())
     size = max(scale, float(abs(np.roots(vector(exact))).sum()), 1.0) * realization.nstates
     error = abs(total - trace) / size
-    if len(poles.value) == realization.nstates and Distance(error, error).verdict() is Verdict.PASS:
+    if len(poles.value) == realization.nstates and verdict_at(error) is Verdict.PASS:
         return PASSED
     # The sum is off. Whether a nearby system excuses that is a question about the poles.
     judgement = chains.judge_loop_poles(poles, closed, (plant, gain), exact)

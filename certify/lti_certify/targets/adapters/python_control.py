@@ -32,7 +32,7 @@ CONVENTIONS = [
             "operation": operation,
             "note": "A pole that numpy.isclose puts on the boundary gives inf, with a warning.",
             "source": "control.system_norm: the argument `print_warning`, and its warning",
-            "excuses": ["infinite-near-boundary"],
+            "margins": [1e-8, 1e-5 + 1e-8],
         }
         for operation in ("h2_norm", "linf_norm")
     ),

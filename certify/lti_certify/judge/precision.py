@@ -1,0 +1,46 @@
+"""The arithmetic that a target declares, and what its rounding can explain."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Precision(NamedTuple):
+    name: str
+    dtype: Any
+    # Relative changes of the data: what rounding explains, and how far a "nearby" system may be.
+    rounding: float
+    nearby: float
+
+    @property
+    def epsilon(self) -> float:
+        return float(np.finfo(self.dtype).eps)
+
+    @property
+    def largest(self) -> float:
+        return float(np.finfo(self.dtype).max)
+
+
+# Double precision can afford 45,000 units of roundoff. Single precision gets 250, so that there
+# is still room below the errors that an engineer would see.
+DOUBLE = Precision("double", np.float64, rounding=1e-11, nearby=1e-5)
+SINGLE = Precision("single", np.float32, rounding=3e-5, nearby=1e-3)
+PRECISIONS = {x.name: x for x in (DOUBLE, SINGLE)}
+
+_current = ContextVar("precision", default=DOUBLE)
+
+
+def precision() -> Precision:
+    return _current.get()
+
+
+@contextmanager
+def working_in(name: str) -> Iterator[None]:
+    token = _current.set(PRECISIONS[name])
+    try:
+        yield
+    finally:
+        _current.reset(token)
