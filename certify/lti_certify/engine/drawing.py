@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from enum import StrEnum
 from itertools import cycle, islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from hypothesis import reject
 from hypothesis import strategies as st
@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from lti_certify.engine import dice, search
 from lti_certify.judge.precision import working_in
 from lti_certify.operations import scope
-from lti_certify.operations.check import Case, Check
+from lti_certify.operations.check import Case, Check, systems_of
 from lti_certify.operations.rounding import is_in_range, rounded_case
 from lti_certify.operations.variations import siblings
 from lti_certify.targets.domain import Domain
@@ -68,19 +68,13 @@ def fits(check: Check, offer: Offer, case: Case) -> bool:
     """Whether the target may be asked this. The case must be in its precision already."""
     within = offer.domain(check.operation)
     with working_in(offer.precision):
-        if not check.admits(case):
-            return False
-        if check.subject is not None:
-            # Bare matrices have no outputs, and their period is unknown.
-            within = Domain(
-                within.min_states, within.max_states, stable=within.stable, **_inputs(check, within)
-            )
-        return all(scope.contains(within, x) for x in check.subjects(case))
-
-
-def _inputs(check: Check, within: Domain) -> dict[str, Any]:
-    sizes = {"min_inputs": within.min_inputs, "max_inputs": within.max_inputs}
-    return sizes if "B" in check.parameters else {}
+        if check.subject is None:
+            return all(scope.contains(within, x) for x in systems_of(case)) and check.admits(case)
+        # Bare matrices have no outputs and no period, and only some have inputs.
+        bare = Domain(within.min_states, within.max_states, stable=within.stable)
+        if "B" in check.parameters:
+            bare = replace(bare, min_inputs=within.min_inputs, max_inputs=within.max_inputs)
+        return check.admits(case) and scope.contains(bare, check.subject(*case))
 
 
 def prepared(check: Check, offer: Offer, case: Case) -> Case | None:

@@ -16,7 +16,11 @@ from lti_certify.judge.floats import (
 )
 from lti_certify.judge.points import roots_of, written_poles
 from lti_certify.judge.roots import RootProblem
-from lti_certify.judge.sensitivity import frequency_unit, polynomial_condition
+from lti_certify.judge.sensitivity import (
+    frequency_unit,
+    polynomial_condition,
+    root_finding_condition,
+)
 from lti_certify.judge.values import exact_values
 from lti_certify.judge.verdicts import Verdict, verdict_at, verdict_on_degeneracy
 from lti_oracle import Poly, StateSpace, TransferCoefficients, TransferMatrix
@@ -61,11 +65,12 @@ class TransferPoles(RootProblem):
         # Finding the roots of the pole polynomial itself is a fair method too.
         self.polynomials = [vector(poly) for poly in {*written_poles(written), exact}]
         self.polynomials.sort(key=list)
-        self.discrete = bool(written.dt)
+        self.discrete, self.is_bare = bool(written.dt), written.shape == (1, 1) and not unit
         self.unit = max(frequency_unit(self.polynomials, self.discrete), unit) or 1.0
 
     def _conditions(self, points: Array) -> Array:
-        return np.array([polynomial_condition(x, points, self.unit) for x in self.polynomials])
+        condition = root_finding_condition if self.is_bare else polynomial_condition
+        return np.array([condition(x, points, self.unit) for x in self.polynomials])
 
     def residuals(self, places: Array) -> Array:
         # A place so large that the polynomial overflows is far from every root.

@@ -145,6 +145,18 @@ def polynomial_condition(poly: Array, points: Array, unit: float) -> Array:
     return np.asarray(powers.envelope(poly) / abs(powers.value(poly)))
 
 
+def root_finding_condition(poly: Array, points: Array, unit: float) -> Array:
+    """The same for a polynomial that is only to be solved, so that its slow roots can be judged.
+
+    An eigenvalue method moves every root in proportion to the largest. Any other method may move
+    each coefficient in proportion to the largest, as written.
+    """
+    powers = _Powers(points, unit, len(poly) - 1)
+    by_eigenvalues = powers.termwise(poly) / abs(powers.value(poly)) * (1 + unit / abs(points))
+    fair = np.fmax(by_eigenvalues, polynomial_condition(poly, points, 1.0))
+    return np.asarray(np.fmin(fair, polynomial_condition(poly, points, unit)))
+
+
 def _by_entry(
     system: TransferCoefficients, points: Array
 ) -> Iterable[tuple[tuple[int, int], _Powers, Array, Array]]:

@@ -14,7 +14,7 @@ from lti_certify.operations.check import Case
 from lti_oracle import Matrix, StateSpace, TransferCoefficients, TransferMatrix
 from lti_strategies.draws import between, drawn, numbers, one_in
 from lti_strategies.physical.design import pid, state_response
-from lti_strategies.physical.plants import continuous_plant, suited_to
+from lti_strategies.physical.plants import continuous_plant, delayed, suited_to
 from lti_strategies.physical.timing import period_for, rates, retimed, sampled
 from lti_strategies.quantities import decimal, shortened
 
@@ -82,7 +82,14 @@ def in_time_base(draw: st.DrawFn, *systems: StateSpace, discrete: bool | None = 
         speedup = rates(suited_to(draw, systems[0], period)).fastest / rates(systems[0]).fastest
         systems = tuple(retimed(system, speedup) for system in systems)
     assume(all(rates(system).growth * period <= 4 for system in systems[1:]))
-    return [sampled(system, period) if period else system for system in systems]
+    if not period:
+        return list(systems)
+    first, *others = (sampled(system, period) for system in systems)
+    return [with_dead_time(draw, first, MAX_STATES), *others]
+
+
+def with_dead_time(draw: st.DrawFn, system: StateSpace, most_states: int) -> StateSpace:
+    return delayed(draw, system, scope.domain().span("states", 1, most_states)[-1] - system.nstates)
 
 
 def case_of(draw: st.DrawFn, form: str, *systems: StateSpace) -> Case:
@@ -106,7 +113,7 @@ def _beside(draw: st.DrawFn, form: str, first: StateSpace, shape: tuple[int, int
 
 
 def gain_at(system: StateSpace, crossover: Fraction) -> Fraction:
-    size = norm(array(system.C) @ state_response(system, crossover))
+    size = norm(array(system.C) @ state_response(system, crossover) + array(system.D))
     assume(size)
     return shortened(size)
 
@@ -139,6 +146,10 @@ def chains(draw: st.DrawFn, form: str, longest: int) -> Case:
 @st.composite
 def sums(draw: st.DrawFn, form: str) -> Case:
     first = plant(draw, form, most=6)
+    if one_in(draw, 4):
+        # The error of a model: the plant, less its twin with parts that are a little off.
+        off = 1 + decimal(draw, 1e-4, 0.3)
+        return case_of(draw, form, first, StateSpace(first.A * off, first.B, -first.C, -first.D))
     return case_of(draw, form, first, _beside(draw, form, first, first.shape))
 
 
@@ -160,4 +171,8 @@ def invertibles(draw: st.DrawFn, form: str) -> Case:
     if form == "ss" or system.shape != (1, 1) or one_in(draw, 2):
         gain = shortened(1 / gain_at(system, frequency(draw, system, 3)))
         system = system * gain + StateSpace([], [], [], Matrix.identity(system.ninputs))
+        units = Matrix.diagonal(
+            numbers(draw, system.noutputs, (1, 1, 1, 1, "1e-3", "1e-6", "1e-9", 1000))
+        )
+        system = StateSpace([], [], [], units) @ system
     return case_of(draw, form, system)

@@ -151,7 +151,10 @@ def _physical_steps(draw: st.DrawFn) -> Case:
     step = min(shortened(_horizon(speeds) / count, 1), shortened(1000 / speeds.fastest, 1))
     if one_in(draw, 4) and not speeds.growth:
         step = period_for(draw, speeds)
-    return sampled(plant, step) if period is None and one_in(draw, 3) else plant, step, count
+    if period is None and one_in(draw, 2):
+        # A response is cheap to judge, so it can have the long dead time of a pipe or a belt.
+        return physical.with_dead_time(draw, sampled(plant, step), 2 * LARGE), step, count
+    return plant, step, count
 
 
 def _steps_around(system: StateSpace) -> Iterator[Case]:

@@ -17,9 +17,9 @@ from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
 
 Move = Callable[[Check, Case], Case]
 
-# A harder case stays physical: time constants from nanoseconds to decades, a spread of them that
+# A harder case stays physical: time constants from nanoseconds to centuries, a spread of them that
 # double precision can hold, sampling at a hundred-millionth of one, and a quality factor of 1e5.
-_RATES = 1e-9, 1e10
+_RATES = 1e-10, 1e10
 _MOST_SPREAD = 1e8
 _LEAST_DAMPING = 5e-6
 _SIZES = 1e-15, 1e15

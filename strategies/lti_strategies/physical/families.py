@@ -23,6 +23,8 @@ class Model(NamedTuple):
     dynamics: list[Row]
     actuators: list[Row]
     sensors: list[Row]
+    # From the first actuator straight to the first sensor.
+    feedthrough: Fraction = Fraction(0)
 
 
 class Family(NamedTuple):
@@ -174,6 +176,30 @@ def _lags(draw: st.DrawFn, states: int, stable: bool) -> Model:
     return Model(dynamics, [{k: 1 / x} for k, x in enumerate(seconds)], sensors)
 
 
+def _filter(draw: st.DrawFn, states: int, stable: bool) -> Model:
+    """Sections in series: low-pass, notch, band-pass, high-pass, lead, lag, or a Padé delay."""
+    corner, chain = decimal(draw, 0.01, 1e6), StateSpace([], [], [], [[1]])
+    while (room := states - chain.nstates) > 0:
+        w = shortened(corner * decimal(draw, 1, 10 if chain.nstates else 1))
+        if room == 1 or one_in(draw, 3):
+            # The gain at high frequencies: a lag, a lead, a high-pass or a delay.
+            ratio, one = decimal(draw, 0.1, 10), Fraction(1)
+            high, low = numbers(draw, 1, ((ratio, 1), (ratio, 1), (one, 0), (-one, 1)))[0]
+            chain = StateSpace([[-w]], [[w]], [[low - high]], [[high]]) @ chain
+            continue
+        width = 2 * decimal(draw, 0.01, 1)
+        depth = decimal(draw, 0.001, 0.3)
+        shapes = ([1, 0], 0), ([0, (depth - 1) * width], 1), ([0, width], 0), ([-1, -width], 1)
+        taps, through = numbers(draw, 1, (*shapes, shapes[1], ([0, -2 * width], 1)))[0]
+        chain = StateSpace([[0, w], [-w, -width * w]], [[0], [w]], [taps], [[through]]) @ chain
+    A, (B,), (C,) = (
+        [dict(enumerate(row)) for row in x.tolist()]
+        for x in (chain.A, chain.B.transpose(), chain.C)
+    )
+    inner: list[Row] = [{k: 1} for k in range(states)]
+    return Model([dict(row) for row in A], [dict(B)], [dict(C), *inner], chain.D[0, 0])
+
+
 def _pendulum(draw: st.DrawFn, states: int, stable: bool) -> Model:
     """An upright pendulum's angle and rate; with four states, its cart's too."""
     metres, bob, cart = decimal(draw, 0.1, 10), decimal(draw, 0.01, 1), decimal(draw, 0.5, 10)
@@ -210,8 +236,11 @@ def _pid_loop(draw: st.DrawFn, states: int, stable: bool) -> Model:
 
 def assembled(model: Model) -> StateSpace:
     states = len(model.dynamics)
-    A, B, C = (Matrix([[row.get(k, 0) for k in range(states)] for row in rows]) for rows in model)
-    return StateSpace(A, B.transpose(), C)
+    A, B, C = (
+        Matrix([[row.get(k, 0) for k in range(states)] for row in rows]) for rows in model[:3]
+    )
+    D = Matrix.diagonal([model.feedthrough], (C.shape[0], B.shape[0]))
+    return StateSpace(A, B.transpose(), C, D)
 
 
 _ANY = 1000
@@ -223,6 +252,7 @@ FAMILIES = {
     "flexible": Family(_flexible_modes, range(2, _ANY, 2)),
     "motor": Family(_motor, range(2, 6), never_stable=(3, 5)),
     "converter": Family(_converter, range(2, _ANY, 2)),
+    "filter": Family(_filter, range(1, _ANY)),
     "pid-loop": Family(_pid_loop, range(2, 13)),
     "tanks": Family(_tanks, range(1, _ANY), never_stable=range(_ANY)),
     "pendulum": Family(_pendulum, range(2, 5, 2), never_stable=(2, 4)),

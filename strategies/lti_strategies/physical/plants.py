@@ -6,15 +6,26 @@ from fractions import Fraction
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
-from lti_oracle import StateSpace
-from lti_strategies.draws import Period, Shapes, between, check_range, drawn, numbers, time_bases
-from lti_strategies.physical.families import FAMILIES, Family, Model, Row, assembled
+from lti_oracle import Matrix, StateSpace
+from lti_strategies.draws import (
+    Period,
+    Shapes,
+    between,
+    check_range,
+    drawn,
+    numbers,
+    one_in,
+    time_bases,
+)
+from lti_strategies.physical.families import FAMILIES, Family, assembled
 from lti_strategies.physical.timing import period_for, rates, retimed, sampled
-from lti_strategies.quantities import as_written
+from lti_strategies.quantities import as_written, decimal
 
 # Powers of ten from nano to mega. Most channels keep their SI unit.
 _OUTPUT_UNITS = (0,) * 10 + (3, -3, 6, -6, -9, -9)
 _INPUT_UNITS = (0,) * 12 + (3, -3, -3, -6)
+# In 1/s: time constants from weeks to centuries, and from a tenth of a nanosecond.
+_SLOWEST, _FASTEST = (1e-10, 1e-6), (1e7, 1e10)
 
 
 def physical_plants(
@@ -32,7 +43,7 @@ def physical_plants(
     """Plants built from short decimal parameters in SI units. Shrinks to the lag 1/(s + 1).
 
     family: one or more of "lags", "thermal", "rc", "mass-spring", "flexible", "motor",
-        "converter", "pid-loop", "tanks" and "pendulum".
+        "converter", "filter", "pid-loop", "tanks" and "pendulum".
     dt: 0, a period, or a strategy for them. By default half of the plants are continuous, and
         half are sampled at one of their `sampling_periods`.
     """
@@ -52,9 +63,12 @@ def physical_plants(
     def build(draw: st.DrawFn) -> StateSpace:
         plant = continuous_plant(draw, states, shapes.draw(draw), stable, names)
         if bases is None:
-            return sampled(plant, period_for(draw, rates(plant))) if between(draw, 0, 1) else plant
-        period = draw(bases)
-        return sampled(suited_to(draw, plant, period), period) if period else plant
+            period = period_for(draw, rates(plant)) if one_in(draw, 2) else Fraction(0)
+        elif period := draw(bases):
+            plant = suited_to(draw, plant, period)
+        return (
+            delayed(draw, sampled(plant, period), max_states - plant.nstates) if period else plant
+        )
 
     return drawn(build)
 
@@ -81,18 +95,40 @@ def continuous_plant(
     family, sizes = options[between(draw, 0, len(options) - 1)]
     # The lesser of two draws: most plants that people work with are small.
     size = sizes[min(between(draw, 0, len(sizes) - 1) for _ in range(2))]
-    model = family.build(draw, size, stable)
-    sensors = _chosen(draw, model.sensors, shape[0], _OUTPUT_UNITS)
-    actuators = _chosen(draw, model.actuators, shape[1], _INPUT_UNITS)
-    return assembled(Model(model.dynamics, actuators, sensors))
+    whole = assembled(family.build(draw, size, stable))
+    into = _chosen(draw, whole.ninputs, shape[1], _INPUT_UNITS).transpose()
+    out = _chosen(draw, whole.noutputs, shape[0], _OUTPUT_UNITS)
+    plant = StateSpace(whole.A, whole.B @ into, out @ whole.C, out @ whole.D @ into)
+    if not one_in(draw, 4):
+        return plant
+    # The same equations describe a radio's front end, and the ground under a building.
+    speeds = rates(plant)
+    if one_in(draw, 2):
+        return retimed(plant, decimal(draw, *_SLOWEST) / speeds.slowest)
+    return retimed(plant, decimal(draw, *_FASTEST) / speeds.fastest)
 
 
-def _chosen(draw: st.DrawFn, places: list[Row], count: int, powers: tuple[int, ...]) -> list[Row]:
-    """Mostly the usual places, in one unit. Beyond the last place they repeat, with other gains."""
-    start = between(draw, 0, len(places) - 1) * (between(draw, 0, 3) == 3)
-    unit = Fraction(10) ** numbers(draw, 1, powers)[0]
-    return [
-        {k: x * unit * (1 + index // len(places)) for k, x in row.items()}
-        for index in range(count)
-        for row in [places[(start + index) % len(places)]]
-    ]
+def _chosen(draw: st.DrawFn, places: int, count: int, powers: tuple[int, ...]) -> Matrix:
+    """Picks channels: mostly the usual places, in one unit. Past the last place they repeat."""
+    start = between(draw, 0, places - 1) * one_in(draw, 4)
+    units = numbers(draw, count, powers) if one_in(draw, 4) else numbers(draw, 1, powers) * count
+    rows = Matrix.zeros(count, places).tolist()
+    for index, unit in enumerate(units):
+        rows[index][(start + index) % places] = Fraction(10) ** unit * (1 + index // places)
+    return Matrix(rows)
+
+
+def delayed(draw: st.DrawFn, plant: StateSpace, most: int) -> StateSpace:
+    """Now and then with a dead time at its first input, of up to so many whole samples."""
+    if most < 1 or not one_in(draw, 5):
+        return plant
+    samples, inputs = between(draw, 1, most), plant.ninputs
+    shift, first = Matrix.identity(samples + 1), Matrix.identity(inputs)[:1, :]
+    line = StateSpace(
+        shift[:samples, 1:],
+        shift[:samples, :1] @ first,
+        first.transpose() @ shift[samples:, 1:],
+        Matrix.identity(inputs) - first.transpose() @ first,
+        plant.dt,
+    )
+    return plant @ line

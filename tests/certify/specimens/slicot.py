@@ -135,6 +135,9 @@ def staircase_blocks(A, B, dt):
     s = _scaled(A, B, np.zeros((0, len(A))), may_shift=bool(dt))
     n, m, _ = s.sizes
     results = [slycot.ab01nd(n, m, *_own(s.A, s.B), tol=tol) for tol in RANK_TOLERANCES]
+    # Balancing a nearly triangular matrix can scale a strong coupling away.
+    if results[0][2] < n:
+        results.append(slycot.ab01nd(n, m, *_own(A, B), tol=RANK_TOLERANCES[0]))
     _, _, _, count, sizes, *_ = _firm(results, lambda result: result[2])
     return sizes[:count].tolist()
 
@@ -208,14 +211,14 @@ def ss_to_tf(system):
 
 @_declining_on_failure
 def ss_evaluate(system, point):
-    s = _scaled(*system[:4], may_shift=bool(system[4]))
-    point = (complex(point) - s.shift) / s.rate
-    value = np.empty(s.D.shape, complex)
+    A, B, C, D, _ = system
+    _require(0 < len(A) <= MAX_STATES, "no states, or too many")
+    value = np.empty(D.shape, complex)
     # The wrapper's workspace is too small where channels outnumber states, so take one at a time.
     for i, j in np.ndindex(value.shape):
-        matrices = _own(s.A, s.B[:, [j]], s.C[[i]])
-        value[i, j] = slycot.tb05ad(len(s.A), 1, 1, point, *matrices, job="NG")[3][0, 0]
-    return _finite(s.in_original_units(value) + system[3])
+        matrices = _own(A, B[:, [j]], C[[i]])
+        value[i, j] = slycot.tb05ad(len(A), 1, 1, complex(point), *matrices, job="NG")[3][0, 0]
+    return _finite(value + D)
 
 
 @_declining_on_failure
@@ -288,9 +291,11 @@ def _for_norm(system):
 def h2_norm(system):
     if not system[4] and np.any(system[3]):
         return np.inf
-    sizes, matrices, gain, rate, margins = _for_norm(system)
+    _, matrices, gain, rate, margins = _for_norm(system)
     _require(margins.min() > 0, "an unstable system")
-    norm = slycot.ab13bd(_time_base(system[4]), "H", *sizes, *matrices)
+    # ab13bd is wrong for some discrete systems with an unreachable mode, so take the Gramian.
+    A, B, C, D = matrices
+    norm = np.sqrt(abs(np.trace(C @ _lyapunov(A, B @ B.T, bool(system[4])) @ C.T + D @ D.T)))
     return float(_finite(norm * gain * np.sqrt(rate)))
 
 
