@@ -38,6 +38,7 @@ def _symptom(judgement: Judgement) -> tuple[str, str]:
 
 def retried(trials: Trials, stored: Finding) -> Trial:
     case = case_of(stored)
+    trials.always_twice |= stored.numbers == "column-major"
     if stored.earlier:
         trials.known[case] = trials.after([tuple(x.values()) for x in stored.earlier], case)
     return trials.run(case)

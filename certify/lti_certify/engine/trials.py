@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from lti_certify.engine.drawing import prepared
+from lti_certify.engine.drawing import fingerprint, prepared
 from lti_certify.judge.floats import LARGE, order
 from lti_certify.judge.precision import working_in
 from lti_certify.judge.verdicts import PASSED, Decided, Judgement, Verdict, settled, worst
@@ -24,6 +24,8 @@ OF_HISTORY = (AFTER_OTHERS, CHANGED_RESULT, NOT_REPEATED)
 _MOST_LOSSES = 60
 _MOST_WAITING_SECONDS = 20
 _LEAST_TIMEOUTS = 3
+# A fault of layout shows on most cases, so one case in so many is enough to find it.
+_LAYOUT_ODDS = 4
 
 Signature = tuple[Verdict, str, str, Numbers]
 
@@ -57,6 +59,8 @@ class Trials:
         # The work so far, in trials of a small system.
         self.spent = 0.0
         self.was_too_slow = False
+        # Whether each case gets a second call in another layout, and not just some.
+        self.always_twice = False
 
     def exhausted(self) -> str | None:
         """The reason for which too many workers were lost, if there is one."""
@@ -114,6 +118,7 @@ class Trials:
             precedent = first.replies[0], trial.judgement
             other = self._judged(self._session(numbers, precedent), case)
             if other.judgement.verdict.fails(strict=False):
+                self.always_twice = True
                 # Either the way of giving it is at fault, or the mere fact of a second call.
                 second = self._judged(self._session(None, precedent), case)
                 is_repeat = second.judgement.verdict.fails(strict=False)
@@ -128,7 +133,8 @@ class Trials:
         if self.check.law:
             return []
         ways: list[Numbers] = ["integer"] * offer.integers
-        if offer.layouts and "layout" not in offer.excuses(self.check.operation):
+        is_chosen = self.always_twice or fingerprint(case)[0] % _LAYOUT_ODDS == 0
+        if is_chosen and offer.layouts and "layout" not in offer.excuses(self.check.operation):
             ways.append("column-major")
         return ways
 

@@ -40,7 +40,7 @@ class _Explored:
 def run_check(check: Check, settings: Settings, worker: Worker) -> CheckResult:
     """An interrupt ends the check early, with what it has found so far."""
     result, trials = empty_result(check), Trials(check, worker)
-    excuses = Excuses(settings, trials)
+    excuses, trials.always_twice = Excuses(settings, trials), bool(settings.systems)
     with working_in(worker.offer().precision):
         try:
             result.rechecks = excuses.recheck(worker)

@@ -58,7 +58,8 @@ def grade(gaps: Array, seen: Array, slack: Array, stored: Array | float = 0.0) -
     else:
         verdict, reason, shown = Verdict.PASS, "", distances >= 0
     at = int(np.where(shown, distances, -1).argmax())
-    return Grade(verdict, reason, float(distances.max()), float(seen[shown].max()), at)
+    miss = seen.max() if verdict is Verdict.WRONG else seen[shown].max()
+    return Grade(verdict, reason, float(distances.max()), float(miss), at)
 
 
 def grade_whole(found: Array, wanted: Array, slack: float) -> Grade:

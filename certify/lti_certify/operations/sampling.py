@@ -159,14 +159,15 @@ def _physical_steps(draw: st.DrawFn) -> Case:
 
 def _steps_around(system: StateSpace) -> Iterator[Case]:
     yield system, suited_period(system, "zoh", Fraction(1, 2)), 10
-    horizon, most = _horizon(_rates(system)), 200 if system.nstates > LARGE else 2000
+    speeds = _rates(system)
+    horizon, most = _horizon(speeds), 200 if system.nstates > LARGE else 2000
     if system.dt:
         yield system, system.dt, min(max(int(horizon / system.dt), 100), most)
         return
     # Powers of ten are the periods that people type, and none is exact in binary.
     for count in sorted({200, most}):
-        period = Fraction(10) ** math.ceil(math.log10(horizon / count))
-        yield system, period, max(math.ceil(horizon / period), count // 2)
+        period = Fraction(10) ** math.ceil(math.log10(min(horizon / count, 10 / speeds.fastest)))
+        yield system, period, count
 
 
 def _can_step(system: StateSpace, period: Fraction, count: int) -> bool:

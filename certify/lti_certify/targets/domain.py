@@ -46,9 +46,11 @@ class Domain:
         return getattr(self, f"min_{size}"), math.inf if most is None else most
 
     def span(self, size: str, low: int, high: int) -> range:
-        """The allowed sizes from `low` to `high`; or, if there is none, the nearest one."""
+        """The allowed sizes from `low` to `high`; or, if there is none, the nearest few."""
         least, most = self.allowed(size)
-        return range(int(min(max(low, least), most)), int(min(max(high, least), most)) + 1)
+        if least > high:
+            low, high = least, least + high - low
+        return range(int(min(max(low, least), most)), int(min(high, most)) + 1)
 
     def demands(self) -> dict[str, Any]:
         """The keywords that are set, apart from sizes and periods."""
