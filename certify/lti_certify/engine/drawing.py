@@ -16,7 +16,7 @@ from lti_certify.judge.precision import working_in
 from lti_certify.operations import scope
 from lti_certify.operations.check import Case, Check, systems_of
 from lti_certify.operations.rounding import is_in_range, rounded_case
-from lti_certify.operations.variations import siblings
+from lti_certify.operations.variations import in_far_units, siblings
 from lti_certify.targets.domain import Domain
 from lti_certify.targets.offer import Offer
 from lti_oracle import SingularError
@@ -25,6 +25,8 @@ from lti_strategies.draws import drawn
 
 class Source(StrEnum):
     PLANTED = "planted"
+    # Planted, and then put in extreme units.
+    RESCALED = "rescaled"
     PHYSICAL = "physical"
     IMPROPER = "improper"
     # The case just before, with one piece changed.
@@ -40,12 +42,12 @@ class Source(StrEnum):
 
 
 # The least and the most states, and the least and the most inputs and outputs.
-_SIZES = {Source.MEDIUM: (9, 19, 1, 6), Source.LARGE: (20, 32, 1, 4), Source.WIDE: (33, 40, 9, 10)}
+_SIZES = {Source.MEDIUM: (9, 19, 1, 6), Source.LARGE: (20, 40, 1, 4), Source.WIDE: (33, 40, 9, 10)}
 # A source is dropped once it has failed to give a new case so many times in a row.
 _MOST_MISSES = 300
 
 _P, _R, _S = Source.PLANTED, Source.PHYSICAL, Source.SIBLING
-_ROUND = (_P, _R, _P, _R, _S, _P, _P, _R, _P, _R, _P, Source.IMPROPER, _P, _S, _P, _R)
+_ROUND = (_P, _R, _P, _R, _S, _P, _P, _R, _P, Source.RESCALED, _P, Source.IMPROPER, _P, _S, _P, _R)
 _ROUNDS = (*_ROUND * 3, _P)
 # Half of the cases are planted. Of 400, four are medium, two large and two wide.
 MIXED = tuple(
@@ -91,6 +93,10 @@ def strategy(check: Check, offer: Offer, source: Source) -> st.SearchStrategy[Ca
     within, inner = offer.domain(check.operation), None
     if source is Source.PLANTED:
         inner = check.cases(offer)
+    elif source is Source.RESCALED and check.physical and not offer.exact:
+        inner = drawn(lambda draw: in_far_units(draw, check, draw(check.cases(offer))))
+    elif source is Source.RESCALED:
+        return None
     elif source is Source.IMPROPER:
         inner = None if within else check.improper
     elif (
@@ -133,6 +139,8 @@ def _sized(check: Check, within: Domain, source: Source) -> Domain | None:
         max_outputs=outputs[-1],
         min_inputs=inputs[0],
         max_inputs=inputs[-1],
+        # Much code declines an unstable plant, and there are too few of these to lose one.
+        stable=within.stable or source is Source.WIDE,
     )
 
 
@@ -176,9 +184,9 @@ def _rolled(
 
 
 def _sibling(check: Check, offer: Offer, case: Case, turn: int, seen: set[bytes]) -> Drawn | None:
-    options = siblings(check, case)
+    options = siblings(case)
     # Turns alternate between physical and planted cases, and each piece should get both.
-    start = turn // 2 % max(len(options), 1)
+    start = (turn + turn // (len(options) or 1)) % (len(options) or 1)
     for option in options[start:] + options[:start]:
         if (ready := prepared(check, offer, option)) and fingerprint(ready) not in seen:
             return Drawn(ready, Source.SIBLING)

@@ -134,7 +134,7 @@ def _physical_placement(draw: st.DrawFn) -> Case:
     exact: StateSpace = physical.in_time_base(draw, plant)[0]
     system = rounded(exact)
     assume(system.controllable_rank() == system.nstates)
-    return system.A, system.B, _faster_poles(system, decimal(draw, 1, 5), between(draw, 0, 2))
+    return system.A, system.B, _faster_poles(exact, decimal(draw, 1, 5), between(draw, 0, 2))
 
 
 def _faster_poles(system: StateSpace, speedup: Fraction, style: int) -> Poles:

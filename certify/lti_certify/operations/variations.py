@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from hypothesis import strategies as st
 
 from lti_certify.judge.floats import Data, array
 from lti_certify.judge.points import margins, modes, points_around
@@ -14,6 +15,7 @@ from lti_certify.judge.sensitivity import rounded_values
 from lti_certify.operations.check import Case, Check, systems_of
 from lti_certify.operations.scaling import in_time_unit
 from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
+from lti_strategies.draws import numbers, one_in
 
 Move = Callable[[Check, Case], Case]
 
@@ -26,14 +28,14 @@ _SIZES = 1e-15, 1e15
 _MOST_SAMPLES = 5000
 
 
-def siblings(check: Check, case: Case) -> list[Case]:
+def siblings(case: Case) -> list[Case]:
     """The case with just one argument, or one part of a system, changed.
 
     Called right after the case, these show what a target keeps from one call to the next.
     """
     return [
         (*case[:index], other, *case[index + 1 :])
-        for index, argument in enumerate(case)
+        for index, argument in reversed(list(enumerate(case)))
         for other in _others(argument)
         if other != argument
     ]
@@ -164,6 +166,14 @@ PLANT_MOVES: list[Move] = [
     *(_on_plants(partial(_with_gain, x)) for x in (1 / _EIGHT**2, _EIGHT**2)),
     *(_on_plants(partial(_stiffer, state)) for state in (0, -1)),
 ]
+
+
+def in_far_units(draw: st.DrawFn, check: Check, case: Case) -> Case:
+    """In nanoseconds or years, or with a gain of nano or giga. Powers of two keep its structure."""
+    unit = Fraction(2) ** numbers(draw, 1, (-30, 30, -24, 24, -33))[0]
+    if any(x.dt for x in check.subjects(case)) or one_in(draw, 4):
+        return _on_plants(partial(_with_gain, unit))(check, case)
+    return _in_time_unit(unit)(check, case)
 
 
 def is_plausible(check: Check, case: Case) -> bool:

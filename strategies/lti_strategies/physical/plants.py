@@ -24,8 +24,8 @@ from lti_strategies.quantities import as_written, decimal
 # Powers of ten from nano to mega. Most channels keep their SI unit.
 _OUTPUT_UNITS = (0,) * 10 + (3, -3, 6, -6, -9, -9)
 _INPUT_UNITS = (0,) * 12 + (3, -3, -3, -6)
-# In 1/s: time constants from weeks to centuries, and from a tenth of a nanosecond.
-_SLOWEST, _FASTEST = (1e-10, 1e-6), (1e7, 1e10)
+# In 1/s: time constants from months to centuries, and from a tenth of a nanosecond.
+_SLOWEST, _FASTEST = (1e-10, 1e-7), (1e7, 1e10)
 
 
 def physical_plants(
@@ -99,13 +99,25 @@ def continuous_plant(
     into = _chosen(draw, whole.ninputs, shape[1], _INPUT_UNITS).transpose()
     out = _chosen(draw, whole.noutputs, shape[0], _OUTPUT_UNITS)
     plant = StateSpace(whole.A, whole.B @ into, out @ whole.C, out @ whole.D @ into)
-    if not one_in(draw, 4):
+    if size < states[-1] and one_in(draw, 5):
+        plant = _behind_a_driver(draw, plant)
+    if not one_in(draw, 3):
         return plant
     # The same equations describe a radio's front end, and the ground under a building.
     speeds = rates(plant)
     if one_in(draw, 2):
         return retimed(plant, decimal(draw, *_SLOWEST) / speeds.slowest)
     return retimed(plant, decimal(draw, *_FASTEST) / speeds.fastest)
+
+
+def _behind_a_driver(draw: st.DrawFn, plant: StateSpace) -> StateSpace:
+    """With the lag of an amplifier at its first input, far faster than the plant itself."""
+    rate, first = (
+        rates(plant).slowest * decimal(draw, 100, 1e7),
+        Matrix.identity(plant.ninputs)[:1, :],
+    )
+    others = Matrix.identity(plant.ninputs) - first.transpose() @ first
+    return plant @ StateSpace([[-rate]], first * rate, first.transpose(), others)
 
 
 def _chosen(draw: st.DrawFn, places: int, count: int, powers: tuple[int, ...]) -> Matrix:

@@ -12,8 +12,10 @@ from lti_oracle import Matrix, StateSpace, TransferMatrix, zero_order_hold
 from lti_strategies.draws import drawn, numbers
 from lti_strategies.quantities import decimal, shortened
 
-# A mode this much slower than the fastest is an integrator that rounding has moved.
-_INTEGRATOR = 3e-7
+# A mode this much slower than the fastest is an integrator that rounding has moved. In a sampled
+# plant that may be a double one, which moves further.
+_INTEGRATOR, _SAMPLED_INTEGRATOR = 1e-12, 3e-7
+_UNDAMPED = 3e-7
 # The shortest period over the slowest time constant, and the longest over the fastest.
 _FINEST, _COARSEST = Fraction(1, 10**6), 100
 # An unstable mode grows by at most this many e-folds between samples.
@@ -34,16 +36,21 @@ class Rates(NamedTuple):
 
 def rates(plant: StateSpace | TransferMatrix) -> Rates:
     if isinstance(plant, StateSpace):
-        modes = np.linalg.eigvals(floats(plant.A))
+        modes, poles = np.linalg.eigvals(floats(plant.A)), plant.pole_polynomial()
     else:
-        modes = np.roots(np.array(plant.matrix.denominator.coefficients(), float))
+        poles = plant.matrix.denominator
+        modes = np.roots(np.array(poles.coefficients(), float))
     if plant.dt:
         modes = np.log(modes[modes != 0].astype(complex)) / float(plant.dt)
-    modes = modes[abs(modes) > _INTEGRATOR * abs(modes).max(initial=0)]
+    else:
+        integrators = next(k for k, x in enumerate(reversed(poles.coefficients())) if x)
+        modes = modes[np.argsort(abs(modes))[integrators:]]
+    least = _SAMPLED_INTEGRATOR if plant.dt else _INTEGRATOR
+    modes = modes[abs(modes) > least * abs(modes).max(initial=0)]
     if not len(modes):
         unit = shortened(1 / (plant.dt or 1))
         return Rates(unit, unit, Fraction(0), Fraction(0))
-    damped = modes.real[abs(modes.real) > _INTEGRATOR * abs(modes)]
+    damped = modes.real[abs(modes.real) > _UNDAMPED * abs(modes)]
     decay, growth = min(-damped[damped < 0], default=0), damped.max(initial=0)
     return Rates(*map(shortened, (abs(modes).min(), abs(modes).max(), decay, growth)))
 
