@@ -5,6 +5,9 @@ import sys
 import textwrap
 from pathlib import Path
 
+from lti_certify.reporting.documents import certificate
+from lti_certify.reporting.output import write_json
+from lti_certify.reporting.stored import read_report
 from lti_certify.engine.certify import certify
 from lti_certify.engine.events import Settings
 from lti_certify.targets.locate import locate, locate_command
@@ -33,6 +36,12 @@ def run(target, *, seed=0, examples=60, timeout=30, jobs=1, without=(), **option
     located = locate_command(text) if text else locate(str(target), without, python)
     settings = Settings(located, seed, examples, timeout, **options)
     return list(certify(settings, jobs))[-1]
+
+
+def stored(folder, finished):
+    """The run, written to baseline.json and read back."""
+    write_json(folder / "baseline.json", certificate(finished))
+    return read_report(folder / "baseline.json")
 
 
 def command(*arguments, cwd=None):

@@ -4,7 +4,7 @@ import numpy as np
 
 from lti_certify.judge import patterns
 from lti_certify.judge.answers import Answer
-from lti_certify.judge.floats import Array, Data, array_text
+from lti_certify.judge.floats import Array, Data, array_text, is_improper
 from lti_certify.judge.points import margins, on_boundary, roots_of
 from lti_certify.judge.poles import pole_problem
 from lti_certify.judge.roots import RootProblem
@@ -43,6 +43,9 @@ def judge_stability(answer: Answer[bool], system: Data) -> Judgement:
     stable = default_region(system.dt).is_stable(problem.exact)
     if answer.value == stable:
         return PASSED
+    if stable and is_improper(system):
+        # Libraries differ on whether a pole at infinity is stable.
+        return Judgement(Verdict.UNSUPPORTED, "convention")
     failure = Judgement(
         Verdict.WRONG,
         "boundary-called-stable",

@@ -70,8 +70,7 @@ def _check(
         accepts=has_plain_poles,
         expect=_EXPECT[name[3:]],
         physical=lambda offer: physical.singles(form),
-        # Libraries differ on whether a pole at infinity is stable.
-        improper=improper.singles(lowest_terms=True) if name in ("tf_poles", "tf_zeros") else None,
+        improper=improper.singles(lowest_terms=True) if form == "tf" else None,
     )
 
 

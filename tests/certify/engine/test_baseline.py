@@ -6,7 +6,7 @@ from lti_certify.engine.events import Status
 from lti_certify.reporting.documents import certificate
 from lti_certify.reporting.output import write_json
 from lti_certify.reporting.stored import read_report
-from tests.certify.support import CAREFUL, command, run, write_target
+from tests.certify.support import CAREFUL, command, run, stored, write_target
 
 POLES = """
 def ss_poles(system):
@@ -26,11 +26,6 @@ SECOND_FAULTS = {
 
 def target(folder, *faults):
     return write_target(folder, POLES.format("\n".join(faults)))
-
-
-def stored(folder, finished):
-    write_json(folder / "baseline.json", certificate(finished))
-    return read_report(folder / "baseline.json")
 
 
 @pytest.fixture

@@ -50,7 +50,7 @@ def test_one_seed_gives_one_report_however_many_jobs(tmp_path):
 
 def test_declining_everything_is_no_pass(tmp_path):
     finished = run(write_target(tmp_path, "def ss_poles(s): raise NotImplementedError"), examples=5)
-    assert finished.results[0].counts == {"unsupported": 5} and finished.exit_code == 2
+    assert finished.results[0].counts == {"unsupported": 100} and finished.exit_code == 2
 
 
 def test_a_convention_excuses_what_it_names_and_no_more(tmp_path):

@@ -59,6 +59,7 @@ def test_the_script_of_a_timeout_fails_while_the_call_is_slow(seconds, code, tmp
     adapter.write_text(f"function x = op_slow ()\n  pause ({seconds}); x = 0;\nendfunction\n")
     settings = Settings(replace(locate("octave"), path=adapter), 0, 1, 0.4 if code else 60)
     trial = SimpleNamespace(
+        earlier_calls=[],
         calls=[SimpleNamespace(name="result", operation="slow", arguments=())],
         judgement=Judgement(Verdict.CRASHED, "timeout"),
     )

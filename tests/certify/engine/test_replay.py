@@ -54,8 +54,10 @@ def test_no_command_and_no_reproducer_is_run_from_a_report(report, tmp_path):
 def test_a_stored_report_opens_whole(path):
     before, after = json.loads(path.read_text()), certificate(read_report(path))
     after = json.loads(json.dumps(after))
-    for key in before.keys() - {"findings", "checks"}:
+    for key in before.keys() - {"findings", "checks", "conventions"}:
         assert after[key] == before[key]
+    for new, old in zip(after["conventions"], before["conventions"], strict=True):
+        assert new.items() >= old.items()
     assert [x["counts"] for x in after["checks"]] == [x["counts"] for x in before["checks"]]
     kept = ("check", "verdict", "reason", "input", "expected", "observed", "reproducer")
     found, wanted = (

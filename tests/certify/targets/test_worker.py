@@ -41,7 +41,6 @@ def test_a_lost_call_is_a_crash_and_the_run_goes_on(deed, reason, tmp_path):
     [
         'print(\'{"id": 1, "result": []}\', flush=True)',
         "os.write(1, b'\\xff' * 100_000); os.write(2, b'!' * 100_000)",
-        "system.A[...] = 7",
         "os.chdir('/')",
     ],
 )

@@ -1,0 +1,103 @@
+"""What a narrow or an embedded target declares."""
+
+import pytest
+
+from lti_certify.errors import CannotRun
+from tests.certify.support import CAREFUL, run, write_target
+
+SINGLE = CAREFUL.with_name("single.py")
+GUARDED = """
+    DOMAIN = {domain}
+    def ss_poles(system):
+        A, B, C, D, dt = system
+        poles = np.linalg.eigvals(A)
+        assert {condition}
+        return poles
+"""
+
+
+@pytest.mark.parametrize(
+    ("domain", "condition"),
+    [
+        ({"min_states": 1, "max_states": 4, "max_inputs": 1}, "1 <= len(A) <= 4 and B.shape[1] == 1"),
+        ({"stable": True}, "(abs(poles) < 1 + 1e-9 if dt else poles.real < 1e-9 * abs(poles)).all()"),
+        ({"min_states": 10, "min_outputs": 5}, "len(A) >= 10 and len(C) >= 5"),
+        ({"dt": 0.01}, "dt == 0.01"),
+        ({"dt": [0, 0.5], "square": True}, "dt in (0, 0.5) and len(D) == len(D.T)"),
+        ({"leading_order": 2}, "not D.any() and not (C @ B).any()"),
+        ({"max_states": 0}, "not len(A)"),
+        ({"max_states": 2, "ss_poles": {"min_states": 3, "max_states": 3}}, "len(A) == 3"),
+        ({"ss_zeros": {"max_states": 0}, "strictly_proper": True}, "not D.any()"),
+    ],
+    ids=str,
+)
+def test_every_case_is_inside_the_domain(domain, condition, tmp_path):
+    target = write_target(tmp_path, GUARDED.format(domain=domain, condition=condition))
+    (result,) = run(target, examples=30).results
+    assert result.decided == 30 and not result.failures
+
+
+def test_a_law_keeps_its_intermediate_results_inside_too(tmp_path):
+    source = f"""
+        import runpy
+        DOMAIN = {{"max_states": 3}}
+        _good = runpy.run_path({str(CAREFUL)!r})
+        ss_feedback = _good["ss_feedback"]
+        def ss_poles(system):
+            assert len(system.A) <= 3
+            return np.linalg.eigvals(system.A)
+    """
+    (result,) = run(write_target(tmp_path, source), only=("error-poles",), examples=20).results
+    assert result.decided == 20 and not result.failures
+    assert result.reasons["unsupported", "outside-domain"]
+
+
+@pytest.mark.parametrize(
+    ("declaration", "cause"),
+    [
+        ("DOMAIN = {'max_sates': 4}", "unknown key 'max_sates'; did you mean 'max_states'"),
+        ("DOMAIN = {'ss_pole': {'max_states': 4}}", "'ss_pole', which is no operation"),
+        ("DOMAIN = {'ss_poles': {'stabel': True}}", r"DOMAIN\['ss_poles'\] .* 'stabel'"),
+        ("DOMAIN = {'min_states': 5, 'max_states': 4}", "'min_states' is 5 but 'max_states' is 4"),
+        ("DOMAIN = {'max_inputs': 0}", "'max_inputs' must be a whole number from 1"),
+        ("DOMAIN = {'stable': 'yes'}", "'stable' must be True or False"),
+        ("DOMAIN = {'dt': -1}", "'dt' must be 0, a period"),
+        ("DOMAIN = {'square': True, 'min_inputs': 2, 'max_outputs': 1}", "square=True"),
+        ("DOMAIN = {'leading_order': 3, 'max_states': 2}", "max_states=2 is too few"),
+        ("DOMAIN = 4", "must be a dictionary"),
+        ("PRECISION = 'half'", "PRECISION must be"),
+    ],
+)
+def test_a_bad_declaration_is_an_error_that_names_the_key(declaration, cause, tmp_path):
+    with pytest.raises(CannotRun, match=cause):
+        run(write_target(tmp_path, f"{declaration}\ndef ss_poles(system): return []"))
+
+
+def test_examples_counts_decided_cases_with_a_bound_on_the_redraws(tmp_path):
+    source = """
+        def ss_poles(system):
+            if {}:
+                raise NotImplementedError
+            return np.linalg.eigvals(system.A)
+    """
+    (some,) = run(write_target(tmp_path, source.format("system.dt")), examples=20).results
+    assert some.decided == 20 and some.counts["unsupported"]
+    (few,) = run(write_target(tmp_path, source.format("system.D.any() or len(system.A)")), examples=30).results
+    assert few.counts.total() == 600 and f"only {few.decided} of 30" in few.note
+
+
+def test_sound_float32_code_passes_when_it_says_so():
+    finished = run(SINGLE, examples=40, only=("ss_poles", "ss_c2d", "step", "dlyap", "tf_evaluate"))
+    assert finished.exit_code == 0 and all(x.decided == 40 for x in finished.results)
+
+
+def test_a_fault_in_float32_code_is_found(tmp_path):
+    source = f"""
+        import runpy
+        globals().update(runpy.run_path({str(SINGLE)!r}))
+        _good = step
+        def step(system, period, count):
+            return _good(system, period, count) * np.float32(1.005)
+    """
+    (finding, *_) = run(write_target(tmp_path, source), examples=40, only=("step",)).findings
+    assert (finding.judgement.verdict, finding.judgement.reason) == ("wrong", "value")

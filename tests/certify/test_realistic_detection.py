@@ -1,0 +1,43 @@
+"""A default run catches the faults of real control code, with a reproducer that shows each."""
+
+import sys
+from contextlib import closing
+from itertools import islice
+
+import pytest
+
+from lti_certify.defaults import EXAMPLES
+from lti_certify.engine import drawing
+from lti_certify.engine.events import Settings
+from lti_certify.engine.plan import CHECKS
+from lti_certify.engine.scripts import reproducer
+from lti_certify.engine.trials import Trials
+from lti_certify.targets.locate import locate
+from lti_certify.targets.process import Worker
+from tests.certify.support import write_target
+
+pytest.importorskip("slycot", reason="the corpus is proved with SLICOT")
+
+from tests.certify.specimens.realistic import FAULTS, targets
+
+# Rounding relative to the size of D explains this one, so the judge's rules cannot convict it.
+BEYOND_THE_RULES = {"inverse_through_a_truncated_pseudoinverse"}
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", [x for x in FAULTS if x not in BEYOND_THE_RULES])
+def test_fault_is_called_wrong(name, tmp_path, monkeypatch):
+    target = locate(str(write_target(tmp_path, targets.target_source(name))))
+    check = CHECKS[FAULTS[name].operation]
+    with closing(Worker(target, timeout=30)) as worker:
+        trials = Trials(check, worker)
+        tried = ((x.case, trials.run(x.case)) for x in drawing.stream(check, worker.offer(), 0))
+        decided = islice((x for x in tried if x[1].judgement.verdict.is_decided), EXAMPLES)
+        case, trial = next(x for x in decided if x[1].judgement.verdict == "wrong")
+    # One that needs an earlier call gets its script from a whole run, as in test_calls.py.
+    if FAULTS[name].earlier is None:
+        inputs = dict(zip(check.parameters, case, strict=False))
+        monkeypatch.setattr(sys, "path", list(sys.path))
+        monkeypatch.setattr(sys, "dont_write_bytecode", True)
+        with pytest.raises(AssertionError):
+            exec(reproducer(Settings(target, 0, EXAMPLES, 30), inputs, trial), {})

@@ -1,0 +1,85 @@
+"""What was stored with an earlier release still opens, and means what it meant."""
+
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+import lti_oracle
+from lti_certify.engine.events import Status
+from lti_certify.reporting.stored import read_report
+from lti_certify.targets.offer import Convention
+from lti_oracle.io.documents import to_document
+from tests.certify.support import command, run
+
+SAMPLES = Path(__file__).parent / "stored" / "776a480"
+PROGRAM = f"{sys.executable} {SAMPLES / 'program.py'}"
+
+
+def sample(name):
+    return json.loads((SAMPLES / name).read_text())
+
+
+def has_all_of(new, old):
+    """Keys may be added, and none may go or change its kind."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return all(key in new and has_all_of(new[key], x) for key, x in old.items() if key != "kinds")
+    if isinstance(old, list) and isinstance(new, list):
+        return all(map(has_all_of, new, old))
+    return type(new) is type(old)
+
+
+def test_a_system_file_and_its_analysis():
+    assert to_document(lti_oracle.load(SAMPLES / "system.json")) == sample("system.json")
+    analysis = json.loads(command("analyze", SAMPLES / "system.json", "--json").stdout)
+    assert analysis.items() >= sample("analyze.json").items()
+
+
+def test_a_report_replays_on_a_program_of_its_time():
+    ended = command("replay", SAMPLES / "report.json", "--command", PROGRAM)
+    assert ended.returncode == 1 and "3 stored findings (still fails: 3)" in ended.stdout
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_a_baseline_excuses_its_faults(seed):
+    baseline = read_report(SAMPLES / "report.json")
+    finished = run(None, command=PROGRAM, seed=seed, examples=400, baseline=baseline)
+    assert finished.exit_code == 0 and {x.status for x in finished.rechecks} == {Status.OPEN}
+    assert all(x.failures and not x.note for x in finished.results)
+
+
+def test_a_baseline_does_not_excuse_a_new_fault(tmp_path):
+    source = (SAMPLES / "program.py").read_text()
+    worse = source.replace(".real.tolist()", ".real.__mul__(1 + system['ss'][4]).tolist()")
+    (tmp_path / "program.py").write_text(worse)
+    finished = run(
+        None,
+        command=f"{sys.executable} {tmp_path / 'program.py'}",
+        only=("ss_poles",),
+        baseline=read_report(SAMPLES / "report.json"),
+    )
+    assert finished.exit_code == 1
+
+
+def test_an_excuse_for_a_pole_near_the_boundary_keeps_its_margins():
+    entry = {"operation": "h2_norm", "note": "n", "source": "s", "excuses": ["infinite-near-boundary"]}
+    assert Convention.read(entry).margins == (1e-8, 1.001e-5)
+
+
+def test_vectors_are_judged(tmp_path):
+    vectors = [x for x in sample("vectors.json")["vectors"] if x["operation"] != "ss_scale"]
+    answers = [{"id": x["id"], "result": {k: x["expected"][k] for k in ("real", "imag")}} for x in vectors]
+    (tmp_path / "answers.json").write_text(json.dumps(answers))
+    ended = command("vectors", "check", SAMPLES / "vectors.json", tmp_path / "answers.json", "--jobs", 1)
+    assert ended.returncode == 0 and "16 decided cases" in ended.stdout
+
+
+def test_reports_of_laws_and_of_the_lab_keep_their_keys(tmp_path):
+    shutil.copy(Path(__file__).parents[2] / "examples" / "conjectures.py", tmp_path)
+    laws = ("laws", "--check", "--only", "bezout,push-through", "--examples", 5)
+    lab = ("conjecture", "conjectures.py", "--only", "same_indices", "--examples", 1000)
+    for name, arguments in (("laws.json", laws), ("lab.json", lab)):
+        command(*arguments, "--jobs", 1, "--json", name, cwd=tmp_path)
+        assert has_all_of(json.loads((tmp_path / name).read_text()), sample(name))
