@@ -5,11 +5,11 @@ import sys
 import textwrap
 from pathlib import Path
 
+from lti_certify.engine.certify import certify
+from lti_certify.engine.events import Settings
 from lti_certify.reporting.documents import certificate
 from lti_certify.reporting.output import write_json
 from lti_certify.reporting.stored import read_report
-from lti_certify.engine.certify import certify
-from lti_certify.engine.events import Settings
 from lti_certify.targets.locate import locate, locate_command
 
 ROOT = Path(__file__).parents[2]

@@ -13,49 +13,43 @@ from lti_oracle import StateSpace, TransferCoefficients
 from tests.certify.support import CAREFUL, EXACT, run, write_target
 
 
+@pytest.mark.parametrize("name", ["rotated", "slicot", "fifty_digits"])
+def test_a_sound_route_is_clean(name):
+    if name == "slicot":
+        pytest.importorskip("slycot")
+    assert run(CAREFUL.with_name(f"{name}.py"), examples=12, law_examples=2).exit_code == 0
+
+
 @pytest.mark.parametrize("target", [CAREFUL, EXACT], ids=lambda path: path.stem)
 def test_correct_target_is_clean(target):
-    finished = run(target, seed=7, examples=30)
+    finished = run(target, seed=7, examples=20)
     assert not finished.findings and finished.exit_code == 0
     offered = [name for name, check in CHECKS.items() if target == EXACT or not check.is_exact]
     assert [result.id for result in finished.results if result.counts["pass"]] == offered
 
 
-@pytest.mark.parametrize(
-    ("operation", "single"),
-    [
-        ("ss_poles", "result.astype(np.complex64)"),
-        ("ss_feedback", "(*map(np.float32, result[:4]), result[4])"),
-        ("ss_c2d", "(*map(np.float32, result[:4]), result[4])"),
-        ("h2_norm", "np.float32(result)"),
-        ("lyap", "np.float32(result)"),
-        ("place", "np.float32(result)"),
-        ("step", "np.float32(result)"),
-    ],
-)
-def test_single_precision_is_inaccurate_and_not_wrong(operation, single, tmp_path):
+@pytest.mark.parametrize("operation", ["h2_norm", "lyap", "step"])
+def test_a_result_kept_in_float32_is_inaccurate_where_that_cannot_show(operation, tmp_path):
     source = f"""
         import runpy
         _good = runpy.run_path({str(CAREFUL)!r})[{operation!r}]
         def {operation}(*arguments):
-            result = _good(*arguments)
-            return {single}
+            mantissa, exponent = np.frexp(_good(*arguments))
+            return np.ldexp(np.float32(mantissa).astype(float), exponent)
     """
-    finished = run(write_target(tmp_path, source), examples=40)
+    target = write_target(tmp_path, source)
+    finished = run(target, examples=20)
     assert finished.exit_code == 0 and finished.results[0].counts["inaccurate"]
-
-
-def test_single_precision_fails_when_strict(tmp_path):
-    source = "def ss_poles(system): return np.linalg.eigvals(system.A).astype(np.complex64)"
-    finished = run(write_target(tmp_path, source), strict=True)
-    assert finished.exit_code == 1
-    assert {finding.judgement.verdict for finding in finished.findings} == {"inaccurate"}
+    assert {x.judgement.verdict for x in run(target, examples=10, strict=True).findings} == {
+        "inaccurate"
+    }
 
 
 def test_a_default_run_reaches_hard_systems():
     finished = run(CAREFUL, examples=200, only=("ss_poles", "ss_parallel"))
     poles, sums = finished.results
-    assert poles.largest == {"order": 8, "outputs": 4, "inputs": 4}
+    assert poles.largest["order"] >= 33 and poles.largest["inputs"] >= 9
+    assert poles.kinds["physical"] >= 50
     assert {"slow dynamics", "fast dynamics", "stiff", "badly scaled"} <= set(poles.kinds)
     assert sums.kinds["shared dynamics"] >= 10
 

@@ -25,7 +25,9 @@ def sample(name):
 def has_all_of(new, old):
     """Keys may be added, and none may go or change its kind."""
     if isinstance(old, dict) and isinstance(new, dict):
-        return all(key in new and has_all_of(new[key], x) for key, x in old.items() if key != "kinds")
+        return all(
+            key in new and has_all_of(new[key], x) for key, x in old.items() if key != "kinds"
+        )
     if isinstance(old, list) and isinstance(new, list):
         return all(map(has_all_of, new, old))
     return type(new) is type(old)
@@ -64,15 +66,24 @@ def test_a_baseline_does_not_excuse_a_new_fault(tmp_path):
 
 
 def test_an_excuse_for_a_pole_near_the_boundary_keeps_its_margins():
-    entry = {"operation": "h2_norm", "note": "n", "source": "s", "excuses": ["infinite-near-boundary"]}
+    entry = {
+        "operation": "h2_norm",
+        "note": "n",
+        "source": "s",
+        "excuses": ["infinite-near-boundary"],
+    }
     assert Convention.read(entry).margins == (1e-8, 1.001e-5)
 
 
 def test_vectors_are_judged(tmp_path):
     vectors = [x for x in sample("vectors.json")["vectors"] if x["operation"] != "ss_scale"]
-    answers = [{"id": x["id"], "result": {k: x["expected"][k] for k in ("real", "imag")}} for x in vectors]
+    answers = [
+        {"id": x["id"], "result": {k: x["expected"][k] for k in ("real", "imag")}} for x in vectors
+    ]
     (tmp_path / "answers.json").write_text(json.dumps(answers))
-    ended = command("vectors", "check", SAMPLES / "vectors.json", tmp_path / "answers.json", "--jobs", 1)
+    ended = command(
+        "vectors", "check", SAMPLES / "vectors.json", tmp_path / "answers.json", "--jobs", 1
+    )
     assert ended.returncode == 0 and "16 decided cases" in ended.stdout
 
 

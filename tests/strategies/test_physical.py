@@ -47,7 +47,9 @@ def test_each_family_obeys_its_physics(family):
 
 
 def test_options_are_met():
-    strategy = physical_plants(min_states=20, max_states=24, min_inputs=5, max_inputs=6, stable=True, dt=0.01)
+    strategy = physical_plants(
+        min_states=20, max_states=24, min_inputs=5, max_inputs=6, stable=True, dt=0.01
+    )
     for plant in sample(strategy, 5):
         assert 20 <= plant.nstates <= 24 and plant.ninputs in (5, 6)
         assert plant.is_stable() and plant.dt == Fraction(1, 100)

@@ -73,7 +73,10 @@ class Excuses:
         for index, case in enumerate(cases):
             if case not in self.trials.known and self.trials.exhausted():
                 break
-            now = self.trials.run(case).judgement
+            now = (trial := self.trials.run(case)).judgement
+            # The baseline tried another layout on only some of its cases.
+            if trial.numbers == "column-major" and self.explain(case):
+                continue
             # Another processor may tip a case between pass and inaccurate.
             if now.verdict.fails(strict=False):
                 is_alike = is_earlier_edition or before.reasons[now.verdict, now.reason]

@@ -11,47 +11,61 @@ from lti_certify.operations.check import Case
 _MOST_TRIED = 4
 
 
-def fails_alone(trials: Trials, case: Case) -> bool:
-    """Call it soon after the worker has been closed. A timeout was tried in a new one already."""
+def confirmed(
+    trials: Trials, found: Sequence[Case], before: Mapping[Case, Sequence[Case]], is_known: bool
+) -> list[Case]:
+    """The counterexamples that a new process shows too, and one for a fault of history.
+
+    `before` has the drawn failures, each with the cases that came just before it. With `is_known`,
+    a baseline excuses the fault of history.
+    """
+    if found:
+        trials.worker.close()
+    alone = [case for case in found if _fails_alone(trials, case)]
+    doubtful = {trials.run(case).signature for case in found if case not in alone}
+    if not doubtful:
+        return alone
+    suspects = [x for x in {*found, *before} - {*alone} if trials.run(x).signature in doubtful]
+    suspects.sort(key=lambda case: (complexity(case), repr(case)))
+    # Earlier calls may have misled the shrinking of a failure that needs none.
+    drawn = [case for case in suspects if case in before]
+    real = [x for x in drawn[: 2 * _MOST_TRIED] if _fails_in_a_process_of_its_own(trials, x)]
+    others = [x for x in suspects if x not in real and (x in before or trials.run(x).earlier)]
+    caused = [_with_its_cause(trials, others or suspects, before)] if others or not real else []
+    return alone + real[:1] + ([] if is_known else caused)
+
+
+def _fails_alone(trials: Trials, case: Case) -> bool:
+    """A timeout was tried in a new process already."""
     before = trials.run(case)
     if before.earlier or before.judgement.reason == "timeout":
         return not before.earlier
-    again = trials.again(case, before.numbers).judgement
-    return again.verdict.fails(strict=True) and (
-        again.verdict.fails(strict=False) or not before.judgement.verdict.fails(strict=False)
-    )
+    is_mild = not _fails(before)
+    return trials.again(case, before.numbers).judgement.verdict.fails(strict=is_mild)
 
 
-def any_that_fails_alone(trials: Trials, group: Sequence[Case]) -> list[Case]:
-    for case in sorted(group, key=complexity)[: 2 * _MOST_TRIED]:
-        trials.worker.close()
-        if fails_alone(trials, case):
-            return [case]
-    return []
+def _fails_in_a_process_of_its_own(trials: Trials, case: Case) -> bool:
+    trials.worker.close()
+    return _fails_alone(trials, case)
 
 
-def with_its_cause(
-    trials: Trials, group: Sequence[Case], before: Mapping[Case, Sequence[Case]]
+def _with_its_cause(
+    trials: Trials, suspects: Sequence[Case], before: Mapping[Case, Sequence[Case]]
 ) -> Case:
     """One of these failures. Its trial now holds the fewest earlier calls seen to cause it."""
-    simplest = sorted(group, key=complexity)[:_MOST_TRIED]
     for count in (1, None):
-        for case in simplest:
+        for case in suspects[:_MOST_TRIED]:
             recent = trials.run(case).earlier or tuple(before.get(case, ()))
             earlier = recent[-count:] if count else recent
             if earlier and _fails(trial := trials.after(earlier, case)):
-                trials.known[case] = _with_one_cause(trials, case, trial)
+                singly = (trials.after((other,), case) for other in earlier[-2::-1])
+                trials.known[case] = next(filter(_fails, singly), trial)
                 return case
-    trial = trials.run(case := simplest[0])
+    trial = trials.run(case := suspects[0])
     observed = f"{trial.judgement.observed}\nbut a new process does not give this answer again"
     judgement = replace(trial.judgement, reason=NOT_REPEATED, observed=observed)
     trials.known[case] = replace(trial, judgement=judgement)
     return case
-
-
-def _with_one_cause(trials: Trials, case: Case, trial: Trial) -> Trial:
-    candidates = trial.earlier[-2::-1]
-    return next(filter(_fails, (trials.after((x,), case) for x in candidates)), trial)
 
 
 def _fails(trial: Trial) -> bool:

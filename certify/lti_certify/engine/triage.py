@@ -59,7 +59,7 @@ def counterexamples(
     # A law's failure is mostly a fault that a reference check has told apart already.
     most = 1 if trials.check.law else _MAX_TRIGGERS
     found = []
-    for signature, group in by_signature(trials, failures).items():
+    for signature, group in _groups(trials, failures).items():
         trials.losses.clear()
         shrunk: list[Case] = []
         for _ in range(most):
@@ -95,10 +95,10 @@ def _simplified(trials: Trials, fails: Predicate) -> Case:
 
 def simplest(trials: Trials, failures: Iterable[Case]) -> list[Case]:
     """One of these cases for each signature, without calling the target again."""
-    return [min(group, key=complexity) for group in by_signature(trials, failures).values()]
+    return [min(group, key=complexity) for group in _groups(trials, failures).values()]
 
 
-def by_signature(trials: Trials, failures: Iterable[Case]) -> dict[Signature, list[Case]]:
+def _groups(trials: Trials, failures: Iterable[Case]) -> dict[Signature, list[Case]]:
     groups: dict[Signature, list[Case]] = {}
     for case in failures:
         groups.setdefault(trials.run(case).signature, []).append(case)

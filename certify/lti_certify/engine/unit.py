@@ -11,7 +11,7 @@ from lti_certify.engine.events import CaseRecord, CheckResult, Settings
 from lti_certify.engine.given import given_cases
 from lti_certify.engine.simplify import complexity
 from lti_certify.engine.tally import empty_result, finding, retally, tally
-from lti_certify.engine.triage import Predicate, by_signature, counterexamples, simplest, traits
+from lti_certify.engine.triage import Predicate, counterexamples, simplest, traits
 from lti_certify.engine.trials import Trials
 from lti_certify.judge.precision import working_in
 from lti_certify.judge.verdicts import VISIBLE, Verdict
@@ -130,12 +130,6 @@ def _counterexamples(
 ) -> list[Case]:
     failures = explored.failures
     failures |= {x: failures.get(x, Drawn(x)) for x in regressions if excuses.is_new_failure(x)}
-    groups, suspects = by_signature(trials, [*failures, *regressions]), list[Case]()
-    if groups:
-        trials.worker.close()
-    for group in groups.values():
-        if not history.fails_alone(trials, min(group, key=complexity)):
-            suspects += group
 
     def shrink(fails: Predicate) -> None:
         if drawn := [x for x in failures.values() if x.recipe and x.source and fails(x.case)]:
@@ -145,13 +139,9 @@ def _counterexamples(
             assert strategy is not None
             dice.shrink(strategy, recipe, fails, _SHRINK_BUDGET)
 
-    alone = [case for case in failures if case not in suspects]
-    found = counterexamples(trials, alone, shrink, excuses.explain)
+    found = counterexamples(trials, list(failures), shrink, excuses.explain)
     # Shrinking would turn a regression that looks like a known fault into that fault.
-    shown = {trials.run(case).signature for case in [*found, *suspects]}
+    shown = {trials.run(case).signature for case in found}
     found += simplest(trials, (x for x in regressions if trials.run(x).signature not in shown))
-    if suspects and excuses.knows_of_history():
-        found += history.any_that_fails_alone(trials, suspects)
-    elif suspects:
-        found.append(history.with_its_cause(trials, suspects, explored.before))
-    return found
+    before = {case: explored.before.get(case, ()) for case in [*failures, *regressions]}
+    return history.confirmed(trials, found, before, excuses.knows_of_history())

@@ -198,8 +198,10 @@ def storage_slack(system: Data, points: Array) -> Array:
         resolvent = _resolvent(A, points)
         left, right = abs(C @ resolvent), abs(resolvent @ B)
         slack = norms(left @ abs(A) @ right + abs(C) @ right + left @ abs(B) + abs(D))
+        # The relative change of det(sI − A): near 1, rounding has moved a pole past the point.
+        moved = (abs(resolvent) * abs(A.T)).sum(axis=(1, 2)) * precision().epsilon
         # An answer that overflows earns no credit for it.
-        return np.nan_to_num(slack, nan=0.0, posinf=0.0)
+        return np.where(moved > 1 / 16, np.inf, np.nan_to_num(slack, nan=0.0, posinf=0.0))
     total = np.zeros(len(points))
     for _, powers, num, den in _by_entry(system, points):
         below = abs(powers.value(den))

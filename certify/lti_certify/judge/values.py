@@ -182,7 +182,7 @@ def _compared(terms: Sequence[Data], measure: Yardstick) -> tuple[Grade, Array, 
         # Even the exact result loses this much once it is written down.
         slack = slack + storage_slack(TransferCoefficients.of(expected), points)
     stored = np.sum([storage_slack(term, points) for term in terms], axis=0)
-    # Where a plain realization exists, a basis that visibly spoils the answer is a fault.
+    # Where a plain realization exists, a poor basis may visibly cost its one rounding and no more.
     has_free_basis = all(isinstance(x, StateSpace) for x in (expected, *terms))
     is_sure = np.full(len(points), any(order(x) > _LARGEST_EXACT_ORDER for x in terms))
     unsure = np.flatnonzero(~is_sure & (not is_dear))
@@ -193,7 +193,8 @@ def _compared(terms: Sequence[Data], measure: Yardstick) -> tuple[Grade, Array, 
                 wanted[unsure] = exact_values(expected, points[unsure])
             is_sure[unsure] = True
         seen = misses(found, wanted)
-        credit = np.where(has_free_basis & (seen > VISIBLE), 0, stored)
+        once = stored * precision().epsilon / precision().rounding
+        credit = np.where(has_free_basis & (seen > VISIBLE), once, stored)
         graded = grade(norms(found - wanted), seen, slack, credit)
         if is_sure[graded.at] or not graded.verdict.fails(strict=True):
             return graded, wanted, found

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from hypothesis.strategies import SearchStrategy
 
 from lti_certify.judge.answers import Answer
-from lti_certify.judge.degeneracy import amplifies_either_way
+from lti_certify.judge.degeneracy import amplifies_either_way, distance_to_lower_order
 from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.floats import Data
+from lti_certify.judge.precision import DOUBLE
 from lti_certify.judge.ranks import judge_order, judge_relative_degrees
 from lti_certify.judge.values import Yardstick, judge_by, same_system
 from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
@@ -15,7 +16,7 @@ from lti_certify.operations import cases, improper, physical
 from lti_certify.operations.check import FORMS, Case, Check
 from lti_certify.operations.session import Session
 from lti_certify.targets.offer import Offer
-from lti_oracle import StateSpace
+from lti_oracle import StateSpace, TransferMatrix
 
 
 def _check(
@@ -54,7 +55,13 @@ def _least(measure: Yardstick, system: Data) -> Expectation:
         is_fragile = is_hidden or amplifies_either_way(system)
         return Expectation(measure, is_fragile, system.mcmillan_degree())
     rows = system.transfer_matrix().matrix.tolist()
-    return Expectation(measure, is_hidden, [[x.denominator.degree() for x in row] for row in rows])
+    dynamic = (TransferMatrix([[x]], system.dt) for row in rows for x in row if x.denominator != 1)
+    nearly_cancels = any(distance_to_lower_order(x, 1) <= DOUBLE.nearby for x in dynamic)
+    return Expectation(
+        measure,
+        is_hidden or nearly_cancels,
+        [[x.denominator.degree() for x in row] for row in rows],
+    )
 
 
 def _any_realization(answer: Answer[Data], given: Data) -> Judgement:

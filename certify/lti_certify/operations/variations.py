@@ -20,9 +20,9 @@ from lti_strategies.draws import numbers, one_in
 Move = Callable[[Check, Case], Case]
 
 # A harder case stays physical: time constants from nanoseconds to centuries, a spread of them that
-# double precision can hold, sampling at a hundred-millionth of one, and a quality factor of 1e5.
+# double precision can hold, sampling at a billionth of one, and a quality factor of 1e5.
 _RATES = 1e-10, 1e10
-_MOST_SPREAD = 1e8
+_MOST_SPREAD = 1e9
 _LEAST_DAMPING = 5e-6
 _SIZES = 1e-15, 1e15
 _MOST_SAMPLES = 5000
@@ -134,7 +134,7 @@ def _less_damped(system: Data) -> Data:
     if not -math.inf < margin < 0 or (system.dt and margin < -0.99):
         return system
     shift = Fraction(f"{-margin * 7 / 8:.2g}")
-    stretch = 1 + shift / (1 + Fraction(margin))
+    stretch = 1 + shift / (1 + Fraction(margin)) if system.dt else Fraction(1)
     if isinstance(system, TransferCoefficients):
         return _substituted(system, Poly([1 / stretch, 0] if system.dt else [1, -shift]))
     A = system.A * stretch if system.dt else system.A + Matrix.identity(system.nstates) * shift

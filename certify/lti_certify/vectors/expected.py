@@ -8,10 +8,11 @@ import numpy as np
 from lti_certify.judge.expectations import LEEWAY, Exactly, Expectation, Near
 from lti_certify.judge.floats import Array, norms, root_list
 from lti_certify.judge.roots import RootProblem
+from lti_certify.judge.sensitivity import storage_slack
 from lti_certify.judge.values import Yardstick, exact_values
 from lti_certify.judge.verdicts import VISIBLE
 from lti_certify.operations.literals import literal
-from lti_oracle import TransferCoefficients
+from lti_oracle import TransferCoefficients, TransferMatrix
 
 _RADII = 4.0 ** np.arange(-20, 2)
 _DIRECTIONS = np.array([1, -1, 1j])
@@ -91,6 +92,12 @@ def _array(near: Near) -> tuple[dict[str, Any], bool]:
 
 def _response(yardstick: Yardstick) -> tuple[dict[str, Any], bool]:
     system, points, slack, is_enclosure = yardstick
+    if isinstance(system, TransferMatrix):
+        # A result need not cancel anything, so it may have all its entries over one denominator.
+        common = [[system.matrix.denominator] * system.ninputs] * system.noutputs
+        slack = slack + storage_slack(
+            TransferCoefficients(system.matrix.numerator, common, system.dt), points
+        )
     values, tolerances = exact_values(system, points), _allowance(slack)
     is_sharp = tolerances <= VISIBLE * np.where(values.any(), norms(values), 1)
     # The points at both ends and the sharpest ones say as much as all of them.

@@ -113,7 +113,7 @@ def continuous_plant(
 def _behind_a_driver(draw: st.DrawFn, plant: StateSpace) -> StateSpace:
     """With the lag of an amplifier at its first input, far faster than the plant itself."""
     rate, first = (
-        rates(plant).slowest * decimal(draw, 100, 1e7),
+        rates(plant).slowest * decimal(draw, 1e3, 1e9),
         Matrix.identity(plant.ninputs)[:1, :],
     )
     others = Matrix.identity(plant.ninputs) - first.transpose() @ first

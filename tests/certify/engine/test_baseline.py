@@ -3,9 +3,6 @@
 import pytest
 
 from lti_certify.engine.events import Status
-from lti_certify.reporting.documents import certificate
-from lti_certify.reporting.output import write_json
-from lti_certify.reporting.stored import read_report
 from tests.certify.support import CAREFUL, command, run, stored, write_target
 
 POLES = """

@@ -55,7 +55,9 @@ def test_it_is_found_reproduced_replayed_and_excused(reason, tmp_path):
     assert "AssertionError" in reproduce(finding.reproducer, tmp_path).stderr
 
     baseline = stored(tmp_path, finished)
-    assert json.dumps(certificate(baseline)["findings"]) == json.dumps(certificate(finished)["findings"])
+    assert json.dumps(certificate(baseline)["findings"]) == json.dumps(
+        certificate(finished)["findings"]
+    )
     again = run(tmp_path / "target.py", seed=1, examples=40, baseline=baseline)
     assert again.exit_code == 0 and [x.status for x in again.rechecks] == [Status.OPEN]
 
@@ -87,7 +89,9 @@ def lyap(A, Q):
     ("reason", "excuse"),
     [("changed-argument",) * 2, ("changed-earlier-result",) * 2, ("value", "layout")],
 )
-def test_documented_behaviour_can_be_declared_and_the_values_are_still_judged(reason, excuse, tmp_path):
+def test_documented_behaviour_can_be_declared_and_the_values_are_still_judged(
+    reason, excuse, tmp_path
+):
     convention = {"operation": "lyap", "note": "So it is.", "source": "Manual", "excuses": [excuse]}
     finished = run(faulty(tmp_path, reason, f"CONVENTIONS = [{convention}]"), examples=30)
     assert finished.results[0].counts == {"pass": 30}
@@ -103,7 +107,9 @@ def test_a_timeout_is_tried_once_more(tmp_path):
                 time.sleep(600)
             return np.linalg.eigvals(system.A)
     """
-    assert run(write_target(tmp_path, source), examples=5, timeout=2).results[0].counts == {"pass": 5}
+    assert run(write_target(tmp_path, source), examples=5, timeout=2).results[0].counts == {
+        "pass": 5
+    }
     assert (tmp_path / "stalled").exists()
 
 

@@ -25,7 +25,11 @@ def test_an_ideal_pid_is_judged_wherever_there_is_an_answer():
 
 @pytest.mark.parametrize(
     ("line", "verdict"),
-    [("pass", "pass"), ("assert len(num) <= len(den)", "unsupported"), ("num = num[-len(den):]", "wrong")],
+    [
+        ("pass", "pass"),
+        ("assert len(num) <= len(den)", "unsupported"),
+        ("num = num[-len(den):]", "wrong"),
+    ],
 )
 def test_refusing_an_improper_system_is_fair_and_a_wrong_answer_is_not(line, verdict, tmp_path):
     finished = run(write_target(tmp_path, INVERSE.format(line)), systems=PID)

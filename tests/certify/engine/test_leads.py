@@ -60,4 +60,6 @@ def test_the_summary_says_how_many_digits_were_lost(tmp_path):
     """
     finished = run(write_target(tmp_path, source), examples=30)
     assert finished.exit_code == 0 and finished.results[0].digits_lost == 8
-    assert any(x.startswith("Digits lost") and "ss_scale 8" in x for x in wording.coverage(finished))
+    assert any(
+        x.startswith("Digits lost") and "ss_scale 8" in x for x in wording.coverage(finished)
+    )

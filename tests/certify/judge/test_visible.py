@@ -61,7 +61,9 @@ def test_an_error_in_light_damping_shows_at_the_resonance():
 def test_a_polynomial_that_cannot_hold_its_poles_decides_nothing():
     plant, period = TransferCoefficients([[[1]]], [[[1, 4, 6, 4, 1]]]), Fraction(1, 2**20)
     den, num = np.poly([1 - float(period)] * 4), [float(period) ** 4]
-    assert verdict("tf_c2d", ([[num]], [[den]], float(period)), plant, period, "euler") == "ill_posed"
+    assert (
+        verdict("tf_c2d", ([[num]], [[den]], float(period)), plant, period, "euler") == "ill_posed"
+    )
 
 
 def test_stability_with_a_margin_is_wrong_unless_rounding_explains_it():
@@ -71,15 +73,18 @@ def test_stability_with_a_margin_is_wrong_unless_rounding_explains_it():
 
 @pytest.mark.parametrize("name", ["ss_series", "ss_parallel", "ss_feedback"])
 def test_a_rotated_result_is_no_fault_however_its_factors_differ_in_size(name):
-    huge, tiny = (Arrays(*map(np.array, ([[a]], [[1.0]], [[c]], [[0.0]])), 0.0) for a, c in ((-1e17, 1e17), (-1.0, 1 / 3)))
+    huge, tiny = (
+        Arrays(*map(np.array, ([[a]], [[1.0]], [[c]], [[0.0]])), 0.0)
+        for a, c in ((-1e17, 1e17), (-1.0, 1 / 3))
+    )
     case = StateSpace(*huge), StateSpace(*tiny)
     assert not verdict(name, getattr(rotated, name)(huge, tiny), *case).fails(strict=True)
 
 
-def test_a_basis_that_spoils_the_answer_is_a_fault():
+def test_the_exact_answer_rounded_in_a_poor_basis_is_only_inaccurate():
     """A companion form cannot hold three poles this near to 1, though the given form does."""
     poles = 1 - np.array([1e-5, 2e-5, 3e-5])
     given = StateSpace(Matrix.diagonal(poles.tolist()), [[1]] * 3, [[1, 1, 1]], dt=1)
     companion = given.transfer_matrix().minimal_realization()
     answer = [np.array(x.tolist(), float) for x in companion._parts().values()]
-    assert verdict("ss_minreal", (*answer, 1), given) == "wrong"
+    assert verdict("ss_minreal", (*answer, 1), given) == "inaccurate"

@@ -359,11 +359,15 @@ def step(system, period, count):
 
 
 def lyap(A, Q):
+    if len(A) > 12:
+        return scipy.linalg.solve_continuous_lyapunov(A, -Q)
     identity = np.eye(len(A))
     return np.linalg.solve(np.kron(A, identity) + np.kron(identity, A), -Q.ravel()).reshape(A.shape)
 
 
 def dlyap(A, Q):
+    if len(A) > 12:
+        return scipy.linalg.solve_discrete_lyapunov(A, Q)
     return np.linalg.solve(np.eye(A.size) - np.kron(A, A), Q.ravel()).reshape(A.shape)
 
 
@@ -430,9 +434,47 @@ def place(A, B, poles):
     return first + np.outer(mix, gain.real)
 
 
+def _against(cost, A, B, R, dt):
+    if dt:
+        return np.linalg.solve(R + B.T @ cost @ B, B.T @ cost @ A)
+    return np.linalg.solve(R, B.T @ cost)
+
+
+def _stabilizing_gain(A, B, Q, R, dt):
+    """SciPy's solvers want data of size 1, and a loop that stays clear of the boundary."""
+    unit = 1.0 if dt else _size(A) if A.any() else _size(B) * np.sqrt(_size(Q) / _size(R))
+    inputs = np.linalg.norm(B, axis=0) / unit
+    inputs[inputs == 0] = 1
+    scaled, weight = (A / unit, B / unit / inputs), R / np.outer(inputs, inputs)
+    solve = scipy.linalg.solve_discrete_are if dt else scipy.linalg.solve_continuous_are
+    plain = np.eye(len(A)), np.eye(len(R))
+    for states, effort in (
+        (Q / _size(weight), weight / _size(weight)),
+        plain,
+        (plain[0] * 1e-8, plain[1]),
+    ):
+        try:
+            gain = _against(solve(*scaled, states, effort), *scaled, effort, dt) / inputs[:, None]
+        except (np.linalg.LinAlgError, ValueError):
+            continue
+        if _inside(np.linalg.eigvals(A - B @ gain), dt):
+            return gain
+    if _inside(np.linalg.eigvals(A), dt):
+        return np.zeros(B.T.shape)
+    raise NotImplementedError("no stabilizing gain to start from")
+
+
 def lqr(system, Q, R):
+    """Newton's method, which mends what SciPy's solvers lose on badly scaled data."""
     A, B, _, _, dt = system
-    if not dt:
-        return np.linalg.solve(R, B.T @ scipy.linalg.solve_continuous_are(A, B, Q, R))
-    P = scipy.linalg.solve_discrete_are(A, B, Q, R)
-    return np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)
+    gain, last = _stabilizing_gain(A, B, Q, R, dt), np.inf
+    for _ in range(200):
+        cost = (dlyap if dt else lyap)((A - B @ gain).T, Q + gain.T @ R @ gain)
+        better = _against(cost, A, B, R, dt)
+        if not _inside(np.linalg.eigvals(A - B @ better), dt):
+            raise NotImplementedError("the optimal loop is on the boundary, to within rounding")
+        change, gain = np.linalg.norm(better - gain), better
+        if change <= 1e-13 * _size(gain) or last <= change <= 1e-6 * _size(gain):
+            break
+        last = change
+    return gain

@@ -1,14 +1,18 @@
 """A correct target: the exact answer for the numbers given, rounded once."""
 
+import runpy
 from fractions import Fraction
+from pathlib import Path
 from random import Random
 
 import numpy as np
-import scipy.linalg
 
 import lti_oracle as lo
 from lti_oracle.algebra import lyapunov
 from lti_oracle.systems import norms, regulator, sampling
+from lti_oracle.systems.responses import enclosed_step
+
+_careful = runpy.run_path(str(Path(__file__).with_name("careful_numpy.py")))
 
 
 def _exact(system):
@@ -120,6 +124,8 @@ def ss_c2d(system, period, method):
     if method == "zoh":
         realized = plant if len(system) == 5 else plant.minimal_realization()
         return _like(system, sampling.zero_order_hold(realized, period, 300).centre)
+    if len(system) == 5 and method != "matched":
+        return _ss(sampling.discretize(plant, period, method))
     if method == "matched":
         sampled = sampling.matched(plant.transfer_matrix()[0, 0], period, 0).centre
     else:
@@ -129,14 +135,13 @@ def ss_c2d(system, period, method):
 
 
 def step(system, period, count):
-    plant = _exact(system)
-    held = plant if plant.dt else sampling.zero_order_hold(plant, Fraction(period)).centre
-    return [_array(sample) for sample in lo.step_response(held, count)]
+    samples = enclosed_step(_exact(system), Fraction(period), count).centre
+    return _array(samples).reshape(count, *system.D.shape)
 
 
 def h2_norm(system):
-    square = norms.h2_norm_squared(_exact(system))
-    return np.inf if square is None else float(square) ** 0.5
+    square = norms.h2_norm_bounds(_exact(system))
+    return np.inf if square is None else float(square.upper) ** 0.5
 
 
 def linf_norm(system):
@@ -145,11 +150,11 @@ def linf_norm(system):
 
 
 def lyap(A, Q):
-    return _array(lyapunov.solve(lo.Matrix(A), lo.Matrix(Q), False))
+    return _array(lyapunov.enclose(lo.Matrix(A), lo.Matrix(Q), False).centre)
 
 
 def dlyap(A, Q):
-    return _array(lyapunov.solve(lo.Matrix(A), lo.Matrix(Q), True))
+    return _array(lyapunov.enclose(lo.Matrix(A), lo.Matrix(Q), True).centre)
 
 
 def _placing_gain(A, B, wanted):
@@ -180,13 +185,12 @@ def place(A, B, poles):
 
 
 def lqr(system, Q, R):
-    """Newton's method in exact arithmetic, from SciPy's answer."""
-    A, B, _, _, dt = system
-    P = (scipy.linalg.solve_discrete_are if dt else scipy.linalg.solve_continuous_are)(A, B, Q, R)
-    gain = np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A) if dt else np.linalg.solve(R, B.T @ P)
-    for _ in range(3):
-        gain = _array(regulator.improve(_exact(system), *map(lo.Matrix, (Q, R, gain)))[1])
-    return gain
+    """Newton's method in balls, from any stabilizing gain."""
+    plant, weights = _exact(system), map(lo.Matrix, (Q, R))
+    start = lo.Matrix(_careful["_stabilizing_gain"](system.A, system.B, Q, R, system.dt))
+    if not lo.StateSpace(plant.A - plant.B @ start, plant.B, plant.C, dt=plant.dt).is_stable():
+        raise NotImplementedError("no stabilizing gain to start from")
+    return _array(regulator.enclose_gain(plant, *weights, start).centre[1])
 
 
 tf_scale, tf_inverse, tf_is_stable = ss_scale, ss_inverse, ss_is_stable

@@ -59,7 +59,7 @@ def test_a_bad_reply_costs_one_result(deed, reason, tmp_path):
     finished = run(None, command=text, timeout=0.5 if reason == "timeout" else 30)
     (finding,) = finished.findings
     assert finding.judgement.reason == reason and finding.input["system"].shape == (2, 2)
-    assert finished.results[0].counts.total() == 60 and finished.results[0].counts["pass"] > 5
+    assert finished.results[0].decided == 60 and finished.results[0].counts["pass"] > 5
     assert reproduce(finding.reproducer, tmp_path).returncode == 1
     program(tmp_path, SERVER.format("pass"))
     assert reproduce(finding.reproducer, tmp_path).returncode == 0

@@ -19,8 +19,14 @@ GUARDED = """
 @pytest.mark.parametrize(
     ("domain", "condition"),
     [
-        ({"min_states": 1, "max_states": 4, "max_inputs": 1}, "1 <= len(A) <= 4 and B.shape[1] == 1"),
-        ({"stable": True}, "(abs(poles) < 1 + 1e-9 if dt else poles.real < 1e-9 * abs(poles)).all()"),
+        (
+            {"min_states": 1, "max_states": 4, "max_inputs": 1},
+            "1 <= len(A) <= 4 and B.shape[1] == 1",
+        ),
+        (
+            {"stable": True},
+            "(abs(poles) < 1 + 1e-9 if dt else poles.real < 1e-9 * abs(poles)).all()",
+        ),
         ({"min_states": 10, "min_outputs": 5}, "len(A) >= 10 and len(C) >= 5"),
         ({"dt": 0.01}, "dt == 0.01"),
         ({"dt": [0, 0.5], "square": True}, "dt in (0, 0.5) and len(D) == len(D.T)"),
@@ -82,7 +88,9 @@ def test_examples_counts_decided_cases_with_a_bound_on_the_redraws(tmp_path):
     """
     (some,) = run(write_target(tmp_path, source.format("system.dt")), examples=20).results
     assert some.decided == 20 and some.counts["unsupported"]
-    (few,) = run(write_target(tmp_path, source.format("system.D.any() or len(system.A)")), examples=30).results
+    (few,) = run(
+        write_target(tmp_path, source.format("system.D.any() or len(system.A)")), examples=30
+    ).results
     assert few.counts.total() == 600 and f"only {few.decided} of 30" in few.note
 
 

@@ -101,7 +101,7 @@ def judge_loop_poles(
         return judge_roots(poles, Eigenvalues(closed.value, exact, loop_scale(*paths)))
     plant = paths[0].transfer_matrix().feedback(paths[1].transfer_matrix())
     given = [exact, *written_poles(paths[0]), *written_poles(paths[1])]
-    unit = frequency_unit(map(vector, given))
+    unit = frequency_unit(map(vector, given)) or 1.0
     judgement = judge_roots(poles, TransferPoles(closed.value, plant, exact, unit))
     # Rounding the closed loop's coefficients undoes exact cancellations, whoever does it.
     if judgement.reason == "missed-degeneracy":
