@@ -14,7 +14,7 @@ from typing import Any
 
 from environments import CONTROL, FOLDER, HAROLD, NO_SLYCOT, OCTAVE, SCIPY, SYMPY, interpreter
 
-from lti_certify.defaults import EXAMPLES
+from lti_certify.defaults import CHAIN_EXAMPLES, EXAMPLES
 from lti_certify.engine.certify import certify
 from lti_certify.engine.events import Finding, RunFinished, Settings
 from lti_certify.engine.plan import CHECKS
@@ -40,7 +40,7 @@ Remark = tuple[str, str]
 
 INTRODUCTION = f"""# Certificates of real libraries
 
-`make reports` rebuilds this folder, with seed {SEED} and {EXAMPLES} cases for each check.
+`make reports` rebuilds this folder, with seed {SEED}, {EXAMPLES} cases for each operation and {CHAIN_EXAMPLES} for each law.
 Every finding's reproducer was run, and fails. [triage.toml](triage.toml) classes the findings.
 The classes and their reasons are model-labelled, and no maintainer has reviewed them.
 
@@ -48,14 +48,15 @@ The classes and their reasons are model-labelled, and no maintainer has reviewed
 - **convention**: the library means something else, or refuses on purpose.
 - **inaccuracy**: the formula is right, and rounding or a tolerance spoils it on this input.
 
-The inputs are small but awkward on purpose, so a count of findings does not rank libraries: one
+The inputs are awkward on purpose, so a count of findings does not rank libraries: one
 that offers more has more to find. Several findings can share a cause.
 """
 
 
 def run_certify(name: str) -> RunFinished:
     target, environment, without = LIBRARIES[name]
-    settings = Settings(locate(target, without, interpreter(environment)), SEED, EXAMPLES, 10)
+    located = locate(target, without, interpreter(environment))
+    settings = Settings(located, SEED, EXAMPLES, 10, law_examples=CHAIN_EXAMPLES)
     *_, run = certify(settings, available_cores())
     assert isinstance(run, RunFinished)
     if run.interrupted:

@@ -25,8 +25,8 @@ SPECIMENS = Path(__file__).parents[1] / "tests" / "certify" / "specimens"
 TARGETS = ("careful_numpy", "rotated", "slicot", "fifty_digits", "exact_then_rounded", "single")
 MOST_UNDECIDED = 0.1
 # A default run's sources, with more physical plants to make up for the laws, which have none.
-ORDER = (*drawing.MIXED, *[Source.PHYSICAL] * 120)
-LAWS_SHARE = 1 / 4
+ORDER = (*drawing.MIXED, *[Source.PHYSICAL] * 260)
+LAWS_SHARE = 1 / 8
 # As in a default run, leads are followed once for so many cases.
 RUN = 400
 

@@ -42,6 +42,8 @@ def test_each_family_obeys_its_physics(family):
             assert plant.A.det() == 0 and plant.stability_class() == "marginal"
         elif family == "pendulum":
             assert poles(plant).real.max() > 0
+        elif family == "flexible":
+            assert (poles(plant).real > 0).sum() in (0, 2)
         else:
             assert poles(plant).real.max() <= 1e-6 * abs(poles(plant)).max()
 

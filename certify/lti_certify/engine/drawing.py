@@ -47,7 +47,7 @@ _SIZES = {Source.MEDIUM: (9, 19, 1, 6), Source.LARGE: (20, 40, 1, 4), Source.WID
 _MOST_MISSES = 300
 
 _P, _R, _S = Source.PLANTED, Source.PHYSICAL, Source.SIBLING
-_ROUND = (_P, _R, _P, _R, _S, _P, _P, _R, _P, Source.RESCALED, _P, Source.IMPROPER, _P, _S, _P, _R)
+_ROUND = (_P, _R, _P, _R, _S, _P, _P, _R, _P, Source.RESCALED, _S, _P, _P, Source.IMPROPER, _P, _R)
 _ROUNDS = (*_ROUND * 3, _P)
 # Half of the cases are planted. Of 400, four are medium, two large and two wide.
 MIXED = tuple(
@@ -185,7 +185,7 @@ def _rolled(
 
 def _sibling(check: Check, offer: Offer, case: Case, turn: int, seen: set[bytes]) -> Drawn | None:
     options = siblings(case)
-    # Turns alternate between physical and planted cases, and each piece should get both.
+    # Turns alternate between physical and rescaled cases, and each piece should get both.
     start = (turn + turn // (len(options) or 1)) % (len(options) or 1)
     for option in options[start:] + options[:start]:
         if (ready := prepared(check, offer, option)) and fingerprint(ready) not in seen:

@@ -40,7 +40,25 @@ def amplifies_either_way(system: StateSpace) -> bool:
 
 def distance_to_unreachable(A: Array, B: Array, count: int) -> float:
     """An estimate of the distance to a pair with `count` unreachable modes."""
-    return _shed(_unit(A), _unit(B), None, count)
+    A, B = _unit(A), _unit(B)
+    return min(_shed(A, B, None, count), _by_staircase(A, B, count))
+
+
+def _by_staircase(A: Array, B: Array, count: int) -> float:
+    """The least of a few tolerances at which an orthogonal staircase stops that many states short.
+
+    It sees what a search from the eigenvalues can miss, as beside the poles of a dead time.
+    """
+    for tolerance in np.geomspace(precision().rounding, precision().nearby, 3) / 2:
+        basis, block = np.zeros((len(A), 0)), B
+        while block.size and basis.shape[1] < len(A):
+            rest = np.linalg.qr(basis, mode="complete")[0][:, basis.shape[1] :]
+            left, values, _ = np.linalg.svd(rest.T @ block, full_matrices=False)
+            fresh = rest @ left[:, values > tolerance]
+            basis, block = np.hstack([basis, fresh]), A @ fresh
+        if basis.shape[1] <= len(A) - count:
+            return float(tolerance)
+    return math.inf
 
 
 def distance_to_fixed_mode(A: Array, B: Array, places: Array) -> float:
@@ -58,7 +76,8 @@ def distance_to_lower_order(plant: TransferMatrix, count: int) -> float:
     A, B, C, _ = quadruple(
         substitute(finite, Poly([unit, 0]), Poly(1), plant.dt).minimal_realization()
     )
-    return _shed(_unit(A), _unit(B), _unit(C), count)
+    A, B, C = map(_unit, (A, B, C))
+    return min(_shed(A, B, C, count), _by_staircase(A, B, count), _by_staircase(A.T, C.T, count))
 
 
 def _shed(A: Array, B: Array, C: Array | None, count: int) -> float:

@@ -96,14 +96,17 @@ class TransferPoles(RootProblem):
         return (Verdict.INACCURATE, "missed-degeneracy") if surplus else None
 
     def _weight_of_faintest(self, count: int) -> float:
-        """How little the plant changes without so many simple poles, relative to its size."""
-        simple = roots_of(x for x, power in self.exact.factors() if power == 1)
-        everywhere, points = roots_of([self.exact]), self.points()
-        sizes, weights = norms(exact_values(self.written, points)), []
-        for pole in simple:
-            gaps = abs(everywhere - pole)
-            step = 1e-7j * gaps[gaps > 0].min(initial=abs(pole) or 1)
-            above, below = exact_values(self.written, np.array([pole + step, pole - step]))
-            residue = norm((above - below) * step / 2)
-            weights.append(np.nan_to_num(residue / abs(points - pole) / sizes, nan=np.inf).max())
-        return float(sorted(weights)[count - 1]) if len(weights) >= count else np.inf
+        """How little the response changes without so many poles, relative to its size.
+
+        The Loewner matrix of its values has the rank of its order, whatever the realization.
+        """
+        poles, points = roots_of([self.exact]), self.points()
+        points = np.append(points, points + 0.5j * abs(points[:, None] - poles).min(axis=1))
+        points = points[points.imag > 0]
+        values = exact_values(self.written, points)
+        reach = np.sqrt(abs(points[:, None] - poles).min(axis=1))
+        weights = np.outer(reach, reach) / (points[:, None] - points.conj())
+        blocks = (values[:, None] - values.conj()) * weights[:, :, None, None]
+        sizes = singular_values(np.block([list(row) for row in blocks]))
+        kept = len(poles) - count
+        return float(sizes[kept] / norms(values).max()) if kept < len(sizes) else np.inf

@@ -68,6 +68,10 @@ def judge_roots(answer: Answer[Array], problem: RootProblem) -> Judgement:
         missing = _count_missing(observed, exact)
         surplus = len(observed) - len(exact) + missing
         verdict, reason = problem.excuse(missing, surplus, residual) or (verdict, reason)
+        # The number of zeros is a rank decision, in which any method needs some tolerance.
+        is_near = verdict_at(max(graded.error, residual)) is not Verdict.WRONG
+        if is_near and reason in ("too-many", "too-few"):
+            verdict, reason = Verdict.INACCURATE, "nearby-zero"
     is_readable = exact.imag.any() and is_short(problem.exact.coefficients())
     judgement = graded.judgement(
         array_text(exact) + (f", the roots of {problem.exact}" if is_readable else ""),

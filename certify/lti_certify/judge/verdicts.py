@@ -11,6 +11,7 @@ import numpy as np
 
 from lti_certify.judge.evidence import Evidence
 from lti_certify.judge.precision import precision
+from lti_oracle import LimitError
 
 # A relative error that an engineer would see. It is wrong unless rounding explains it, and then
 # it confirms nothing.
@@ -127,6 +128,6 @@ def settled(judge: Callable[[], Judgement]) -> Judgement:
             return judge()
     except Decided as early:
         return early.judgement
-    except (OverflowError, np.linalg.LinAlgError):
+    except (LimitError, OverflowError, np.linalg.LinAlgError):
         # The judge measures in binary64. What it cannot measure, it does not decide.
         return Judgement(Verdict.ILL_POSED, "out-of-range")

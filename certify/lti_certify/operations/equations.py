@@ -134,7 +134,10 @@ def _physical_placement(draw: st.DrawFn) -> Case:
     exact: StateSpace = physical.in_time_base(draw, plant)[0]
     system = rounded(exact)
     assume(system.controllable_rank() == system.nstates)
-    return system.A, system.B, _faster_poles(exact, decimal(draw, 1, 5), between(draw, 0, 2))
+    poles = _faster_poles(exact, decimal(draw, 1, 5), between(draw, 0, 2))
+    # A list of poles has no order, and conjugates need not stand side by side.
+    order = numbers(draw, 1, (poles, poles[::-1], poles[::2] + poles[1::2]))[0]
+    return system.A, system.B, order
 
 
 def _faster_poles(system: StateSpace, speedup: Fraction, style: int) -> Poles:

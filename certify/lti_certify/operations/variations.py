@@ -50,6 +50,8 @@ def _others(argument: Any) -> Iterator[Any]:
                 if name == "D" and part.is_zero():
                     other = Matrix.diagonal([1], part.shape)
                 yield StateSpace(**{**parts, name: other}, dt=argument.dt)
+            slower = {name: parts[name] * Fraction(1, 2) for name in "AB"}
+            yield StateSpace(**(parts | slower), dt=argument.dt)
             yield StateSpace(**parts, dt=2 * argument.dt or 1)
         case TransferCoefficients():
             yield TransferCoefficients(argument.num * 2, argument.den, argument.dt)

@@ -88,7 +88,9 @@ class Riccati:
         """
         if not (spread := by_doubling(closed, [identity(closed.nrows())], self._discrete)):
             return None
-        margin = (4 * self._departure(K, cost)).abs_upper()
+        # A gain that is exactly optimal departs by nothing, so leave room for rounding too.
+        rounding = size_of(self._R) * size_of(K) ** 2 / arb(2) ** ctx.prec
+        margin = (4 * self._departure(K, cost) + rounding).abs_upper()
         if not self._departure(K, cost - spread[0] * margin) <= margin:
             return None
         optimal = widened(cost, margin * spread[0].trace())

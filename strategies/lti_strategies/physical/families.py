@@ -108,6 +108,9 @@ def _flexible_modes(draw: st.DrawFn, states: int, stable: bool) -> Model:
     """A beam, a piezo stage or a resonator, mode by mode, each with its static compliance."""
     frequency, compliance = decimal(draw, 0.1, 1e7), decimal(draw, 1e-9, 10)
     ratios = _parts(draw, states // 2, _LEAST_DAMPING, 0.1, 5)
+    if not stable and one_in(draw, 4):
+        # Flutter, or the chatter of a brake: the first mode feeds itself.
+        ratios[0] *= -1
     # The second state of a mode is its velocity, or that over its frequency.
     is_velocity = frequency < 1e4 and one_in(draw, 2)
     dynamics, scales = list[Row](), list[Fraction]()

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from lti_certify.judge.answers import Answer
@@ -43,3 +44,11 @@ def test_indices_come_in_any_order_with_or_without_zeros():
 def test_a_kept_state_is_wrong_only_if_zeros_display_it():
     verdicts = [judge_order(Answer("result", x), x).verdict for x in (DECOUPLED, DISGUISED)]
     assert verdicts == ["wrong", "inaccurate"]
+
+
+def test_a_mode_beside_a_dead_time_is_nearly_hidden():
+    """A search from the eigenvalues alone puts this pair 1e-3 from losing a state."""
+    A = np.eye(6, k=-1)
+    A[4:] = [[0, 0, 0, 0.000997, 0.00276, -2.41e-5], [0, 0, 0, -0.000129, 0.129, 0.00298]]
+    dual = StateSpace(A.T, np.eye(6)[:, [4]], np.eye(6)[[0]], dt=1)
+    assert not judge_rank(Answer("result", [5]), dual).verdict.fails(strict=False)

@@ -81,10 +81,10 @@ def test_a_rotated_result_is_no_fault_however_its_factors_differ_in_size(name):
     assert not verdict(name, getattr(rotated, name)(huge, tiny), *case).fails(strict=True)
 
 
-def test_the_exact_answer_rounded_in_a_poor_basis_is_only_inaccurate():
+def test_the_exact_answer_rounded_in_a_poor_basis_is_not_wrong():
     """A companion form cannot hold three poles this near to 1, though the given form does."""
     poles = 1 - np.array([1e-5, 2e-5, 3e-5])
     given = StateSpace(Matrix.diagonal(poles.tolist()), [[1]] * 3, [[1, 1, 1]], dt=1)
     companion = given.transfer_matrix().minimal_realization()
     answer = [np.array(x.tolist(), float) for x in companion._parts().values()]
-    assert verdict("ss_minreal", (*answer, 1), given) == "inaccurate"
+    assert verdict("ss_minreal", (*answer, 1), given) == "ill_posed"

@@ -23,7 +23,9 @@ def _staircase(A, B, tolerance=TOLERANCE):
         if not rank:
             break
         steps.append(rank)
-        basis, block = np.hstack([basis, left[:, :rank]]), A @ left[:, :rank] / _size(A)
+        # The directions of a weak block carry its rounding, which must not spoil the basis.
+        fresh = np.linalg.qr(np.hstack([basis, left[:, :rank]]))[0][:, -rank:]
+        basis, block = np.hstack([basis, fresh]), A @ fresh / _size(A)
     return basis, steps
 
 
@@ -46,7 +48,9 @@ def ss_minreal(system):
 
 def _least(system, tolerance=TOLERANCE):
     A, B, C, D, dt = system
-    scale = _size(A)
+    # States that exact zeros cut off go first, before a rotation blurs those zeros.
+    kept = _connected(A, B.any(axis=1)) & _connected(A.T, C.any(axis=0))
+    A, B, C, scale = A[kept][:, kept], B[kept], C[:, kept], _size(A)
     for _ in range(2):
         reference = _size(C)
         Q = _staircase(A, B, tolerance)[0]
@@ -134,7 +138,7 @@ def tf_to_ss(system):
         D[i, j], order = num[0], len(den) - 1
         if order and num.any():
             # Measuring time in the poles' own unit keeps the companion matrix balanced.
-            unit = 2.0 ** np.round(np.log2(max(abs(np.roots(den))) or 1))
+            unit = 1.0 if system[2] else 2.0 ** np.round(np.log2(max(abs(np.roots(den))) or 1))
             powers = unit ** np.arange(order)
             A = unit * np.eye(order, k=-1)
             A[0] = -den[1:] / powers
@@ -171,8 +175,16 @@ def tf_minreal(system):
             num, den = num[:-1], den[:-1]
         turn = -1 if len(num) > len(den) else 1
         num, den = (num, den)[::turn]
-        num, den, _ = ss_to_tf(ss_minreal(tf_to_ss(([[num]], [[den]], 0))))
-        return (num[0][0], den[0][0])[::turn]
+        least = ss_minreal(tf_to_ss(([[num]], [[den]], system[2])))
+        tops, bottoms, _ = ss_to_tf(least)
+        # A companion form can be close to losing a state that the polynomials plainly have.
+        points = 1j * np.unique(np.r_[abs(np.roots(den)), 1]) * (0.8 + 0.6j)
+        points = np.r_[points, 1 + 1j * abs(np.roots(den) - 1)] if system[2] else points
+        points = points[np.polyval(den, points) != 0]
+        before = np.polyval(num, points) / np.polyval(den, points)
+        after = np.polyval(tops[0][0], points) / np.polyval(bottoms[0][0], points)
+        is_safe = len(least[0]) < len(den) - 1 and np.allclose(after, before, rtol=1e-6, atol=0)
+        return ((tops[0][0], bottoms[0][0]) if is_safe else (num, den))[::turn]
 
     return _by_entry(_shape(system), entry, system[2])
 

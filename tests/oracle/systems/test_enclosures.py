@@ -191,3 +191,9 @@ def test_gain_that_does_not_exist(Q, R, start):
         regulator.enclose_gain(
             StateSpace([[0]], [[1]], [[1]]), *(Matrix([[x]]) for x in (Q, R, start))
         )
+
+
+def test_a_start_that_is_exactly_optimal_is_proved():
+    system, gain = StateSpace([[-1]], [[1]], [[1]], dt=1), Matrix([["-1/2"]])
+    found = regulator.enclose_gain(system, Matrix([[1]]), Matrix([[2]]), gain)
+    assert abs(found.centre[0][0, 0] - 2) <= found.radius >= abs(found.centre[1][0, 0] - gain[0, 0])
