@@ -40,7 +40,8 @@ Remark = tuple[str, str]
 
 INTRODUCTION = f"""# Certificates of real libraries
 
-`make reports` rebuilds this folder, with seed {SEED}, {EXAMPLES} cases for each operation and {CHAIN_EXAMPLES} for each law.
+`make reports` rebuilds this folder, with seed {SEED},
+{EXAMPLES} cases for each operation and {CHAIN_EXAMPLES} for each law.
 Every finding's reproducer was run, and fails. [triage.toml](triage.toml) classes the findings.
 The classes and their reasons are model-labelled, and no maintainer has reviewed them.
 

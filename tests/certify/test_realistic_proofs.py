@@ -2,6 +2,8 @@
 
 import pytest
 
+pytest.importorskip("slycot", reason="SLICOT is one of the sound methods")
+
 from tests.certify.specimens.realistic import FAULTS
 from tests.certify.specimens.realistic.proof import sound_error, visible_error
 

@@ -68,6 +68,8 @@ class Excuses:
         if before is None or before.cases is None or cases is None:
             return self.changed, "the baseline's cases cannot be drawn again, so make a new one"
         self.trials.losses.clear()
+        if self.knows_of_history():
+            self.trials.worker.close()
         is_earlier_edition = baseline.settings.rules < RULES
         not_passed, worse = set(before.cases.not_passed), []
         for index, case in enumerate(cases):

@@ -91,6 +91,9 @@ def prepared(check: Check, offer: Offer, case: Case) -> Case | None:
 def strategy(check: Check, offer: Offer, source: Source) -> st.SearchStrategy[Case] | None:
     """None if the source has nothing for this check and target."""
     within, inner = offer.domain(check.operation), None
+    if check.subject is not None and "B" not in check.parameters:
+        # Such an operation has a time base of its own.
+        within = replace(within, dt=None)
     if source is Source.PLANTED:
         inner = check.cases(offer)
     elif source is Source.RESCALED and check.physical and not offer.exact:

@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from lti_certify.engine.conclude import conclude
+from lti_certify.engine.drawing import fits
 from lti_certify.engine.events import (
     RULES,
     CheckFinished,
@@ -38,6 +39,8 @@ def _symptom(judgement: Judgement) -> tuple[str, str]:
 
 def retried(trials: Trials, stored: Finding) -> Trial:
     case = case_of(stored)
+    if not fits(trials.check, trials.worker.offer(), case):
+        return Trial(Judgement(Verdict.UNSUPPORTED, "outside-domain"), (), stored.numbers)
     trials.always_twice |= stored.numbers == "column-major"
     if stored.earlier:
         trials.known[case] = trials.after([tuple(x.values()) for x in stored.earlier], case)

@@ -102,7 +102,7 @@ class Trials:
         self, numbers: Numbers | None, precedent: tuple[Any, Judgement] | None = None
     ) -> Session:
         usual: Numbers = "exact" if self.worker.offer().exact or self.check.is_exact else "float"
-        return Session(self.worker, numbers or usual, precedent, minds_conduct=not self.check.law)
+        return Session(self.worker, numbers or usual, precedent)
 
     def _try(self, case: Case) -> Trial:
         cost = self.cost(case)
@@ -153,7 +153,10 @@ class Trials:
         self.losses[judgement.reason] += 1
         if session.is_exact and "degeneracy" in judgement.reason:
             judgement = replace(judgement, verdict=Verdict.WRONG)
-        return Trial(self._excused(judgement, session, case), tuple(session.calls), session.numbers)
+        judgement = self._excused(judgement, session, case)
+        if session.misconduct and not (self.check.law or judgement.verdict.fails(strict=False)):
+            judgement = session.misconduct
+        return Trial(judgement, tuple(session.calls), session.numbers)
 
     def _excused(self, judgement: Judgement, session: Session, case: Case) -> Judgement:
         called = {call.operation for call in session.calls}

@@ -110,7 +110,7 @@ def _cases(settings: Settings, result: CheckResult, trials: Trials) -> Iterable[
     if result.decided:
         result.note = f"only {result.decided} of {wanted} cases were decided, in {tried} draws"
     elif not tried:
-        result.note = "no case of it fits the target's domain"
+        result.note = f"none of its cases fits DOMAIN; give {check.operation!r} a domain of its own"
 
 
 def _follow_leads(

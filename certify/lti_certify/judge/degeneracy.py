@@ -61,10 +61,13 @@ def _by_staircase(A: Array, B: Array, count: int) -> float:
     return math.inf
 
 
-def distance_to_fixed_mode(A: Array, B: Array, places: Array) -> float:
-    """The distance to a pair with an unreachable mode at one of these places."""
+def distance_to_fixed_mode(A: Array, B: Array, places: Array, coupling: float = 1) -> float:
+    """The distance to a pair with an unreachable mode at one of these places.
+
+    B counts for `coupling` times as much as A.
+    """
     a, b = norm(A) or 1, norm(B) or 1
-    pencils = [np.hstack([(A - place * np.eye(len(A))) / a, B / b]) for place in places]
+    pencils = [np.hstack([(A - place * np.eye(len(A))) / a, B / b * coupling]) for place in places]
     return float(singular_values(np.array(pencils))[:, -1].min())
 
 

@@ -23,6 +23,7 @@ from lti_certify.judge.floats import (
     vector,
 )
 from lti_certify.judge.grading import grade, grade_whole
+from lti_certify.judge.measured import Nudge, measured_slack
 from lti_certify.judge.points import margins, modes, on_boundary, roots_of
 from lti_certify.judge.poles import Eigenvalues
 from lti_certify.judge.precision import precision
@@ -168,6 +169,14 @@ def judge_regulator(answer: Answer[Matrix], system: StateSpace, Q: Matrix, R: Ma
     if norm(found - wanted) <= precision().rounding * norm(wanted):
         return PASSED
     graded = grade_whole(found, wanted, _regulator_slack(system, Q, R, cost, wanted))
+
+    def change(nudge: Nudge) -> float:
+        weights = nudge.matrix(Q, semidefinite=True), nudge.matrix(R, semidefinite=True)
+        moved = regulator.enclose_gain(nudge.system(system), *weights, Matrix(wanted)).centre[1]
+        return norm(array(moved - best))
+
+    if graded.verdict is Verdict.ILL_POSED:
+        graded = grade_whole(found, wanted, float(measured_slack(system.nstates, change)))
     if graded.verdict is Verdict.PASS:
         return PASSED
     optimal, reached = (modes(_under(system, gain)) for gain in (Matrix(wanted), K))
@@ -208,7 +217,9 @@ def _regulator_slack(system: StateSpace, Q: Matrix, R: Matrix, cost: Matrix, K: 
     )
 
 
-def judge_refused_regulator(crash: Judgement, system: StateSpace, Q: Matrix) -> Judgement:
+def judge_refused_regulator(
+    crash: Judgement, system: StateSpace, Q: Matrix, R: Matrix
+) -> Judgement:
     """An error is fair if a nearby problem has a mode that no gain, or no cost, can hold."""
     A, discrete, places = array(system.A), bool(system.dt), modes(system)
     places = np.where(margins(places, discrete) > 0, places, on_boundary(places, discrete))
@@ -216,4 +227,11 @@ def judge_refused_regulator(crash: Judgement, system: StateSpace, Q: Matrix) -> 
     gap = min(distance_to_fixed_mode(matrix, array(weights), places) for matrix, weights in pairs)
     # A Riccati equation sees B only through BR⁻¹Bᵀ, so a coupling counts by its square.
     verdict = verdict_on_degeneracy(gap**2)
+    # Weights that move a mode only just off the boundary leave two eigenvalues of the Hamiltonian
+    # so close that rounding can merge them.
+    B = array(system.B)
+    pull = np.sqrt(norm(B @ np.linalg.solve(array(R), B.T)) * norm(array(Q))) / (norm(A) or np.inf)
+    shift = distance_to_fixed_mode(A, B, on_boundary(places, discrete), min(pull, 1) or 1)
+    if shift**2 <= precision().rounding:
+        verdict = Verdict.ILL_POSED
     return crash if verdict is Verdict.WRONG else crash.because(verdict, "invented-degeneracy")

@@ -16,6 +16,7 @@ from lti_certify.judge.evidence import Levels
 from lti_certify.judge.expectations import LEEWAY, Expectation, Near, tolerates
 from lti_certify.judge.floats import norm, number_text, quadruple, singular_values
 from lti_certify.judge.grading import grade
+from lti_certify.judge.measured import Nudge, measured_slack
 from lti_certify.judge.points import margins, modes, on_boundary, roots_of
 from lti_certify.judge.poles import Eigenvalues, pole_problem
 from lti_certify.judge.precision import precision
@@ -128,8 +129,21 @@ def judge_h2(answer: Answer[float], system: StateSpace) -> Judgement:
         return _judge_infinite(answer, system, unstable or not (system.dt or system.D.is_zero()))
     exact = math.sqrt(max(square.lower, Fraction(0)))
     if system.is_stable():
-        return _judge_finite(answer, exact, system, 2, lambda: _h2_slack(system))
+        judgement = _judge_finite(answer, exact, system, 2, lambda: _h2_slack(system))
+        if judgement.reason != "sensitive":
+            return judgement
+        return _judge_finite(
+            answer, exact, system, 2, lambda: _measured_h2_slack(system, square.lower)
+        )
     return _judge_with_hidden_mode(answer, exact, "hidden-unstable-mode")
+
+
+def _measured_h2_slack(system: StateSpace, square: Fraction) -> float:
+    def change(nudge: Nudge) -> float:
+        moved = h2_norm_bounds(nudge.system(system))
+        return math.inf if moved is None else float(abs(moved.lower - square))
+
+    return float(measured_slack(system.nstates, change))
 
 
 def _h2_slack(system: StateSpace) -> float:

@@ -20,11 +20,12 @@ from lti_certify.judge.floats import (
     quadruple,
 )
 from lti_certify.judge.grading import grade, misses
+from lti_certify.judge.measured import Nudge, measured_slack
 from lti_certify.judge.patterns import entry_part
 from lti_certify.judge.points import landmarks, points_around, rough_roots
 from lti_certify.judge.precision import precision
 from lti_certify.judge.sensitivity import Response, conversion_slack
-from lti_certify.judge.values import Yardstick, halfway, judge_by
+from lti_certify.judge.values import Yardstick, exact_values, halfway, judge_by
 from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Verdict, mildest
 from lti_oracle import Poly, StateSpace, TransferCoefficients
 from lti_oracle.systems import sampling
@@ -37,7 +38,34 @@ _MOST_LISTED = 40
 
 
 def judge_sampled(answer: Answer[Data], system: Data, period: Fraction, method: str) -> Judgement:
-    return mildest(judge_by([answer], x) for x in yardsticks(system, period, method))
+    measures = list(yardsticks(system, period, method)) if method == "zoh" else []
+    judgement = mildest(
+        judge_by([answer], x) for x in measures or yardsticks(system, period, method)
+    )
+    if (
+        judgement.verdict is not Verdict.ILL_POSED
+        or not measures
+        or not isinstance(system, StateSpace)
+    ):
+        return judgement
+    (measure,) = measures
+    wanted = exact_values(measure.expected, measure.points)
+
+    def change(nudge: Nudge) -> Array:
+        return norms(exact_values(_nudged_hold(nudge, system, period), measure.points) - wanted)
+
+    # A point at which rounding can put a pole stays out of it.
+    slack = np.fmin(measure.slack, measured_slack(system.nstates, change))
+    return judge_by(
+        [answer], measure._replace(slack=np.where(np.isfinite(measure.slack), slack, np.inf))
+    )
+
+
+def _nudged_hold(nudge: Nudge, system: StateSpace, period: Fraction) -> StateSpace:
+    """Both the plant and its sampled form are rounded."""
+    if not system.dt:
+        system = sampling.zero_order_hold(nudge.system(system), period, _BITS).centre
+    return nudge.system(system)
 
 
 def yardsticks(system: Data, period: Fraction, method: str) -> Iterable[Yardstick]:
@@ -145,6 +173,14 @@ def judge_step(answer: Answer[Array], system: StateSpace, period: Fraction) -> J
     if gaps.max() <= precision().rounding * norms(wanted).max() and seen.max() <= VISIBLE:
         return PASSED
     graded = grade(gaps, seen, np.full(count, _step_slack(system, period, count)))
+
+    def change(nudge: Nudge) -> float:
+        return float(
+            norms(_samples(_nudged_hold(nudge, system, period), period, count) - wanted).max()
+        )
+
+    if graded.verdict is Verdict.ILL_POSED:
+        graded = grade(gaps, seen, np.full(count, measured_slack(system.nstates, change)))
     if graded.verdict is Verdict.PASS:
         return PASSED
     name, place, shown = f"np.ravel({answer.name})", "", slice(None)

@@ -55,6 +55,7 @@ def systems(form: str, max_states: int, shape: tuple[int, int], **options: Any) 
 
 @lru_cache(maxsize=4096)
 def _systems(form: str, most: int, shape: tuple[int, int], within: Domain, **options: Any) -> Any:
+    most = max(most, within.leading_order or 0)
     states = within.span("states", options.pop("min_states", 0), most)
     options |= within.demands()
     if within.dt and options.get("dt") is None:

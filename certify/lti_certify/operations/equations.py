@@ -45,6 +45,7 @@ def _dynamic(draw: st.DrawFn, max_states: int, **options: object) -> StateSpace:
         rescaled(draw, draw(cases.systems("ss", max_states, shape, min_states=1, **options)))[0]
     )
     assert isinstance(system, StateSpace)
+    assume(system.nstates)
     return system
 
 
@@ -236,7 +237,7 @@ def _regulators_around(system: StateSpace) -> Iterator[Case]:
 def _lqr(session: Session, system: StateSpace, Q: Matrix, R: Matrix) -> Judgement:
     answer = session.call_or_error("lqr", system, Q, R)
     if isinstance(answer.value, Refusal):
-        return equations.judge_refused_regulator(refusal("lqr", answer.value), system, Q)
+        return equations.judge_refused_regulator(refusal("lqr", answer.value), system, Q, R)
     return equations.judge_regulator(read_matrix(answer, system.B.shape[::-1]), system, Q, R)
 
 

@@ -41,15 +41,17 @@ def plant(
     assume(states[-1] > 0)
     if form == "ss" or shape == (1, 1):
         return continuous_plant(draw, states, shape, stable)
-    assume(states[0] <= 2)
-    return _table_of_lags(draw, shape, stable, 2 if shape[0] * shape[1] <= 4 else 1)
+    orders = within.span("states", 1, 2 if shape[0] * shape[1] <= 4 else 1)
+    return _table_of_lags(draw, shape, stable, orders)
 
 
-def _table_of_lags(draw: st.DrawFn, shape: tuple[int, int], stable: bool, most: int) -> StateSpace:
+def _table_of_lags(
+    draw: st.DrawFn, shape: tuple[int, int], stable: bool, orders: range
+) -> StateSpace:
     """A plant identified entry by entry, as a process is by step tests."""
     pace, total = decimal(draw, 1e-4, 1e4), StateSpace([], [], [], Matrix.zeros(*shape))
     for i, j in np.ndindex(*shape):
-        entry = continuous_plant(draw, range(1, most + 1), (1, 1), stable, ["lags"])
+        entry = continuous_plant(draw, orders, (1, 1), stable, ["lags"])
         A, B, C = (x := retimed(entry, pace / rates(entry).slowest)).A, x.B, x.C
         gain = decimal(draw, 0.1, 20) * numbers(draw, 1, (1, 1, -1, int(i == j)))[0]
         into, out = Matrix.identity(shape[1])[[j], :], Matrix.identity(shape[0])[:, [i]]
@@ -157,6 +159,11 @@ def sums(draw: st.DrawFn, form: str) -> Case:
 def loops(draw: st.DrawFn, form: str) -> Case:
     """The controller in the back path, or in front of the plant under unity feedback."""
     system = plant(draw, form, most=6)
+    if scope.domain() and one_in(draw, 2):
+        # A PID has an integrator and feedthrough, which a domain often rules out.
+        back = _beside(draw, form, system, system.shape[::-1])
+        crossover = frequency(draw, system)
+        return case_of(draw, form, system, back * shortened(1 / gain_at(back @ system, crossover)))
     law = realized(controller(draw, system))
     if one_in(draw, 3) and (form == "ss" or system.shape == (1, 1)):
         unity = StateSpace([], [], [], Matrix.identity(system.noutputs))

@@ -43,8 +43,8 @@ class Session:
     replies: list[Any] = field(default_factory=list)
     # Answers every call, in place of the target.
     known: Answer[Any] | None = None
-    # Whether to hold it against the target if it writes to what its caller holds.
-    minds_conduct: bool = False
+    # The verdict on a call that wrote to what its caller holds. Its answer is judged all the same.
+    misconduct: Judgement | None = None
 
     def repeating(self, index: int) -> "Session":
         """A session that gives the answer to that call again, for another judge to look at."""
@@ -81,7 +81,7 @@ class Session:
             raise Decided(Judgement(Verdict.UNSUPPORTED, "outside-domain"))
         reply = self._ask(operation, given)
         if isinstance(reply, Misconduct):
-            self._judge_conduct(operation, reply)
+            self.misconduct = self._judge_conduct(operation, reply)
             reply = reply.result
         if self.precedent is not None and _are_equal(reply, self.precedent[0]):
             raise Decided(self.precedent[1])
@@ -109,16 +109,15 @@ class Session:
                 crash.because(Verdict.UNSUPPORTED, TOO_SLOW) if is_slow else crash
             ) from None
 
-    def _judge_conduct(self, operation: str, conduct: Misconduct) -> None:
+    def _judge_conduct(self, operation: str, conduct: Misconduct) -> Judgement | None:
         allowed = self.worker.offer().excuses(operation)
-        if not self.minds_conduct:
-            return
         if conduct.changed is not None and CHANGED_ARGUMENT not in allowed:
             texts = "its arguments as they were", f"argument {conduct.changed + 1} was changed"
-            raise Decided(Judgement(Verdict.WRONG, CHANGED_ARGUMENT, *texts))
+            return Judgement(Verdict.WRONG, CHANGED_ARGUMENT, *texts)
         if conduct.overwrote == operation and CHANGED_RESULT not in allowed:
             texts = "the result of the call before as it was", "this call changed it"
-            raise Decided(Judgement(Verdict.WRONG, CHANGED_RESULT, *texts))
+            return Judgement(Verdict.WRONG, CHANGED_RESULT, *texts)
+        return None
 
     @property
     def is_exact(self) -> bool:

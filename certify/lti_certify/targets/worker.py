@@ -71,6 +71,7 @@ def _describe(module: ModuleType) -> dict[str, Any]:
         version = _version(package)
         if version is not None:
             versions[package] = version
+    precision, domain = members.get("PRECISION", "double"), members.get("DOMAIN")
     return {
         "operations": list(functions),
         "defined": [
@@ -84,8 +85,9 @@ def _describe(module: ModuleType) -> dict[str, Any]:
         "exact": members.get("EXACT") is True,
         "integers": members.get("INTEGER_ARRAYS") is True,
         "layouts": True,
-        "precision": members.get("PRECISION", "double"),
-        "domain": members.get("DOMAIN", {}),
+        # A target may have had these names for itself, as for a count of digits or a ring.
+        "precision": "double" if isinstance(precision, (int, float)) else precision,
+        "domain": domain if isinstance(domain, (dict, list, tuple, set)) else {},
     }
 
 

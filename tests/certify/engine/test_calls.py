@@ -73,6 +73,13 @@ def test_a_known_cache_does_not_excuse_a_new_fault(tmp_path):
     assert [(x.judgement.reason, x.input["A"].shape) for x in again.findings] == [("value", (2, 2))]
 
 
+def test_a_known_write_does_not_excuse_a_wrong_value(tmp_path):
+    baseline = stored(tmp_path, run(faulty(tmp_path, "changed-argument"), examples=10))
+    worse = "_writing = lyap\ndef lyap(A, Q):\n    return 2 * _writing(A, Q)"
+    again = run(faulty(tmp_path, "changed-argument", worse), examples=10, baseline=baseline)
+    assert {x.judgement.reason for x in again.findings} == {"value"}
+
+
 def test_a_second_identical_call_is_not_blamed_on_the_layout(tmp_path):
     source = """
 _last = [None]

@@ -11,9 +11,10 @@ from lti_certify.engine.plan import CHECKS
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.verdicts import settled
 from lti_certify.operations.session import Session
+from lti_certify.targets.process import Refusal
+from lti_certify.targets.wire import StateSpace as Arrays
 from lti_oracle import Matrix, StateSpace, TransferCoefficients
-from tests.certify.specimens import rotated
-from tests.certify.specimens.realistic.plants import StateSpace as Arrays
+from tests.certify.specimens import careful_numpy, rotated
 
 
 def verdict(check, answer, *case):
@@ -88,3 +89,20 @@ def test_the_exact_answer_rounded_in_a_poor_basis_is_not_wrong():
     companion = given.transfer_matrix().minimal_realization()
     answer = [np.array(x.tolist(), float) for x in companion._parts().values()]
     assert verdict("ss_minreal", (*answer, 1), given) == "ill_posed"
+
+
+def test_a_regulator_may_be_refused_only_if_its_loop_is_all_but_on_the_boundary():
+    integrator, error = StateSpace([[1]], [[1]], [[1]], dt=1), Refusal(False, "no solution")
+    for weight, wanted in ((1e-22, "ill_posed"), (1e-6, "crashed")):
+        assert verdict("lqr", error, integrator, Matrix([[weight]]), Matrix([[1]])) == wanted
+
+
+def test_a_resonance_in_positions_and_velocities_does_not_hide_gross_errors():
+    mode, period = StateSpace([[0, 1], [-4e6, -40]], [[0], [4e6]], [[1, 0]]), Fraction(1, 1024)
+    Q, R = Matrix.identity(2), Matrix.identity(1)
+    given = Arrays(*(np.array(x.tolist(), float) for x in mode._parts().values()), 0.0)
+    A, B, C, D, dt = careful_numpy.ss_c2d(given, float(period), "zoh")
+    assert verdict("step", np.zeros((200, 1, 1)), mode, period, 200) == "wrong"
+    assert verdict("h2_norm", 0.0, mode) == "wrong"
+    assert verdict("lqr", 3 * careful_numpy.lqr(given, np.eye(2), np.eye(1)), mode, Q, R) == "wrong"
+    assert verdict("ss_c2d", (A, 1.1 * B, C, D, dt), mode, period, "zoh") == "wrong"

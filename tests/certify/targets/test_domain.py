@@ -3,7 +3,7 @@
 import pytest
 
 from lti_certify.errors import CannotRun
-from tests.certify.support import CAREFUL, run, write_target
+from tests.certify.support import CAREFUL, command, run, stored, write_target
 
 SINGLE = CAREFUL.with_name("single.py")
 GUARDED = """
@@ -70,7 +70,7 @@ def test_a_law_keeps_its_intermediate_results_inside_too(tmp_path):
         ("DOMAIN = {'dt': -1}", "'dt' must be 0, a period"),
         ("DOMAIN = {'square': True, 'min_inputs': 2, 'max_outputs': 1}", "square=True"),
         ("DOMAIN = {'leading_order': 3, 'max_states': 2}", "max_states=2 is too few"),
-        ("DOMAIN = 4", "must be a dictionary"),
+        ("DOMAIN = [4]", "must be a dictionary"),
         ("PRECISION = 'half'", "PRECISION must be"),
     ],
 )
@@ -109,3 +109,22 @@ def test_a_fault_in_float32_code_is_found(tmp_path):
     """
     (finding, *_) = run(write_target(tmp_path, source), examples=40, only=("step",)).findings
     assert (finding.judgement.verdict, finding.judgement.reason) == ("wrong", "value")
+
+
+def test_a_target_keeps_its_own_constants_of_these_names(tmp_path):
+    source = (
+        "PRECISION, DOMAIN = 50, 'QQ'\ndef ss_poles(system): return np.linalg.eigvals(system.A)"
+    )
+    assert run(write_target(tmp_path, source), examples=3).exit_code == 0
+
+
+def test_a_stored_finding_outside_a_new_domain_is_not_tried(tmp_path):
+    source = "def lyap(A, Q):\n    assert len(A) < 3\n    raise NotImplementedError\n"
+    stored(tmp_path, run(write_target(tmp_path, source), examples=3))
+    write_target(tmp_path, source + "DOMAIN = {'max_states': 2}")
+    assert "not decided" in command("replay", tmp_path / "baseline.json").stdout
+
+
+def test_an_operation_with_no_case_in_the_domain_says_so(tmp_path):
+    target = write_target(tmp_path, "DOMAIN = {'max_states': 0}\ndef place(A, B, poles): pass")
+    assert "none of its cases fits DOMAIN" in run(target).results[0].note
