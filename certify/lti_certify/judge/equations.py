@@ -176,7 +176,9 @@ def judge_regulator(answer: Answer[Matrix], system: StateSpace, Q: Matrix, R: Ma
         return norm(array(moved - best))
 
     if graded.verdict is Verdict.ILL_POSED:
-        graded = grade_whole(found, wanted, float(measured_slack(system.nstates, change)))
+        graded = grade_whole(
+            found, wanted, float(measured_slack(system.nstates, norm(wanted), change))
+        )
     if graded.verdict is Verdict.PASS:
         return PASSED
     optimal, reached = (modes(_under(system, gain)) for gain in (Matrix(wanted), K))

@@ -16,7 +16,7 @@ _TRIES = 3
 # A few random directions fall short of the worst one.
 _SAFETY = 10
 # A larger problem would take too long to solve again.
-_MOST_STATES = 40
+MOST_STATES = 40
 
 
 class Nudge:
@@ -38,14 +38,17 @@ class Nudge:
         return StateSpace(A, B, C, D, system.dt)
 
 
-def measured_slack(states: int, change: Callable[[Nudge], Array | float]) -> Array:
-    """`change` solves the nudged problem, and gives the size of the change in its answer."""
-    if states > _MOST_STATES:
+def measured_slack(
+    states: int, size: Array | float, change: Callable[[Nudge], Array | float]
+) -> Array:
+    """`change` solves the nudged problem, and gives the size of the change in its answer.
+
+    It is infinite where that change is not small beside `size`: there, anything may come out.
+    """
+    if states > MOST_STATES:
         return np.array(np.inf)
     try:
-        largest = np.array([change(Nudge(seed)) for seed in range(_TRIES)]).max(axis=0)
-    except OracleError:
+        largest = _SAFETY * np.array([change(Nudge(seed)) for seed in range(_TRIES)]).max(axis=0)
+    except (OracleError, OverflowError):
         return np.array(np.inf)
-    return np.asarray(
-        _SAFETY * np.nan_to_num(largest, nan=np.inf, posinf=np.inf) / precision().rounding
-    )
+    return np.asarray(np.where(largest < size, largest / precision().rounding, np.inf))

@@ -28,6 +28,7 @@ from lti_oracle.systems.base import default_region
 from lti_oracle.systems.norms import Peak, h2_norm_bounds, h2_norm_squared, linf_norm_squared
 
 _EXCUSED = Verdict.ILL_POSED, "near-boundary"
+_GRAMIAN_ROUNDINGS = 100
 Judge = Callable[[Answer[float], StateSpace], Judgement]
 
 
@@ -143,7 +144,9 @@ def _measured_h2_slack(system: StateSpace, square: Fraction) -> float:
         moved = h2_norm_bounds(nudge.system(system))
         return math.inf if moved is None else float(abs(moved.lower - square))
 
-    return float(measured_slack(system.nstates, change))
+    # The usual method rounds a Gramian too, and in a bad basis that does reach the bound.
+    gramian = _h2_slack(system) * _GRAMIAN_ROUNDINGS * precision().epsilon / precision().rounding
+    return max(float(measured_slack(system.nstates, float(square), change)), gramian)
 
 
 def _h2_slack(system: StateSpace) -> float:

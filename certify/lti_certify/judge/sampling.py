@@ -20,7 +20,7 @@ from lti_certify.judge.floats import (
     quadruple,
 )
 from lti_certify.judge.grading import grade, misses
-from lti_certify.judge.measured import Nudge, measured_slack
+from lti_certify.judge.measured import MOST_STATES, Nudge, measured_slack
 from lti_certify.judge.patterns import entry_part
 from lti_certify.judge.points import landmarks, points_around, rough_roots
 from lti_certify.judge.precision import precision
@@ -35,6 +35,8 @@ from lti_oracle.systems.responses import enclosed_step
 _BITS = 128
 # A longer response is shown by its worst sample alone.
 _MOST_LISTED = 40
+# A response this many times too large is past what a first-order bound can speak of.
+_EXPLODED = 2
 
 
 def judge_sampled(answer: Answer[Data], system: Data, period: Fraction, method: str) -> Judgement:
@@ -55,7 +57,7 @@ def judge_sampled(answer: Answer[Data], system: Data, period: Fraction, method: 
         return norms(exact_values(_nudged_hold(nudge, system, period), measure.points) - wanted)
 
     # A point at which rounding can put a pole stays out of it.
-    slack = np.fmin(measure.slack, measured_slack(system.nstates, change))
+    slack = np.fmin(measure.slack, measured_slack(system.nstates, norms(wanted), change))
     return judge_by(
         [answer], measure._replace(slack=np.where(np.isfinite(measure.slack), slack, np.inf))
     )
@@ -168,19 +170,25 @@ def step_samples(system: StateSpace, period: Fraction, count: int) -> Near:
 def judge_step(answer: Answer[Array], system: StateSpace, period: Fraction) -> Judgement:
     found, count = answer.value, len(answer.value)
     wanted = _samples(system, period, count)
+
+    def measured() -> Array:
+        def change(nudge: Nudge) -> float:
+            moved = _samples(_nudged_hold(nudge, system, period), period, count)
+            return float(norms(moved - wanted).max())
+
+        return measured_slack(system.nstates, norms(wanted).max(), change)
+
+    # Rounding can make a double integrator unstable, and then a long response explodes.
+    has_exploded = not norms(found).max() <= _EXPLODED * norms(wanted).max()
+    if has_exploded and wanted.any() and system.nstates <= MOST_STATES and np.isinf(measured()):
+        return Judgement(Verdict.ILL_POSED, "sensitive")
     require_finite(answer.name, found, wanted)
     gaps, seen = norms(found - wanted), misses(found, wanted, floor=1)
     if gaps.max() <= precision().rounding * norms(wanted).max() and seen.max() <= VISIBLE:
         return PASSED
     graded = grade(gaps, seen, np.full(count, _step_slack(system, period, count)))
-
-    def change(nudge: Nudge) -> float:
-        return float(
-            norms(_samples(_nudged_hold(nudge, system, period), period, count) - wanted).max()
-        )
-
     if graded.verdict is Verdict.ILL_POSED:
-        graded = grade(gaps, seen, np.full(count, measured_slack(system.nstates, change)))
+        graded = grade(gaps, seen, np.full(count, measured()))
     if graded.verdict is Verdict.PASS:
         return PASSED
     name, place, shown = f"np.ravel({answer.name})", "", slice(None)

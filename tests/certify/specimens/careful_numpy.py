@@ -83,8 +83,8 @@ def _reduce(A, B, C, D, tolerance):
 
 
 def ss_zeros(system):
-    A, B, C, D, _ = system
-    unit = _size(A)
+    A, B, C, D, dt = system
+    unit = max(_size(A), bool(dt))
     A, B = A / unit, B / unit
     into, out = _size(np.vstack([B, D * (not B.any())])), _size(np.hstack([C, D * (not C.any())]))
     B, C, D = B / into, C / out, D / into / out
