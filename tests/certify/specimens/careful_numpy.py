@@ -149,16 +149,27 @@ def tf_to_ss(system):
     return scipy.linalg.block_diag(*blocks).reshape(n, n), B, C, D, system[2]
 
 
+def _clearly_least(system):
+    """A minimal realization of a matrix, where the data leave no doubt about its order."""
+    full = tf_to_ss(system)
+    orders = {len(_least(full, tolerance)[0]) for tolerance in (1e-5, TOLERANCE, 1e-14)}
+    sizes = abs(np.r_[full[0].ravel(), full[2].ravel()])
+    sizes = sizes[sizes > 0]
+    if len(orders) > 1 or sizes.min(initial=np.inf) < 1e-6 * sizes.max(initial=0):
+        raise NotImplementedError("the order depends on the tolerance")
+    return _least(full)
+
+
 def tf_poles(system):
     if _shape(system) == (1, 1):
         return np.roots(system[1][0][0])
-    return ss_poles(_least(tf_to_ss(system)))
+    return ss_poles(_clearly_least(system))
 
 
 def tf_zeros(system):
     if _shape(system) == (1, 1):
         return np.roots(system[0][0][0])
-    return ss_zeros(_least(tf_to_ss(system)))
+    return ss_zeros(_clearly_least(system))
 
 
 def _by_entry(shape, entry, dt):
