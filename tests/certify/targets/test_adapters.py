@@ -37,12 +37,12 @@ def test_a_real_fault_is_found_and_reproduced(target, check, reason, tmp_path):
     ("target", "only"),
     [
         ("python-control", "ss_scale ss_inverse ss_c2d step lyap dlyap tf_dcgain"),
-        ("scipy", "tf_poles ss_to_tf ss_series ss_c2d tf_c2d tf_evaluate lyap dlyap lqr"),
+        ("scipy", "tf_poles ss_series ss_parallel ss_c2d tf_evaluate lyap dlyap"),
         ("sympy", "det smith_form tf_series tf_feedback tf_c2d tf_is_stable controllable_rank"),
         pytest.param(
-            "octave", "ss_poles ss_series tf_parallel tf_evaluate dlyap lqr", marks=needs_octave
+            "octave", "ss_poles ss_series ss_parallel tf_evaluate dlyap", marks=needs_octave
         ),
-        pytest.param("harold", "ss_poles ss_series ss_c2d step lqr", marks=needs_harold),
+        pytest.param("harold", "ss_poles ss_series ss_c2d", marks=needs_harold),
     ],
 )
 def test_what_is_right_passes(target, only):

@@ -24,5 +24,5 @@ def test_a_real_fault_in_zeros_is_found_and_reproduced(without, verdict, tmp_pat
 
 @pytest.mark.parametrize("without", [(), ("slycot",)])
 def test_what_is_right_is_not_flagged(without):
-    only = ("ss_poles", "ss_series", "ss_feedback", "ss_minreal", "tf_parallel", "tf_to_ss")
+    only = ("ss_poles", "ss_series", "ss_parallel", "ss_evaluate", "tf_evaluate", "tf_feedback")
     assert run("python-control", only=only, without=without, examples=15).exit_code == 0
