@@ -242,8 +242,10 @@ def tf_series(first, second, third=None):
     def entry(i, j):
         total = [0.0], [1.0]
         for k in range(_shape(first)[0]):
-            term = (np.convolve(second[x][i][k], first[x][k][j]) for x in (0, 1))
-            total = _add(total, tuple(term))
+            num, den = (np.convolve(second[x][i][k], first[x][k][j]) for x in (0, 1))
+            # The product of many small leading coefficients would underflow.
+            shift = -np.frexp(den[0])[1]
+            total = _add(total, (np.ldexp(num, shift), np.ldexp(den, shift)))
         return total
 
     both = _by_entry((_shape(second)[0], _shape(first)[1]), entry, first[2])
