@@ -46,6 +46,10 @@ def script(settings: Settings, inputs: dict[str, Any], trial: Trial) -> str:
             f"expected = {_literal(np.array(probe.expected))}",
             f"assert (ravel (observed), ravel (expected), {probe.tolerance:.2g});",
         ]
+    if trial.judgement.reason == "exception":
+        # A descriptor result may fail only once its matrices are read.
+        last = trial.calls[-1].name
+        body.append(f'if (isa ({last}, "ss")) ssdata ({last}); endif')
     if trial.judgement.reason == "timeout":
         # Octave cannot interrupt itself, so a call that is only slow fails once it returns.
         body = ["started = tic;", *body, f"assert (toc (started), 0, {settings.timeout!r});"]
