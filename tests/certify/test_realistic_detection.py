@@ -20,15 +20,16 @@ pytest.importorskip("slycot", reason="the corpus is proved with SLICOT")
 
 from tests.certify.specimens.realistic import FAULTS, targets
 
-# docs/measurements.md says why a default run misses these, on this seed or on all.
-MISSED = {
-    "inverse_through_a_truncated_pseudoinverse",
-    "minreal_by_following_the_wiring",
-}
+# The whole corpus takes minutes to hunt for, so `make detection` does that.
+CLASSICS = [name for name, x in FAULTS.items() if x.function.__module__.endswith("classics")]
+
+
+def test_there_are_faults_to_hunt_for():
+    assert len(CLASSICS) >= 9
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", [x for x in FAULTS if x not in MISSED])
+@pytest.mark.parametrize("name", CLASSICS)
 def test_fault_is_called_wrong(name, tmp_path, monkeypatch):
     target = locate(str(write_target(tmp_path, targets.target_source(name))))
     check = CHECKS[FAULTS[name].operation]
