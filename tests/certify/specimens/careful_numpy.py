@@ -243,8 +243,8 @@ def tf_series(first, second, third=None):
         total = [0.0], [1.0]
         for k in range(_shape(first)[0]):
             num, den = (np.convolve(second[x][i][k], first[x][k][j]) for x in (0, 1))
-            # The product of many small leading coefficients would underflow.
-            shift = -np.frexp(den[0])[1]
+            # A long product stays in range only if its coefficients are centred on 1.
+            shift = -int(np.frexp(np.trim_zeros(den)[[0, -1]])[1].mean())
             total = _add(total, (np.ldexp(num, shift), np.ldexp(den, shift)))
         return total
 
