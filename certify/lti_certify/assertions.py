@@ -15,9 +15,7 @@ from lti_certify.judge.verdicts import Judgement, settled
 from lti_certify.judge.zeros import zero_problem
 from lti_certify.reporting.output import labelled
 from lti_certify.reporting.wording import argument_text, error_text
-from lti_oracle import to_numpy
-from lti_oracle.io import convert, symbolic
-from lti_oracle.io.documents import Exact
+from lti_oracle import TransferCoefficients, TransferMatrix, as_written, system_parts, to_numpy
 
 
 def assert_same_poles(observed: Any, system: Any, *, strict: bool = False) -> str:
@@ -48,8 +46,8 @@ def assert_same_zeros(observed: Any, system: Any, *, strict: bool = False) -> st
 def assert_same_system(observed: Any, system: Any, *, strict: bool = False) -> str:
     """As for poles: the same transfer matrix and dt, whatever the form and the order of either."""
     __tracebackhide__ = True
-    is_exact = isinstance(observed, Exact | dict) or symbolic.is_sympy(observed)
-    parts = convert.parts_of(to_numpy(observed) if is_exact else observed)
+    is_exact = isinstance(observed, Data | TransferMatrix | dict) or _is_sympy(observed)
+    parts = system_parts(to_numpy(observed) if is_exact else observed)
 
     def judge(data: Data) -> Judgement:
         form = "ss" if len(parts) == 5 else "tf"
@@ -59,15 +57,20 @@ def assert_same_system(observed: Any, system: Any, *, strict: bool = False) -> s
     return _hold("system", judge, system, strict)
 
 
+def _is_sympy(value: object) -> bool:
+    return any(kind.__module__.startswith("sympy.") for kind in type(value).__mro__)
+
+
 def _roots(observed: Any, infinite_allowed: bool) -> Answer[Array]:
     if isinstance(observed, list | tuple):
-        observed = [complex(x) if symbolic.is_sympy(x) else x for x in observed]
+        observed = [complex(x) if _is_sympy(x) else x for x in observed]
     return answers.read_roots(Answer("roots", observed), infinite_allowed)
 
 
 def _hold(subject: str, judge: Callable[[Data], Judgement], system: Any, strict: bool) -> str:
     __tracebackhide__ = True
-    data = convert.as_data(system)
+    given = as_written(system)
+    data = TransferCoefficients.of(given) if isinstance(given, TransferMatrix) else given
     if 0 in data.shape:
         raise ValueError("a system to judge by needs an input and an output")
     judgement = settled(lambda: judge(data))

@@ -2,7 +2,7 @@
 
 from lti_oracle.algebra.algebraic import AlgebraicNumber
 from lti_oracle.algebra.algebraic_matrix import AlgebraicMatrix
-from lti_oracle.algebra.balls import Interval
+from lti_oracle.algebra.balls import Interval, working_precision
 from lti_oracle.algebra.delay_matrix import DelayMatrix
 from lti_oracle.algebra.divisors import CommonDivisor, gcld, gcrd
 from lti_oracle.algebra.forms import (
@@ -14,14 +14,20 @@ from lti_oracle.algebra.forms import (
     smith_form,
     smith_mcmillan_form,
 )
+from lti_oracle.algebra.lyapunov import (
+    enclose_lyapunov,
+    has_unique_lyapunov_solution,
+    solve_lyapunov,
+)
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.minors import minors, poles_and_zeros_by_minors
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.rational_matrix import RationalMatrix
-from lti_oracle.algebra.regions import Disc, HalfPlane, RootCount
+from lti_oracle.algebra.regions import Disc, HalfPlane, Region, RootCount
 from lti_oracle.algebra.roots import Root, roots
+from lti_oracle.algebra.scalars import Scalar
 from lti_oracle.design.assignment import Assignment, assign_invariant_factors
 from lti_oracle.design.bandwidth import meets_bound, widest_band, widest_bandwidth
 from lti_oracle.design.cascade import (
@@ -47,22 +53,44 @@ from lti_oracle.errors import (
     SingularError,
     UndefinedError,
 )
-from lti_oracle.io.convert import as_system, to_control, to_numpy, to_scipy, to_sympy
+from lti_oracle.io.convert import (
+    as_system,
+    as_written,
+    system_parts,
+    to_control,
+    to_numpy,
+    to_scipy,
+    to_sympy,
+)
 from lti_oracle.io.files import load
+from lti_oracle.io.json_data import from_json_data, to_json_data
 from lti_oracle.systems.algebraic_system import AlgebraicSystem
 from lti_oracle.systems.causal import CausalMap
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.connect import feedback, parallel, series
 from lti_oracle.systems.directions import Directions, pole_directions, zero_directions
 from lti_oracle.systems.loop import Loop
+from lti_oracle.systems.norms import (
+    Peak,
+    h2_norm_squared,
+    h2_norm_squared_bounds,
+    linf_norm_squared,
+)
+from lti_oracle.systems.regulator import enclose_lqr, uncontrollable_polynomial
 from lti_oracle.systems.representations import (
     Representation,
     pole_representation,
     zero_representation,
 )
-from lti_oracle.systems.responses import final_value, step_response
-from lti_oracle.systems.sampling import Enclosure, discretize, zero_order_hold
+from lti_oracle.systems.responses import (
+    enclose_step_response,
+    enclose_value,
+    final_value,
+    step_response,
+)
+from lti_oracle.systems.sampling import Enclosure, discretize, matched_pole_zero, zero_order_hold
 from lti_oracle.systems.state_space import StateSpace
+from lti_oracle.systems.structure import Analysis
 from lti_oracle.systems.transfer import TransferMatrix
 from lti_oracle.systems.unity_feedback import UnityFeedback
 
@@ -70,6 +98,7 @@ __all__ = [
     "AlgebraicMatrix",
     "AlgebraicNumber",
     "AlgebraicSystem",
+    "Analysis",
     "Assignment",
     "CascadeForm",
     "CascadeStage",
@@ -93,13 +122,16 @@ __all__ = [
     "NestedCascade",
     "NormalForm",
     "OracleError",
+    "Peak",
     "Poly",
     "PolyMatrix",
     "RationalFunction",
     "RationalMatrix",
+    "Region",
     "Representation",
     "Root",
     "RootCount",
+    "Scalar",
     "SecondOrderDesign",
     "ShapeError",
     "SingularError",
@@ -109,6 +141,7 @@ __all__ = [
     "UndefinedError",
     "UnityFeedback",
     "as_system",
+    "as_written",
     "assign_invariant_factors",
     "cascade_form",
     "cascade_zeros",
@@ -117,12 +150,22 @@ __all__ = [
     "degree_test",
     "discretize",
     "dyadic_expansion",
+    "enclose_lqr",
+    "enclose_lyapunov",
+    "enclose_step_response",
+    "enclose_value",
     "feedback",
     "final_value",
+    "from_json_data",
     "gcld",
     "gcrd",
+    "h2_norm_squared",
+    "h2_norm_squared_bounds",
+    "has_unique_lyapunov_solution",
     "hermite_form",
+    "linf_norm_squared",
     "load",
+    "matched_pole_zero",
     "meets_bound",
     "minors",
     "nested_cascade",
@@ -138,13 +181,18 @@ __all__ = [
     "series",
     "smith_form",
     "smith_mcmillan_form",
+    "solve_lyapunov",
     "step_response",
+    "system_parts",
     "to_control",
+    "to_json_data",
     "to_numpy",
     "to_scipy",
     "to_sympy",
+    "uncontrollable_polynomial",
     "widest_band",
     "widest_bandwidth",
+    "working_precision",
     "zero_count_bound",
     "zero_directions",
     "zero_order_hold",

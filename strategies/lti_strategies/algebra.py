@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
 from lti_oracle import OracleError, Poly, PolyMatrix
-from lti_oracle.algebra.poly import product
 from lti_strategies.draws import (
     NONZERO,
     SMALL,
@@ -45,7 +44,7 @@ def polynomials(
         degree = between(draw, min_degree, max_degree)
         lead = 1 if monic else numbers(draw, 1, NONZERO)[0]
         if stable or one_in(draw, 2):
-            return product(Factors(bool(draw(bases)), stable).of_degree(draw, degree)) * lead
+            return Poly.product(Factors(bool(draw(bases)), stable).of_degree(draw, degree)) * lead
         return Poly([lead, *numbers(draw, degree, SMALL)])
 
     return drawn(build)
@@ -164,7 +163,7 @@ def _right_coprime(draw: st.DrawFn, outputs: int, inputs: int) -> tuple[PolyMatr
     poles = [source.of_degree(draw, between(draw, 0, 2)) for _ in range(rank)]
     everywhere = [factor for channel in poles for factor in channel]
     zeros = [source.of_degree(draw, between(draw, 0, 2), everywhere, own) for own in poles]
-    N = PolyMatrix.diagonal([product(channel) for channel in zeros], (outputs, inputs))
-    D = PolyMatrix.diagonal([*map(product, poles), *[1] * (inputs - rank)])
+    N = PolyMatrix.diagonal([Poly.product(channel) for channel in zeros], (outputs, inputs))
+    D = PolyMatrix.diagonal([*map(Poly.product, poles), *[1] * (inputs - rank)])
     shared = _unimodular(draw, inputs, 1)
     return _unimodular(draw, outputs, 1) @ N @ shared, _unimodular(draw, inputs, 1) @ D @ shared

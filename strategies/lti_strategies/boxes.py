@@ -10,8 +10,15 @@ from typing import Any, Generic, TypeVar
 
 from hypothesis.errors import InvalidArgument
 
-from lti_oracle import OracleError, Poly, RationalFunction, StateSpace, TransferMatrix
-from lti_oracle.algebra.scalars import Scalar, to_fraction
+from lti_oracle import (
+    Matrix,
+    OracleError,
+    Poly,
+    RationalFunction,
+    Scalar,
+    StateSpace,
+    TransferMatrix,
+)
 from lti_strategies.draws import check_count, checked_period
 
 T = TypeVar("T")
@@ -54,7 +61,7 @@ def size_of(options: Any) -> int:
 
 def _numbers(coefficients: Iterable[Scalar]) -> tuple[list[Fraction], str]:
     try:
-        values = set(map(to_fraction, coefficients))
+        values = set(Matrix([list(coefficients)]).tolist()[0])
     except (OracleError, TypeError) as error:
         raise InvalidArgument(f"coefficients={coefficients!r:.60}: {error}") from None
     if not values:

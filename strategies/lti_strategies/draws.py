@@ -8,9 +8,7 @@ from typing import TypeAlias, TypeVar
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
-from lti_oracle import Matrix, OracleError
-from lti_oracle.algebra.scalars import Scalar
-from lti_oracle.systems.base import to_period
+from lti_oracle import Matrix, OracleError, Scalar, TransferMatrix
 
 T = TypeVar("T")
 Period: TypeAlias = int | float | Fraction | st.SearchStrategy[Fraction] | None
@@ -33,7 +31,7 @@ def time_bases(dt: Period) -> st.SearchStrategy[Fraction]:
 
 def checked_period(dt: Scalar) -> Fraction:
     try:
-        return to_period(dt)
+        return TransferMatrix([], dt).dt
     except (OracleError, TypeError) as error:
         raise InvalidArgument(f"dt={dt!r}: {error}") from None
 

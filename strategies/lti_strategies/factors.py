@@ -8,8 +8,7 @@ from itertools import chain, count
 
 from hypothesis import strategies as st
 
-from lti_oracle import Poly
-from lti_oracle.systems.base import default_region
+from lti_oracle import Poly, Region
 from lti_strategies.draws import between, one_in
 
 # The coefficients after the leading 1. Real and complex roots on either side of the boundary and
@@ -27,7 +26,7 @@ _DISCRETE = (
 
 @cache
 def _table(discrete: bool, stable: bool, rational_split: bool, degree: int) -> list[Poly]:
-    region = default_region(Fraction(discrete))
+    region = Region.default(Fraction(discrete))
 
     def allowed(factor: Poly) -> bool:
         inside = region.count_roots(factor).inside

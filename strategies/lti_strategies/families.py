@@ -10,7 +10,6 @@ from typing import Any
 from hypothesis import strategies as st
 
 from lti_oracle import Matrix, Poly, StateSpace
-from lti_oracle.algebra.poly import product
 from lti_strategies.draws import NONZERO, SMALL, SPARSE, between, mixer, numbers, one_in, table
 from lti_strategies.factors import Factors
 
@@ -139,7 +138,7 @@ def minimal(draw: st.DrawFn, shape: Shape, dt: Fraction, demands: Demands) -> St
     C = [[0] * states for _ in range(outputs)]
     D = Matrix.zeros(outputs, inputs).tolist()
     for i, (factors, row) in enumerate(zip(poles, numerators, strict=True)):
-        denominator = product(factors)
+        denominator = Poly.product(factors)
         D[i] = [(entry // denominator)(0) for entry in row]
         if factors:
             C[i][len(B)] = 1
@@ -179,10 +178,12 @@ def _triangular_numerators(
         room = sum(factor.degree() for factor in own) - demands.least_order
         sets_order = i == 0 and demands.leading_order is not None
         foreign = [f for f in everywhere if f not in own and f.degree() <= room]
-        shared = product(foreign[:1] if crossed else [])
+        shared = Poly.product(foreign[:1] if crossed else [])
         degree = room if sets_order else between(draw, shared.degree(), room)
         row = [Poly()] * inputs
-        row[i] = shared * product(source.of_degree(draw, degree - shared.degree(), everywhere, own))
+        row[i] = shared * Poly.product(
+            source.of_degree(draw, degree - shared.degree(), everywhere, own)
+        )
         row[i] *= numbers(draw, 1, NONZERO)[0]
         if coupled:
             row[i + 1 :] = [Poly(numbers(draw, degree + 1, SMALL)) for _ in range(i + 1, inputs)]

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 
 from lti_oracle import Loop, Poly, PolyMatrix, StateSpace, TransferCoefficients, TransferMatrix
-from lti_oracle.systems.base import default_region
 
 
 def kinds(value: object) -> frozenset[str]:
@@ -57,7 +56,7 @@ def _system(system: StateSpace | TransferMatrix) -> Iterator[str]:
         system.pole_polynomial(),
         system.zero_polynomial(),
     )
-    count = default_region(system.dt).count_roots(poles)
+    count = system.stability_region.count_roots(poles)
     yield from outline(system)
     yield from _holding(
         {

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
 from lti_oracle import Matrix, Poly, RationalFunction, StateSpace, TransferMatrix
-from lti_oracle.algebra.poly import product
 from lti_strategies import families
 from lti_strategies.draws import (
     SMALL,
@@ -163,7 +162,7 @@ def _entrywise(draw: st.DrawFn, shape: Shape, dt: Fraction, demands: Demands) ->
 
     def entry() -> RationalFunction:
         keeps = numbers(draw, len(shared), (False, True, True))
-        below = product(factor for factor, keep in zip(shared, keeps, strict=True) if keep)
+        below = Poly.product(factor for factor, keep in zip(shared, keeps, strict=True) if keep)
         most = below.degree() + (not demands.strictly_proper)
         return RationalFunction(
             Poly(numbers(draw, between(draw, min(1, most), most), SMALL)), below

@@ -6,21 +6,25 @@ import signal
 import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection
+from typing import Any
 
-from lti_oracle.systems.base import System
-from lti_oracle.systems.structure import Facts, outline, quantities, record
+from lti_oracle import Analysis, StateSpace, TransferMatrix
 
+Facts = dict[str, Any]
 # Adds to the facts, after the quantity with this key.
 Remark = Callable[[Facts, str], None]
 
 
-def survey(system: System, seconds: float | None, remark: Remark | None = None) -> Facts:
+def survey(
+    system: StateSpace | TransferMatrix, seconds: float | None, remark: Remark | None = None
+) -> Facts:
     """What is not done in time is None, and listed under `skipped`."""
     can_fork = "fork" in multiprocessing.get_all_start_methods()
     context = multiprocessing.get_context("fork") if can_fork else multiprocessing.get_context()
     listening, telling = context.Pipe(duplex=False)
     process = context.Process(target=_work, args=(system, remark, telling), daemon=True)
-    facts, cause = outline(system), f"not done within {seconds or 0:g} s; --full computes it"
+    analysis = Analysis(system)
+    facts, cause = analysis.facts, f"not done within {seconds or 0:g} s; --full computes it"
     deadline = time.monotonic() + (seconds or 0)
     process.start()
     telling.close()
@@ -34,16 +38,16 @@ def survey(system: System, seconds: float | None, remark: Remark | None = None) 
     finally:
         process.kill()
         process.join()
-    facts["skipped"] = {key: cause for key in quantities(system) if key not in facts}
+    facts["skipped"] = {key: cause for key in analysis.pending if key not in facts}
     return facts | dict.fromkeys(facts["skipped"])
 
 
-def _work(system: System, remark: Remark | None, telling: Connection) -> None:
+def _work(system: StateSpace | TransferMatrix, remark: Remark | None, telling: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    facts = outline(system)
+    analysis = Analysis(system)
     with contextlib.suppress(BrokenPipeError):
-        for key, compute in quantities(system).items():
-            record(facts, key, compute)
+        for key in analysis.pending:
+            facts = analysis.compute(key)
             telling.send(facts)
             if remark:
                 remark(facts, key)

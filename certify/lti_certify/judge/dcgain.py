@@ -13,22 +13,21 @@ from lti_certify.judge.sensitivity import Response
 from lti_certify.judge.values import exact_values, halfway, judge_value, matrix_probe
 from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Probe, Verdict, worst
 from lti_oracle import Matrix, StateSpace, TransferCoefficients
-from lti_oracle.systems.base import rest_point
 
 
 def has_pole_at_rest(system: Data) -> bool:
     """As written, so that a hidden or cancelled pole counts."""
-    return any(poly(rest_point(system.dt)) == 0 for poly in written_poles(system))
+    return any(poly(system.dc_point) == 0 for poly in written_poles(system))
 
 
 def values_at_rest(system: Data) -> Array:
     """Infinite in the entries with a pole there."""
     written = TransferCoefficients.of(system.transfer_matrix())
-    return np.asarray(exact_values(written, np.array([complex(rest_point(system.dt))]))[0])
+    return np.asarray(exact_values(written, np.array([complex(system.dc_point)]))[0])
 
 
 def judge_dcgain(answer: Answer[Array], system: Data) -> Judgement:
-    point = complex(rest_point(system.dt))
+    point = complex(system.dc_point)
     if not has_pole_at_rest(system):
         return judge_value(answer, system, point)
     places = list(np.ndindex(*system.shape))
@@ -49,7 +48,7 @@ def judge_dcgain(answer: Answer[Array], system: Data) -> Judgement:
 
 
 def judge_exact_dcgain(answer: Answer[Matrix], system: Data) -> Judgement:
-    wanted = system.transfer_matrix().evaluate(rest_point(system.dt))[0]
+    wanted = system.transfer_matrix().evaluate(system.dc_point)[0]
     if answer.value == wanted:
         return PASSED
     probe = matrix_probe(answer.name, array(wanted), array(answer.value))
@@ -59,7 +58,7 @@ def judge_exact_dcgain(answer: Answer[Matrix], system: Data) -> Judgement:
 def _judge_entry(
     answer: Answer[Array], wanted: Array, part: Data, system: Data, whole: Array
 ) -> Judgement:
-    point, found = rest_point(system.dt), answer.value
+    point, found = system.dc_point, answer.value
     # Unless zeros in the data display the pole, rounding moves it and any value may come out.
     displayed = point in patterns.isolated_poles(system if isinstance(part, StateSpace) else part)
     if np.isinf(wanted):
@@ -90,14 +89,14 @@ def _judge_entry(
 
 def _poles_at_rest(system: Data) -> int:
     factors = written_poles(system)[0].factors()
-    return sum(power for factor, power in factors if factor(rest_point(system.dt)) == 0)
+    return sum(power for factor, power in factors if factor(system.dc_point) == 0)
 
 
 def _judge_infinite(answer: Answer[Array], part: Data, displayed: bool) -> Judgement:
     """Infinity, NaN and a huge number all say that there is a pole."""
     if not np.isfinite(answer.value):
         return PASSED
-    point = rest_point(part.dt)
+    point = part.dc_point
     others = [abs(complex(x) - point) for x in part.transfer_matrix().poles()]
     step = min(filter(None, others), default=1) * VISIBLE
     near = abs(exact_values(part, np.array([point + step * 1j]))).item()

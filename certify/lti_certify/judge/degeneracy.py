@@ -8,7 +8,6 @@ import numpy as np
 from lti_certify.judge.floats import LARGE, Array, norm, quadruple, root_list, singular_values
 from lti_certify.judge.precision import precision
 from lti_oracle import Poly, StateSpace, TransferMatrix
-from lti_oracle.systems.sampling import substitute
 
 _REFINEMENTS = 12
 _CANDIDATES = 8
@@ -76,9 +75,7 @@ def distance_to_lower_order(plant: TransferMatrix, count: int) -> float:
     radius = max(map(abs, root_list(plant.matrix.denominator)), default=0) or 1
     unit = Fraction(2) ** round(math.log2(radius))
     finite = TransferMatrix(plant.matrix - plant.matrix.polynomial_part(), plant.dt)
-    A, B, C, _ = quadruple(
-        substitute(finite, Poly([unit, 0]), Poly(1), plant.dt).minimal_realization()
-    )
+    A, B, C, _ = quadruple(finite.substitute(Poly([unit, 0]), plant.dt).minimal_realization())
     A, B, C = map(_unit, (A, B, C))
     return min(_shed(A, B, C, count), _by_staircase(A, B, count), _by_staircase(A.T, C.T, count))
 

@@ -37,17 +37,18 @@ from lti_certify.judge.verdicts import (
     Verdict,
     verdict_on_degeneracy,
 )
-from lti_oracle import Matrix, Poly, StateSpace
-from lti_oracle.algebra import lyapunov
-from lti_oracle.systems import regulator
-from lti_oracle.systems.base import default_region
+from lti_oracle import Matrix, Poly, StateSpace, enclose_lqr, enclose_lyapunov, solve_lyapunov
+
+
+def lyapunov_residual(A: Matrix, Q: Matrix, X: Matrix, discrete: bool) -> Matrix:
+    return A @ X @ A.transpose() - X + Q if discrete else A @ X + X @ A.transpose() + Q
 
 
 def judge_lyapunov(answer: Answer[Matrix], A: Matrix, Q: Matrix, discrete: bool) -> Judgement:
-    residual = lyapunov.residual(A, Q, answer.value, discrete)
+    residual = lyapunov_residual(A, Q, answer.value, discrete)
     if residual.is_zero():
         return PASSED
-    wanted, found = array(lyapunov.enclose(A, Q, discrete).centre), array(answer.value)
+    wanted, found = array(enclose_lyapunov(A, Q, discrete).centre), array(answer.value)
     miss = norm(found - wanted) / (norm(wanted) or 1)
     size = _size_of_terms(A, Q, wanted, discrete)
     graded = grade(np.array([norm(array(residual))]), np.array([miss]), np.array([size]))
@@ -57,7 +58,7 @@ def judge_lyapunov(answer: Answer[Matrix], A: Matrix, Q: Matrix, discrete: bool)
         return PASSED
     expected = array_text(wanted)
     if len(wanted) <= LARGE and is_short(x for row in A.tolist() for x in row):
-        solution = lyapunov.solve(A, Q, discrete)
+        solution = solve_lyapunov(A, Q, discrete)
         if is_short(x for row in solution.tolist() for x in row):
             expected = str(solution)
     return graded.judgement(expected, array_text(found), matrix_probe(answer.name, wanted, found))
@@ -102,7 +103,7 @@ def amplification(A: Array, discrete: bool) -> float:
 
 
 def expect_lyapunov(A: Matrix, Q: Matrix, discrete: bool) -> Expectation:
-    X = lyapunov.solve(A, Q, discrete)
+    X = solve_lyapunov(A, Q, discrete)
     slack = _size_of_terms(A, Q, array(X), discrete) * amplification(array(A), discrete)
     return Expectation(Near(array(X), np.array([slack]), X))
 
@@ -164,7 +165,7 @@ def judge_regulator(answer: Answer[Matrix], system: StateSpace, Q: Matrix, R: Ma
     K = answer.value
     if not _under(system, K).is_stable():
         return _judge_destabilizing(answer, system)
-    cost, best = regulator.enclose_gain(system, Q, R, K).centre
+    cost, best = enclose_lqr(system, Q, R, K).centre
     wanted, found = array(best), array(K)
     if norm(found - wanted) <= precision().rounding * norm(wanted):
         return PASSED
@@ -172,7 +173,7 @@ def judge_regulator(answer: Answer[Matrix], system: StateSpace, Q: Matrix, R: Ma
 
     def change(nudge: Nudge) -> float:
         weights = nudge.matrix(Q, semidefinite=True), nudge.matrix(R, semidefinite=True)
-        moved = regulator.enclose_gain(nudge.system(system), *weights, Matrix(wanted)).centre[1]
+        moved = enclose_lqr(nudge.system(system), *weights, Matrix(wanted)).centre[1]
         return norm(array(moved - best))
 
     if graded.verdict is Verdict.ILL_POSED:
@@ -199,7 +200,7 @@ def _judge_destabilizing(answer: Answer[Matrix], system: StateSpace) -> Judgemen
     placed = _gain_text(K, roots_of([closed.exact]))
     distance = stability.distance_to_stable(closed, bool(system.dt))
     # A pole left exactly on the boundary was not moved at all, and no rounding does that.
-    is_left = default_region(system.dt).count_roots(closed.exact).on > 0
+    is_left = system.stability_region.count_roots(closed.exact).on > 0
     verdict = Verdict.WRONG if is_left else verdict_on_degeneracy(distance, is_visible=True)
     return Judgement(verdict, "not-stabilizing", "a stabilizing gain", placed, probe=probe)
 

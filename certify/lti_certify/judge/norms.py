@@ -23,9 +23,7 @@ from lti_certify.judge.precision import precision
 from lti_certify.judge.sensitivity import Response, rounded_values
 from lti_certify.judge.values import halfway
 from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict, verdict_at
-from lti_oracle import StateSpace
-from lti_oracle.systems.base import default_region
-from lti_oracle.systems.norms import Peak, h2_norm_bounds, h2_norm_squared, linf_norm_squared
+from lti_oracle import Peak, StateSpace, h2_norm_squared, h2_norm_squared_bounds, linf_norm_squared
 
 _EXCUSED = Verdict.ILL_POSED, "near-boundary"
 _GRAMIAN_ROUNDINGS = 100
@@ -33,7 +31,7 @@ Judge = Callable[[Answer[float], StateSpace], Judgement]
 
 
 def has_boundary_mode(system: StateSpace) -> bool:
-    return default_region(system.dt).count_roots(system.pole_polynomial()).on > 0
+    return system.stability_region.count_roots(system.pole_polynomial()).on > 0
 
 
 def _is_near_boundary(system: StateSpace) -> bool:
@@ -120,7 +118,7 @@ def _gain_near_boundary(system: StateSpace) -> float:
 
 
 def judge_h2(answer: Answer[float], system: StateSpace) -> Judgement:
-    square = h2_norm_bounds(system)
+    square = h2_norm_squared_bounds(system)
     if square is None:
         least = system.minimal_realization()
         poles = Eigenvalues(system, least.pole_polynomial())
@@ -141,7 +139,7 @@ def judge_h2(answer: Answer[float], system: StateSpace) -> Judgement:
 
 def _measured_h2_slack(system: StateSpace, square: Fraction) -> float:
     def change(nudge: Nudge) -> float:
-        moved = h2_norm_bounds(nudge.system(system))
+        moved = h2_norm_squared_bounds(nudge.system(system))
         return math.inf if moved is None else float(abs(moved.lower - square))
 
     # The usual method rounds a Gramian too, and in a bad basis that does reach the bound.

@@ -27,11 +27,19 @@ from lti_certify.judge.precision import precision
 from lti_certify.judge.sensitivity import Response, conversion_slack
 from lti_certify.judge.values import Yardstick, exact_values, halfway, judge_by
 from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Verdict, mildest
-from lti_oracle import Poly, StateSpace, TransferCoefficients
-from lti_oracle.systems import sampling
-from lti_oracle.systems.responses import enclosed_step
+from lti_oracle import (
+    Poly,
+    StateSpace,
+    TransferCoefficients,
+    discretize,
+    enclose_step_response,
+    matched_pole_zero,
+    zero_order_hold,
+)
 
 # Enough that the enclosure's radius is nothing beside binary64, however the states are scaled.
+# The α in s = (z − 1) / (T (αz + 1 − α)).
+BILINEAR = {"euler": Fraction(0), "tustin": Fraction(1, 2), "backward": Fraction(1)}
 _BITS = 128
 # A longer response is shown by its worst sample alone.
 _MOST_LISTED = 40
@@ -66,7 +74,7 @@ def judge_sampled(answer: Answer[Data], system: Data, period: Fraction, method: 
 def _nudged_hold(nudge: Nudge, system: StateSpace, period: Fraction) -> StateSpace:
     """Both the plant and its sampled form are rounded."""
     if not system.dt:
-        system = sampling.zero_order_hold(nudge.system(system), period, _BITS).centre
+        system = zero_order_hold(nudge.system(system), period, _BITS).centre
     return nudge.system(system)
 
 
@@ -81,13 +89,13 @@ def yardsticks(system: Data, period: Fraction, method: str) -> Iterable[Yardstic
 
 
 def _bilinear(system: Data, period: Fraction, method: str, poles: Array) -> Yardstick:
-    weight, T = float(sampling.BILINEAR[method]), float(period)
+    weight, T = float(BILINEAR[method]), float(period)
     points = points_around((1 + (1 - weight) * poles) / (1 - weight * poles), discrete=True)
     slack = Response.of(system, (points - 1) / (T * (weight * points + 1 - weight))).slack
     if isinstance(system, StateSpace):
-        realized = sampling.discretize(system, period, method)
+        realized = discretize(system, period, method)
         return Yardstick(realized, points, slack + Response.of(realized, points).slack)
-    expected = sampling.discretize(system.transfer_matrix(), period, method)
+    expected = discretize(system.transfer_matrix(), period, method)
     slack = slack + Response.of(TransferCoefficients.of(expected), points).slack
     if expected.is_proper() and system.transfer_matrix().is_proper():
         slack = slack + _through_state_space(system, period, points, weight)
@@ -123,7 +131,7 @@ def _exponential_condition(system: StateSpace, period: Fraction) -> float:
 def _held(system: Data, period: Fraction, poles: Array) -> Yardstick:
     points = points_around(np.exp(poles), discrete=True)
     if isinstance(system, StateSpace):
-        held = sampling.zero_order_hold(system, period, _BITS).centre
+        held = zero_order_hold(system, period, _BITS).centre
         slack = Response.of(held, points).slack * _exponential_condition(system, period)
         return Yardstick(held, points, slack, is_enclosure=True)
     # Entry by entry, since rounded denominators share no poles.
@@ -132,7 +140,7 @@ def _held(system: Data, period: Fraction, poles: Array) -> Yardstick:
     for i, j in np.ndindex(*system.shape):
         realization = _realized(entry_part(system, i, j))
         # A numerator of high relative degree is a small difference, and needs more bits.
-        held = sampling.zero_order_hold(realization, period, 2 * _BITS).centre
+        held = zero_order_hold(realization, period, 2 * _BITS).centre
         entry = held.transfer_matrix()[0, 0]
         pairs[i].append((entry.numerator, entry.denominator))
         converted[:, i, j] = conversion_slack(*quadruple(held), points)
@@ -153,14 +161,14 @@ def _matched(system: Data, period: Fraction, poles: Array) -> Iterator[Yardstick
     given = Response.of(system, points_around(places / float(period))[:1])
     matching += (given.slack / norms(given.values)).item()
     for count in sorted({0, max(excess - 1, 0), excess}):
-        expected = sampling.matched(plant, period, count, _BITS).centre
+        expected = matched_pole_zero(system.transfer_matrix(), period, count, _BITS).centre
         response = Response.of(expected, points)
         slack = response.slack * (1 + abs(places).sum()) + matching * norms(response.values)
         yield Yardstick(expected, points, slack, is_enclosure=True)
 
 
 def _samples(system: StateSpace, period: Fraction, count: int) -> Array:
-    return array(enclosed_step(system, period, count).centre).reshape(count, *system.shape)
+    return array(enclose_step_response(system, period, count).centre).reshape(count, *system.shape)
 
 
 def step_samples(system: StateSpace, period: Fraction, count: int) -> Near:
@@ -211,7 +219,7 @@ def _step_slack(system: StateSpace, period: Fraction, count: int) -> float:
     """
     held, condition = system, 1.0
     if not system.dt:
-        held = sampling.zero_order_hold(system, period).centre
+        held = zero_order_hold(system, period).centre
         condition = _exponential_condition(system, period)
     A, B, C, D = quadruple(held)
     a, b, c, d = map(norm, (A, B, C, D))

@@ -9,7 +9,6 @@ from lti_certify.judge.points import margins, on_boundary, roots_of
 from lti_certify.judge.poles import pole_problem
 from lti_certify.judge.roots import RootProblem
 from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict, verdict_on_degeneracy
-from lti_oracle.systems.base import default_region
 
 _WAY_TO_BOUNDARY = np.array([1 / 3, 2 / 3, 1])
 
@@ -40,7 +39,7 @@ def displays_boundary_pole(system: Data) -> bool:
 
 def judge_stability(answer: Answer[bool], system: Data) -> Judgement:
     problem, discrete = pole_problem(system), bool(system.dt)
-    stable = default_region(system.dt).is_stable(problem.exact)
+    stable = system.stability_region.is_stable(problem.exact)
     if answer.value == stable:
         return PASSED
     if stable and is_improper(system):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from lti_certify.judge.answers import Answer, form_of, require_finite, system_text
 from lti_certify.judge.evidence import Systems
@@ -33,10 +33,8 @@ from lti_oracle import (
     StateSpace,
     TransferCoefficients,
     TransferMatrix,
+    enclose_value,
 )
-from lti_oracle.algebra.poly import complex_quotients
-from lti_oracle.algebra.scalars import to_fmpq
-from lti_oracle.systems.responses import enclosed_value
 
 # An answer of higher order would take minutes to evaluate with certainty.
 _LARGEST_EXACT_ORDER = 300
@@ -65,7 +63,7 @@ def _is_large(system: Data | TransferMatrix) -> bool:
 
 def _enclosed_value(system: Any, point: complex) -> Array:
     try:
-        real, imag = map(array, enclosed_value(system, point.real, point.imag).centre)
+        real, imag = map(array, enclose_value(system, point.real, point.imag).centre)
     except (SingularError, OverflowError):
         return np.full(system.shape, complex(np.inf))
     return np.asarray(real + 1j * imag)
@@ -73,13 +71,24 @@ def _enclosed_value(system: Any, point: complex) -> Array:
 
 def _exact_values(parts: list[tuple[list[fmpq_poly], fmpq_poly]], point: complex) -> list[complex]:
     """Of each numerator over its denominator."""
-    real, imag = to_fmpq(point.real), to_fmpq(point.imag)
+    real, imag = (fmpq(*part.as_integer_ratio()) for part in (point.real, point.imag))
+    # The point is a root of this, so a remainder has the same value there. `Poly.evaluate` would
+    # spend most of the time on making Fractions.
+    quadratic = fmpq_poly([real * real + imag * imag, -2 * real, 1])
+
+    def at_point(poly: fmpq_poly) -> tuple[fmpq, fmpq]:
+        rest = poly % quadratic
+        return rest(real), rest[1] * imag
+
     values = []
     for numerators, den in parts:
+        c, d = at_point(den)
         try:
-            pairs = complex_quotients(numerators, den, real, imag)
+            size = c * c + d * d
+            c, d = c / size, d / size
+            pairs = [(a * c + b * d, b * c - a * d) for a, b in map(at_point, numerators)]
             values += [complex(int(a.p) / int(a.q), int(b.p) / int(b.q)) for a, b in pairs]
-        except (SingularError, OverflowError):
+        except (ZeroDivisionError, OverflowError):
             values += [complex(np.inf)] * len(numerators)
     return values
 

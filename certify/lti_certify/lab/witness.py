@@ -8,12 +8,17 @@ from typing import Any
 
 import lti_oracle
 from lti_certify.lab.claims import Case
-from lti_oracle import Loop, Poly, PolyMatrix, StateSpace
-from lti_oracle.algebra.display import number_latex
-from lti_oracle.algebra.scalars import to_fmpq
-from lti_oracle.algebra.value import Value
-from lti_oracle.io.documents import Exact, to_document
+from lti_oracle import (
+    Loop,
+    Poly,
+    PolyMatrix,
+    StateSpace,
+    TransferCoefficients,
+    TransferMatrix,
+    to_json_data,
+)
 
+_System = StateSpace | TransferMatrix | TransferCoefficients
 _TEX_ESCAPES = {
     **{ord(sign): f"\\{sign}" for sign in "#$%&_{}"},
     **{ord(sign): f"\\char{ord(sign)}{{}}" for sign in "\\^~"},
@@ -34,7 +39,7 @@ class Witness:
 def size(case: Case) -> tuple[int, ...]:
     """Fewer poles first, then fewer channels, and then less to read."""
     parts = [part for _, part in _parts("", case)]
-    channels = sum(sum(x.shape) for x in parts if isinstance(x, Exact | PolyMatrix))
+    channels = sum(sum(x.shape) for x in parts if isinstance(x, _System | PolyMatrix))
     text = repr(case)
     return sum(map(_degree, parts)), channels, len(text), sum(map(int, re.findall("[0-9]", text)))
 
@@ -42,7 +47,7 @@ def size(case: Case) -> tuple[int, ...]:
 def _degree(part: Any) -> int:
     if isinstance(part, StateSpace):
         return part.nstates
-    if isinstance(part, Exact):
+    if isinstance(part, _System):
         return part.transfer_matrix().mcmillan_degree()
     return part.degree() if isinstance(part, Poly | PolyMatrix) else 0
 
@@ -67,11 +72,11 @@ def _python(named: dict[str, Any]) -> str:
 
 
 def _latex(value: Any) -> str:
-    if isinstance(value, Value):
+    if hasattr(value, "latex") and type(value).__module__.startswith("lti_oracle."):
         dt = getattr(value.forward if isinstance(value, Loop) else value, "dt", 0)
-        return value.latex() + (rf",\quad T = {_latex(dt)}" if dt else "")
+        return str(value.latex()) + (rf",\quad T = {_latex(dt)}" if dt else "")
     if type(value) in (int, Fraction):
-        return number_latex(to_fmpq(value))
+        return Poly(value).latex()
     if isinstance(value, tuple | list):
         return rf"\left({', '.join(map(_latex, value))}\right)"
     return rf"\texttt{{{repr(value).translate(_TEX_ESCAPES)}}}"
@@ -92,6 +97,6 @@ def witness(parameters: Sequence[str], case: Case, message: str = "") -> Witness
         {name: str(part) for name, part in parts} or {name: repr(x) for name, x in named.items()},
         _python(named),
         "\n".join(_equation(name, value) for name, value in named.items()),
-        {name: to_document(part) for name, part in parts if isinstance(part, Exact)},
+        {name: to_json_data(part) for name, part in parts if isinstance(part, _System)},
         message,
     )

@@ -19,8 +19,6 @@ from lti_oracle import (
     UnityFeedback,
     decouple,
 )
-from lti_oracle.algebra.poly import lcm
-from lti_oracle.systems.base import default_region
 from lti_strategies import loops, periods, polynomials
 from lti_strategies.draws import between, drawn, one_in
 
@@ -132,7 +130,7 @@ class Design(NamedTuple):
 
 def _design(draw: st.DrawFn) -> Design:
     plant = stable_square_plant(draw)
-    region, inverse = default_region(plant.dt), plant.matrix.inverse()
+    region, inverse = plant.stability_region, plant.matrix.inverse()
     above = [draw(polynomials(max_degree=1)) for _ in range(plant.ninputs)]
     below = []
     for j, numerator in enumerate(above):
@@ -177,7 +175,7 @@ def _design_kinds(case: Design) -> Features:
 
 
 def _column_poles(matrix: RationalMatrix) -> list[Poly]:
-    return [lcm(entry.denominator for entry in column) for column in matrix.transpose().tolist()]
+    return [matrix[:, j : j + 1].denominator for j in range(matrix.shape[1])]
 
 
 def _inverse_columns_agree(plant: TransferMatrix) -> bool:
@@ -187,7 +185,7 @@ def _inverse_columns_agree(plant: TransferMatrix) -> bool:
 
 
 def _column_kinds(plant: TransferMatrix) -> Features:
-    region = default_region(plant.dt)
+    region = plant.stability_region
     poles = [region._rational_split(x)[1] for x in _column_poles(plant.matrix.inverse())]
     return {
         "an unstable pole": any(poly != 1 for poly in poles),

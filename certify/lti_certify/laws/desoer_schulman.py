@@ -19,7 +19,6 @@ from lti_oracle import (
     gcrd,
     poles_and_zeros_by_minors,
 )
-from lti_oracle.systems.base import default_region
 from lti_strategies import coprime_pairs, loops, periods, polynomial_matrices
 from lti_strategies.draws import between, drawn, mixer, one_in
 
@@ -151,7 +150,7 @@ def _maps_are_stable(loop: Loop) -> bool:
 
 
 def _return_difference_decides(loop: Loop) -> bool:
-    is_stable = default_region(loop.forward.dt).is_stable(loop.return_difference().numerator)
+    is_stable = loop.forward.stability_region.is_stable(loop.return_difference().numerator)
     return not is_stable or _maps_are_stable(loop)
 
 

@@ -22,11 +22,9 @@ from lti_oracle import (
     UnityFeedback,
     discretize,
     step_response,
+    working_precision,
     zero_order_hold,
 )
-from lti_oracle.algebra.balls import working_precision
-from lti_oracle.algebra.scalars import to_fmpq
-from lti_oracle.systems.base import rest_point
 from lti_strategies.draws import drawn, numbers, one_in
 
 _PAPER = "ETH lecture 3"
@@ -50,7 +48,7 @@ def _class_by_energy(system: StateSpace) -> str:
     trace = Matrix([[int(i == j) for i, j in pairs]], (1, len(pairs)))
     square = [[entry(*row, *column) for column in pairs] for row in pairs]
     poles = StateSpace(square, trace.transpose(), trace).transfer_matrix()[0, 0].denominator
-    rest = rest_point(system.dt)
+    rest = system.dc_point
     beyond = any(x.is_real() and x > rest for x in AlgebraicNumber.roots(poles))
     if beyond or (Poly([1, -rest]) ** 2).divides(poles):
         return "unstable"
@@ -107,17 +105,21 @@ def _steps_by_series(entry: RationalFunction, times: list[Fraction]) -> list[arb
     expansion = (entry.numerator._raw.left_shift(count) // entry.denominator._raw).coeffs()
     markov = (expansion + [fmpq(0)] * (count + 1 - len(expansion)))[::-1]
     # The recurrence of the Markov parameters keeps the k-th within size·rateᵏ.
-    size = max(abs(x) / to_fmpq(rate) ** k for k, x in enumerate(markov[: len(below)]))
-    tail = arb(0, arb(2 * size * to_fmpq(reach**count / factorial(count))).abs_upper())
+    size = max(abs(x) / _rational(rate) ** k for k, x in enumerate(markov[: len(below)]))
+    tail = arb(0, arb(2 * size * _rational(reach**count / factorial(count))).abs_upper())
     series = fmpq_poly([x / factorial(k) for k, x in enumerate(markov[:count])])
-    return [arb(series(to_fmpq(time))) + tail for time in times]
+    return [arb(series(_rational(time))) + tail for time in times]
+
+
+def _rational(number: Fraction) -> fmpq:
+    return fmpq(number.numerator, number.denominator)
 
 
 def _hold_is_step_invariant(case: Sampling) -> bool:
     (system, period), held = case, zero_order_hold(*case, bits=4 * _BITS)
     times, entries = [period * k for k in range(_SAMPLES)], system.transfer_matrix().matrix.tolist()
     with working_precision(8 * _BITS):
-        error = arb(0, arb(to_fmpq(held.radius)).abs_upper())
+        error = arb(0, arb(_rational(held.radius)).abs_upper())
         A, B = (
             arb_mat(*x.shape, [arb(entry) + error for entry in x._raw.entries()])
             for x in (held.centre.A, held.centre.B)

@@ -19,8 +19,6 @@ from lti_oracle import (
     smith_mcmillan_form,
     zero_directions,
 )
-from lti_oracle.algebra.algebraic_matrix import value_at
-from lti_oracle.algebra.poly import product
 from lti_strategies import coprime_pairs, loops, plants
 
 _PAPER = "ETH lecture 3"
@@ -64,7 +62,7 @@ def _smith_mcmillan(plant: TransferMatrix) -> tuple[list[Poly], list[Poly]]:
 def _minors_agree(plant: TransferMatrix) -> bool:
     return (
         poles_and_zeros_by_minors(plant.matrix)
-        == tuple(map(product, _smith_mcmillan(plant)))
+        == tuple(map(Poly.product, _smith_mcmillan(plant)))
         == (plant.pole_polynomial(), plant.zero_polynomial())
     )
 
@@ -79,7 +77,7 @@ def _minor_kinds(plant: TransferMatrix) -> Features:
 
 
 def _count_at(polys: list[Poly], point: AlgebraicNumber) -> int:
-    return sum(value_at(PolyMatrix([[poly]]), point).is_zero() for poly in polys)
+    return sum(AlgebraicMatrix.value_at(PolyMatrix([[poly]]), point).is_zero() for poly in polys)
 
 
 def _leading(
@@ -87,7 +85,7 @@ def _leading(
 ) -> tuple[int, AlgebraicMatrix]:
     """The order to which matrix(s)·direction vanishes at the point, and its leading term."""
     for order in range(matrix.degree() + 1):
-        if not (value := value_at(matrix, point) @ direction).is_zero():
+        if not (value := AlgebraicMatrix.value_at(matrix, point) @ direction).is_zero():
             return order, value
         rows = [[entry.derivative() for entry in row] for row in matrix._rows()]
         matrix = PolyMatrix._from_rows(rows, matrix.shape[1])
@@ -111,9 +109,9 @@ def _blows_up(plant: TransferMatrix, found: Directions) -> bool:
 def _is_blocked(plant: TransferMatrix, point: AlgebraicNumber, inputs: AlgebraicMatrix) -> bool:
     if _count_at([plant.matrix.denominator], point):
         # At a pole the signal is D(s)·ξ, whose output N(s)·ξ tends to zero.
-        N, D = (value_at(part, point) for part in plant.right_fraction())
+        N, D = (AlgebraicMatrix.value_at(part, point) for part in plant.right_fraction())
         return _is_within(inputs, D @ N.kernel())
-    return (value_at(plant.matrix.numerator, point) @ inputs).is_zero()
+    return (AlgebraicMatrix.value_at(plant.matrix.numerator, point) @ inputs).is_zero()
 
 
 def _directions_hold(plant: TransferMatrix) -> bool:
@@ -136,7 +134,9 @@ def _directions_hold(plant: TransferMatrix) -> bool:
             and _is_blocked(plant.transpose(), found.point, found.output.conjugate())
         ):
             return False
-    distinct = [sum(x.degree() for x, _ in product(polys).factors()) for polys in (poles, zeros)]
+    distinct = [
+        sum(x.degree() for x, _ in Poly.product(polys).factors()) for polys in (poles, zeros)
+    ]
     return [len(at_poles), len(at_zeros)] == distinct
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hypothesis import strategies as st
 
 from lti_certify.laws import routes
-from lti_certify.laws.cases.loops import assignable_degrees
+from lti_certify.laws.cases.loops import Configuration, assignable_degrees
 from lti_certify.laws.cases.plants import (
     SHAPES,
     SQUARES,
@@ -22,14 +22,13 @@ from lti_oracle import (
     Assignment,
     Poly,
     RationalMatrix,
+    Region,
     StateSpace,
     TransferMatrix,
     assign_invariant_factors,
     degree_test,
     minors,
 )
-from lti_oracle.algebra.regions import Region
-from lti_oracle.design.degree_tests import Configuration
 from lti_strategies import periods
 from lti_strategies.draws import between, drawn, one_in
 

@@ -19,11 +19,13 @@ from lti_certify.operations.check import Case, Check
 from lti_certify.operations.scaling import rescaled
 from lti_certify.operations.session import Session, refusal
 from lti_certify.targets.process import Refusal
-from lti_oracle import Matrix, Poly, StateSpace
-from lti_oracle.algebra.lyapunov import has_unique_solution
-from lti_oracle.algebra.poly import product
-from lti_oracle.systems import regulator
-from lti_oracle.systems.base import default_region
+from lti_oracle import (
+    Matrix,
+    Poly,
+    StateSpace,
+    has_unique_lyapunov_solution,
+    uncontrollable_polynomial,
+)
 from lti_strategies.draws import SPARSE, between, numbers, one_in, table
 from lti_strategies.physical.design import weights_for
 from lti_strategies.physical.timing import rates
@@ -53,7 +55,7 @@ def _dynamic(draw: st.DrawFn, max_states: int, **options: object) -> StateSpace:
 def _lyapunov_cases(draw: st.DrawFn, discrete: bool) -> Case:
     A = _dynamic(draw, cases.MAX_STATES, dt=int(discrete), stable=not one_in(draw, 3)).A
     size = A.shape[0]
-    while not has_unique_solution(A, discrete):
+    while not has_unique_lyapunov_solution(A, discrete):
         A = A * Fraction(3, 4) if discrete else A - Matrix.identity(size) * Fraction(1, 4)
     if one_in(draw, 3):
         half = Matrix(table(draw, size, size))
@@ -84,7 +86,7 @@ def _unforced(A: Matrix, dt: int = 0) -> StateSpace:
 def _lyapunov_check(name: str, discrete: bool, equation: str) -> Check:
     def accepts(A: Matrix, Q: Matrix) -> bool:
         fits = A.shape == Q.shape != (0, 0) and Q.transpose() == Q
-        return fits and has_unique_solution(A, discrete)
+        return fits and has_unique_lyapunov_solution(A, discrete)
 
     def judge(session: Session, A: Matrix, Q: Matrix) -> Judgement:
         answer = session.call_or_error(name, A, Q)
@@ -168,7 +170,7 @@ def _driven(A: Matrix, B: Matrix, poles: Poles) -> StateSpace:
 
 def _polynomial(poles: Poles) -> Poly:
     parts = [(Fraction(pole.real), Fraction(pole.imag)) for pole in poles if pole.imag >= 0]
-    return product(Poly([1, -2 * a, a * a + b * b] if b else [1, -a]) for a, b in parts)
+    return Poly.product(Poly([1, -2 * a, a * a + b * b] if b else [1, -a]) for a, b in parts)
 
 
 def _can_ask(A: Matrix, B: Matrix, poles: Poles) -> bool:
@@ -177,7 +179,7 @@ def _can_ask(A: Matrix, B: Matrix, poles: Poles) -> bool:
 
 
 def _place(session: Session, A: Matrix, B: Matrix, poles: Poles) -> Judgement:
-    fixed, wanted = regulator.fixed_modes(A, B), _polynomial(poles)
+    fixed, wanted = uncontrollable_polynomial(A, B), _polynomial(poles)
     answer = session.call_or_error("place", A, B, poles)
     refused = isinstance(answer.value, Refusal)
     if not fixed.divides(wanted):
@@ -202,14 +204,14 @@ def _placement_around(system: StateSpace) -> Iterator[Case]:
 
 
 def _has_optimum(system: StateSpace, Q: Matrix, R: Matrix) -> bool:
-    region = default_region(system.dt)
+    region = system.stability_region
     return (
         system.nstates > 0
         and (Q.shape, R.shape) == (system.A.shape, (system.ninputs, system.ninputs))
-        and regulator.is_positive_semidefinite(Q)
-        and regulator.is_positive_definite(R)
-        and region.is_stable(regulator.fixed_modes(system.A, system.B))
-        and region.is_stable(regulator.fixed_modes(system.A.transpose(), Q))
+        and Q.is_positive_semidefinite()
+        and R.is_positive_definite()
+        and region.is_stable(uncontrollable_polynomial(system.A, system.B))
+        and region.is_stable(uncontrollable_polynomial(system.A.transpose(), Q))
     )
 
 

@@ -26,9 +26,6 @@ from lti_certify.judge.verdicts import Judgement
 from lti_certify.operations import cases, improper, physical
 from lti_certify.operations.check import FORMS, Case, Check
 from lti_certify.operations.session import Session
-from lti_oracle.algebra.poly import complex_value
-from lti_oracle.algebra.scalars import to_fmpq
-from lti_oracle.systems.base import rest_point
 from lti_strategies.draws import numbers, one_in
 from lti_strategies.quantities import decimal, shortened
 
@@ -37,8 +34,7 @@ _GIVEN_POINTS = (0j, 1j, 1 + 0j, 0.5 + 0.75j, 0.125j, 8j)
 
 
 def _is_regular(system: Data, point: complex) -> bool:
-    real, imag = to_fmpq(point.real), to_fmpq(point.imag)
-    return all(any(complex_value(poly._raw, real, imag)) for poly in written_poles(system))
+    return all(any(poly.evaluate(point.real, point.imag)) for poly in written_poles(system))
 
 
 @st.composite
@@ -90,7 +86,7 @@ def _evaluate(session: Session, system: Data, point: complex) -> Judgement:
 
 
 def may_lack_dcgain(system: Data) -> bool:
-    return has_pole_at_rest(system) or is_near_pole(system, rest_point(system.dt))
+    return has_pole_at_rest(system) or is_near_pole(system, system.dc_point)
 
 
 def _dcgain(session: Session, system: Data) -> Judgement:
@@ -112,7 +108,7 @@ def _expect_value(system: Data, point: complex) -> Expectation:
 
 def _expect_dcgain(system: Data) -> Expectation:
     if not has_pole_at_rest(system):
-        return _expect_value(system, complex(rest_point(system.dt)))
+        return _expect_value(system, complex(system.dc_point))
     values = values_at_rest(system)
     size = abs(values[np.isfinite(values)]).max(initial=0) or 1
     return Expectation(Near(values, np.array([size * DOUBLE.nearby / LEEWAY])), is_fragile=True)

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 
 from lti_certify.judge.floats import Data, is_improper
 from lti_oracle import Matrix, OracleError, StateSpace
-from lti_oracle.systems.base import default_region
 
 
 def same_time_base(systems: Sequence[Data]) -> bool:
@@ -51,7 +50,7 @@ def has_stability_indices(system: Data) -> bool:
 
 def has_rational_split(system: Data) -> bool:
     """An exact target is not asked to compute over a number field."""
-    return is_defined(default_region(system.dt).split, system.transfer_matrix().zero_polynomial())
+    return is_defined(system.stability_region.split, system.transfer_matrix().zero_polynomial())
 
 
 def is_square_nonsingular_strictly_proper(system: Data) -> bool:

@@ -10,17 +10,14 @@ from lti_oracle import (
     Loop,
     Matrix,
     OracleError,
-    Poly,
     PolyMatrix,
     RationalMatrix,
+    Region,
     StateSpace,
     TransferCoefficients,
+    from_json_data,
+    to_json_data,
 )
-from lti_oracle.algebra.regions import Region
-from lti_oracle.algebra.scalars import to_fraction, to_literal
-from lti_oracle.io import entries
-from lti_oracle.io.documents import to_document, written_in
-from lti_oracle.io.limits import Budget
 
 _MOST_SAMPLES = 100_000
 
@@ -31,18 +28,14 @@ def literal(value: Any) -> Any:
     if isinstance(value, tuple):
         return [literal(part) for part in value]
     if isinstance(value, complex):
-        return {"real": to_literal(value.real), "imag": to_literal(value.imag)}
-    if isinstance(value, Matrix | Poly):
-        return value._literals()
-    if isinstance(value, PolyMatrix):
-        return [[entry._literals() for entry in row] for row in value.tolist()]
-    if isinstance(value, str | int | Fraction):
-        return value if isinstance(value, str | bool) else to_literal(value)
+        return {"real": to_json_data(value.real), "imag": to_json_data(value.imag)}
+    if isinstance(value, str | bool):
+        return value
     if isinstance(value, Region | RationalMatrix | DelayMatrix):
         return repr(value)
     if isinstance(value, Loop):
         return {"forward": literal(value.forward), "back": literal(value.back)}
-    return to_document(value)
+    return to_json_data(value)
 
 
 def read_case(check: Check, stored: Any) -> Case:
@@ -71,7 +64,7 @@ def _fields(stored: Any) -> list[str]:
 
 
 def _number(stored: Any) -> Fraction:
-    return to_fraction(entries.number(stored, Budget()))
+    return from_json_data(stored, Fraction)
 
 
 def _point(stored: Any) -> complex:
@@ -81,7 +74,7 @@ def _point(stored: Any) -> complex:
 def _read(kind: str, stored: Any, is_polynomial: bool) -> Any:
     match kind:
         case "ss" | "tf":
-            system = written_in(stored)
+            system = from_json_data(stored)
             wanted = StateSpace if kind == "ss" else TransferCoefficients
             if 0 in system.shape or not isinstance(system, wanted):
                 raise ValueError(f"expected a system of the form {kind}, with inputs and outputs")
@@ -96,4 +89,4 @@ def _read(kind: str, stored: Any, is_polynomial: bool) -> Any:
             if stored not in (METHODS if kind == "method" else range(_MOST_SAMPLES)):
                 raise ValueError(f"{stored!r:.40} is no {kind}")
             return stored if kind == "method" else int(stored)
-    return (entries.polynomials if is_polynomial else entries.matrix)("matrix", stored, Budget())
+    return from_json_data(stored, PolyMatrix if is_polynomial else Matrix)

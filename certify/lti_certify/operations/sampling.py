@@ -12,7 +12,7 @@ from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.floats import LARGE, Array, Data, is_improper, order
 from lti_certify.judge.points import landmarks, modes, rough_roots, written_poles
 from lti_certify.judge.precision import precision
-from lti_certify.judge.sampling import judge_sampled, judge_step, step_samples, yardsticks
+from lti_certify.judge.sampling import BILINEAR, judge_sampled, judge_step, step_samples, yardsticks
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.operations import cases, improper, physical, scope
 from lti_certify.operations.check import FORMS, Case, Check
@@ -20,7 +20,6 @@ from lti_certify.operations.hypotheses import is_irredundant
 from lti_certify.operations.scaling import rescaled
 from lti_certify.operations.session import Session
 from lti_oracle import StateSpace
-from lti_oracle.systems.sampling import BILINEAR
 from lti_strategies.draws import between, numbers, one_in
 from lti_strategies.physical.plants import suited_to
 from lti_strategies.physical.timing import Rates, period_for, rates, sampled

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from lti_certify.judge.floats import Data, array, entries
 from lti_certify.judge.points import modes
 from lti_oracle import Matrix, Poly, StateSpace
-from lti_oracle.systems.sampling import substitute
 from lti_strategies.draws import between, numbers
 
 _TWO = Fraction(2)
@@ -27,7 +26,7 @@ def in_time_unit(system: Any, unit: Fraction) -> Any:
         unit, identity = min(unit, 1 / unit), Matrix.identity(system.nstates)
         A = identity + (system.A - identity) * unit
         return StateSpace(A, system.B * unit, system.C, system.D, system.dt)
-    return system if system.dt else substitute(system, Poly([1, 0]), Poly(unit), system.dt)
+    return system if system.dt else system.substitute(Poly([1, 0]) // unit, 0)
 
 
 def _in_state_units(draw: st.DrawFn, system: Any) -> Any:

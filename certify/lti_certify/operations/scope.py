@@ -15,7 +15,6 @@ from lti_certify.judge.points import written_poles
 from lti_certify.operations.hypotheses import is_defined, is_irredundant
 from lti_certify.targets.domain import Domain
 from lti_oracle import StateSpace
-from lti_oracle.systems.base import default_region
 from lti_strategies.draws import Shapes, numbers
 
 MAX_CHANNELS = 4
@@ -71,7 +70,7 @@ def contains(within: Domain, system: Data) -> bool:
 
 
 def _meets(system: Data, demand: str, value: int) -> bool:
-    region = default_region(system.dt)
+    region = system.stability_region
     match demand:
         case "square":
             return system.shape[0] == system.shape[1]

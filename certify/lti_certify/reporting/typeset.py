@@ -10,7 +10,6 @@ from markupsafe import Markup, escape
 from lti_certify.judge.floats import Data
 from lti_certify.reporting.wording import argument_text
 from lti_oracle import Matrix, Poly, PolyMatrix, StateSpace, TransferCoefficients, TransferMatrix
-from lti_oracle.systems.base import variable_for
 
 _LONGEST_EXACT = 10**7
 
@@ -67,7 +66,7 @@ def _system(system: Data) -> Markup:
         matrices = system._parts() if system.nstates else {"D": system.D}
         parts = {name: typeset(part) for name, part in matrices.items()}
     else:
-        variable = variable_for(system.dt)
+        variable = system.variable
         rows = [[_quotient(*pair, variable) for pair in row] for row in system._pairs()]
         parts = {"G": rows[0][0] if system.shape == (1, 1) else _grid(rows)}
     return _equations(parts | ({"dt": _number(system.dt)} if system.dt else {}))

@@ -47,6 +47,13 @@ class AlgebraicMatrix(Grid[AlgebraicNumber]):
             for row in table
         ]
 
+    @staticmethod
+    def value_at(matrix: PolyMatrix, point: AlgebraicNumber) -> AlgebraicMatrix:
+        """A polynomial matrix at an algebraic point, such as one of its zeros."""
+        ladder = powers(point, matrix.degree() + 1)._entries()
+        rows = [[dot(x.coeffs(), ladder[: x.length()]) for x in row] for row in matrix._rows()]
+        return AlgebraicMatrix(rows, matrix.shape)
+
     def _table(self) -> list[list[Recipe]]:
         return self._recipes
 
@@ -171,12 +178,6 @@ def powers(base: AlgebraicNumber, count: int) -> AlgebraicMatrix:
     while len(found) < count:
         found.append(found[-1] * base)
     return AlgebraicMatrix([[power] for power in found[:count]], (count, 1))
-
-
-def value_at(matrix: PolyMatrix, point: AlgebraicNumber) -> AlgebraicMatrix:
-    ladder = powers(point, matrix.degree() + 1)._entries()
-    rows = [[dot(x.coeffs(), ladder[: x.length()]) for x in row] for row in matrix._rows()]
-    return AlgebraicMatrix(rows, matrix.shape)
 
 
 def are_all_zero(matrices: Sequence[AlgebraicMatrix]) -> bool:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import arb, ctx
+from flint import arb, arb_mat, ctx
 
 # FLINT's working precision is one setting for all threads.
 _PRECISION_LOCK = threading.RLock()
@@ -17,6 +17,7 @@ MAX_PRECISION = 2**21
 
 @contextmanager
 def working_precision(bits: int) -> Iterator[None]:
+    """Sets the precision of python-flint's balls, and keeps other threads from changing it."""
     with _PRECISION_LOCK, ctx.workprec(bits):
         yield
 
@@ -40,3 +41,16 @@ def centre(ball: arb) -> Fraction:
 
 def radius(ball: arb) -> Fraction:
     return centre(ball.rad())
+
+
+def is_surely_definite(symmetric: arb_mat) -> bool:
+    """Whether elimination meets only pivots that are certainly positive."""
+    rows = symmetric.tolist()
+    while rows:
+        *top, pivot = rows.pop()
+        if not pivot > 0:
+            return False
+        for i, row in enumerate(rows):
+            factor = top[i] / pivot
+            rows[i] = [x - factor * y for x, y in zip(row[: i + 1], top, strict=False)]
+    return True

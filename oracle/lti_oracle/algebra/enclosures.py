@@ -91,16 +91,3 @@ def _rounded(
     return Enclosure(
         Matrix._wrap(fmpq_mat(*shape, entries)), centre(max(error, floor) if error > 0 else error)
     )
-
-
-def is_surely_definite(symmetric: arb_mat) -> bool:
-    """Whether elimination meets only pivots that are certainly positive."""
-    rows = symmetric.tolist()
-    while rows:
-        *top, pivot = rows.pop()
-        if not pivot > 0:
-            return False
-        for i, row in enumerate(rows):
-            factor = top[i] / pivot
-            rows[i] = [x - factor * y for x, y in zip(row[: i + 1], top, strict=False)]
-    return True

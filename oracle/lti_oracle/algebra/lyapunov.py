@@ -13,23 +13,19 @@ from lti_oracle.algebra.regions import Disc, HalfPlane
 from lti_oracle.errors import ShapeError, SingularError
 
 
-def has_unique_solution(A: Matrix, discrete: bool) -> bool:
+def has_unique_lyapunov_solution(A: Matrix, discrete: bool = False) -> bool:
     """Whether no two eigenvalues add up to 0 or, in discrete time, multiply to 1."""
     poly = A.characteristic_polynomial()._raw.numer()
     mirror = fmpz_poly(poly.coeffs()[::-1]) if discrete else poly(fmpz_poly([0, -1]))
     return poly.gcd(mirror).degree() == 0
 
 
-def residual(A: Matrix, Q: Matrix, X: Matrix, discrete: bool) -> Matrix:
-    return A @ X @ A.transpose() - X + Q if discrete else A @ X + X @ A.transpose() + Q
-
-
-def solve(A: Matrix, Q: Matrix, discrete: bool) -> Matrix:
+def solve_lyapunov(A: Matrix, Q: Matrix, discrete: bool = False) -> Matrix:
     """The X with AX + XAᵀ + Q = 0 or, in discrete time, AXAᵀ − X + Q = 0.
 
     It is found through the Cayley–Hamilton theorem in O(n) matrix products.
     """
-    if not has_unique_solution(A, discrete):
+    if not has_unique_lyapunov_solution(A, discrete):
         raise SingularError("the Lyapunov equation has no unique solution")
     one, blank = Matrix.identity(A.shape[0]), Matrix.zeros(*A.shape)
     lowest_first = A.characteristic_polynomial().coefficients()[::-1]
@@ -48,9 +44,11 @@ def solve(A: Matrix, Q: Matrix, discrete: bool) -> Matrix:
     return above @ below.inverse()
 
 
-def enclose(A: Matrix, Q: Matrix, discrete: bool, bits: int = 64) -> Enclosure[Matrix]:
-    """The X of `solve`, to `bits` bits of its largest entry."""
-    if not has_unique_solution(A, discrete):
+def enclose_lyapunov(
+    A: Matrix, Q: Matrix, discrete: bool = False, bits: int = 64
+) -> Enclosure[Matrix]:
+    """The X of `solve_lyapunov`, to `bits` bits of its largest entry."""
+    if not has_unique_lyapunov_solution(A, discrete):
         raise SingularError("the Lyapunov equation has no unique solution")
     if Q.shape != A.shape:
         raise ShapeError(f"A is {A._size()}, but Q is {Q._size()}")

@@ -6,13 +6,17 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpq_mat
+from flint import arb_mat, fmpq, fmpq_mat
 
+from lti_oracle.algebra.balls import is_surely_definite, working_precision
 from lti_oracle.algebra.display import number_latex
 from lti_oracle.algebra.grid import Grid, Shape, rectangular
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.scalars import Scalar, is_number, to_fmpq, to_fraction, to_literal
 from lti_oracle.errors import SingularError
+
+# From this size, balls prove definiteness sooner than the characteristic polynomial does.
+_BALLS_FROM = 24
 
 
 class Matrix(Grid[Fraction]):
@@ -100,6 +104,28 @@ class Matrix(Grid[Fraction]):
         if not hasattr(self, "_characteristic"):
             self._characteristic = Poly._wrap(self._raw.charpoly())
         return self._characteristic
+
+    def is_positive_definite(self) -> bool:
+        """Whether it is symmetric, with positive eigenvalues."""
+        return self == self.transpose() and (
+            self._is_plainly_definite() or min(self._minor_sums()) > 0
+        )
+
+    def is_positive_semidefinite(self) -> bool:
+        """Whether it is symmetric, with no negative eigenvalue."""
+        return self == self.transpose() and (
+            self._is_plainly_definite() or min(self._minor_sums()) >= 0
+        )
+
+    def _minor_sums(self) -> list[fmpq]:
+        """The sums of the principal minors of each order."""
+        return (-self).characteristic_polynomial()._raw.coeffs()
+
+    def _is_plainly_definite(self) -> bool:
+        if self._shape[0] < _BALLS_FROM:
+            return False
+        with working_precision(128 + 4 * self._shape[0]):
+            return is_surely_definite(arb_mat(self._raw))
 
     def _echelon(self) -> tuple[Matrix, list[int]]:
         """The nonzero rows of the reduced row echelon form, and its pivot columns."""

@@ -62,6 +62,11 @@ class Poly(Value):
         """The monic polynomial with these rational roots."""
         return product(Poly([1, -to_fmpq(root)]) for root in roots)
 
+    @staticmethod
+    def product(factors: Iterable[Poly]) -> Poly:
+        """1 if there are none."""
+        return product(factors)
+
     def coefficients(self) -> tuple[Fraction, ...]:
         """Highest power first; the zero polynomial has the one coefficient 0."""
         return tuple(map(to_fraction, self._raw.coeffs()[::-1])) or (Fraction(0),)
@@ -92,6 +97,11 @@ class Poly(Value):
 
     def __call__(self, point: Scalar) -> Fraction:
         return to_fraction(self._raw(to_fmpq(point)))
+
+    def evaluate(self, real: Scalar, imag: Scalar = 0) -> tuple[Fraction, Fraction]:
+        """The real and the imaginary part of the value at real + i·imag."""
+        a, b = complex_value(self._raw, to_fmpq(real), to_fmpq(imag))
+        return to_fraction(a), to_fraction(b)
 
     def __bool__(self) -> bool:
         return bool(self._raw)

@@ -31,6 +31,11 @@ class Region(Value):
 
     __slots__ = ()
 
+    @staticmethod
+    def default(dt: Scalar) -> "Region":
+        """The left half-plane if dt is 0, and otherwise the unit disc."""
+        return _UNIT_DISC if to_fraction(dt) else _LEFT_HALF_PLANE
+
     @abstractmethod
     def _to_left_half_plane(self, poly: fmpq_poly) -> fmpq_poly:
         """Move the roots by a map that takes the region to Re s < 0."""
@@ -200,3 +205,6 @@ def _index_in_balls(numerator: arb_poly, denominator: arb_poly) -> int | None:
             index += 1 if sign > 0 else -1
         numerator, denominator = -(denominator % numerator), numerator
     return index
+
+
+_LEFT_HALF_PLANE, _UNIT_DISC = HalfPlane(), Disc()

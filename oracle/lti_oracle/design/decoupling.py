@@ -8,7 +8,7 @@ from lti_oracle.algebra.rational import PolyLike, RationalFunction
 from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.regions import Region
 from lti_oracle.errors import ShapeError, UndefinedError
-from lti_oracle.systems.base import System, plant_of, rest_point
+from lti_oracle.systems.base import System, plant_of
 from lti_oracle.systems.transfer import TransferMatrix
 from lti_oracle.systems.unity_feedback import UnityFeedback
 
@@ -107,5 +107,5 @@ def _per_channel(name: str, polys: Sequence[PolyLike], size: int) -> list[Poly]:
 
 
 def _default(numerator: Poly, degree: int, plant: TransferMatrix, region: Region) -> Poly:
-    poly, rest = Poly.from_roots([region._inner_point()] * degree), rest_point(plant.dt)
+    poly, rest = Poly.from_roots([region._inner_point()] * degree), plant.dc_point
     return poly * (numerator(rest) / poly(rest)) if numerator(rest) and poly(rest) else poly

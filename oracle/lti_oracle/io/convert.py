@@ -42,12 +42,12 @@ def as_written(system: Any) -> Exact:
         return written_in(system)
     if symbolic.is_sympy(system):
         return symbolic.read(system)
-    *parts, dt = parts_of(system)
+    *parts, dt = system_parts(system)
     names = ("num", "den") if len(parts) == 2 else "ABCD"
     return written_in({**dict(zip(names, parts, strict=True)), "dt": dt or 0})
 
 
-def parts_of(system: Any) -> tuple[Any, ...]:
+def system_parts(system: Any) -> tuple[Any, ...]:
     """(A, B, C, D, dt) or (num, den, dt), with the numbers unread. dt may be None."""
     if isinstance(system, tuple | list) and 2 <= len(system) <= 5:
         count = len(system) // 2 * 2

@@ -186,7 +186,7 @@ def to_document(system: Exact) -> dict[str, Any]:
     if isinstance(system, StateSpace):
         body = {name: part._literals() for name, part in system._parts().items()}
     elif isinstance(system, TransferMatrix):
-        body = {"tf": system.matrix._cells(variable_for(system.dt), latex=False)}
+        body = {"tf": system.matrix._cells(system.variable, latex=False)}
     else:
         body = {"num": system.num._arguments()[0], "den": system.den._arguments()[0]}
     outputs, inputs = system.shape

@@ -9,7 +9,6 @@ from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.errors import FormatError, UndefinedError
-from lti_oracle.systems.base import variable_for
 from lti_oracle.systems.state_space import StateSpace
 from lti_oracle.systems.transfer import TransferMatrix
 
@@ -82,7 +81,7 @@ def write(system: StateSpace | TransferMatrix) -> Any:
             for part in system._parts().values()
         )
         return import_module("sympy.physics.control").StateSpace(*parts)
-    variable = sympy.Symbol(variable_for(system.dt))
+    variable = sympy.Symbol(system.variable)
 
     def expression(poly: Poly) -> Any:
         return sympy.Poly(poly.coefficients(), variable).as_expr()

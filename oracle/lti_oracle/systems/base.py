@@ -9,7 +9,7 @@ from functools import wraps
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, TypeVar
 
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.regions import Disc, HalfPlane, Region
+from lti_oracle.algebra.regions import Region
 from lti_oracle.algebra.roots import Root, roots
 from lti_oracle.algebra.scalars import Scalar, is_number, to_fraction
 from lti_oracle.algebra.value import Value
@@ -31,14 +31,6 @@ def to_period(dt: Scalar) -> Fraction:
     return period
 
 
-def default_region(dt: Fraction) -> Region:
-    return Disc() if dt else HalfPlane()
-
-
-def rest_point(dt: Fraction) -> int:
-    return 1 if dt else 0
-
-
 def variable_for(dt: Fraction) -> str:
     return "z" if dt else "s"
 
@@ -55,19 +47,41 @@ def remembered(method: Callable[[S], T]) -> Callable[[S], T]:
     return recall
 
 
-class System(Value):
-    """A linear time-invariant system. Two of different kinds combine as transfer matrices."""
+class Timed(Value):
+    """A value with a time base."""
 
-    __slots__ = ("_dt", "_memo")
-
-    def __init__(self, dt: Scalar) -> None:
-        self._dt = to_period(dt)
-        self._memo: dict[str, Any] = {}
+    __slots__ = ("_dt",)
+    _dt: Fraction
 
     @property
     def dt(self) -> Fraction:
         """0 in continuous time, else the sampling period."""
         return self._dt
+
+    @property
+    def stability_region(self) -> Region:
+        """The open left half-plane, or the open unit disc in discrete time."""
+        return Region.default(self._dt)
+
+    @property
+    def dc_point(self) -> int:
+        """Where the frequency is zero: s = 0, or z = 1."""
+        return 1 if self._dt else 0
+
+    @property
+    def variable(self) -> str:
+        """The letter s, or z in discrete time."""
+        return variable_for(self._dt)
+
+
+class System(Timed):
+    """A linear time-invariant system. Two of different kinds combine as transfer matrices."""
+
+    __slots__ = ("_memo",)
+
+    def __init__(self, dt: Scalar) -> None:
+        self._dt = to_period(dt)
+        self._memo: dict[str, Any] = {}
 
     @property
     @abstractmethod
@@ -151,7 +165,7 @@ class System(Value):
 
     def _region(self, region: Region | None) -> Region:
         if region is None:
-            return default_region(self._dt)
+            return self.stability_region
         if not isinstance(region, Region):
             raise TypeError(f"a region is a HalfPlane or a Disc, not {region!r:.40}")
         return region

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any
 
 from lti_oracle.algebra.display import quotient_text, table_latex, table_text
@@ -12,19 +11,18 @@ from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.scalars import Scalar, to_literal
-from lti_oracle.algebra.value import Value
 from lti_oracle.errors import ShapeError, SingularError
-from lti_oracle.systems.base import to_period, variable_for
+from lti_oracle.systems.base import Timed, to_period, variable_for
 from lti_oracle.systems.transfer import TransferMatrix
 
 
-class TransferCoefficients(Value):
+class TransferCoefficients(Timed):
     """The entries num[i, j]/den[i, j], with nothing cancelled and nothing made monic.
 
     A TransferMatrix forgets how it was written; floating-point code does not.
     """
 
-    __slots__ = ("_den", "_dt", "_num", "_transfer")
+    __slots__ = ("_den", "_num", "_transfer")
 
     def __init__(self, num: Any, den: Any, dt: Scalar = 0) -> None:
         self._num, self._den = (
@@ -57,10 +55,6 @@ class TransferCoefficients(Value):
     @property
     def den(self) -> PolyMatrix:
         return self._den
-
-    @property
-    def dt(self) -> Fraction:
-        return self._dt
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lti_oracle.algebra.algebraic import AlgebraicNumber
-from lti_oracle.algebra.algebraic_matrix import AlgebraicMatrix, value_at
+from lti_oracle.algebra.algebraic_matrix import AlgebraicMatrix
 from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.systems.base import System, plant_of
 
@@ -25,7 +25,9 @@ def pole_directions(system: System) -> tuple[Directions, ...]:
     plant = plant_of(system)
     left, right = plant.left_fraction()[1], plant.right_fraction()[1]
     return tuple(
-        Directions(point, _left_kernel(right, point), value_at(left, point).kernel())
+        Directions(
+            point, _left_kernel(right, point), AlgebraicMatrix.value_at(left, point).kernel()
+        )
         for point in AlgebraicNumber.roots(plant.pole_polynomial())
     )
 
@@ -39,10 +41,12 @@ def zero_directions(system: System) -> tuple[Directions, ...]:
     plant = plant_of(system)
     left, right = plant.left_fraction()[0], plant.right_fraction()[0]
     return tuple(
-        Directions(point, value_at(left, point).kernel(), _left_kernel(right, point))
+        Directions(
+            point, AlgebraicMatrix.value_at(left, point).kernel(), _left_kernel(right, point)
+        )
         for point in AlgebraicNumber.roots(plant.zero_polynomial())
     )
 
 
 def _left_kernel(matrix: PolyMatrix, point: AlgebraicNumber) -> AlgebraicMatrix:
-    return value_at(matrix.transpose(), point.conjugate()).kernel()
+    return AlgebraicMatrix.value_at(matrix.transpose(), point.conjugate()).kernel()

@@ -15,7 +15,7 @@ from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.positive_roots import positive_roots
 from lti_oracle.algebra.roots import Root, roots
 from lti_oracle.algebra.scalars import to_fmpq, to_fraction
-from lti_oracle.systems.base import System, default_region
+from lti_oracle.systems.base import System
 from lti_oracle.systems.gain_curve import GainCurve
 from lti_oracle.systems.krylov import is_unseen
 from lti_oracle.systems.sampling import circle_to_axis
@@ -33,11 +33,11 @@ def h2_norm_squared(system: System) -> Fraction | None:
     least = system.minimal_realization()
     if not least.is_stable() or not (least.dt or least.D.is_zero()):
         return None
-    gramian = lyapunov.solve(least.A, least.B @ least.B.transpose(), bool(least.dt))
+    gramian = lyapunov.solve_lyapunov(least.A, least.B @ least.B.transpose(), bool(least.dt))
     return (least.C @ gramian @ least.C.transpose() + least.D @ least.D.transpose()).trace()
 
 
-def h2_norm_bounds(system: StateSpace, bits: int = 56) -> Interval | None:
+def h2_norm_squared_bounds(system: StateSpace, bits: int = 56) -> Interval | None:
     """Bounds on `h2_norm_squared` that differ by at most 2^−bits of it."""
     if not (system.dt or system.D.is_zero()):
         return None
@@ -78,7 +78,7 @@ def linf_norm_squared(
     """
     if _is_small(system):
         return _exact_peak(system, bits)
-    region = default_region(system.dt)
+    region = system.stability_region
     if not isinstance(system, StateSpace) or region.count_roots(system.pole_polynomial()).on:
         if isinstance(system, TransferMatrix) and region.count_roots(system.matrix.denominator).on:
             return None
@@ -144,7 +144,7 @@ def _enclosed_peak(
 
 def _exact_peak(system: System, bits: int) -> Peak | None:
     plant = system.transfer_matrix()
-    if default_region(plant.dt).count_roots(plant.matrix.denominator).on:
+    if plant.stability_region.count_roots(plant.matrix.denominator).on:
         return None
     if plant.matrix.numerator.degree() < 0:
         return Peak(Fraction(0), Fraction(0), Fraction(0))

@@ -2,58 +2,28 @@
 
 from fractions import Fraction
 
-from flint import fmpq
-
 from lti_oracle.algebra import lyapunov
 from lti_oracle.algebra.balls import working_precision
 from lti_oracle.algebra.enclosures import (
     Enclosure,
     ball_matrix,
-    is_surely_definite,
     may_vanish,
     precisions,
 )
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.errors import ShapeError, UndefinedError
-from lti_oracle.systems.base import default_region
 from lti_oracle.systems.krylov import is_unseen, reachable_part
 from lti_oracle.systems.riccati import Riccati
 from lti_oracle.systems.state_space import StateSpace
 
-_BALLS_FROM = 24
 
-
-def fixed_modes(A: Matrix, B: Matrix) -> Poly:
+def uncontrollable_polynomial(A: Matrix, B: Matrix) -> Poly:
     """The factor of det(sI − A + BK) that is the same for every K."""
     movable = reachable_part(A, B, Matrix.zeros(0, A.shape[0]))[0]
     if movable is A:
         return Poly(1)
     return A.characteristic_polynomial() // movable.characteristic_polynomial()
-
-
-def is_positive_definite(matrix: Matrix) -> bool:
-    return _is_plainly_definite(matrix) or (
-        matrix == matrix.transpose() and all(x > 0 for x in _minor_sums(matrix))
-    )
-
-
-def is_positive_semidefinite(matrix: Matrix) -> bool:
-    return _is_plainly_definite(matrix) or (
-        min(_minor_sums(matrix)) >= 0 and matrix == matrix.transpose()
-    )
-
-
-def _minor_sums(matrix: Matrix) -> list[fmpq]:
-    """The sums of the principal minors of each order."""
-    return (-matrix).characteristic_polynomial()._raw.coeffs()
-
-
-def _is_plainly_definite(matrix: Matrix) -> bool:
-    if matrix.shape[0] < _BALLS_FROM or matrix != matrix.transpose():
-        return False
-    with working_precision(128 + 4 * matrix.shape[0]):
-        return is_surely_definite(ball_matrix(matrix))
 
 
 def improve(system: StateSpace, Q: Matrix, R: Matrix, K: Matrix) -> tuple[Matrix, Matrix]:
@@ -63,28 +33,30 @@ def improve(system: StateSpace, Q: Matrix, R: Matrix, K: Matrix) -> tuple[Matrix
     (Kleinman 1968, Hewer 1971), so near the optimum their difference is the error of K.
     """
     A, B = system.A, system.B
-    cost = lyapunov.solve((A - B @ K).transpose(), Q + K.transpose() @ R @ K, bool(system.dt))
+    cost = lyapunov.solve_lyapunov(
+        (A - B @ K).transpose(), Q + K.transpose() @ R @ K, bool(system.dt)
+    )
     weighted = B.transpose() @ cost
     if system.dt:
         return cost, (R + weighted @ B).inverse() @ weighted @ A
     return cost, R.inverse() @ weighted
 
 
-def enclose_gain(
+def enclose_lqr(
     system: StateSpace, Q: Matrix, R: Matrix, start: Matrix, bits: int = 56
 ) -> Enclosure[tuple[Matrix, Matrix]]:
     """The optimal cost matrix and gain, each to `bits` bits of its largest entry unless it is 0.
 
     `start` is any stabilizing gain. Q must be semidefinite and see every mode on the boundary.
     """
-    A, B, region = system.A, system.B, default_region(system.dt)
+    A, B, region = system.A, system.B, system.stability_region
     if (Q.shape, R.shape, start.shape) != (A.shape, (system.ninputs,) * 2, B.shape[::-1]):
         raise ShapeError(f"Q, R and the gain do not fit a B that is {B._size()}")
-    if not is_positive_definite(R) or Q.transpose() != Q:
+    if not R.is_positive_definite() or Q.transpose() != Q:
         raise UndefinedError("Q must be symmetric, and R positive definite")
     no_gain = Matrix.zeros(*start.shape)
     if is_unseen(A, B, Q) and system.is_stable():
-        idle = lyapunov.enclose(A.transpose(), Q, bool(system.dt), bits)
+        idle = lyapunov.enclose_lyapunov(A.transpose(), Q, bool(system.dt), bits)
         return Enclosure((idle.centre, no_gain), idle.radius)
     K = None
     for attempt, precision in enumerate(precisions(2 * bits + 96)):
@@ -92,9 +64,9 @@ def enclose_gain(
             # Before more bits are spent, make sure that there is an answer.
             if not region.is_stable((A - B @ start).characteristic_polynomial()):
                 raise UndefinedError("the starting gain does not stabilize")
-            if not is_positive_semidefinite(Q):
+            if not Q.is_positive_semidefinite():
                 raise UndefinedError("Q must be positive semidefinite")
-            if region.count_roots(fixed_modes(A.transpose(), Q)).on:
+            if region.count_roots(uncontrollable_polynomial(A.transpose(), Q)).on:
                 raise UndefinedError("no gain is optimal: Q does not see a mode on the boundary")
         # A singular A can also make the gain vanish, which no ball could show.
         is_doubtful = attempt >= 2 and system.dt and K is not None and may_vanish(K)

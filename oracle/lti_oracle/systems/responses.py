@@ -18,7 +18,7 @@ from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import complex_value
 from lti_oracle.algebra.scalars import Scalar, to_fmpq
 from lti_oracle.errors import SingularError, UndefinedError
-from lti_oracle.systems.base import System, plant_of, rest_point
+from lti_oracle.systems.base import System, plant_of
 from lti_oracle.systems.state_space import StateSpace
 
 
@@ -40,10 +40,10 @@ def final_value(system: System) -> Matrix:
     plant._require_proper("final value")
     if not plant.is_stable():
         raise UndefinedError("the final value theorem needs a stable transfer matrix")
-    return plant.matrix(rest_point(plant.dt))
+    return plant.matrix(plant.dc_point)
 
 
-def enclosed_value(
+def enclose_value(
     system: StateSpace, real: Scalar, imag: Scalar, bits: int = 64
 ) -> Enclosure[tuple[Matrix, Matrix]]:
     """Both parts of C(sI − A)⁻¹B + D at s = real + i·imag, to `bits` bits of the largest entry."""
@@ -69,7 +69,7 @@ def enclosed_value(
     return Enclosure(system.transfer_matrix().evaluate(x, y), Fraction(0))
 
 
-def enclosed_step(
+def enclose_step_response(
     system: StateSpace, period: Scalar, count: int, bits: int = 64
 ) -> Enclosure[Matrix]:
     """The step response from time 0, one sample below the other, to `bits` bits of the largest.

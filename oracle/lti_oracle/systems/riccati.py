@@ -3,11 +3,11 @@
 from flint import arb, arb_mat, ctx
 
 from lti_oracle.algebra.ball_lyapunov import by_doubling
+from lti_oracle.algebra.balls import is_surely_definite
 from lti_oracle.algebra.enclosures import (
     Enclosure,
     ball_matrix,
     identity,
-    is_surely_definite,
     may_vanish,
     size_of,
     tight,

@@ -15,7 +15,7 @@ from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.roots import root_balls
 from lti_oracle.algebra.scalars import Scalar, to_fmpq, to_fraction
-from lti_oracle.errors import SingularError, UndefinedError
+from lti_oracle.errors import ShapeError, SingularError, UndefinedError
 from lti_oracle.systems.base import System
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.state_space import StateSpace
@@ -29,23 +29,9 @@ BILINEAR = {"euler": Fraction(0), "tustin": Fraction(1, 2), "backward": Fraction
 _LARGE = 12
 
 
-def substitute(plant: TransferMatrix, above: Poly, below: Poly, dt: Fraction) -> TransferMatrix:
-    """The plant with above/below in place of its variable."""
-
-    def cleared(poly: Poly, degree: int) -> Poly:
-        terms = enumerate(reversed(poly.coefficients()))
-        return sum((above**k * below ** (degree - k) * x for k, x in terms), Poly(0))
-
-    def entry(x: RationalFunction) -> RationalFunction:
-        degree = max(x.numerator.degree(), x.denominator.degree())
-        return RationalFunction(cleared(x.numerator, degree), cleared(x.denominator, degree))
-
-    return TransferMatrix([[entry(x) for x in row] for row in plant.matrix.tolist()], dt)
-
-
 def circle_to_axis(plant: TransferMatrix) -> TransferMatrix:
     """A discrete plant under z = (1 + s)/(1 − s). A continuous one is left as it is."""
-    return substitute(plant, Poly([1, 1]), Poly([-1, 1]), Fraction(0)) if plant.dt else plant
+    return plant.substitute(RationalFunction([1, 1], [-1, 1]), 0) if plant.dt else plant
 
 
 def _period_for(system: System, period: Scalar) -> Fraction:
@@ -66,7 +52,7 @@ def discretize(system: S, period: Scalar, method: str = "tustin") -> S:
         raise ValueError(f"method must be one of {', '.join(BILINEAR)}, not {method!r}{hint}")
     weight = BILINEAR[method]
     if isinstance(system, TransferMatrix):
-        return substitute(system, Poly([1, -1]), Poly([weight, 1 - weight]) * period, period)
+        return system.substitute(RationalFunction([1, -1], [weight, 1 - weight]) / period, period)
     identity, step = Matrix.identity(system.nstates), system.A * period
     try:
         implicit = identity - step * weight
@@ -149,21 +135,28 @@ def _with_exponential_roots(poly: Poly, period: Fraction) -> arb_poly:
     return arb_poly([x.real for x in acb_poly.from_roots(moved).coeffs()])
 
 
-def matched(
-    plant: RationalFunction, period: Fraction, nyquist_zeros: int, bits: int = 80
+def matched_pole_zero(
+    system: System, period: Scalar, nyquist_zeros: int = 0, bits: int = 80
 ) -> Enclosure[TransferCoefficients]:
     """Each pole and zero λ goes to exp(λT), and the low-frequency asymptote is kept.
 
     Libraries differ on how many zeros at infinity they move to z = −1, so the caller says.
     """
+    step = _period_for(system, period)
+    if system.shape != (1, 1):
+        raise ShapeError(f"matching needs one input and one output, not the shape {system.shape}")
+    if not (plant := system.transfer_matrix()[0, 0]):
+        raise UndefinedError("the zero system has no gain to match")
+    if nyquist_zeros < 0:
+        raise UndefinedError(f"cannot place {nyquist_zeros} zeros at z = −1")
 
     def mapped(poly: Poly) -> tuple[arb_poly, arb]:
         """The discrete polynomial, and its limit over the continuous one as z = exp(sT) → 1."""
         numbers = poly.coefficients()
         degree = max(k for k, x in enumerate(numbers) if x)
         at_origin = poly.degree() - degree
-        moved = _with_exponential_roots(Poly(numbers[: degree + 1]), period)
-        ratio = moved(arb(1)) * arb(to_fmpq(period**at_origin / numbers[degree]))
+        moved = _with_exponential_roots(Poly(numbers[: degree + 1]), step)
+        ratio = moved(arb(1)) * arb(to_fmpq(step**at_origin / numbers[degree]))
         for _ in range(at_origin):
             moved *= arb_poly([-1, 1])
         return moved, ratio
@@ -176,4 +169,4 @@ def matched(
 
     found = _refined(compute, bits)
     num, den = found.centre
-    return Enclosure(TransferCoefficients([[num]], [[den]], period), found.radius)
+    return Enclosure(TransferCoefficients([[num]], [[den]], step), found.radius)

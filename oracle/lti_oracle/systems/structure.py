@@ -7,7 +7,7 @@ from typing import Any
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.scalars import to_literal
 from lti_oracle.errors import IrrationalSplitError, UndefinedError
-from lti_oracle.systems.base import System, default_region
+from lti_oracle.systems.base import System
 from lti_oracle.systems.state_space import StateSpace
 from lti_oracle.systems.transfer import TransferMatrix
 from lti_oracle.systems.zeros import zero_structure
@@ -16,7 +16,7 @@ FORMAT = 1
 Facts = dict[str, Any]
 
 
-def outline(system: System) -> Facts:
+def _outline(system: System) -> Facts:
     """What takes no time. A missing quantity will be None, with the reason under its key."""
     return {
         "format": FORMAT,
@@ -31,9 +31,9 @@ def outline(system: System) -> Facts:
     }
 
 
-def quantities(system: System) -> dict[str, Callable[[], Any]]:
+def _quantities(system: System) -> dict[str, Callable[[], Any]]:
     """How to compute each of the others, the quickest first."""
-    region = default_region(system.dt)
+    region = system.stability_region
 
     def least() -> Any:
         # A given realization has far smaller numbers than one recovered from the transfer matrix.
@@ -83,19 +83,28 @@ def quantities(system: System) -> dict[str, Callable[[], Any]]:
     }
 
 
-def record(facts: Facts, key: str, compute: Callable[[], Any]) -> None:
-    try:
-        value = compute()
-    except (IrrationalSplitError, UndefinedError) as error:
-        value = None
-        facts["undefined" if isinstance(error, UndefinedError) else "refused"][key] = str(error)
-    if isinstance(value, Poly):
-        value = [str(coefficient) for coefficient in value._literals()]
-    facts[key] = list(value) if isinstance(value, tuple) else value
+class Analysis:
+    """The facts that `lti-oracle analyze --json` prints, computed one at a time."""
 
+    def __init__(self, system: System) -> None:
+        self.facts = _outline(system)
+        self._quantities = _quantities(system)
 
-def structure(system: System) -> Facts:
-    facts = outline(system)
-    for key, compute in quantities(system).items():
-        record(facts, key, compute)
-    return facts
+    @property
+    def pending(self) -> tuple[str, ...]:
+        """The keys that `facts` still lacks, the quickest first."""
+        return tuple(key for key in self._quantities if key not in self.facts)
+
+    def compute(self, *keys: str) -> Facts:
+        """Adds these to `facts`, or all that are pending, and returns `facts`."""
+        for key in keys or self.pending:
+            try:
+                value = self._quantities[key]()
+            except (IrrationalSplitError, UndefinedError) as error:
+                value = None
+                kind = "undefined" if isinstance(error, UndefinedError) else "refused"
+                self.facts[kind][key] = str(error)
+            if isinstance(value, Poly):
+                value = [str(coefficient) for coefficient in value._literals()]
+            self.facts[key] = list(value) if isinstance(value, tuple) else value
+        return self.facts

@@ -55,6 +55,22 @@ class TransferMatrix(System):
         """The real and the imaginary part of the value at real + i·imag."""
         return self._matrix.evaluate(real, imag)
 
+    def substitute(self, variable: RationalFunction | Poly, dt: Scalar) -> TransferMatrix:
+        """With this function in place of s or z, and with the time base dt."""
+        quotient = RationalFunction(1) * variable
+        above, below = quotient.numerator, quotient.denominator
+
+        def cleared(poly: Poly, degree: int) -> Poly:
+            terms = enumerate(reversed(poly.coefficients()))
+            return sum((above**k * below ** (degree - k) * x for k, x in terms), Poly(0))
+
+        def entry(x: RationalFunction) -> RationalFunction:
+            degree = max(x.numerator.degree(), x.denominator.degree())
+            return RationalFunction(cleared(x.numerator, degree), cleared(x.denominator, degree))
+
+        rows = [[entry(x) for x in row] for row in self._matrix.tolist()]
+        return TransferMatrix(RationalMatrix(rows, self.shape), dt)
+
     @remembered
     def normal_rank(self) -> int:
         return len(self._smith_mcmillan())

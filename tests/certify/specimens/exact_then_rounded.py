@@ -10,7 +10,7 @@ import numpy as np
 import lti_oracle as lo
 from lti_oracle.algebra import lyapunov
 from lti_oracle.systems import norms, regulator, sampling
-from lti_oracle.systems.responses import enclosed_step
+from lti_oracle.systems.responses import enclose_step_response
 
 _careful = runpy.run_path(str(Path(__file__).with_name("careful_numpy.py")))
 
@@ -127,7 +127,7 @@ def ss_c2d(system, period, method):
     if len(system) == 5 and method != "matched":
         return _ss(sampling.discretize(plant, period, method))
     if method == "matched":
-        sampled = sampling.matched(plant.transfer_matrix()[0, 0], period, 0).centre
+        sampled = sampling.matched_pole_zero(plant.transfer_matrix(), period, 0).centre
     else:
         sampled = sampling.discretize(plant.transfer_matrix(), period, method)
     sampled = sampled.transfer_matrix()
@@ -135,12 +135,12 @@ def ss_c2d(system, period, method):
 
 
 def step(system, period, count):
-    samples = enclosed_step(_exact(system), Fraction(period), count).centre
+    samples = enclose_step_response(_exact(system), Fraction(period), count).centre
     return _array(samples).reshape(count, *system.D.shape)
 
 
 def h2_norm(system):
-    square = norms.h2_norm_bounds(_exact(system))
+    square = norms.h2_norm_squared_bounds(_exact(system))
     return np.inf if square is None else float(square.upper) ** 0.5
 
 
@@ -150,22 +150,22 @@ def linf_norm(system):
 
 
 def lyap(A, Q):
-    return _array(lyapunov.enclose(lo.Matrix(A), lo.Matrix(Q), False).centre)
+    return _array(lyapunov.enclose_lyapunov(lo.Matrix(A), lo.Matrix(Q), False).centre)
 
 
 def dlyap(A, Q):
-    return _array(lyapunov.enclose(lo.Matrix(A), lo.Matrix(Q), True).centre)
+    return _array(lyapunov.enclose_lyapunov(lo.Matrix(A), lo.Matrix(Q), True).centre)
 
 
 def _placing_gain(A, B, wanted):
     """Ackermann's formula, through a mix of the inputs that reaches every state."""
     (n, m), source = B.shape, Random(0)
-    if regulator.fixed_modes(A, B) != 1:
+    if regulator.uncontrollable_polynomial(A, B) != 1:
         raise ValueError("the pair is not controllable")
     size = max(abs(x) for row in A.tolist() for x in row) or 1
     size /= max(abs(x) for row in B.tolist() for x in row)
     first, mix = lo.Matrix.zeros(m, n), lo.Matrix([[1]] * m)
-    while regulator.fixed_modes(A - B @ first, B @ mix) != 1:
+    while regulator.uncontrollable_polynomial(A - B @ first, B @ mix) != 1:
         first = lo.Matrix([[source.randint(-1, 1) for _ in range(n)] for _ in range(m)]) * size
         mix = lo.Matrix([[source.randint(-2, 2)] for _ in range(m)])
     F, columns, value = A - B @ first, [B @ mix], lo.Matrix.zeros(n, n)
@@ -190,7 +190,7 @@ def lqr(system, Q, R):
     start = lo.Matrix(_careful["_stabilizing_gain"](system.A, system.B, Q, R, system.dt))
     if not lo.StateSpace(plant.A - plant.B @ start, plant.B, plant.C, dt=plant.dt).is_stable():
         raise NotImplementedError("no stabilizing gain to start from")
-    return _array(regulator.enclose_gain(plant, *weights, start).centre[1])
+    return _array(regulator.enclose_lqr(plant, *weights, start).centre[1])
 
 
 tf_scale, tf_inverse, tf_is_stable = ss_scale, ss_inverse, ss_is_stable

@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lti_certify.judge.equations import lyapunov_residual
 from lti_oracle import Matrix, SingularError
 from lti_oracle.algebra import lyapunov
 from lti_strategies import state_space_systems
@@ -11,12 +12,12 @@ from lti_strategies import state_space_systems
 def test_a_planted_solution_is_found(system, discrete):
     A, X = system.A, system.B @ system.B.transpose() + system.A
     Q = X - A @ X @ A.transpose() if discrete else -(A @ X + X @ A.transpose())
-    if lyapunov.has_unique_solution(A, discrete):
-        assert lyapunov.solve(A, Q, discrete) == X
-        assert lyapunov.residual(A, Q, X, discrete).is_zero()
+    if lyapunov.has_unique_lyapunov_solution(A, discrete):
+        assert lyapunov.solve_lyapunov(A, Q, discrete) == X
+        assert lyapunov_residual(A, Q, X, discrete).is_zero()
     else:
         with pytest.raises(SingularError):
-            lyapunov.solve(A, Q, discrete)
+            lyapunov.solve_lyapunov(A, Q, discrete)
 
 
 @pytest.mark.parametrize(
@@ -25,4 +26,7 @@ def test_a_planted_solution_is_found(system, discrete):
 )
 def test_uniqueness(diagonal, continuous, discrete):
     A = Matrix.diagonal(diagonal)
-    assert [lyapunov.has_unique_solution(A, x) for x in (False, True)] == [continuous, discrete]
+    assert [lyapunov.has_unique_lyapunov_solution(A, x) for x in (False, True)] == [
+        continuous,
+        discrete,
+    ]

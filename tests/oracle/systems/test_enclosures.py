@@ -8,7 +8,7 @@ from hypothesis import given
 
 from lti_oracle import Matrix, SingularError, StateSpace, UndefinedError
 from lti_oracle.systems import norms, regulator
-from lti_oracle.systems.responses import enclosed_step, enclosed_value, step_response
+from lti_oracle.systems.responses import enclose_step_response, enclose_value, step_response
 from tests.oracle.plants import assert_encloses, awkward, dense, largest, rescaled, sampled
 from tests.oracle.support import state_spaces
 
@@ -19,7 +19,7 @@ CANCELLING = [[-THIRD, 0], [0, -THIRD]], [[THIRD], [THIRD]], [[0.1, -0.1]]
 
 
 def check_value(system, real, imag):
-    found = enclosed_value(system, real, imag)
+    found = enclose_value(system, real, imag)
     assert_encloses(found.centre, found.radius, system.transfer_matrix().evaluate(real, imag), 64)
 
 
@@ -35,17 +35,17 @@ def test_value_of_degenerate_systems(system):
         check_value(system, 1, 0)
     else:
         with pytest.raises(SingularError):
-            enclosed_value(system, 1, 0)
+            enclose_value(system, 1, 0)
 
 
 def test_value_at_a_zero_and_at_a_hidden_pole():
     check_value(StateSpace([[0, 1], [-0.3, -0.7]], [[0], [1]], [[-THIRD, 1]]), THIRD, 0)
     with pytest.raises(SingularError):
-        enclosed_value(StateSpace([[0, THIRD], [-THIRD, 0]], [[0], [0]], [[1, 0]]), 0, THIRD)
+        enclose_value(StateSpace([[0, THIRD], [-THIRD, 0]], [[0], [0]], [[1, 0]]), 0, THIRD)
 
 
 def check_step(system, count):
-    found = enclosed_step(system, 1, count)
+    found = enclose_step_response(system, 1, count)
     samples = Matrix.block([[x] for x in step_response(system, count)])
     assert_encloses([found.centre], found.radius, [samples], 64)
 
@@ -59,11 +59,11 @@ def test_discrete_step(system, count):
 @given(state_spaces(dt=1))
 def test_step_of_degenerate_systems(system):
     check_step(system, 9)
-    assert enclosed_step(system, 1, 0).centre.shape == (0, system.ninputs)
+    assert enclose_step_response(system, 1, 0).centre.shape == (0, system.ninputs)
 
 
 def test_continuous_step():
-    found = enclosed_step(StateSpace([[0, 1], [-1, 0]], [[0], [1]], [[1, 0]]), "1/3", 5000)
+    found = enclose_step_response(StateSpace([[0, 1], [-1, 0]], [[0], [1]], [[1, 0]]), "1/3", 5000)
     with mpmath.workprec(400):
         for k in (0, 1, 63, 64, 2500, 4999):
             ours = mpmath.mpf(found.centre[k, 0].numerator) / found.centre[k, 0].denominator
@@ -71,12 +71,12 @@ def test_continuous_step():
 
 
 def test_step_that_decays_beyond_any_fraction():
-    found = enclosed_step(StateSpace([[-(2**50)]], [[2**50]], [[-1]], [[1]]), 1, 3)
+    found = enclose_step_response(StateSpace([[-(2**50)]], [[2**50]], [[-1]], [[1]]), 1, 3)
     assert largest(found.centre - Matrix([[1], [0], [0]])) < found.radius < 2**-64
 
 
 def check_h2(system):
-    found, exact = norms.h2_norm_bounds(system), norms.h2_norm_squared(system)
+    found, exact = norms.h2_norm_squared_bounds(system), norms.h2_norm_squared(system)
     if exact is None:
         assert found is None
     else:
@@ -147,14 +147,14 @@ def test_gain(states, period, factor):
     system = sampled(dense(0, states), period) if period else dense(0, states)
     cost = Matrix.identity(states) * THIRD
     Q, K = planted(system, cost)
-    found = regulator.enclose_gain(system, Q, Matrix.identity(2), K * factor)
+    found = regulator.enclose_lqr(system, Q, Matrix.identity(2), K * factor)
     for centre, truth in zip(found.centre, (cost, K), strict=True):
         assert_encloses([centre], found.radius, [truth], 56)
 
 
 def test_gain_from_a_poor_start_with_a_singular_weight():
     system, one = StateSpace([[0, 1], [0, 0]], [[0], [1]], [[1, 0]]), Matrix([[1]])
-    found = regulator.enclose_gain(system, Matrix.diagonal([4, 0]), one, Matrix([[1e9, 1e-3]]))
+    found = regulator.enclose_lqr(system, Matrix.diagonal([4, 0]), one, Matrix([[1e9, 1e-3]]))
     assert_encloses(found.centre, found.radius, [Matrix([[4, 2], [2, 2]]), Matrix([[2, 2]])], 56)
 
 
@@ -173,7 +173,7 @@ def test_gain_that_is_zero(A, B, Q, dt):
     system, Q, R = StateSpace(A, B, [[1, 1]], dt=dt), Matrix(Q), Matrix([[1]])
     cost, gain = regulator.improve(system, Q, R, Matrix([[0, 0]]))
     for start in (gain, Matrix([[0.1, 0.2]])):
-        found = regulator.enclose_gain(system, Q, R, start)
+        found = regulator.enclose_lqr(system, Q, R, start)
         assert found.centre[1] == gain == Matrix([[0, 0]])
         assert largest(found.centre[0] - cost) <= found.radius <= largest(cost) / 2**56
 
@@ -181,19 +181,19 @@ def test_gain_that_is_zero(A, B, Q, dt):
 def test_gain_that_is_tiny():
     system = StateSpace([[-1]], [[1]], [[1]])
     Q, K = planted(system, Matrix([[1e-200]]))
-    found = regulator.enclose_gain(system, Q, Matrix([[1]]), Matrix([[1]]))
+    found = regulator.enclose_lqr(system, Q, Matrix([[1]]), Matrix([[1]]))
     assert_encloses(found.centre, found.radius, [K, K], 56)
 
 
 @pytest.mark.parametrize(("Q", "R", "start"), [(1, 1, -1), (1, 0, 1), (0, 1, 1), (-1, 1, 1)])
 def test_gain_that_does_not_exist(Q, R, start):
     with pytest.raises(UndefinedError):
-        regulator.enclose_gain(
+        regulator.enclose_lqr(
             StateSpace([[0]], [[1]], [[1]]), *(Matrix([[x]]) for x in (Q, R, start))
         )
 
 
 def test_a_start_that_is_exactly_optimal_is_proved():
     system, gain = StateSpace([[-1]], [[1]], [[1]], dt=1), Matrix([["-1/2"]])
-    found = regulator.enclose_gain(system, Matrix([[1]]), Matrix([[2]]), gain)
+    found = regulator.enclose_lqr(system, Matrix([[1]]), Matrix([[2]]), gain)
     assert abs(found.centre[0][0, 0] - 2) <= found.radius >= abs(found.centre[1][0, 0] - gain[0, 0])

@@ -14,6 +14,7 @@ from lti_oracle import (
     RationalFunction,
     SingularError,
     StateSpace,
+    TransferMatrix,
     discretize,
     zero_order_hold,
 )
@@ -55,7 +56,7 @@ def test_structure(seed):
     assert system.reachability_indices() == tuple(sorted(counts, reverse=True))
     assert system.controllable_rank() == sum(counts)
     assert krylov.reachable_part(A, B, C)[2] == C @ basis.transpose()._echelon()[0].transpose()
-    assert regulator.fixed_modes(A, B).degree() == system.nstates - sum(counts)
+    assert regulator.uncontrollable_polynomial(A, B).degree() == system.nstates - sum(counts)
     assert system._is_zero() == (D.is_zero() and (C @ basis).is_zero())
 
 
@@ -131,9 +132,9 @@ def test_roots_that_crowd_at_one():
 def test_matched(monkeypatch):
     den = dense(0, 10).pole_polynomial() * Poly([1, 0.3]) ** 2 * Poly([1, 0])
     plant = RationalFunction([1, 0.7], den)
-    by_roots = sampling.matched(plant, Fraction(1, 10), 2)
+    by_roots = sampling.matched_pole_zero(TransferMatrix([[plant]]), Fraction(1, 10), 2)
     monkeypatch.setattr(sampling, "_LARGE", 99)
-    by_matrix = sampling.matched(plant, Fraction(1, 10), 2)
+    by_matrix = sampling.matched_pole_zero(TransferMatrix([[plant]]), Fraction(1, 10), 2)
     for part in ("num", "den"):
         ours, theirs = (
             Matrix([getattr(x.centre, part)[0, 0].coefficients()]) for x in (by_roots, by_matrix)
@@ -151,5 +152,5 @@ def test_definiteness():
     tall = noise(Random(0), 26, 25)
     singular, tiny = tall @ tall.transpose(), Matrix.identity(26) * 1e-200
     matrices = [singular + tiny * 1e200, singular + tiny, singular, singular - tiny]
-    assert list(map(regulator.is_positive_definite, matrices)) == [True, True, False, False]
-    assert list(map(regulator.is_positive_semidefinite, matrices)) == [True, True, True, False]
+    assert list(map(Matrix.is_positive_definite, matrices)) == [True, True, False, False]
+    assert list(map(Matrix.is_positive_semidefinite, matrices)) == [True, True, True, False]

@@ -3,14 +3,16 @@ from lti_oracle.systems import regulator
 
 
 def test_fixed_modes():
-    assert regulator.fixed_modes(Matrix([[0, 1], [1, 0]]), Matrix([[1], [1]])) == Poly([1, 1])
-    assert regulator.fixed_modes(Matrix([[0, 1], [1, 0]]), Matrix([[1], [0]])) == 1
+    assert regulator.uncontrollable_polynomial(
+        Matrix([[0, 1], [1, 0]]), Matrix([[1], [1]])
+    ) == Poly([1, 1])
+    assert regulator.uncontrollable_polynomial(Matrix([[0, 1], [1, 0]]), Matrix([[1], [0]])) == 1
 
 
 def test_definiteness():
     matrices = [Matrix([[1, b], [c, 1]]) for b, c in ((0, 0), (1, 1), (2, 2), (0, 1))]
-    assert list(map(regulator.is_positive_definite, matrices)) == [True, False, False, False]
-    assert list(map(regulator.is_positive_semidefinite, matrices)) == [True, True, False, False]
+    assert list(map(Matrix.is_positive_definite, matrices)) == [True, False, False, False]
+    assert list(map(Matrix.is_positive_semidefinite, matrices)) == [True, True, False, False]
 
 
 def test_only_the_optimal_gain_is_its_own_improvement():

@@ -49,7 +49,7 @@ def test_hold_agrees_with_scipy(system):
     ],
 )
 def test_matched(plant, nyquist, num, den):
-    found = sampling.matched(plant, HALF, nyquist).centre
+    found = sampling.matched_pole_zero(TransferMatrix([[plant]]), HALF, nyquist).centre
     assert list(map(float, found.num[0, 0].coefficients())) == pytest.approx(num, rel=1e-14)
     assert list(map(float, found.den[0, 0].coefficients())) == pytest.approx(den, rel=1e-14)
 

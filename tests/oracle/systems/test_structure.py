@@ -3,11 +3,14 @@ import json
 import pytest
 from hypothesis import given
 
-from lti_oracle import Matrix, Poly, StateSpace, TransferMatrix, load
-from lti_oracle.systems.structure import structure
+from lti_oracle import Analysis, Matrix, Poly, StateSpace, TransferMatrix, load
 from tests.oracle.support import ZERO_SHAPES, over, s, shared_folder, state_spaces, tf
 
 INDICES = ["reachability", "observability", "pole", "stability", "latency"]
+
+
+def structure(system):
+    return Analysis(system).compute()
 
 
 def example(rows, poles, zeros, rank, degree, unstable, indices, denominator=1):

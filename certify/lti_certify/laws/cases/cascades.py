@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from lti_certify.operations.cases import MAX_STATES
 from lti_certify.operations.scope import MAX_CHANNELS
 from lti_oracle import Matrix, Poly, PolyMatrix, RationalMatrix, StateSpace, TransferMatrix
-from lti_oracle.algebra.poly import product
 from lti_strategies import periods, state_space_systems
 from lti_strategies.draws import NONZERO, SMALL, between, mixer, numbers, one_in, table
 from lti_strategies.factors import Factors
@@ -50,7 +49,7 @@ def _distinct_roots(draw: st.DrawFn, degree: int, dt: Fraction) -> Poly:
     chosen: list[Poly] = []
     while (room := degree - sum(factor.degree() for factor in chosen)) > 0:
         chosen.append(Factors(bool(dt)).one(draw, room, avoid=chosen))
-    return product(chosen)
+    return Poly.product(chosen)
 
 
 def _random_denominator(draw: st.DrawFn, degrees: list[int]) -> PolyMatrix:

@@ -1,6 +1,7 @@
 """Loops that are stable, or that only look stable."""
 
 from fractions import Fraction
+from typing import Literal
 
 from hypothesis import strategies as st
 
@@ -11,6 +12,7 @@ from lti_oracle import (
     Poly,
     RationalFunction,
     RationalMatrix,
+    Region,
     TransferMatrix,
     UnityFeedback,
     assign_invariant_factors,
@@ -18,12 +20,11 @@ from lti_oracle import (
     pole_representation,
     zero_representation,
 )
-from lti_oracle.algebra.regions import Region
-from lti_oracle.design.degree_tests import Configuration
-from lti_oracle.systems.base import default_region
 from lti_strategies import loops, periods
 from lti_strategies.draws import between, one_in
 from lti_strategies.factors import Factors
+
+Configuration = Literal["unity", "output"]
 
 
 def assignable_degrees(
@@ -45,7 +46,7 @@ def stable_loop(draw: st.DrawFn) -> Loop:
             Q = Q * 2
         return Loop(P, UnityFeedback.from_parameter(P, Q).controller)
     realized = shaped(draw, SQUARES.draw(draw), dt, 4, strictly_proper=True, stable=kind == 2)
-    plant, region = of_full_rank(realized).transfer_matrix(), default_region(dt)
+    plant, region = of_full_rank(realized).transfer_matrix(), Region.default(dt)
     if kind == 2:
         return Loop(plant, decouple(plant).controller)
     factor = stable_polynomial(draw, assignable_degrees(plant, "output", region)[0], region)
@@ -75,6 +76,6 @@ def loop_with_hidden_mode(draw: st.DrawFn) -> Loop:
     loop = draw(loops(max_states=3, max_outputs=2, max_inputs=2))
     modes = [factor for factor, _ in loop.return_difference().numerator.factors()] or [Poly(1)]
     mode, dt = modes[between(draw, 0, len(modes) - 1)], loop.forward.dt
-    lag = RationalFunction(mode, stable_polynomial(draw, mode.degree(), default_region(dt)))
+    lag = RationalFunction(mode, stable_polynomial(draw, mode.degree(), Region.default(dt)))
     forward, back = loop.forward.matrix * lag, loop.back.matrix * lag**-1
     return Loop(TransferMatrix(forward, dt), TransferMatrix(back, dt))

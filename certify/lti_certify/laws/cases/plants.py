@@ -13,11 +13,10 @@ from lti_oracle import (
     Poly,
     RationalFunction,
     RationalMatrix,
+    Region,
     StateSpace,
     TransferMatrix,
 )
-from lti_oracle.algebra.regions import Region
-from lti_oracle.systems.base import default_region
 from lti_strategies import periods, polynomials
 from lti_strategies.draws import SMALL, Shapes, between, mixer, numbers, one_in, table
 from lti_strategies.families import Demands, Shape, dense
@@ -37,7 +36,7 @@ _BOUNDARY = (
 
 
 def any_region(draw: st.DrawFn, dt: Fraction) -> Region:
-    return numbers(draw, 1, _REGIONS)[0] if one_in(draw, 2) else default_region(dt)
+    return numbers(draw, 1, _REGIONS)[0] if one_in(draw, 2) else Region.default(dt)
 
 
 def stable_polynomial(draw: st.DrawFn, degree: int, region: Region) -> Poly:

@@ -39,11 +39,11 @@ from lti_certify.operations.evaluation import may_lack_dcgain
 from lti_certify.operations.session import Session
 from lti_oracle import (
     Loop,
+    Poly,
     PolyMatrix,
     StateSpace,
     UnityFeedback,
 )
-from lti_oracle.algebra.poly import product
 from lti_strategies import polynomial_matrices
 from lti_strategies.draws import numbers, one_in
 
@@ -163,7 +163,7 @@ def _push_through(session: Session, plant: Data, controller: Data) -> float:
 def _minors(session: Session, matrix: PolyMatrix) -> float:
     answer, size = session.call("smith_form", matrix), range(min(matrix.shape))
     form = answers.read_table(answer.name, answer.value, matrix.shape, "a matrix")
-    products = [product(form[i][i] for i in size[: k + 1]).monic() for k in size]
+    products = [Poly.product(form[i][i] for i in size[: k + 1]).monic() for k in size]
     return float(products != [routes.divisor_of_minors(matrix, k + 1) for k in size])
 
 

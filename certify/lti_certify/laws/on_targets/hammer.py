@@ -11,7 +11,7 @@ from lti_certify.judge.answers import (
 from lti_certify.judge.floats import rounded
 from lti_certify.judge.ranks import judge_indices
 from lti_certify.judge.verdicts import PASSED, Judgement
-from lti_certify.laws.cases.loops import assignable_degrees
+from lti_certify.laws.cases.loops import Configuration, assignable_degrees
 from lti_certify.laws.cases.plants import SQUARES, of_full_rank, shaped
 from lti_certify.laws.hammer import any_minimal_system, injective_system, is_bounded
 from lti_certify.laws.on_targets import chains
@@ -26,8 +26,6 @@ from lti_oracle import (
     TransferCoefficients,
     assign_invariant_factors,
 )
-from lti_oracle.design.degree_tests import Configuration
-from lti_oracle.systems.base import default_region
 from lti_strategies import periods
 from lti_strategies.draws import drawn
 
@@ -59,7 +57,7 @@ def _square_plant(form: str, draw: st.DrawFn) -> Case:
 
 
 def _assignment(configuration: Configuration, session: Session, plant: StateSpace) -> float:
-    G, region = plant.transfer_matrix(), default_region(plant.dt)
+    G, region = plant.transfer_matrix(), plant.stability_region
     degrees = assignable_degrees(G, configuration, region)
     factors = [Poly.from_roots([region._inner_point()] * degree) for degree in degrees]
     design = assign_invariant_factors(G, factors, configuration, allow_singular=True)

@@ -25,7 +25,6 @@ from lti_oracle import (
     second_order_design,
     zero_count_bound,
 )
-from lti_oracle.design.cascade import leading_gain
 
 
 def _has_real_cascade(plant: StateSpace) -> bool:
@@ -48,7 +47,8 @@ def _zero_count(session: Session, plant: StateSpace) -> float:
     """Result 5 gives the exact count if G∞ is invertible. A huge zero is one at infinity."""
     count = int((abs(session.zeros(plant).value) * precision().nearby < 1).sum())
     G, bound = plant.transfer_matrix(), zero_count_bound(plant)
-    is_exact = G.noutputs == G.ninputs and leading_gain(G).det()
+    N = G.matrix.numerator
+    is_exact = G.noutputs == G.ninputs and N.coefficient(N.degree()).det()
     return float(count != bound if is_exact else count > bound)
 
 
