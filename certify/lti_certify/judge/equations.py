@@ -23,7 +23,8 @@ from lti_certify.judge.floats import (
     vector,
 )
 from lti_certify.judge.grading import grade, grade_whole
-from lti_certify.judge.measured import Nudge, measured_slack
+from lti_certify.judge.measured import measured_slack
+from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.points import margins, modes, on_boundary, roots_of
 from lti_certify.judge.poles import Eigenvalues
 from lti_certify.judge.precision import precision

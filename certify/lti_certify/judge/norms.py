@@ -16,7 +16,8 @@ from lti_certify.judge.evidence import Levels
 from lti_certify.judge.expectations import LEEWAY, Expectation, Near, tolerates
 from lti_certify.judge.floats import norm, number_text, quadruple, singular_values
 from lti_certify.judge.grading import grade
-from lti_certify.judge.measured import Nudge, measured_slack
+from lti_certify.judge.measured import measured_slack
+from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.points import margins, modes, on_boundary, roots_of
 from lti_certify.judge.poles import Eigenvalues, pole_problem
 from lti_certify.judge.precision import precision

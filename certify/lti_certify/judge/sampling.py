@@ -20,7 +20,8 @@ from lti_certify.judge.floats import (
     quadruple,
 )
 from lti_certify.judge.grading import grade, misses
-from lti_certify.judge.measured import MOST_STATES, Nudge, measured_slack
+from lti_certify.judge.measured import MOST_STATES, measured_slack
+from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.patterns import entry_part
 from lti_certify.judge.points import landmarks, points_around, rough_roots
 from lti_certify.judge.precision import precision
