@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
 from lti_oracle import Matrix, OracleError, Scalar, TransferMatrix
+from lti_strategies.internals import between as between
+from lti_strategies.internals import draw_bytes
 
 T = TypeVar("T")
 Period: TypeAlias = int | float | Fraction | st.SearchStrategy[Fraction] | None
@@ -55,25 +57,13 @@ def drawn(draw: st.DrawFn, build: Callable[[st.DrawFn], T]) -> T:
     return build(draw)
 
 
-# Hypothesis spends most of a run on copying one strategy's draw over another's, which here gives
-# near repeats. Choices made directly on its test case are spared that, and cost less.
-def between(draw: st.DrawFn, low: int, high: int) -> int:
-    direct = getattr(getattr(draw, "__self__", None), "draw_integer", None)
-    return int(direct(low, high)) if direct else draw(st.integers(low, high))
-
-
-def _block(draw: st.DrawFn, size: int) -> bytes:
-    direct = getattr(getattr(draw, "__self__", None), "draw_bytes", None)
-    return bytes(direct(size, size)) if direct else draw(st.binary(min_size=size, max_size=size))
-
-
 def one_in(draw: st.DrawFn, odds: int) -> bool:
     return between(draw, 1, odds) == odds
 
 
 def numbers(draw: st.DrawFn, count: int, values: tuple[T, ...]) -> list[T]:
     """One block of bytes is several times faster to draw than as many integers."""
-    return [values[byte * len(values) >> 8] for byte in _block(draw, count)]
+    return [values[byte * len(values) >> 8] for byte in draw_bytes(draw, count)]
 
 
 def table(
@@ -87,7 +77,7 @@ def mixer(draw: st.DrawFn, size: int) -> Matrix:
     rows = [[int(i == j) for j in range(size)] for i in range(size)]
     if size > 1 and between(draw, 0, 2):
         for _ in range(between(draw, 1, size + 1)):
-            target, step, multiple = _block(draw, 3)
+            target, step, multiple = draw_bytes(draw, 3)
             i = target * size >> 8
             j = (i + 1 + (step * (size - 1) >> 8)) % size
             if factor := (0, 1, -1, 1)[multiple >> 6]:

@@ -4,13 +4,12 @@ import contextlib
 import hashlib
 from collections.abc import Callable, Hashable, Iterator
 from typing import TypeVar
-from unittest import mock
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
-from hypothesis.internal.conjecture.engine import ConjectureRunner
-from hypothesis.internal.conjecture.providers import HypothesisProvider
 from hypothesis.strategies import SearchStrategy
+
+from lti_strategies.internals import independent_draws
 
 T = TypeVar("T")
 
@@ -117,16 +116,6 @@ def settings(draws: int, phases: tuple[Phase, ...] = _PHASES) -> hypothesis.sett
 
 @contextlib.contextmanager
 def repeatable() -> Iterator[None]:
-    # Hypothesis mixes in literals from whichever source files are imported, and caches them in the
-    # working directory. One seed would then give other cases in another process or installation.
-    no_literals = mock.patch.object(
-        HypothesisProvider, "_maybe_draw_constant", lambda *_, **__: None, create=True
-    )
-    # It would also spend most draws on variations of a few. Independent ones cover the same kinds
-    # of system under every seed, and the strategies plant repetition themselves.
-    no_variations = mock.patch.object(
-        ConjectureRunner, "generate_mutations_from", lambda *_, **__: None, create=True
-    )
     # A flaky target makes Hypothesis give up on shrinking; what was found so far still stands.
-    with no_literals, no_variations, contextlib.suppress(Stop, hypothesis.errors.Flaky):
+    with independent_draws(), contextlib.suppress(Stop, hypothesis.errors.Flaky):
         yield

@@ -10,6 +10,7 @@ from lti_certify.engine.plan import CHECKS
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
 from lti_certify.vectors.export import PLAIN_OFFER
+from lti_strategies import internals
 from tests.certify.support import write_target
 
 
@@ -17,7 +18,7 @@ from tests.certify.support import write_target
 def test_hypothesis_draws_the_same_case_from_a_recipe(name):
     strategy = CHECKS[name].cases(PLAIN_OFFER)
     case, recipe = list(dice.rolls(strategy, 0, 9))[-1]
-    assert dice._draw(ConjectureData.for_choices(recipe), strategy) == case
+    assert internals._draw(ConjectureData.for_choices(recipe), strategy) == case
 
 
 def test_a_long_run_keeps_few_trials(tmp_path, monkeypatch):
