@@ -12,10 +12,12 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from lti_certify.engine import drawing, leads, pool
-from lti_certify.engine.drawing import Source
-from lti_certify.engine.plan import CHECKS, plan
-from lti_certify.engine.trials import Trials
+from lti_certify.engine import step5_leads
+from lti_certify.engine.parallel import pool
+from lti_certify.engine.step1_plan import CHECKS, plan
+from lti_certify.engine.step2_cases import drawing
+from lti_certify.engine.step2_cases.drawing import Source
+from lti_certify.engine.step3_try import Trials
 from lti_certify.judge.precision import working_in
 from lti_certify.judge.verdicts import Verdict
 from lti_certify.targets.locate import locate
@@ -59,7 +61,7 @@ def count_verdicts(seed: int, examples: int, unit: str) -> Outcome:
                 physical += source.is_physical and verdict is not Verdict.UNSUPPORTED
                 inaccurate += [case] * (verdict is Verdict.INACCURATE and not check.law)
                 failed += [(source, case)] * verdict.fails(strict=False)
-            failed += [("lead", case) for _, case in leads.follow(trials, inaccurate, False)]
+            failed += [("lead", case) for _, case in step5_leads.follow(trials, inaccurate, False)]
             for source, case in failed:
                 found = trials.run(case).judgement
                 alarms.append(f"{source} {found.reason} {found.error} {found.miss}: {case!r}")

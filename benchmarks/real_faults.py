@@ -24,9 +24,9 @@ from environments import (
 )
 
 from lti_certify.defaults import EXAMPLES
-from lti_certify.engine import pool
-from lti_certify.engine.certify import certify
 from lti_certify.engine.events import Finding, RunFinished, Settings
+from lti_certify.engine.parallel import pool
+from lti_certify.engine.run import certify
 from lti_certify.judge.evidence import Systems
 from lti_certify.judge.floats import entries, order
 from lti_certify.targets.locate import locate

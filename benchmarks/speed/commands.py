@@ -13,7 +13,8 @@ import numpy as np
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from lti_certify.operations.cases import MAX_CHANNELS, MAX_STATES
+from lti_certify.cases.planted import MAX_STATES
+from lti_certify.cases.scope import MAX_CHANNELS
 
 _COMMAND = sys.executable, "-m", "lti_certify"
 # A child's peak counts the memory of its parent, so the parent must be small.

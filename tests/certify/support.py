@@ -5,8 +5,8 @@ import sys
 import textwrap
 from pathlib import Path
 
-from lti_certify.engine.certify import certify
 from lti_certify.engine.events import Settings
+from lti_certify.engine.run import certify
 from lti_certify.reporting.documents import certificate
 from lti_certify.reporting.output import write_json
 from lti_certify.reporting.stored import read_report

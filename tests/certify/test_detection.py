@@ -5,11 +5,10 @@ from contextlib import closing
 
 import pytest
 
-from lti_certify.engine.drawing import cases
-from lti_certify.engine.events import Settings
-from lti_certify.engine.plan import CHECKS
-from lti_certify.engine.scripts import reproducer
-from lti_certify.engine.trials import Trials
+from lti_certify.engine.step1_plan import CHECKS
+from lti_certify.engine.step2_cases.drawing import cases
+from lti_certify.engine.step3_try import Trials
+from lti_certify.reproducers import reproducer
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
 from tests.certify.specimens.faults import FAULTS, target_source
@@ -46,8 +45,8 @@ def test_fault_is_called_wrong_and_reproduced(name, check, tmp_path, monkeypatch
     case, trial = trials.known.popitem()
     assert trial.judgement.verdict == "wrong"
 
-    inputs = dict(zip(CHECKS[check].parameters, case, strict=False))
-    script = reproducer(Settings(target, 0, 200, 30), inputs, trial)
+    inputs = CHECKS[check].named(case)
+    script = reproducer(target, 30, inputs, trial)
     assert "lti_" not in script.replace(str(tmp_path), "")
     monkeypatch.setattr(sys, "path", list(sys.path))
     monkeypatch.setattr(sys, "dont_write_bytecode", True)

@@ -7,11 +7,10 @@ from itertools import islice
 import pytest
 
 from lti_certify.defaults import EXAMPLES
-from lti_certify.engine import drawing
-from lti_certify.engine.events import Settings
-from lti_certify.engine.plan import CHECKS
-from lti_certify.engine.scripts import reproducer
-from lti_certify.engine.trials import Trials
+from lti_certify.engine.step1_plan import CHECKS
+from lti_certify.engine.step2_cases import drawing
+from lti_certify.engine.step3_try import Trials
+from lti_certify.reproducers import reproducer
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
 from tests.certify.support import write_target
@@ -40,8 +39,8 @@ def test_fault_is_called_wrong(name, tmp_path, monkeypatch):
         case, trial = next(x for x in decided if x[1].judgement.verdict == "wrong")
     # One that needs an earlier call gets its script from a whole run, as in test_calls.py.
     if FAULTS[name].earlier is None:
-        inputs = dict(zip(check.parameters, case, strict=False))
+        inputs = check.named(case)
         monkeypatch.setattr(sys, "path", list(sys.path))
         monkeypatch.setattr(sys, "dont_write_bytecode", True)
         with pytest.raises(AssertionError):
-            exec(reproducer(Settings(target, 0, EXAMPLES, 30), inputs, trial), {})
+            exec(reproducer(target, 30, inputs, trial), {})

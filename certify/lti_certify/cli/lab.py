@@ -35,7 +35,7 @@ def conjecture(
     ] = None,
 ) -> None:
     """Search for a counterexample to each conjecture in a file."""
-    from lti_certify.engine.pool import available_cores
+    from lti_certify.engine.parallel.pool import available_cores
     from lti_certify.lab.inquiry import Inquiry, Lab, exit_code
     from lti_certify.lab.loading import load_claims
     from lti_certify.reporting import conjectures, output

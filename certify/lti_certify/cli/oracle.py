@@ -19,7 +19,7 @@ def analyze(
     ] = False,
 ) -> None:
     """Print the exact structure of one system."""
-    from lti_certify.engine.survey import survey
+    from lti_certify.lab.survey import survey
     from lti_certify.reporting.analysis import list_roots, show_structure
     from lti_certify.reporting.output import make_console
     from lti_oracle import FormatError, load
@@ -48,8 +48,8 @@ def laws(
     ] = None,
 ) -> None:
     """List the laws, or check the oracle against them."""
-    from lti_certify.engine.pool import available_cores
-    from lti_certify.engine.self_check import check_laws
+    from lti_certify.engine.parallel.pool import available_cores
+    from lti_certify.lab.self_check import check_laws
     from lti_certify.laws import LAWS
     from lti_certify.reporting.documents import law_list
     from lti_certify.reporting.laws import show_laws, show_result, show_summary

@@ -62,11 +62,11 @@ def certify(
     without: options.Without = None,
 ) -> None:
     """Judge a library's answers against exact ones, and shrink what fails."""
-    from lti_certify.engine.certify import certify
     from lti_certify.engine.events import Settings
-    from lti_certify.engine.given import load_systems
-    from lti_certify.engine.plan import read_shard
-    from lti_certify.engine.pool import available_cores
+    from lti_certify.engine.parallel.pool import available_cores
+    from lti_certify.engine.run import certify
+    from lti_certify.engine.step1_plan import read_shard
+    from lti_certify.engine.step2_cases.given import load_systems
     from lti_certify.reporting.delivery import Delivery
     from lti_certify.reporting.stored import read_report
     from lti_certify.targets.locate import choose
@@ -160,7 +160,7 @@ def merge(
     summary_file: options.SummaryFile = None,
 ) -> None:
     """Join the reports of all shards into that of the whole run."""
-    from lti_certify.engine.merge import merge
+    from lti_certify.engine.step8_conclude.merge import merge
     from lti_certify.reporting.delivery import Delivery
     from lti_certify.reporting.stored import read_report
 

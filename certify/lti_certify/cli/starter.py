@@ -49,7 +49,9 @@ def template() -> str:
     parts = [_OPENING]
     for check in REFERENCE_CHECKS:
         if check.id != "ss_poles":
-            parameters = ", ".join(name for name in check.parameters if name != "third")
+            parameters = ", ".join(
+                name for name, x in check.parameters.items() if not x.is_optional
+            )
             exact = " Its numbers are Fractions, with no tolerance." * check.is_exact
             body = textwrap.wrap(f'"""{check.statement}{exact}"""', 90)
             lines = [f"def {check.id}({parameters}):", *(f"    {line}" for line in body)]

@@ -23,7 +23,7 @@ def export(
     jobs: options.Jobs = None,
 ) -> None:
     """Write cases with exact answers, tolerances and flags."""
-    from lti_certify.engine.pool import available_cores
+    from lti_certify.engine.parallel.pool import available_cores
     from lti_certify.errors import CannotRun
     from lti_certify.reporting.output import plural, printable, require_writable, write_text
     from lti_certify.vectors.export import chosen_operations, export, schema
@@ -54,7 +54,7 @@ def check(
     summary_file: options.SummaryFile = None,
 ) -> None:
     """Judge a file of answers to the vectors."""
-    from lti_certify.engine.pool import available_cores
+    from lti_certify.engine.parallel.pool import available_cores
     from lti_certify.reporting.delivery import Delivery
     from lti_certify.vectors.check import check
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from lti_certify.arguments import Numbers
+from lti_certify.checks.check import Check
 from lti_certify.errors import CannotRun
 from lti_certify.judge.verdicts import Judgement, Verdict
-from lti_certify.operations.arguments import Numbers
-from lti_certify.operations.check import Check
 from lti_certify.targets.locate import Target
 from lti_certify.targets.offer import Offer
 

@@ -4,8 +4,8 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
 
-from lti_certify.engine.conclude import conclude
-from lti_certify.engine.drawing import fits
+from lti_certify.arguments import Case
+from lti_certify.checks.trial import Trial
 from lti_certify.engine.events import (
     RULES,
     CheckFinished,
@@ -17,12 +17,13 @@ from lti_certify.engine.events import (
     Settings,
     Status,
 )
-from lti_certify.engine.plan import CHECKS, NOT_SELECTED, plan
-from lti_certify.engine.tally import empty_result, finding, tally
-from lti_certify.engine.trials import Trial, Trials
+from lti_certify.engine.step1_plan import CHECKS, NOT_SELECTED, plan
+from lti_certify.engine.step2_cases.drawing import fits
+from lti_certify.engine.step3_try import Trials
+from lti_certify.engine.step8_conclude.check_result import empty_result, finding, tally
+from lti_certify.engine.step8_conclude.run_result import conclude
 from lti_certify.judge.precision import working_in
 from lti_certify.judge.verdicts import Judgement, Verdict
-from lti_certify.operations.check import Case
 from lti_certify.targets.process import Worker
 
 

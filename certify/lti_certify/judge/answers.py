@@ -13,6 +13,7 @@ from lti_certify.judge.precision import precision
 from lti_certify.judge.verdicts import Decided, Judgement, Probe, Verdict
 from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
 
+T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
 _MOST_ROOTS = 5000
@@ -28,7 +29,7 @@ class Answer(Generic[T_co]):
     exact: bool = False
 
 
-def value_of(argument: Any) -> Any:
+def value_of(argument: T | Answer[T]) -> T:
     return argument.value if isinstance(argument, Answer) else argument
 
 

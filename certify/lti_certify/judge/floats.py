@@ -1,13 +1,13 @@
 """Exact data as binary64 arrays, and back."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, TypeAlias, overload
+from typing import Any, SupportsInt, TypeAlias, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lti_certify.judge.precision import DOUBLE, precision
 from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients, roots
@@ -30,7 +30,7 @@ def vector(poly: Poly) -> Array:
     return _quotients(poly._raw.numer().coeffs()[::-1] or [0], int(poly._raw.denom()))
 
 
-def _quotients(above: list[Any], below: int) -> Array:
+def _quotients(above: Sequence[SupportsInt], below: int) -> Array:
     """Python divides integers of any length with one rounding."""
     return np.array([int(x) / below for x in above], dtype=float)
 
@@ -69,7 +69,7 @@ def _is_binary64(system: Data) -> bool:
     )
 
 
-def nearest(values: Any) -> Array:
+def nearest(values: ArrayLike | Fraction | Sequence[Fraction]) -> Array:
     """In the target's precision. Raises OverflowError for a number beyond its range."""
     with np.errstate(all="ignore"):
         narrow = np.asarray(values, float).astype(precision().dtype)
@@ -81,7 +81,7 @@ def nearest(values: Any) -> Array:
 @overload
 def rounded(system: StateSpace) -> StateSpace: ...
 @overload
-def rounded(system: Data) -> Data: ...
+def rounded(system: TransferCoefficients) -> TransferCoefficients: ...
 def rounded(system: Data) -> Data:
     """The system that a target really sees, which is the one the oracle must solve."""
     if precision() is DOUBLE and _is_binary64(system):
@@ -138,7 +138,7 @@ def singular_values(stack: Array) -> Array:
     return np.linalg.svd(np.where(finite, stack, 0), compute_uv=False)
 
 
-def quotient(above: Any, below: Any) -> Array:
+def quotient(above: Array | float, below: Array | float) -> Array:
     """A deviation over its allowance: zero where there is no deviation or no finite allowance."""
     return np.asarray(np.nan_to_num(np.true_divide(above, below), nan=0.0, posinf=np.inf))
 

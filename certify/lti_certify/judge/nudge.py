@@ -1,24 +1,47 @@
 """Small moves of the data, as rounding might make them."""
 
+from fractions import Fraction
+
 import numpy as np
 
-from lti_certify.judge.floats import array, norm
+from lti_certify.judge.floats import Array, array, norm, vector
 from lti_certify.judge.precision import precision
-from lti_oracle import Matrix, StateSpace
+from lti_oracle import Matrix, Poly, StateSpace
 
 
 class Nudge:
-    """Moves each matrix by what rounding explains, in directions that depend on the seed alone."""
+    """Moves data in directions that depend on the seed alone.
 
-    def __init__(self, seed: int) -> None:
-        self._source = np.random.default_rng(seed)
+    `size` is relative, and its sign turns every move round. By default it is what rounding
+    explains. A matrix moves in proportion to its norm, unless it must `keep_zeros`: then each entry
+    moves in proportion to itself.
+    """
+
+    def __init__(self, seed: int, size: float | None = None, keep_zeros: bool = False) -> None:
+        self._source, self._keeps_zeros = np.random.default_rng(seed), keep_zeros
+        self._size = precision().rounding if size is None else size
+
+    def _factors(self, shape: tuple[int, ...]) -> Array:
+        """Of full size for one number. Among several, no two are alike, so equal ones part."""
+        signs = self._source.choice((-1, 1), shape)
+        return np.asarray(self._size * signs * self._source.uniform(0.9, 1, shape))
+
+    def number(self, number: Fraction) -> Fraction:
+        return number * (1 + Fraction(self._factors(()).item()))
+
+    def point(self, point: complex) -> complex:
+        real, imag = self._factors((2,)).tolist()
+        return complex(point.real * (1 + real), point.imag * (1 + imag))
+
+    def polynomial(self, poly: Poly) -> Poly:
+        return poly + Poly((numbers := vector(poly)) * self._factors(numbers.shape))
 
     def matrix(self, matrix: Matrix, semidefinite: bool = False) -> Matrix:
+        if self._keeps_zeros:
+            return matrix + Matrix(array(matrix) * self._factors(matrix.shape), matrix.shape)
         way = self._source.normal(size=matrix.shape)
         way = way @ way.T if semidefinite else way
-        step = Matrix(
-            way * precision().rounding * norm(array(matrix)) / (norm(way) or 1), matrix.shape
-        )
+        step = Matrix(way * self._size * norm(array(matrix)) / (norm(way) or 1), matrix.shape)
         return matrix + ((step + step.transpose()) * 0.5 if semidefinite else step)
 
     def system(self, system: StateSpace) -> StateSpace:

@@ -52,7 +52,7 @@ class Probe:
     """What a reproducer asserts: the expression is within `tolerance` of `expected`.
 
     The expression is Python that the Octave writer can translate: names, numbers, lists, indexing,
-    arithmetic, and calls of what `engine/scripts` defines in both languages. With no expression,
+    arithmetic, and calls of what `reproducers` defines in both languages. With no expression,
     the last call must raise an error.
     """
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from lti_certify.engine import pool
+from lti_certify.engine.parallel import pool
 from lti_certify.errors import CannotRun
 from lti_certify.lab.claims import Claim
 from lti_certify.lab.lanes import LENGTH, Lane, LaneResult, run_lane

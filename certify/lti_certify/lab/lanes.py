@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from hypothesis.errors import Unsatisfiable
 
-from lti_certify.engine import search
+from lti_certify import search
 from lti_certify.lab.claims import Case, Claim, Finding, Outcome
 from lti_certify.lab.loading import load_claims
 from lti_certify.lab.witness import Witness, size, witness

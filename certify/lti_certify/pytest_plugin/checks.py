@@ -8,12 +8,12 @@ from typing import Any
 import pytest
 
 from lti_certify import defaults
-from lti_certify.engine.certify import require_runnable
-from lti_certify.engine.conclude import decided_before
 from lti_certify.engine.events import Settings, Status
-from lti_certify.engine.given import load_systems
-from lti_certify.engine.plan import CHECKS, plan
-from lti_certify.engine.unit import run_check
+from lti_certify.engine.one_check import run_check
+from lti_certify.engine.run import require_runnable
+from lti_certify.engine.step1_plan import CHECKS, plan
+from lti_certify.engine.step2_cases.given import load_systems
+from lti_certify.engine.step8_conclude.run_result import decided_before
 from lti_certify.errors import CannotRun
 from lti_certify.reporting import wording
 from lti_certify.reporting.output import printable

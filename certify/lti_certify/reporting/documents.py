@@ -3,19 +3,20 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
-from typing import Any
 
-from lti_certify.engine.conclude import own_versions
+from lti_certify.arguments import kind_of
+from lti_certify.checks.stored import literals
 from lti_certify.engine.events import CheckResult, Finding, RunFinished
-from lti_certify.engine.self_check import LawResult
+from lti_certify.engine.step8_conclude.run_result import own_versions
+from lti_certify.lab.self_check import LawResult
 from lti_certify.laws import LAWS
-from lti_certify.operations.literals import literal
+from lti_oracle import DelayMatrix, Loop, RationalMatrix, Region, TransferMatrix, to_json_data
 
 REPORT_FORMAT = 1
 LAWS_FORMAT = 1
 
 
-def _check(result: CheckResult) -> dict[str, Any]:
+def _check(result: CheckResult) -> dict[str, object]:
     reasons: dict[str, dict[str, int]] = {}
     for (verdict, reason), count in sorted(result.reasons.items()):
         reasons.setdefault(verdict, {})[reason] = count
@@ -39,11 +40,7 @@ def _is_measured(error: float | None) -> bool:
     return error is not None and math.isfinite(error)
 
 
-def _input(named: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: literal(value) for name, value in named.items()}
-
-
-def _finding(finding: Finding, repeats: int | None = None) -> dict[str, Any]:
+def _finding(finding: Finding, repeats: int | None = None) -> dict[str, object]:
     judgement = finding.judgement
     return {
         "check": finding.check,
@@ -53,8 +50,8 @@ def _finding(finding: Finding, repeats: int | None = None) -> dict[str, Any]:
         "site": judgement.site,
         "error": judgement.error if _is_measured(judgement.error) else None,
         "miss": judgement.miss if _is_measured(judgement.miss) else None,
-        "input": _input(finding.input),
-        "earlier": list(map(_input, finding.earlier)),
+        "input": literals(finding.input),
+        "earlier": list(map(literals, finding.earlier)),
         "numbers": finding.numbers,
         "expected": judgement.expected,
         "observed": judgement.observed,
@@ -63,7 +60,7 @@ def _finding(finding: Finding, repeats: int | None = None) -> dict[str, Any]:
     }
 
 
-def _findings(run: RunFinished) -> list[dict[str, Any]]:
+def _findings(run: RunFinished) -> list[dict[str, object]]:
     if run.settings.shard:
         # Which of them repeat one another shows only once the shards are merged.
         return [_finding(x) for result in run.results for x in result.findings]
@@ -71,7 +68,7 @@ def _findings(run: RunFinished) -> list[dict[str, Any]]:
     return [*map(_finding, run.findings), *repeats]
 
 
-def certificate(run: RunFinished) -> dict[str, Any]:
+def certificate(run: RunFinished) -> dict[str, object]:
     settings = run.settings
     return {
         "format": REPORT_FORMAT,
@@ -101,12 +98,26 @@ def certificate(run: RunFinished) -> dict[str, Any]:
     }
 
 
+def _counterexample(value: object) -> object:
+    if hasattr(value, "_asdict"):
+        return {name: _counterexample(part) for name, part in value._asdict().items()}
+    if isinstance(value, tuple):
+        return list(map(_counterexample, value))
+    if isinstance(value, Region | RationalMatrix | DelayMatrix):
+        return repr(value)
+    if isinstance(value, Loop):
+        return {"forward": _counterexample(value.forward), "back": _counterexample(value.back)}
+    return (
+        to_json_data(value) if isinstance(value, TransferMatrix) else kind_of(value).literal(value)
+    )
+
+
 def law_list(
     names: Iterable[str], results: Mapping[str, LawResult], seed: int | None
-) -> dict[str, Any]:
+) -> dict[str, object]:
     entries = []
     for law in map(LAWS.__getitem__, names):
-        entry: dict[str, Any] = {
+        entry: dict[str, object] = {
             "id": law.id,
             "statement": law.statement,
             "hypotheses": law.hypotheses,
@@ -120,7 +131,7 @@ def law_list(
                 "settled": result.is_settled,
                 "features": dict(sorted(result.features.items())),
                 "kinds": dict(sorted((result.kinds + result.features).items())),
-                "counterexample": None if found is None else literal(found),
+                "counterexample": None if found is None else _counterexample(found),
                 "error": result.error,
             }
         entries.append(entry)

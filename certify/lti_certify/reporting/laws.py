@@ -6,7 +6,7 @@ from typing import Any
 
 from rich.console import Console
 
-from lti_certify.engine.self_check import LawResult
+from lti_certify.lab.self_check import LawResult
 from lti_certify.laws import LAWS
 from lti_certify.reporting.output import labelled, plural, say
 

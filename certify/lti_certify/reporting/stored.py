@@ -5,7 +5,9 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
-from lti_certify.engine.conclude import distinct
+from lti_certify.arguments import Numbers, is_binary64
+from lti_certify.checks.check import Check
+from lti_certify.checks.stored import read_case
 from lti_certify.engine.events import (
     CaseRecord,
     CheckResult,
@@ -17,16 +19,13 @@ from lti_certify.engine.events import (
     Shard,
     Status,
 )
-from lti_certify.engine.plan import CHECKS
-from lti_certify.engine.simplify import is_binary64
-from lti_certify.engine.tally import empty_result
+from lti_certify.engine.step1_plan import CHECKS
+from lti_certify.engine.step8_conclude.check_result import empty_result
+from lti_certify.engine.step8_conclude.run_result import distinct
 from lti_certify.errors import CannotRun
 from lti_certify.jsonfile import field, read_json, require_format
 from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_certify.operations import OPERATIONS
-from lti_certify.operations.arguments import Numbers
-from lti_certify.operations.check import Check
-from lti_certify.operations.literals import read_case
 from lti_certify.reporting.documents import REPORT_FORMAT
 from lti_certify.targets.locate import Target
 from lti_certify.targets.offer import Convention, Offer
@@ -80,7 +79,7 @@ def _finding(entry: Any, place: str) -> Finding:
     except ValueError as cause:
         raise ValueError(f"{place}: {cause}") from None
     judgement = Judgement(verdict, reason, expected, observed, error, site=site, miss=miss)
-    inputs, *before = (dict(zip(check.parameters, x, strict=False)) for x in (case, *earlier))
+    inputs, *before = (check.named(x) for x in (case, *earlier))
     return Finding(check.id, operation, judgement, inputs, numbers, script, (), tuple(before))
 
 

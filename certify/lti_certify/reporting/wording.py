@@ -2,16 +2,12 @@
 
 import math
 from collections import Counter
-from typing import Any
 
+from lti_certify.arguments import Argument, kind_of
 from lti_certify.engine.events import CheckResult, Finding, RunFinished, Status
-from lti_certify.engine.plan import IN_ANOTHER_SHARD, NOT_OFFERED, NOT_SELECTED
-from lti_certify.engine.simplify import numbers_in
-from lti_certify.judge.answers import system_text
-from lti_certify.judge.floats import array_text, is_short
+from lti_certify.engine.step1_plan import IN_ANOTHER_SHARD, NOT_OFFERED, NOT_SELECTED
 from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_certify.reporting.output import labelled, plural
-from lti_oracle import Matrix, PolyMatrix, StateSpace, TransferCoefficients
 
 _GIVEN_AS = {
     "integer": "integer arrays; with floats the answer is better",
@@ -19,15 +15,9 @@ _GIVEN_AS = {
 }
 
 
-def argument_text(value: Any) -> str:
+def argument_text(value: Argument) -> str:
     """In exact ratios if those are short, and otherwise in decimals."""
-    if isinstance(value, complex | tuple):
-        return array_text(value)
-    if isinstance(value, PolyMatrix) or is_short(numbers_in([value, getattr(value, "dt", 0)])):
-        return str(value)
-    if isinstance(value, StateSpace | TransferCoefficients):
-        return system_text(value) + f"\ndt = {array_text(value.dt)}" * bool(value.dt)
-    return array_text(value.tolist() if isinstance(value, Matrix) else value)
+    return kind_of(value).text(value)
 
 
 def circumstances(finding: Finding) -> dict[str, str]:

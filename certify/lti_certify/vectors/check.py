@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lti_certify.engine import pool
-from lti_certify.engine.conclude import conclude
+from lti_certify.arguments import Case
+from lti_certify.checks.stored import read_case
 from lti_certify.engine.events import (
     CheckFinished,
     CheckResult,
@@ -15,14 +15,14 @@ from lti_certify.engine.events import (
     RunStarted,
     Settings,
 )
-from lti_certify.engine.plan import NOT_OFFERED
-from lti_certify.engine.tally import empty_result, tally
-from lti_certify.engine.triage import simplest
-from lti_certify.engine.trials import Trials
+from lti_certify.engine.parallel import pool
+from lti_certify.engine.step1_plan import NOT_OFFERED
+from lti_certify.engine.step3_try import Trials
+from lti_certify.engine.step6_shrink.faults import simplest
+from lti_certify.engine.step8_conclude.check_result import empty_result, tally
+from lti_certify.engine.step8_conclude.run_result import conclude
 from lti_certify.errors import CannotRun
 from lti_certify.jsonfile import field, read_json, require_format
-from lti_certify.operations.check import Case
-from lti_certify.operations.literals import read_case
 from lti_certify.targets.locate import Target
 from lti_certify.targets.offer import Offer
 from lti_certify.targets.process import outcome
@@ -104,7 +104,7 @@ def _finding(trials: Trials, case: Case, failures: dict[Case, str]) -> Finding:
     text = f"# Run the vector {failures[case]}.\n"
     if others:
         text += f"# {len(others)} more fail alike, such as {', '.join(others[:_MOST_NAMED])}.\n"
-    inputs = dict(zip(check.parameters, case, strict=False))
+    inputs = check.named(case)
     return Finding(check.id, check.operation, trial.judgement, inputs, trial.numbers, text)
 
 

@@ -1,28 +1,27 @@
 """An expectation as JSON: the answer, and a tolerance that a plain comparison can use."""
 
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
+from lti_certify.arguments import kind_of
 from lti_certify.judge.expectations import LEEWAY, Exactly, Expectation, Near
 from lti_certify.judge.floats import Array, norms, root_list
 from lti_certify.judge.roots import RootProblem
 from lti_certify.judge.sensitivity import storage_slack
 from lti_certify.judge.values import Yardstick, exact_values
 from lti_certify.judge.verdicts import VISIBLE
-from lti_certify.operations.literals import literal
 from lti_oracle import TransferCoefficients, TransferMatrix
 
 _RADII = 4.0 ** np.arange(-20, 2)
 _DIRECTIONS = np.array([1, -1, 1j])
 
 
-def expected(expectation: Expectation) -> tuple[dict[str, Any], bool]:
+def expected(expectation: Expectation) -> tuple[dict[str, object], bool]:
     """The description, and whether the case is fragile."""
     match answer := expectation.answer:
         case Exactly():
-            return {"compare": "exact", "value": literal(answer.value)}, expectation.is_fragile
+            return {"compare": "exact", "value": _literal(answer.value)}, expectation.is_fragile
         case RootProblem():
             described, is_loose = _roots(answer)
         case Near():
@@ -34,6 +33,10 @@ def expected(expectation: Expectation) -> tuple[dict[str, Any], bool]:
     return described, bool(expectation.is_fragile or is_loose)
 
 
+def _literal(value: object) -> object:
+    return kind_of(value).literal(value)
+
+
 def _allowance(slack: Array) -> Array:
     # Data that is all zero has no scale of its own.
     return np.asarray(
@@ -41,11 +44,11 @@ def _allowance(slack: Array) -> Array:
     )
 
 
-def _short(tolerance: Any) -> float:
+def _short(tolerance: float) -> float:
     return float(f"{tolerance * 1.05:.1e}")
 
 
-def _complex(values: Array) -> dict[str, Any]:
+def _complex(values: Array) -> dict[str, object]:
     """Row by row. JSON has no infinity, so null stands for it."""
     flat = np.ravel(values).astype(complex).tolist()
     return {
@@ -54,13 +57,13 @@ def _complex(values: Array) -> dict[str, Any]:
     }
 
 
-def _roots(problem: RootProblem) -> tuple[dict[str, Any], bool]:
+def _roots(problem: RootProblem) -> tuple[dict[str, object], bool]:
     roots = np.array(root_list(problem.exact), dtype=complex)
     scale = float(abs(problem.points()).max()) / 16
     radius = max((_radius(problem, x, scale) for x in set(roots[roots.imag >= 0])), default=0.0)
     described = {
         "compare": "roots",
-        "polynomial": literal(problem.exact),
+        "polynomial": _literal(problem.exact),
         **_complex(roots),
         "tolerance": _short(radius),
     }
@@ -76,7 +79,7 @@ def _radius(problem: RootProblem, root: complex, scale: float) -> float:
     return float(scale * _RADII[is_clear.argmax() if is_clear.any() else -1])
 
 
-def _array(near: Near) -> tuple[dict[str, Any], bool]:
+def _array(near: Near) -> tuple[dict[str, object], bool]:
     tolerance = float(_allowance(near.slack).max())
     described = {
         "compare": "array",
@@ -85,12 +88,12 @@ def _array(near: Near) -> tuple[dict[str, Any], bool]:
         "tolerance": _short(tolerance),
     }
     if near.exact is not None:
-        described["exact"] = literal(near.exact)
+        described["exact"] = _literal(near.exact)
     size = np.linalg.norm(np.nan_to_num(np.ravel(near.values), posinf=0))
     return described, bool(tolerance > VISIBLE * (size or 1))
 
 
-def _response(yardstick: Yardstick) -> tuple[dict[str, Any], bool]:
+def _response(yardstick: Yardstick) -> tuple[dict[str, object], bool]:
     system, points, slack, is_enclosure = yardstick
     if isinstance(system, TransferMatrix):
         # A result need not cancel anything, so it may have all its entries over one denominator.
@@ -118,5 +121,5 @@ def _response(yardstick: Yardstick) -> tuple[dict[str, Any], bool]:
     }
     if not is_enclosure:
         written = TransferCoefficients.of(system.transfer_matrix())
-        described["exact"] = {"num": literal(written.num), "den": literal(written.den)}
+        described["exact"] = {"num": _literal(written.num), "den": _literal(written.den)}
     return described, not is_sharp.any()

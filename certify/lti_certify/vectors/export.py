@@ -2,20 +2,19 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from functools import partial
 from importlib.resources import files
-from typing import Any
 
 import numpy as np
 
-from lti_certify.engine import drawing, pool
-from lti_certify.engine.conclude import own_versions
-from lti_certify.engine.tally import labels
+from lti_certify.arguments import Case, kind_of
+from lti_certify.checks.check import Check
+from lti_certify.engine.parallel import pool
+from lti_certify.engine.step2_cases import drawing
+from lti_certify.engine.step8_conclude.check_result import labels
+from lti_certify.engine.step8_conclude.run_result import own_versions
 from lti_certify.errors import CannotRun
 from lti_certify.operations import REFERENCE_CHECKS
-from lti_certify.operations.check import FORMS, Case, Check
-from lti_certify.operations.literals import literal
 from lti_certify.targets.offer import Offer
 from lti_certify.vectors.expected import expected
 from lti_certify.vectors.flags import FLAGS, FRAGILE
@@ -35,35 +34,17 @@ def chosen_operations(only: Sequence[str]) -> list[str]:
     return [name for name in EXPORTED if not only or name in only]
 
 
-def _floats(item: Any) -> Any:
-    """Every number is exact in binary64, so any JSON reader gets the very input."""
-    if isinstance(item, dict):
-        return {key: _floats(value) for key, value in item.items() if key != "format"}
-    if isinstance(item, list):
-        return list(map(_floats, item))
-    return float(Fraction(item)) if isinstance(item, str) else item
-
-
-def _argument(check: Check, kind: str, value: Any) -> Any:
-    if kind == "method" or (check.is_exact and kind not in FORMS):
-        return literal(value)
-    sizes = dict(zip(("outputs", "inputs"), value.shape, strict=True)) if kind in FORMS else {}
-    sizes |= {"states": value.nstates} if kind == "ss" else {}
-    return sizes | _floats(literal(value)) if sizes else _floats(literal(value))
-
-
-def _vector(check: Check, case: Case, number: int) -> dict[str, Any] | None:
+def _vector(check: Check, case: Case, number: int) -> dict[str, object] | None:
     assert check.expect is not None
     with np.errstate(all="ignore"):
         if (expectation := check.expect(*case)) is None:
             return None
         described, is_fragile = expected(expectation)
-    named = zip(check.parameters.items(), case, strict=False)
     return {
         "id": f"{check.id}-{number}",
         "operation": check.id,
         "flags": sorted(labels(check, case) | ({FRAGILE} if is_fragile else set())),
-        "input": {name: _argument(check, kind, value) for (name, kind), value in named},
+        "input": {name: kind_of(x).exported(x) for name, x in check.named(case).items()},
         "expected": described,
     }
 

@@ -4,9 +4,11 @@ from contextlib import closing
 import pytest
 from hypothesis.internal.conjecture.data import ConjectureData
 
-from lti_certify.engine import dice, trials, unit
+from lti_certify.checks.trial import Trial
+from lti_certify.engine import one_check
 from lti_certify.engine.events import Settings
-from lti_certify.engine.plan import CHECKS
+from lti_certify.engine.step1_plan import CHECKS
+from lti_certify.engine.step2_cases import dice
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
 from lti_certify.vectors.export import PLAIN_OFFER
@@ -24,14 +26,14 @@ def test_hypothesis_draws_the_same_case_from_a_recipe(name):
 def test_a_long_run_keeps_few_trials(tmp_path, monkeypatch):
     def count(*_):
         gc.collect()
-        alive.append(sum(isinstance(x, trials.Trial) for x in gc.get_objects()))
+        alive.append(sum(isinstance(x, Trial) for x in gc.get_objects()))
         return []
 
-    monkeypatch.setattr(unit, "counterexamples", count)
-    monkeypatch.setattr(unit, "_MOST_KEPT", 1)
+    monkeypatch.setattr(one_check, "counterexamples", count)
+    monkeypatch.setattr(one_check, "_MOST_KEPT", 1)
     source = "def ss_poles(system):\n    return np.linalg.eigvals(system.A) + system.dt"
     target, alive = locate(str(write_target(tmp_path, source))), []
     count()
     with closing(Worker(target, 30)) as worker:
-        result = unit.run_check(CHECKS["ss_poles"], Settings(target, 0, 500, 30), worker)
+        result = one_check.run_check(CHECKS["ss_poles"], Settings(target, 0, 500, 30), worker)
     assert result.failures > 150 and alive[1] - alive[0] < 30

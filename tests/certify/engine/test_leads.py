@@ -3,9 +3,9 @@
 from contextlib import closing
 from fractions import Fraction
 
-from lti_certify.engine import leads
-from lti_certify.engine.plan import CHECKS
-from lti_certify.engine.trials import Trials
+from lti_certify.engine import step5_leads
+from lti_certify.engine.step1_plan import CHECKS
+from lti_certify.engine.step3_try import Trials
 from lti_certify.reporting import wording
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
@@ -26,10 +26,10 @@ def test_a_lead_grows_into_an_error_that_an_engineer_would_see(tmp_path):
     with closing(Worker(locate(str(write_target(tmp_path, IN_FLOAT32))), 30)) as worker:
         trials, lead = Trials(CHECKS["ss_c2d"], worker), (LAG, Fraction(1, 2), "zoh")
         assert trials.run(lead).judgement.verdict == "inaccurate"
-        ((_, reached),) = leads.follow(trials, [lead], keep_plant=False)
+        ((_, reached),) = step5_leads.follow(trials, [lead], keep_plant=False)
         judgement = trials.run(reached).judgement
     assert judgement.verdict == "wrong" and judgement.miss > 1e-3
-    assert trials.spent <= leads.BUDGET
+    assert trials.spent <= step5_leads.BUDGET
 
 
 def test_a_run_reports_the_wrong_case_that_a_lead_reaches(tmp_path):

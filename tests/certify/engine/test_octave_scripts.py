@@ -9,9 +9,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from lti_certify.engine.events import Settings
-from lti_certify.engine.scripts import octave
 from lti_certify.judge.verdicts import Judgement, Verdict
+from lti_certify.reproducers import octave
 from lti_certify.targets.locate import locate
 from tests.certify.support import ROOT
 
@@ -57,12 +56,12 @@ def test_the_order_of_a_system(order):
 def test_the_script_of_a_timeout_fails_while_the_call_is_slow(seconds, code, tmp_path):
     adapter = tmp_path / "slow.m"
     adapter.write_text(f"function x = op_slow ()\n  pause ({seconds}); x = 0;\nendfunction\n")
-    settings = Settings(replace(locate("octave"), path=adapter), 0, 1, 0.4 if code else 60)
+    target, timeout = replace(locate("octave"), path=adapter), 0.4 if code else 60
     trial = SimpleNamespace(
         earlier_calls=[],
         calls=[SimpleNamespace(name="result", operation="slow", arguments=())],
         judgement=Judgement(Verdict.CRASHED, "timeout"),
     )
-    (tmp_path / "shown.m").write_text(octave.script(settings, {}, trial))
+    (tmp_path / "shown.m").write_text(octave.script(target, timeout, {}, trial))
     ended = subprocess.run(["octave-cli", "shown.m"], cwd=tmp_path, capture_output=True, text=True)
     assert (ended.returncode, "error: ASSERT" in ended.stderr) == (code, bool(code))

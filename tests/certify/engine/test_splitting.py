@@ -8,9 +8,9 @@ import time
 import pytest
 from distributed import LocalCluster
 
-from lti_certify.engine.certify import certify
 from lti_certify.engine.events import CheckFinished, Settings, Shard
-from lti_certify.engine.merge import merge
+from lti_certify.engine.run import certify
+from lti_certify.engine.step8_conclude.merge import merge
 from lti_certify.errors import CannotRun
 from lti_certify.reporting.documents import certificate
 from lti_certify.targets.locate import locate

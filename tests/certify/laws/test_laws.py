@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from lti_certify.engine.self_check import check_law
+from lti_certify.lab.self_check import check_law
 from lti_certify.laws import LAWS
 from lti_oracle import StateSpace
 from lti_strategies.draws import drawn
@@ -43,7 +43,7 @@ def test_law_catches_a_planted_error(name, monkeypatch):
         if callable(faulty):
             faulty = around(getattr(owner, attribute), faulty)
         monkeypatch.setattr(owner, attribute, faulty)
-    monkeypatch.setattr("lti_certify.engine.self_check._SHRINK_BUDGET", 5)
+    monkeypatch.setattr("lti_certify.lab.self_check._SHRINK_BUDGET", 5)
     result = check_law(name.partition(",")[0], seed=0, examples=200)
     assert result.error is None and result.counterexample is not None and not result.is_settled
 

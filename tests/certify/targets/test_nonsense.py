@@ -4,12 +4,12 @@ from contextlib import closing
 
 import pytest
 
-from lti_certify.engine.drawing import cases
-from lti_certify.engine.events import Finding, Settings
-from lti_certify.engine.scripts import reproducer
-from lti_certify.engine.trials import Trials
+from lti_certify.engine.events import Finding
+from lti_certify.engine.step2_cases.drawing import cases
+from lti_certify.engine.step3_try import Trials
 from lti_certify.operations import REFERENCE_CHECKS
 from lti_certify.reporting import drawing, figures
+from lti_certify.reproducers import reproducer
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
 from tests.certify.support import EXACT, write_target
@@ -58,14 +58,14 @@ def worker(tmp_path_factory):
 
 @pytest.mark.parametrize("check", REFERENCE_CHECKS, ids=lambda check: check.id)
 def test_nonsense_is_judged_and_reported(check, worker):
-    trials, settings = Trials(check, worker), Settings(worker.target, 0, 32, 30)
+    trials = Trials(check, worker)
     for case in cases(check, worker.offer(), 0, 32):
         trials.run(case)
     failures = {case: x for case, x in trials.known.items() if x.judgement.verdict.fails(False)}
     assert len(failures) >= 15
     for case, trial in failures.items():
-        inputs = dict(zip(check.parameters, case, strict=False))
-        script = reproducer(settings, inputs, trial)
+        inputs = check.named(case)
+        script = reproducer(worker.target, 30, inputs, trial)
         compile(script, "reproducer", "exec")
         figure = figures.figure(Finding(check.id, check.id, trial.judgement, inputs, "float", ""))
         assert figure is None or "nan" not in str(drawing.draw(figure).points)

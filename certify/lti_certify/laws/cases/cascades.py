@@ -4,8 +4,8 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from lti_certify.operations.cases import MAX_STATES
-from lti_certify.operations.scope import MAX_CHANNELS
+from lti_certify.cases.planted import MAX_STATES
+from lti_certify.cases.scope import MAX_CHANNELS
 from lti_oracle import Matrix, Poly, PolyMatrix, RationalMatrix, StateSpace, TransferMatrix
 from lti_strategies import periods, state_space_systems
 from lti_strategies.draws import NONZERO, SMALL, between, mixer, numbers, one_in, table

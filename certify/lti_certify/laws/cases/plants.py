@@ -5,7 +5,7 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from lti_certify.operations.cases import systems
+from lti_certify.cases.planted import systems
 from lti_oracle import (
     Disc,
     HalfPlane,

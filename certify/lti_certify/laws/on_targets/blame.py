@@ -4,14 +4,20 @@ The size of a miss convicts nobody, since a chain can magnify rounding. Each ste
 input that it really had, by its own reference check.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from math import comb
-from typing import Any
 
 import numpy as np
 from hypothesis import strategies as st
 
+from lti_certify.arguments import (
+    Argument,
+    Case,
+    Parameter,
+)
+from lti_certify.checks.check import Check
+from lti_certify.checks.session import Session
 from lti_certify.judge.answers import Answer, value_of
 from lti_certify.judge.floats import Array, Data, norms, vector
 from lti_certify.judge.points import sample_points
@@ -28,8 +34,6 @@ from lti_certify.judge.verdicts import (
 )
 from lti_certify.laws import LAWS
 from lti_certify.operations import REFERENCE_CHECKS
-from lti_certify.operations.check import Case, Check
-from lti_certify.operations.session import Session
 from lti_oracle import OracleError, Poly, TransferMatrix
 from lti_strategies.draws import drawn
 
@@ -41,17 +45,20 @@ _MAX_ORDER = 8
 def chained(
     name: str,
     needs: Iterable[str],
-    parameters: dict[str, str],
+    parameters: Mapping[str, Parameter],
     build: Callable[[st.DrawFn], Case],
     run: Callable[..., float],
     accepts: Callable[..., bool],
     statement: str | None = None,
-    **options: Any,
+    is_loop: bool = False,
+    is_exact: bool = False,
+    around: Callable[..., Iterable[Case]] | None = None,
+    optional: tuple[str, ...] = (),
 ) -> Check:
     """`name` is the law's id, a slash and a form. `run` gives the law's relative miss."""
     law = name.partition("/")[0]
 
-    def judge(session: Session, *case: Any) -> Judgement:
+    def judge(session: Session, *case: Argument) -> Judgement:
         miss = run(session, *case)
         return PASSED if miss <= precision().rounding else _blame(session, miss)
 
@@ -65,7 +72,10 @@ def chained(
         accepts,
         law,
         max_order=_MAX_ORDER,
-        **options,
+        is_loop=is_loop,
+        is_exact=is_exact,
+        around=around,
+        optional=optional,
     )
 
 

@@ -2,6 +2,10 @@
 
 from collections.abc import Callable
 
+from lti_certify.arguments import FORMS, SYSTEM
+from lti_certify.cases import hypotheses, planted
+from lti_certify.checks.check import Check
+from lti_certify.checks.session import Session
 from lti_certify.judge.answers import Answer, form_of
 from lti_certify.judge.floats import Array, Data, norm, order, quadruple, vector
 from lti_certify.judge.points import written_poles
@@ -11,9 +15,6 @@ from lti_certify.judge.sensitivity import frequency_unit
 from lti_certify.judge.verdicts import Decided, Judgement, Verdict
 from lti_certify.laws import LAWS
 from lti_certify.laws.on_targets.blame import chained
-from lti_certify.operations import cases, hypotheses
-from lti_certify.operations.check import FORMS, Check
-from lti_certify.operations.session import Session
 from lti_oracle import Matrix, Poly, StateSpace, TransferMatrix
 from lti_strategies.draws import Shapes
 from lti_strategies.feedback import realized_loops
@@ -44,8 +45,8 @@ def loop_checks(
         return Check(
             f"{law}/{form}",
             tuple(f"{form}_{operation}" for operation in operations),
-            dict.fromkeys(names, form),
-            lambda offer: cases.loops(form, minimal=True),
+            dict.fromkeys(names, SYSTEM[form]),
+            lambda offer: planted.loops(form, minimal=True),
             judge,
             LAWS[law].statement,
             is_plain_loop,
@@ -71,9 +72,10 @@ def chained_loops(
         return chained(
             f"{law}/{form}",
             [f"{form}_{operation}" for operation in operations],
-            dict.fromkeys(names, form),
+            dict.fromkeys(names, SYSTEM[form]),
             lambda draw: tuple(
-                cases.in_form(form, path.minimal_realization()) for path in draw(_SMALL_LOOPS[form])
+                planted.in_form(form, path.minimal_realization())
+                for path in draw(_SMALL_LOOPS[form])
             ),
             run,
             is_plain_loop,
@@ -85,12 +87,12 @@ def chained_loops(
 
 
 def under_unity_feedback(session: Session, plant: Data, controller: TransferMatrix) -> Answer[Data]:
-    gain = session.series(cases.in_form(form_of(plant), controller), plant)
+    gain = session.series(planted.in_form(form_of(plant), controller), plant)
     return session.feedback(gain, unity(form_of(plant), plant.shape[0], plant))
 
 
 def unity(form: str, size: int, like: Data) -> Data:
-    return cases.static_gain(form, Matrix.identity(size), like.dt)
+    return planted.static_gain(form, Matrix.identity(size), like.dt)
 
 
 def judge_loop_poles(
@@ -124,7 +126,7 @@ def compact(answer: Answer[Data], *operands: Data) -> Answer[Data]:
     One with more can be right. But its extra poles are not the theorem's, and the rounding of a
     polynomial of inflated degree is no fault of the next operation.
     """
-    if order(answer.value) > sum(cases.exact(system).mcmillan_degree() for system in operands):
+    if order(answer.value) > sum(planted.exact(system).mcmillan_degree() for system in operands):
         raise Decided(Judgement(Verdict.UNSUPPORTED, "inflated-order"))
     return answer
 

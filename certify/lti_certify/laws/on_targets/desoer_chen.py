@@ -4,6 +4,9 @@ from collections.abc import Iterator
 
 from hypothesis import strategies as st
 
+from lti_certify.arguments import SS, Case
+from lti_certify.cases import hypotheses, planted
+from lti_certify.checks.session import Session
 from lti_certify.judge.answers import (
     form_of,
 )
@@ -17,9 +20,6 @@ from lti_certify.laws.cases.plants import (
 from lti_certify.laws.desoer_chen import stable_square_plant
 from lti_certify.laws.on_targets import chains
 from lti_certify.laws.on_targets.blame import chained, value_miss
-from lti_certify.operations import cases, hypotheses
-from lti_certify.operations.check import Case
-from lti_certify.operations.session import Session
 from lti_oracle import (
     StateSpace,
     UnityFeedback,
@@ -110,8 +110,8 @@ CHECKS = [
     chained(
         "decoupling/ss",
         ["ss_feedback", "ss_series"],
-        {"plant": "ss"},
-        lambda draw: (cases.in_form("ss", stable_square_plant(draw, max_states=4)),),
+        {"plant": SS},
+        lambda draw: (planted.in_form("ss", stable_square_plant(draw, max_states=4)),),
         _decoupling,
         _can_decouple,
         "Under the decoupling controller, the loop's map is the chosen diagonal.",

@@ -2,6 +2,10 @@
 
 from collections.abc import Iterator
 
+from lti_certify.arguments import TF, PolynomialMatrices
+from lti_certify.cases import hypotheses, planted
+from lti_certify.checks.check import Check
+from lti_certify.checks.session import Session
 from lti_certify.judge import answers
 from lti_certify.judge.answers import (
     form_of,
@@ -26,9 +30,6 @@ from lti_certify.laws.cases.plants import (
 from lti_certify.laws.desoer_schulman import ill_posed, pair_with_factor
 from lti_certify.laws.on_targets import chains
 from lti_certify.laws.on_targets.blame import chained, root_miss
-from lti_certify.operations import cases, hypotheses
-from lti_certify.operations.check import Check
-from lti_certify.operations.session import Session
 from lti_certify.targets.process import Refusal
 from lti_oracle import (
     Loop,
@@ -84,12 +85,14 @@ def _judge_ill_posed(session: Session, forward: StateSpace, back: StateSpace) ->
 
 
 def _judge_error_poles(session: Session, forward: Data, back: Data) -> Judgement:
-    form, loop = form_of(forward), Loop(cases.exact(forward), cases.exact(back))
+    form, loop = form_of(forward), Loop(planted.exact(forward), planted.exact(back))
     left, omega_e, right = (factor.det().monic() for factor in loop.error_factors())
 
     def judgements() -> Iterator[Judgement]:
         unity = chains.unity(form, forward.shape[1], forward)
-        gain = cases.in_form(form, (cases.exact(back) @ cases.exact(forward)).minimal_realization())
+        gain = planted.in_form(
+            form, (planted.exact(back) @ planted.exact(forward)).minimal_realization()
+        )
         error_map = chains.compact(session.feedback(unity, gain), gain)
         yield chains.judge_loop_poles(session.poles(error_map), error_map, (unity, gain), omega_e)
         if form == "ss":
@@ -103,7 +106,7 @@ def _judge_error_poles(session: Session, forward: Data, back: Data) -> Judgement
 
 def _output_poles(session: Session, forward: Data, back: Data) -> float:
     closed = session.minreal(chains.compact(session.feedback(forward, back), forward, back))
-    omega_y = Loop(cases.exact(forward), cases.exact(back)).output_factors()[1]
+    omega_y = Loop(planted.exact(forward), planted.exact(back)).output_factors()[1]
     return root_miss(session.poles(closed), omega_y.det())
 
 
@@ -119,7 +122,7 @@ CHECKS = [
     chained(
         "bezout/exact",
         ["gcrd"],
-        {"first": "p×n", "second": "m×n"},
+        {"first": PolynomialMatrices("p", "n"), "second": PolynomialMatrices("m", "n")},
         lambda draw: tuple(part.transpose() for part in pair_with_factor(draw)),
         _bezout,
         lambda first, second: first.shape[1] == second.shape[1],
@@ -129,8 +132,8 @@ CHECKS = [
     chained(
         "fraction-poles/tf",
         ["tf_to_ss", "ss_minreal", "ss_poles"],
-        {"system": "tf"},
-        lambda draw: (cases.in_form("tf", shaped(draw, SHAPES.draw(draw), draw(periods()), 4)),),
+        {"system": TF},
+        lambda draw: (planted.in_form("tf", shaped(draw, SHAPES.draw(draw), draw(periods()), 4)),),
         _fraction_poles,
         hypotheses.is_irredundant,
         "The poles of a minimal realization are the zeros of det D, for a coprime fraction N D⁻¹.",

@@ -7,6 +7,11 @@ from functools import partial
 import numpy as np
 from hypothesis import strategies as st
 
+from lti_certify.arguments import FORMS, NUMBER, SS, SYSTEM, Case, PolynomialMatrices
+from lti_certify.cases import hypotheses, planted
+from lti_certify.cases.periods import can_sample, suited_period
+from lti_certify.checks.check import Check
+from lti_certify.checks.session import Session
 from lti_certify.judge import answers
 from lti_certify.judge.answers import (
     form_of,
@@ -33,10 +38,7 @@ from lti_certify.laws.cases.plants import (
 )
 from lti_certify.laws.on_targets import chains
 from lti_certify.laws.on_targets.blame import chained, relative_miss, value_miss
-from lti_certify.operations import cases, hypotheses, sampling
-from lti_certify.operations.check import FORMS, Case, Check
-from lti_certify.operations.evaluation import may_lack_dcgain
-from lti_certify.operations.session import Session
+from lti_certify.operations.dcgain import may_lack_dcgain
 from lti_oracle import (
     Loop,
     Poly,
@@ -61,30 +63,32 @@ def _stability_class(session: Session, system: StateSpace) -> float:
 
 
 def _with_period(draw: st.DrawFn, system: Data, method: str) -> Case:
-    return system, sampling.suited_period(system, method, numbers(draw, 1, _PERIODS)[0])
+    return system, suited_period(system, method, numbers(draw, 1, _PERIODS)[0])
 
 
 def _for_tustin(form: str, draw: st.DrawFn) -> Case:
-    return _with_period(draw, cases.in_form(form, around_the_boundary(draw, Fraction(0))), "tustin")
+    return _with_period(
+        draw, planted.in_form(form, around_the_boundary(draw, Fraction(0))), "tustin"
+    )
 
 
 def _tustin(session: Session, system: Data, period: Fraction) -> float:
     claimed = session.is_stable(session.c2d(system, period, "tustin")).value
-    return float(claimed != cases.exact(system).is_stable())
+    return float(claimed != planted.exact(system).is_stable())
 
 
 def _tustin_check(form: str) -> Check:
     return chained(
         f"tustin-stability/{form}",
         [f"{form}_c2d", f"{form}_is_stable"],
-        {"system": form, "period": "number"},
+        {"system": SYSTEM[form], "period": NUMBER},
         partial(_for_tustin, form),
         _tustin,
         lambda system, period: (
-            sampling.can_sample(system, period, "tustin") and hypotheses.has_plain_poles(system)
+            can_sample(system, period, "tustin") and hypotheses.has_plain_poles(system)
         ),
         "The Tustin equivalent is asymptotically stable if and only if the system is.",
-        around=lambda system: [(system, sampling.suited_period(system, "tustin", Fraction(1, 2)))],
+        around=lambda system: [(system, suited_period(system, "tustin", Fraction(1, 2)))],
     )
 
 
@@ -98,7 +102,7 @@ def _step_invariance(session: Session, system: StateSpace, period: Fraction) -> 
 
 def _stable_gain(form: str, draw: st.DrawFn) -> Case:
     loop = stable_loop(draw)
-    return (cases.in_form(form, loop.forward @ loop.back),)
+    return (planted.in_form(form, loop.forward @ loop.back),)
 
 
 def _closes_stably(gain: Data) -> bool:
@@ -120,7 +124,7 @@ def _final_value_check(form: str) -> Check:
     return chained(
         f"final-value/{form}",
         [f"{form}_feedback", f"{form}_dcgain"],
-        {"gain": form},
+        {"gain": SYSTEM[form]},
         partial(_stable_gain, form),
         _final_value,
         _closes_stably,
@@ -198,7 +202,7 @@ CHECKS = [
     chained(
         "discrete-stability/ss",
         ["ss_is_stable", "ss_poles"],
-        {"system": "ss"},
+        {"system": SS},
         lambda draw: (rounded(around_the_boundary(draw, Fraction(not one_in(draw, 4)))),),
         _stability_class,
         lambda system: True,
@@ -208,12 +212,12 @@ CHECKS = [
     chained(
         "step-invariance/ss",
         ["ss_c2d", "step"],
-        {"system": "ss", "period": "number"},
+        {"system": SS, "period": NUMBER},
         lambda draw: _with_period(draw, shaped(draw, SHAPES.draw(draw), Fraction(0), 4), "zoh"),
         _step_invariance,
-        lambda system, period: sampling.can_sample(system, period, "zoh"),
+        lambda system, period: can_sample(system, period, "zoh"),
         "The zero-order hold equivalent has the sampled step response.",
-        around=lambda system: [(system, sampling.suited_period(system, "zoh", Fraction(1, 2)))],
+        around=lambda system: [(system, suited_period(system, "zoh", Fraction(1, 2)))],
     ),
     *map(_final_value_check, FORMS),
     *chains.loop_checks(
@@ -233,7 +237,7 @@ CHECKS = [
     chained(
         "minors/exact",
         ["smith_form"],
-        {"matrix": "n×m"},
+        {"matrix": PolynomialMatrices("n", "m")},
         lambda draw: (draw(polynomial_matrices()),),
         _minors,
         lambda matrix: True,
@@ -243,7 +247,7 @@ CHECKS = [
     chained(
         "directions/ss",
         ["ss_zeros", "ss_evaluate"],
-        {"system": "ss"},
+        {"system": SS},
         lambda draw: (rounded(full_rank_system(draw, SQUARES.draw(draw), one_in(draw, 2))),),
         _directions,
         _has_zeros_apart,

@@ -5,6 +5,10 @@ from functools import partial
 
 from hypothesis import strategies as st
 
+from lti_certify.arguments import SS, TF, Case
+from lti_certify.cases import hypotheses, planted
+from lti_certify.checks.check import Check
+from lti_certify.checks.session import Session
 from lti_certify.judge.answers import (
     read_integers,
 )
@@ -16,10 +20,6 @@ from lti_certify.laws.cases.plants import SQUARES, of_full_rank, shaped
 from lti_certify.laws.hammer import any_minimal_system, injective_system, is_bounded
 from lti_certify.laws.on_targets import chains
 from lti_certify.laws.on_targets.blame import chained, value_miss
-from lti_certify.operations import cases, hypotheses
-from lti_certify.operations.check import Case, Check
-from lti_certify.operations.reachability import ask_indices
-from lti_certify.operations.session import Session
 from lti_oracle import (
     Poly,
     StateSpace,
@@ -31,7 +31,10 @@ from lti_strategies.draws import drawn
 
 
 def _judge_stability_indices(session: Session, system: StateSpace) -> Judgement:
-    answer, sigma = ask_indices(session, system), system.transfer_matrix().stability_indices()
+    answer, sigma = (
+        session.reachability_indices(system),
+        system.transfer_matrix().stability_indices(),
+    )
     if is_bounded(sigma, answer.value):
         return PASSED
     # The bound is broken. Whether a nearby system excuses that is a question about λ.
@@ -40,7 +43,7 @@ def _judge_stability_indices(session: Session, system: StateSpace) -> Judgement:
 
 
 def _pole_indices(session: Session, system: StateSpace) -> float:
-    observability = ask_indices(session, system.transpose()).value
+    observability = session.reachability_indices(system.transpose()).value
     return float(not is_bounded(system.transfer_matrix().pole_indices(), observability))
 
 
@@ -53,7 +56,7 @@ def _latency_indices(session: Session, system: TransferCoefficients) -> float:
 
 def _square_plant(form: str, draw: st.DrawFn) -> Case:
     plant = shaped(draw, SQUARES.draw(draw), draw(periods()), 4, strictly_proper=True)
-    return (cases.in_form(form, of_full_rank(plant)),)
+    return (planted.in_form(form, of_full_rank(plant)),)
 
 
 def _assignment(configuration: Configuration, session: Session, plant: StateSpace) -> float:
@@ -64,7 +67,7 @@ def _assignment(configuration: Configuration, session: Session, plant: StateSpac
     if configuration == "unity":
         closed = chains.under_unity_feedback(session, plant, design.compensator)
     else:
-        closed = session.feedback(plant, cases.in_form("ss", design.compensator))
+        closed = session.feedback(plant, planted.in_form("ss", design.compensator))
     return value_miss([closed], design.closed_loop, plant, design.compensator)
 
 
@@ -72,7 +75,7 @@ def _assignment_check(configuration: Configuration, *needs: str) -> Check:
     return chained(
         f"assign-{configuration}-feedback/ss",
         needs,
-        {"plant": "ss"},
+        {"plant": SS},
         partial(_square_plant, "ss"),
         partial(_assignment, configuration),
         hypotheses.is_square_nonsingular_strictly_proper,
@@ -84,7 +87,7 @@ CHECKS = [
     Check(
         "stability-indices/ss",
         ("reachability_indices",),
-        {"system": "ss"},
+        {"system": SS},
         lambda offer: drawn(lambda draw: (rounded(injective_system(draw)),)),
         _judge_stability_indices,
         "The stability indices are at most the reachability indices: σ_i ≤ λ_i.",
@@ -96,7 +99,7 @@ CHECKS = [
     chained(
         "pole-indices/ss",
         ["reachability_indices"],
-        {"system": "ss"},
+        {"system": SS},
         lambda draw: (rounded(any_minimal_system(draw)),),
         _pole_indices,
         lambda system: hypotheses.is_defined(system.transfer_matrix().pole_indices),
@@ -105,7 +108,7 @@ CHECKS = [
     chained(
         "latency-indices/exact",
         ["stability_indices"],
-        {"system": "tf"},
+        {"system": TF},
         partial(_square_plant, "tf"),
         _latency_indices,
         lambda system: (

@@ -5,6 +5,10 @@ from dataclasses import replace
 import numpy as np
 from hypothesis import strategies as st
 
+from lti_certify.arguments import FORMS, SS, SYSTEM, Case
+from lti_certify.cases import hypotheses, planted
+from lti_certify.checks.check import Check
+from lti_certify.checks.session import Session
 from lti_certify.judge.floats import Data, number_text, rounded, vector
 from lti_certify.judge.precision import precision
 from lti_certify.judge.verdicts import PASSED, Judgement, Verdict, verdict_at
@@ -14,9 +18,6 @@ from lti_certify.laws.cases.plants import (
 )
 from lti_certify.laws.on_targets import chains
 from lti_certify.laws.on_targets.blame import chained, root_miss, value_miss
-from lti_certify.operations import cases, hypotheses
-from lti_certify.operations.check import FORMS, Case, Check
-from lti_certify.operations.session import Session
 from lti_oracle import (
     Matrix,
     Poly,
@@ -60,7 +61,7 @@ def _second_order(session: Session, plant: StateSpace) -> float:
     design = second_order_design(plant)
     gain = int(design.gain_bound().enclosure().real) + 2
     K = Matrix([[x.enclosure().real for x in row] for row in design.controller(gain).tolist()])
-    poles = session.poles(session.feedback(plant, cases.static_gain("ss", K, plant.dt)))
+    poles = session.poles(session.feedback(plant, planted.static_gain("ss", K, plant.dt)))
     return root_miss(
         poles, Poly([x.enclosure().real for x in design.closed_loop_coefficients(gain)])
     )
@@ -79,10 +80,10 @@ def _keeps_the_trace(plant: Data, gain: Data) -> bool:
 
 
 def _judge_trace(session: Session, plant: Data, gain: Data) -> Judgement:
-    realization = cases.exact(plant).minimal_realization()
+    realization = planted.exact(plant).minimal_realization()
     closed = chains.compact(session.feedback(plant, gain), plant)
     poles, scale = session.poles(closed), chains.loop_scale(plant, gain)
-    exact = cases.exact(plant).feedback(cases.exact(gain)).pole_polynomial()
+    exact = planted.exact(plant).feedback(planted.exact(gain)).pole_polynomial()
     trace, total = float(realization.A.trace()), complex(poles.value.sum())
     size = max(scale, float(abs(np.roots(vector(exact))).sum()), 1.0) * realization.nstates
     error = abs(total - trace) / size
@@ -101,9 +102,9 @@ def _trace_check(form: str) -> Check:
     return Check(
         f"trace-invariance/{form}",
         (f"{form}_feedback", f"{form}_poles"),
-        {"plant": form, "gain": form},
+        {"plant": SYSTEM[form], "gain": SYSTEM[form]},
         lambda offer: cascades.sluggish_plants_and_gains().map(
-            lambda pair: tuple(cases.in_form(form, x) for x in pair)
+            lambda pair: tuple(planted.in_form(form, x) for x in pair)
         ),
         _judge_trace,
         "If G is square and nonsingular with leading order k ≥ 2, then tr(A + BKC) = tr A for "
@@ -114,14 +115,14 @@ def _trace_check(form: str) -> Check:
 
 
 def _diagonalizable(draw: st.DrawFn) -> Case:
-    return (cases.in_form("ss", cascades.diagonalizable_plant(draw, SHAPES.draw(draw))),)
+    return (planted.in_form("ss", cascades.diagonalizable_plant(draw, SHAPES.draw(draw))),)
 
 
 CHECKS = [
     chained(
         "cascade-form/ss",
         ["ss_series"],
-        {"plant": "ss"},
+        {"plant": SS},
         _diagonalizable,
         _cascade,
         _has_real_cascade,
@@ -130,7 +131,7 @@ CHECKS = [
     chained(
         "cascade-zeros/ss",
         ["ss_zeros"],
-        {"plant": "ss"},
+        {"plant": SS},
         _diagonalizable,
         _zero_count,
         _can_count_zeros,
@@ -139,7 +140,7 @@ CHECKS = [
     chained(
         "second-order-control/ss",
         ["ss_feedback", "ss_poles"],
-        {"plant": "ss"},
+        {"plant": SS},
         lambda draw: (cascades.second_order_plant(draw),),
         _second_order,
         _can_tune,

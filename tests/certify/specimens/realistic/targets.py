@@ -24,7 +24,7 @@ def case_of(check, arguments):
 
 
 def _exact(kind, value):
-    match kind:
+    match kind.name:
         case "ss":
             return StateSpace(*value)
         case "tf":
@@ -33,8 +33,8 @@ def _exact(kind, value):
             return Fraction(value)
         case "point":
             return complex(value)
-        case "poles":
+        case "tuple":
             return tuple(map(complex, value))
-        case "count" | "method":
+        case "integer" | "label":
             return value
     return Matrix(np.asarray(value))

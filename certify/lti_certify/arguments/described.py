@@ -1,0 +1,23 @@
+"""A parameter whose kind is known only from each value, as in a user's operation."""
+
+from lti_certify.arguments.kind import Argument, Parameter, kind_named
+from lti_certify.arguments.lists import Listed
+
+_LISTS = {"list": Listed, "tuple": tuple}
+
+
+class Described(Parameter):
+    """`description` is what `Kind.type_of` said of the stored value."""
+
+    name = "described"
+
+    def __init__(self, description: object = None) -> None:
+        self._description = description
+
+    def read(self, stored: object) -> Argument:
+        if not (isinstance(self._description, dict) and len(self._description) == 1):
+            return kind_named(self._description).read(stored)
+        ((name, parts),) = self._description.items()
+        if not (name in _LISTS and isinstance(parts, list) and isinstance(stored, list)):
+            raise ValueError("expected a list, and a type for each item")
+        return _LISTS[name](Described(x).read(item) for x, item in zip(parts, stored, strict=True))

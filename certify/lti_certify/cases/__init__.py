@@ -1,0 +1,1 @@
+"""What the operations are tried on: planted, physical and improper systems."""

@@ -1,0 +1,90 @@
+"""Keeps cases inside a target's domain: it steers what is drawn, and tests what comes out."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from fractions import Fraction
+from functools import lru_cache
+
+from hypothesis import reject
+from hypothesis import strategies as st
+from hypothesis.errors import InvalidArgument
+
+from lti_certify.cases.hypotheses import is_defined, is_irredundant
+from lti_certify.judge.floats import Data, is_improper, nearest, order
+from lti_certify.judge.points import written_poles
+from lti_certify.targets.domain import Domain
+from lti_oracle import StateSpace
+from lti_strategies.draws import Shapes, numbers
+
+MAX_CHANNELS = 4
+
+_current = ContextVar("domain", default=Domain())  # noqa: B039
+
+
+def domain() -> Domain:
+    """That of the case which is being drawn."""
+    return _current.get()
+
+
+@contextmanager
+def drawing_in(narrowed: Domain) -> Iterator[None]:
+    token = _current.set(narrowed)
+    try:
+        yield
+    except InvalidArgument:
+        # This way of drawing cannot meet the domain, and another will be tried.
+        if not narrowed:
+            raise
+        reject()
+    finally:
+        _current.reset(token)
+
+
+def shape(draw: st.DrawFn, most: int = MAX_CHANNELS, square: bool = False) -> tuple[int, int]:
+    return _shapes(domain(), most, square).draw(draw)
+
+
+@lru_cache(maxsize=64)
+def _shapes(within: Domain, most: int, square: bool) -> Shapes:
+    outputs, inputs = (within.span(size, 1, most) for size in ("outputs", "inputs"))
+    return Shapes.within(outputs[0], outputs[-1], inputs[0], inputs[-1], square or within.square)
+
+
+def period(draw: st.DrawFn) -> Fraction | None:
+    """One that the domain allows, or None if it allows any."""
+    periods = domain().dt
+    return Fraction(numbers(draw, 1, periods)[0]) if periods else None
+
+
+def contains(within: Domain, system: Data) -> bool:
+    """A domain describes systems that have a state-space form, so none of them is improper."""
+    if not within:
+        return True
+    sizes = zip(("states", "outputs", "inputs"), (order(system), *system.shape), strict=True)
+    if is_improper(system) or any(size not in within.span(x, size, size) for x, size in sizes):
+        return False
+    if within.dt is not None and system.dt not in nearest(within.dt).tolist():
+        return False
+    return all(_meets(system, *demand) for demand in within.demands().items())
+
+
+def _meets(system: Data, demand: str, value: int) -> bool:
+    region = system.stability_region
+    match demand:
+        case "square":
+            return system.shape[0] == system.shape[1]
+        case "stable":
+            return all(map(region.is_stable, written_poles(system)))
+        case "minimal":
+            return is_irredundant(system)
+        case "strictly_proper" if isinstance(system, StateSpace):
+            return system.D.is_zero()
+        case "strictly_proper":
+            return system.transfer_matrix().is_strictly_proper()
+    plant = system.transfer_matrix()
+    if demand == "leading_order":
+        return is_irredundant(system) and plant.leading_order() == value
+    if demand == "full_rank":
+        return is_irredundant(system) and plant.normal_rank() == min(system.shape)
+    return is_defined(region.split, plant.pole_polynomial() * plant.zero_polynomial())

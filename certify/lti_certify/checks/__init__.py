@@ -1,0 +1,1 @@
+"""A check joins cases to a judge, and calls the target through a session."""

@@ -1,0 +1,53 @@
+"""The right answer to one case, with the judge that holds a target's answer against it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lti_certify.judge.answers import Answer, read_roots, read_system
+from lti_certify.judge.expectations import Expectation, tolerates
+from lti_certify.judge.floats import Data, root_list
+from lti_certify.judge.roots import RootProblem, judge_roots
+from lti_certify.judge.values import Yardstick, judge_by
+from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
+
+
+@dataclass(frozen=True)
+class Reference:
+    judge: Callable[[Answer[object]], Judgement]
+    # The answer for a test vector. None where no one answer can be written down.
+    expect: Callable[[], Expectation | None] = lambda: None
+    # The verdict on an error, given the crash that it would otherwise count as.
+    refused: Callable[[Judgement], Judgement] = lambda crash: crash
+
+
+def refused_if(is_fair: Callable[[], bool]) -> Callable[[Judgement], Judgement]:
+    return lambda crash: crash.because(Verdict.UNSUPPORTED, "refused") if is_fair() else crash
+
+
+def as_roots(problem: RootProblem, infinite_allowed: bool) -> Reference:
+    """Judged by backward error. At repeated roots, measured sensitivity convicts sound methods."""
+
+    def expect() -> Expectation:
+        roots = np.array(root_list(problem.exact), dtype=complex)
+        one_more = np.append(roots, roots[:1] if len(roots) else 1)
+        rivals = [one_more, roots[1:]] if len(roots) else [one_more]
+        return Expectation(problem, tolerates(lambda answer: judge_roots(answer, problem), rivals))
+
+    return Reference(lambda x: judge_roots(read_roots(x, infinite_allowed), problem), expect)
+
+
+def as_system(
+    measure: Yardstick,
+    form: str,
+    judge_structure: Callable[[Answer[Data]], Judgement] = lambda found: PASSED,
+) -> Reference:
+    """Judged by its values, and then by its structure."""
+
+    def judge(answer: Answer[object]) -> Judgement:
+        found = read_system(answer, form, measure.expected.shape, measure.expected.dt)
+        values = judge_by([found], measure)
+        return judge_structure(found) if values.verdict is Verdict.PASS else values
+
+    return Reference(judge, lambda: Expectation(measure))

@@ -1,0 +1,30 @@
+"""What came of trying one case on a target."""
+
+from dataclasses import dataclass
+
+from lti_certify.arguments import Case, Numbers
+from lti_certify.checks.session import Call
+from lti_certify.judge.verdicts import Judgement, Verdict
+
+Signature = tuple[Verdict, str, str, Numbers]
+
+
+@dataclass(frozen=True)
+class Trial:
+    judgement: Judgement
+    calls: tuple[Call, ...]
+    numbers: Numbers
+    # The cases that must come first for it to fail, and their calls.
+    earlier: tuple[Case, ...] = ()
+    earlier_calls: tuple[Call, ...] = ()
+
+    @property
+    def signature(self) -> Signature:
+        """Equal for failures that may be one fault."""
+        return self.judgement.verdict, self.judgement.reason, self.judgement.site, self.numbers
+
+    @property
+    def culprit(self) -> str | None:
+        """The operation at fault. A crash, and the guilty step of a chain, end the calls."""
+        is_named = self.judgement.site or self.judgement.verdict is Verdict.CRASHED
+        return self.calls[-1].operation if is_named else None

@@ -1,0 +1,148 @@
+"""One unit of work: all of one check, from its first draw to its findings."""
+
+from collections import Counter, deque
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from lti_certify.arguments import Case, complexity
+from lti_certify.checks.check import Check
+from lti_certify.engine import step5_leads, step7_confirm
+from lti_certify.engine.events import CaseRecord, CheckResult, Settings
+from lti_certify.engine.step2_cases import dice, drawing
+from lti_certify.engine.step2_cases.drawing import Drawn
+from lti_certify.engine.step2_cases.given import given_cases
+from lti_certify.engine.step3_try import Trials
+from lti_certify.engine.step4_baseline import Excuses
+from lti_certify.engine.step6_shrink.faults import Predicate, counterexamples, simplest, traits
+from lti_certify.engine.step8_conclude.check_result import empty_result, finding, retally, tally
+from lti_certify.judge.precision import working_in
+from lti_certify.judge.verdicts import VISIBLE, Verdict
+from lti_certify.targets.process import Worker
+
+_SHRINK_BUDGET = 100
+# Of failures with one signature and the same traits, and of leads. The rest are only counted, so
+# that memory does not grow with the length of a run.
+_MOST_KEPT = 10
+# How many cases before a failure are remembered, in case one of them caused it.
+_MOST_RECENT = 8
+# Undecided cases are replaced, up to this many draws for each that was asked for.
+_MOST_DRAWS = 20
+# A target that decides none of this many cases, nor of as many as were asked for, gets no more.
+_LEAST_DRAWS = 100
+
+
+@dataclass
+class _Explored:
+    failures: dict[Case, Drawn] = field(default_factory=dict)
+    before: dict[Case, tuple[Case, ...]] = field(default_factory=dict)
+    leads: list[Case] = field(default_factory=list)
+
+
+def run_check(check: Check, settings: Settings, worker: Worker) -> CheckResult:
+    """An interrupt ends the check early, with what it has found so far."""
+    result, trials = empty_result(check), Trials(check, worker)
+    excuses, trials.always_twice = Excuses(settings, trials), bool(settings.systems)
+    with working_in(worker.offer().precision):
+        try:
+            result.rechecks = excuses.recheck(worker)
+            regressions, note = excuses.look_for_regressions()
+            trials.losses.clear()
+            explored = _explore(settings, result, trials, excuses)
+            _follow_leads(explored, result, trials, excuses)
+            result.note = "; ".join(filter(None, (result.note, note))) or None
+            found = _counterexamples(explored, regressions, trials, excuses)
+        except KeyboardInterrupt:
+            result.interrupted = True
+            result.note = "interrupted, so its findings are not fully shrunk"
+            found = simplest(trials, filter(excuses.is_new_failure, list(trials.known)))
+        result.findings = [finding(trials, case, settings) for case in found]
+    return result
+
+
+def _explore(
+    settings: Settings, result: CheckResult, trials: Trials, excuses: Excuses
+) -> _Explored:
+    check, explored, kept = trials.check, _Explored(), Counter[object]()
+    fingerprints, not_passed, recent = list[bytes](), list[int](), deque[Case](maxlen=_MOST_RECENT)
+    for drawn in _cases(settings, result, trials):
+        case = drawn.case
+        was_known, trial = case in trials.known, trials.run(case)
+        tally(result, check, case, trial.judgement, drawn.source)
+        not_passed += [len(fingerprints)] * (trial.judgement.verdict is not Verdict.PASS)
+        fingerprints.append(drawing.fingerprint(case))
+        if excuses.is_new_failure(case):
+            is_visible = (trial.judgement.miss or 0) > VISIBLE
+            kept[kind := (trial.signature, traits(case), is_visible)] += 1
+            if kept[kind] <= _MOST_KEPT:
+                explored.failures[case], explored.before[case] = drawn, tuple(recent)
+        unwanted = [] if was_known else [case]
+        if trial.judgement.verdict is Verdict.INACCURATE and not check.law:
+            explored.leads.append(case)
+            explored.leads.sort(key=lambda x: -step5_leads.promise(trials.run(x).judgement))
+            unwanted, explored.leads = explored.leads[_MOST_KEPT:], explored.leads[:_MOST_KEPT]
+        for other in set(unwanted) - explored.failures.keys():
+            del trials.known[other]
+        recent.append(case)
+        if why := trials.exhausted():
+            result.note = f"stopped early: {trials.losses[why]} workers lost by {why}"
+            break
+    if trials.was_too_slow:
+        slow = "a large plant timed out, so it and the later ones are undecided"
+        result.note = "; ".join(filter(None, (result.note, slow)))
+    result.cases = CaseRecord(drawing.digest(fingerprints), tuple(not_passed))
+    return explored
+
+
+def _cases(settings: Settings, result: CheckResult, trials: Trials) -> Iterable[Drawn]:
+    """The given ones; or drawn ones, until `result` has enough that are decided."""
+    check, offer = trials.check, trials.worker.offer()
+    if settings.systems:
+        cases, result.note = given_cases(check, offer, settings.systems.values())
+        yield from map(Drawn, cases)
+        return
+    wanted, tried = settings.examples_for(check), 0
+    for drawn in drawing.stream(check, offer, settings.seed):
+        yield drawn
+        tried += 1
+        if result.decided >= wanted:
+            return
+        if tried >= (_MOST_DRAWS * wanted if result.decided else max(wanted, _LEAST_DRAWS)):
+            break
+    if result.decided:
+        result.note = f"only {result.decided} of {wanted} cases were decided, in {tried} draws"
+    elif not tried:
+        result.note = f"none of its cases fits DOMAIN; give {check.operation!r} a domain of its own"
+
+
+def _follow_leads(
+    explored: _Explored, result: CheckResult, trials: Trials, excuses: Excuses
+) -> None:
+    # Where values are wrong already, the inaccurate ones are the mild cases of that fault.
+    if result.reasons[Verdict.WRONG, "value"]:
+        return
+    for lead, reached in step5_leads.follow(trials, explored.leads, bool(excuses.settings.systems)):
+        retally(result, trials.run(lead).judgement, trials.run(reached).judgement)
+        if excuses.is_new_failure(reached):
+            explored.failures[reached] = Drawn(reached)
+
+
+def _counterexamples(
+    explored: _Explored, regressions: list[Case], trials: Trials, excuses: Excuses
+) -> list[Case]:
+    failures = explored.failures
+    failures |= {x: failures.get(x, Drawn(x)) for x in regressions if excuses.is_new_failure(x)}
+
+    def shrink(fails: Predicate) -> None:
+        if drawn := [x for x in failures.values() if x.recipe and x.source and fails(x.case)]:
+            _, source, recipe = min(drawn, key=lambda x: complexity(x.case))
+            assert source is not None and recipe is not None
+            strategy = drawing.strategy(trials.check, trials.worker.offer(), source)
+            assert strategy is not None
+            dice.shrink(strategy, recipe, fails, _SHRINK_BUDGET)
+
+    found = counterexamples(trials, list(failures), shrink, excuses.explain)
+    # Shrinking would turn a regression that looks like a known fault into that fault.
+    shown = {trials.run(case).signature for case in found}
+    found += simplest(trials, (x for x in regressions if trials.run(x).signature not in shown))
+    before = {case: explored.before.get(case, ()) for case in [*failures, *regressions]}
+    return step7_confirm.confirmed(trials, found, before, excuses.knows_of_history())

@@ -1,0 +1,1 @@
+"""Where the checks run: in local processes, or on a Dask cluster."""

@@ -1,0 +1,68 @@
+"""The main job, as a stream of events."""
+
+from collections.abc import Generator
+from contextlib import closing
+from functools import cache, partial
+
+from lti_certify.engine.events import CheckFinished, CheckResult, Event, RunStarted, Settings
+from lti_certify.engine.one_check import run_check
+from lti_certify.engine.parallel import cluster, pool
+from lti_certify.engine.step1_plan import CHECKS, IN_ANOTHER_SHARD, plan, require_known, share
+from lti_certify.engine.step2_cases.given import require_usable
+from lti_certify.engine.step8_conclude.run_result import conclude
+from lti_certify.targets.locate import Target
+from lti_certify.targets.process import Worker
+
+
+def require_runnable(settings: Settings) -> None:
+    require_known(settings.only)
+    for name, system in settings.systems.items():
+        require_usable(name, system)
+
+
+def certify(
+    settings: Settings, jobs: int = 1, scheduler: str | None = None
+) -> Generator[Event, None, None]:
+    """Raises CannotRun, before the first event, if the target or the selection is unusable."""
+    require_runnable(settings)
+    done: dict[str, CheckResult] = {}
+    cause = "interrupted"
+    with closing(Worker(settings.target, settings.timeout)) as worker:
+        offer = worker.offer()
+        planned, skipped = plan(settings.target.name, offer, settings.only)
+        chosen = share(planned, settings.shard)
+        if elsewhere := scheduler is not None or min(jobs, len(chosen)) > 1:
+            worker.close()
+        # The laws come last and take longest, so starting with them keeps all cores busy.
+        if scheduler is not None:
+            results = cluster.run_checks(cluster.connect(scheduler), settings, offer, chosen[::-1])
+        elif elsewhere:
+            results = pool.run_units(partial(_run_in_pool, settings), chosen[::-1], jobs)
+        else:
+            results = (run_check(CHECKS[name], settings, worker) for name in chosen)
+        try:
+            yield RunStarted(settings, offer, tuple(chosen))
+            for result in results:
+                done[result.id] = result
+                yield CheckFinished(result)
+                if result.interrupted and not elsewhere:
+                    break
+        except KeyboardInterrupt:
+            results.close()
+        except cluster.ClusterLost as lost:
+            cause = str(lost)
+    skipped |= {x: cause if x in chosen else IN_ANOTHER_SHARD for x in planned if x not in done}
+    stored = settings.baseline.faults if settings.baseline else ()
+    yield conclude(settings, offer, chosen, done, skipped, stored)
+
+
+@cache
+def _worker_of_this_process(target: Target, timeout: float) -> Worker:
+    worker = Worker(target, timeout)
+    pool.cleanups.append(worker.close)
+    return worker
+
+
+def _run_in_pool(settings: Settings, name: str) -> CheckResult:
+    worker = _worker_of_this_process(settings.target, settings.timeout)
+    return run_check(CHECKS[name], settings, worker)

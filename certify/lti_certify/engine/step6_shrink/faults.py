@@ -1,0 +1,115 @@
+"""From many failing cases to a few findings: one small counterexample for each distinct fault."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from lti_certify.arguments import Case, complexity, numbers_in, systems_of
+from lti_certify.arguments.scalars import PLAINEST_METHOD
+from lti_certify.checks.trial import Signature
+from lti_certify.engine.step3_try import Trials
+from lti_certify.engine.step6_shrink.edits import simplify
+from lti_certify.judge.floats import LARGE, Data, is_improper, order
+from lti_certify.judge.verdicts import VISIBLE
+from lti_oracle import Matrix, PolyMatrix, StateSpace
+
+Predicate = Callable[[Case], bool]
+
+_SIMPLIFY_BUDGET = 600
+_FEW_NUMBERS = 12
+MAX_SIGNATURES = 8
+_MAX_TRIGGERS = 3
+
+
+def _has_feedthrough(system: Data) -> bool:
+    if isinstance(system, StateSpace):
+        return not system.D.is_zero()
+    return not system.transfer_matrix().is_strictly_proper()
+
+
+def traits(case: Case) -> frozenset[str]:
+    """Properties that shrinking removes if it can: those left over are the fault's trigger."""
+    systems = systems_of(case)
+    matrices = [x for x in case if isinstance(x, Matrix | PolyMatrix)]
+    present = {
+        "three systems": len(systems) > 2,
+        "discrete": any(system.dt for system in systems),
+        "period": any(system.dt not in (0, 1) for system in systems),
+        "rows": any(matrix.shape[0] > 1 for matrix in matrices),
+        "columns": any(matrix.shape[1] > 1 for matrix in matrices),
+        "channels": any(system.shape != (1, 1) for system in systems),
+        "dynamics": any(order(system) > 0 for system in systems),
+        "second order": any(order(system) > 1 for system in systems),
+        "large": any(order(system) > LARGE for system in systems),
+        "improper": any(map(is_improper, systems)),
+        "feedthrough": any(order(system) > 0 and _has_feedthrough(system) for system in systems),
+    }
+    methods = [x for x in case if isinstance(x, str) and x != PLAINEST_METHOD]
+    return frozenset([*methods, *(name for name, holds in present.items() if holds)])
+
+
+def counterexamples(
+    trials: Trials,
+    failures: Sequence[Case],
+    shrink: Callable[[Predicate], object],
+    is_excused: Predicate,
+) -> list[Case]:
+    """Failures differ if their signatures do, or if one lacks the trigger of the other."""
+    # A law's failure is mostly a fault that a reference check has told apart already.
+    most = 1 if trials.check.law else _MAX_TRIGGERS
+    found = []
+    for signature, group in _groups(trials, failures).items():
+        trials.losses.clear()
+        shrunk: list[Case] = []
+        for _ in range(most):
+            fails = _another_fault(trials, signature, list(map(traits, shrunk)), is_excused)
+            if not any(map(fails, group)):
+                break
+            fails = _visibly_if_any(trials, fails, group)
+            smallest = _simplified(trials, fails)
+            if len(numbers_in(smallest)) > _FEW_NUMBERS and trials.cost(smallest) == 1:
+                # Shrinking the recipe can undo a change of basis, which no edit of entries can.
+                shrink(fails)
+                smallest = _simplified(trials, fails)
+            # A trigger that contains the new one was only a poorer shrink of the same fault.
+            shrunk = [case for case in shrunk if not traits(smallest) <= traits(case)] + [smallest]
+        found += shrunk
+    return found
+
+
+def _visibly_if_any(trials: Trials, fails: Predicate, group: Sequence[Case]) -> Predicate:
+    """Shrinking must not whittle an error that anyone would see down to a marginal one."""
+
+    def visibly(case: Case) -> bool:
+        return fails(case) and (trials.run(case).judgement.miss or 0) > VISIBLE
+
+    return visibly if any(map(visibly, group)) else fails
+
+
+def _simplified(trials: Trials, fails: Predicate) -> Case:
+    start = min(filter(fails, list(trials.known)), key=complexity)
+    kinds = list(trials.check.parameters.values())
+    return simplify(start, kinds, fails, _SIMPLIFY_BUDGET, trials.cost)
+
+
+def simplest(trials: Trials, failures: Iterable[Case]) -> list[Case]:
+    """One of these cases for each signature, without calling the target again."""
+    return [min(group, key=complexity) for group in _groups(trials, failures).values()]
+
+
+def _groups(trials: Trials, failures: Iterable[Case]) -> dict[Signature, list[Case]]:
+    groups: dict[Signature, list[Case]] = {}
+    for case in failures:
+        groups.setdefault(trials.run(case).signature, []).append(case)
+    return dict(list(groups.items())[:MAX_SIGNATURES])
+
+
+def _another_fault(
+    trials: Trials, signature: Signature, triggers: list[frozenset[str]], is_excused: Predicate
+) -> Predicate:
+    def fails(case: Case) -> bool:
+        if any(trigger <= traits(case) for trigger in triggers):
+            return False
+        if case not in trials.known and (trials.exhausted() or not trials.is_valid(case)):
+            return False
+        return trials.run(case).signature == signature and not is_excused(case)
+
+    return fails

@@ -1,0 +1,81 @@
+"""Builds the result of a check from its trials."""
+
+import math
+from collections import Counter
+
+from lti_certify.arguments import Case, systems_of
+from lti_certify.cases.planted import exact
+from lti_certify.cases.scaling import scale_labels
+from lti_certify.checks.check import Check
+from lti_certify.engine.events import CheckResult, Finding, Settings
+from lti_certify.engine.step2_cases.drawing import Source
+from lti_certify.engine.step3_try import Trials
+from lti_certify.judge.floats import LARGE, order
+from lti_certify.judge.points import written_poles
+from lti_certify.judge.precision import precision
+from lti_certify.judge.verdicts import Judgement, Verdict
+from lti_certify.laws import LAWS
+from lti_certify.reproducers import reproducer
+from lti_oracle import Loop
+from lti_strategies.labels import kinds, loop_labels, outline
+
+
+def empty_result(check: Check) -> CheckResult:
+    citation = LAWS[check.law].citation if check.law else None
+    return CheckResult(check.id, check.operation, check.law, check.statement, citation)
+
+
+def labels(check: Check, case: Case) -> set[str]:
+    systems = systems_of(case)
+    found = {label for system in systems for label in scale_labels(system)}
+    if any(order(system) > LARGE for system in check.subjects(case)):
+        # Its exact structure would take longer to work out than the verdict.
+        return found | {"large", *(label for system in systems for label in outline(system))}
+    found |= kinds(case)
+    if check.is_loop and "improper" not in found:
+        found.update(loop_labels(Loop(*map(exact, case))))
+    if len(systems) > 1:
+        first, second = ({x for x in written_poles(system) if x != 1} for system in systems[:2])
+        found.update(["shared dynamics"] if first & second else [])
+    return found
+
+
+def tally(
+    result: CheckResult,
+    check: Check,
+    case: Case,
+    judgement: Judgement,
+    source: Source | None = None,
+) -> None:
+    result.counts[judgement.verdict] += 1
+    if judgement.reason:
+        result.reasons[judgement.verdict, judgement.reason] += 1
+    if not judgement.verdict.is_decided:
+        return
+    if judgement.verdict is Verdict.INACCURATE and judgement.error:
+        lost = round(math.log10(min(judgement.error, 1) / precision().epsilon))
+        result.digits_lost = max(lost, result.digits_lost or 0)
+    is_physical = source is not None and source.is_physical
+    result.kinds.update(labels(check, case) | ({"physical"} if is_physical else set()))
+    for system in check.subjects(case):
+        sizes = {"order": order(system), "outputs": system.shape[0], "inputs": system.shape[1]}
+        result.largest = {k: max(size, result.largest.get(k, 0)) for k, size in sizes.items()}
+
+
+def retally(result: CheckResult, lead: Judgement, reached: Judgement) -> None:
+    """A lead counts as the wrong answer that it led to."""
+    result.counts += Counter([reached.verdict])
+    result.counts -= Counter([lead.verdict])
+    result.reasons += Counter([(reached.verdict, reached.reason)])
+    result.reasons -= Counter([(lead.verdict, lead.reason)])
+
+
+def finding(trials: Trials, case: Case, settings: Settings) -> Finding:
+    # The stored key, not an equal copy: the recorded calls refer to its very objects.
+    case, trial = next(item for item in trials.known.items() if item[1] is trials.known[case])
+    check = trials.check
+    inputs = check.named(case)
+    script = reproducer(settings.target, settings.timeout, inputs, trial)
+    operation = trial.culprit or check.operation
+    earlier = tuple(check.named(x) for x in trial.earlier)
+    return Finding(check.id, operation, trial.judgement, inputs, trial.numbers, script, (), earlier)

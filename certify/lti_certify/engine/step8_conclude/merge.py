@@ -1,0 +1,67 @@
+"""Joins the runs of all shards into the run that one process would have made."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from lti_certify.engine.events import RunFinished, Shard
+from lti_certify.engine.step1_plan import CHECKS, IN_ANOTHER_SHARD
+from lti_certify.engine.step8_conclude.run_result import conclude
+from lti_certify.errors import CannotRun
+
+
+def _conditions(run: RunFinished) -> dict[str, Any]:
+    settings = run.settings
+    return {
+        "target": settings.target.name,
+        "--without": settings.target.without,
+        "--seed": settings.seed,
+        "--examples": settings.examples,
+        "cases for each law": settings.law_examples or settings.examples,
+        "edition of the rules": settings.rules,
+        "--strict": settings.strict,
+        "--timeout": settings.timeout,
+        "--system": list(settings.systems),
+        "number of shards": settings.shard and settings.shard.total,
+        **{f"version of {x}": version for x, version in run.versions.items() if x != "python"},
+    }
+
+
+def _in_order(runs: Mapping[str, RunFinished]) -> list[RunFinished]:
+    """Raises CannotRun unless these are all the shards of one run, each once."""
+    (first_name, first), names = next(iter(runs.items())), dict[Shard, str]()
+    for name, run in runs.items():
+        if (shard := run.settings.shard) is None:
+            raise CannotRun(f"{name} is not the report of a shard")
+        ours, theirs = _conditions(first), _conditions(run)
+        for key in ours | theirs:
+            if (one := ours.get(key)) != (other := theirs.get(key)):
+                raise CannotRun(f"{first_name} and {name} differ in {key}: {one} and {other}")
+        if shard in names:
+            raise CannotRun(f"{names[shard]} and {name} are both shard {shard}")
+        names[shard] = name
+    total = next(iter(names)).total
+    for number in range(1, total + 1):
+        if Shard(number, total) not in names:
+            raise CannotRun(f"the report of shard {number}/{total} is missing")
+    return [runs[names[shard]] for shard in sorted(names)]
+
+
+def merge(runs: Mapping[str, RunFinished]) -> RunFinished:
+    """`runs` are by the name of their file."""
+    shards = _in_order(runs)
+    first, done = shards[0], {result.id: result for run in shards for result in run.results}
+    skipped = {
+        x: why for run in shards for x, why in run.skipped.items() if why != IN_ANOTHER_SHARD
+    }
+    listed = sum(len(run.results) for run in shards)
+    promised = {name for run in shards for name in run.skipped}
+    if listed != len(done) or done.keys() & skipped.keys() or promised - {*done, *skipped}:
+        raise CannotRun("the shards did not divide the same checks: was --only the same for all?")
+    stored = {(x.check, repr(x.input)): x for run in shards for _, x in run.rechecks}
+    settings, chosen = replace(first.settings, shard=None), [x for x in CHECKS if x in done]
+    whole = conclude(settings, first.offer, chosen, done, skipped, stored.values())
+    lost = tuple(name for name in CHECKS if any(name in run.lost for run in shards))
+    return replace(
+        whole, lost=lost, interrupted=any(x.interrupted for x in shards), versions=first.versions
+    )

@@ -1,0 +1,27 @@
+"""A loop, closed by negative feedback."""
+
+from lti_certify.cases import hypotheses, improper, physical, planted
+from lti_certify.checks.reference import Reference, as_system
+from lti_certify.judge.answers import form_of
+from lti_certify.judge.floats import Data
+from lti_certify.judge.sensitivity import Response
+from lti_certify.judge.values import yardstick
+from lti_certify.specifications.operation import EITHER_FORM, Cases, in_both_forms, operation
+from lti_oracle import feedback
+
+
+def _cases(form: str) -> Cases:
+    return Cases(
+        planted.loops(form),
+        physical.loops(form),
+        improper.pairs(),
+        accepts=hypotheses.is_well_posed,
+        is_loop=True,
+    )
+
+
+@operation(in_both_forms(_cases), forward=EITHER_FORM, back=EITHER_FORM)
+def x_feedback(forward: Data, back: Data) -> Reference:
+    """The result is forward (I + back · forward)⁻¹."""
+    closed = feedback(planted.exact(forward), planted.exact(back))
+    return as_system(yardstick(closed, (forward, back), Response.feedback), form_of(forward))

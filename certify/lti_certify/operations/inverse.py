@@ -1,0 +1,56 @@
+"""The inverse of a square system. An error is fair where that is improper."""
+
+from dataclasses import replace
+
+from hypothesis import strategies as st
+
+from lti_certify.arguments import Case
+from lti_certify.cases import hypotheses, improper, physical, planted, scope
+from lti_certify.cases.scaling import rescaled
+from lti_certify.checks.reference import Reference, as_system, refused_if
+from lti_certify.judge.answers import form_of
+from lti_certify.judge.floats import Data
+from lti_certify.judge.sensitivity import Response
+from lti_certify.judge.values import yardstick
+from lti_certify.specifications.operation import EITHER_FORM, Cases, in_both_forms, operation
+from lti_oracle import Matrix, StateSpace
+from lti_strategies.draws import between, one_in
+
+
+@st.composite
+def _invertible(draw: st.DrawFn, form: str) -> Case:
+    size = 1 if one_in(draw, 3) else between(draw, 1, scope.MAX_CHANNELS)
+    size = scope.domain().span("inputs", size, size)[0]
+    most = planted.MAX_STATES if form == "ss" or size == 1 else 4
+    system = draw(planted.systems(form, most, (size, size)))
+    unity = StateSpace([], [], [], Matrix.identity(size), system.dt)
+    while not _is_plainly_invertible(system):
+        system = system + unity
+    return (planted.written(draw, form, rescaled(draw, system)[0]),)
+
+
+def _has_inverse(system: Data) -> bool:
+    if isinstance(system, StateSpace) or system.shape[0] != system.shape[1]:
+        return _is_plainly_invertible(system)
+    return system.transfer_matrix().normal_rank() == system.shape[0]
+
+
+def _is_plainly_invertible(system: Data) -> bool:
+    """With a proper inverse, except that a scalar transfer function may simply be turned over."""
+    if system.shape == (1, 1) and not isinstance(system, StateSpace):
+        return bool(system.transfer_matrix()[0, 0].numerator)
+    return system.shape[0] == system.shape[1] and hypotheses.feedthrough(system).det() != 0
+
+
+def _cases(form: str) -> Cases:
+    return Cases(
+        _invertible(form), physical.invertibles(form), improper.invertibles(), accepts=_has_inverse
+    )
+
+
+@operation(in_both_forms(_cases), system=EITHER_FORM)
+def x_inverse(system: Data) -> Reference:
+    """The result is the inverse."""
+    inverse = planted.exact(system).inverse()
+    reference = as_system(yardstick(inverse, [system], Response.inverse), form_of(system))
+    return replace(reference, refused=refused_if(lambda: not inverse.is_proper()))

@@ -1,0 +1,27 @@
+"""Two systems with the same input, whose outputs are added."""
+
+from operator import add
+
+from lti_certify.cases import improper, physical, planted
+from lti_certify.checks.reference import Reference, as_system
+from lti_certify.judge.answers import form_of
+from lti_certify.judge.floats import Data
+from lti_certify.judge.values import (
+    yardstick,
+)
+from lti_certify.specifications.operation import EITHER_FORM, Cases, in_both_forms, operation
+
+
+def _cases(form: str) -> Cases:
+    return Cases(
+        planted.sums(form),
+        physical.sums(form),
+        improper.pairs(same_shape=True),
+        accepts=lambda a, b: a.shape == b.shape and a.dt == b.dt,
+    )
+
+
+@operation(in_both_forms(_cases), a=EITHER_FORM, b=EITHER_FORM)
+def x_parallel(a: Data, b: Data) -> Reference:
+    """The result is the sum."""
+    return as_system(yardstick(planted.exact(a) + planted.exact(b), (a, b), add), form_of(a))

@@ -1,0 +1,156 @@
+"""A state feedback that places the poles. With several inputs, many gains are right."""
+
+import cmath
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+from hypothesis import assume
+from hypothesis import strategies as st
+
+from lti_certify.arguments import (
+    POLES,
+    Case,
+    Matrices,
+)
+from lti_certify.cases import physical
+from lti_certify.cases.equations import dynamic, unforced
+from lti_certify.checks.reference import Reference
+from lti_certify.judge import equations
+from lti_certify.judge.answers import (
+    Answer,
+    read_matrix,
+)
+from lti_certify.judge.degeneracy import (
+    distance_to_unreachable,
+)
+from lti_certify.judge.floats import LARGE, array, norm, rounded
+from lti_certify.judge.points import modes
+from lti_certify.judge.verdicts import PASSED, Judgement, Verdict, verdict_on_degeneracy
+from lti_certify.specifications.operation import Cases, operation
+from lti_oracle import (
+    Matrix,
+    Poly,
+    StateSpace,
+    uncontrollable_polynomial,
+)
+from lti_strategies.draws import between, numbers, one_in
+from lti_strategies.physical.timing import rates
+from lti_strategies.quantities import decimal, shortened
+
+Poles = tuple[complex, ...]
+
+_REAL_PARTS = (-1, -2, -3, -0.5, -4, -1.5, 0, 0.5, -5, -0.25, 1, -6)
+
+
+def _unit_of(A: Matrix) -> float:
+    """A power of two near the spectral radius if that is far from 1, so poles can suit A."""
+    radius = abs(modes(unforced(A))).max() or norm(array(A)) or 1
+    return 1.0 if 1 / 16 < radius < 16 else float(2 ** np.round(np.log2(radius)))
+
+
+@st.composite
+def _planted(draw: st.DrawFn) -> Case:
+    system = dynamic(draw, 6, minimal=not one_in(draw, 3))
+    repeats, poles = one_in(draw, 5), list[complex]()
+    while len(poles) < system.nstates:
+        real = numbers(draw, 1, _REAL_PARTS)[0]
+        imag = numbers(draw, 1, (0, 0, 1, 2))[0] if len(poles) + 1 < system.nstates else 0
+        while complex(real, imag) in poles and not repeats:
+            real -= 1
+        poles += [complex(real, imag), complex(real, -imag)] if imag else [complex(real)]
+    if repeats and len(poles) > 1 and not (poles[0].imag or poles[-1].imag):
+        poles[-1] = poles[0]
+    unit = _unit_of(system.A)
+    return system.A, system.B, tuple(pole * unit for pole in poles)
+
+
+@st.composite
+def _physical(draw: st.DrawFn) -> Case:
+    plant = physical.plant(draw, most=6)
+    exact: StateSpace = physical.in_time_base(draw, plant)[0]
+    system = rounded(exact)
+    assume(system.controllable_rank() == system.nstates)
+    poles = _faster_poles(exact, decimal(draw, 1, 5), between(draw, 0, 2))
+    # A list of poles has no order, and conjugates need not stand side by side.
+    order = numbers(draw, 1, (poles, poles[::-1], poles[::2] + poles[1::2]))[0]
+    return system.A, system.B, order
+
+
+def _faster_poles(system: StateSpace, speedup: Fraction, style: int) -> Poles:
+    """Each mode made faster and well damped; or all in a row, or in pairs, near the middle one."""
+    speeds, size = rates(system), system.nstates
+    places = modes(system)
+    own = abs(np.log(places + 1e-300) / float(system.dt) if system.dt else places)
+    own = np.sort(np.clip(own, float(speeds.slowest), float(speeds.fastest)))
+    bases = own if style == 0 else [own[(size - 1) // 2]] * size
+    wanted = [-float(shortened(x * speedup) * (1 + Fraction(k, 5))) for k, x in enumerate(bases)]
+    poles = list(map(complex, wanted))
+    for k in range(0, size - 1, 2) if style != 1 else ():
+        if style == 2 or wanted[k + 1] > 2 * wanted[k]:
+            poles[k : k + 2] = complex(wanted[k], wanted[k]), complex(wanted[k], -wanted[k])
+    if not system.dt:
+        return tuple(poles)
+    # No loop is designed to be much faster than its own sampling.
+    period = min(float(system.dt), 2 / max(map(abs, poles)))
+    return tuple(cmath.exp(pole * period) for pole in poles)
+
+
+def _driven(A: Matrix, B: Matrix, poles: Poles) -> StateSpace:
+    """The call has no time base. It counts as discrete if the poles are stable only there."""
+    discrete = all(abs(pole) < 1 for pole in poles) and any(pole.real >= 0 for pole in poles)
+    return StateSpace(A, B, Matrix.zeros(1, A.shape[0]), dt=int(discrete))
+
+
+def _can_ask(A: Matrix, B: Matrix, poles: Poles) -> bool:
+    paired = all(poles.count(pole) == poles.count(pole.conjugate()) for pole in poles)
+    return paired and A.shape == (len(poles),) * 2 and B.shape[0] == len(poles) and 0 not in B.shape
+
+
+def _around(system: StateSpace) -> Iterator[Case]:
+    if system.nstates:
+        unit = _unit_of(system.A)
+        yield system.A, system.B, tuple(complex(-unit * (k + 1)) for k in range(system.nstates))
+        for style in range(3 if system.nstates <= LARGE else 0):
+            yield system.A, system.B, _faster_poles(system, Fraction(2), style)
+
+
+_CASES = Cases(
+    _planted(),
+    _physical(),
+    accepts=_can_ask,
+    around=_around,
+    subject=_driven,
+    # Beyond this, placing every pole is too ill-conditioned to judge, and robust methods crawl.
+    most_states=LARGE,
+    has_vectors=False,
+)
+
+
+@operation(_CASES, A=Matrices("n", "n"), B=Matrices("n", "m"), poles=POLES)
+def place(A: Matrix, B: Matrix, poles: Poles) -> Reference:
+    """A − BK has the poles asked for. If no such K exists, the result is an error."""
+    fixed, wanted = uncontrollable_polynomial(A, B), _polynomial(poles)
+    if not fixed.divides(wanted):
+        return Reference(
+            lambda answer: (
+                PASSED if answer.value is None else equations.no_gain_exists(answer, fixed)
+            ),
+            refused=lambda crash: PASSED,
+        )
+
+    def judge(answer: Answer[object]) -> Judgement:
+        gain, dt = read_matrix(answer, B.shape[::-1]), _driven(A, B, poles).dt
+        return equations.judge_placement(gain, A, B, np.array(poles), wanted, dt)
+
+    def refused(crash: Judgement) -> Judgement:
+        # A pair next to an unreachable one may be refused, since no method can tell them apart.
+        verdict = verdict_on_degeneracy(distance_to_unreachable(array(A), array(B), 1))
+        return crash if verdict is Verdict.WRONG else crash.because(verdict, "invented-degeneracy")
+
+    return Reference(judge, refused=refused)
+
+
+def _polynomial(poles: Poles) -> Poly:
+    parts = [(Fraction(pole.real), Fraction(pole.imag)) for pole in poles if pole.imag >= 0]
+    return Poly.product(Poly([1, -2 * a, a * a + b * b] if b else [1, -a]) for a, b in parts)

@@ -1,0 +1,33 @@
+"""The poles of a system.
+
+A transfer matrix is given in lowest terms: whether to cancel is a convention, not a fault.
+"""
+
+from lti_certify.arguments import SS, TF
+from lti_certify.cases import hypotheses, improper, physical, planted
+from lti_certify.checks.reference import Reference, as_roots
+from lti_certify.judge.floats import is_improper
+from lti_certify.judge.poles import pole_problem
+from lti_certify.specifications.operation import Cases, operation
+from lti_oracle import StateSpace, TransferCoefficients
+
+
+def _cases(form: str) -> Cases:
+    return Cases(
+        planted.singles(form, lowest_terms=True),
+        physical.singles(form),
+        improper.singles(lowest_terms=True),
+        accepts=hypotheses.has_plain_poles,
+    )
+
+
+@operation(_cases("ss"), system=SS)
+def ss_poles(system: StateSpace) -> Reference:
+    """The poles are the eigenvalues of A."""
+    return as_roots(pole_problem(system), infinite_allowed=False)
+
+
+@operation(_cases("tf"), system=TF)
+def tf_poles(system: TransferCoefficients) -> Reference:
+    """The poles are those of the Smith–McMillan form."""
+    return as_roots(pole_problem(system), infinite_allowed=is_improper(system))

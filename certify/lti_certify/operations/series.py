@@ -1,0 +1,45 @@
+"""Two or three systems, one after the other."""
+
+from functools import reduce
+from itertools import pairwise
+
+from lti_certify.cases import hypotheses, improper, physical, planted
+from lti_certify.checks.reference import Reference, as_system
+from lti_certify.judge.answers import form_of
+from lti_certify.judge.floats import Data
+from lti_certify.judge.sensitivity import Response
+from lti_certify.judge.values import yardstick
+from lti_certify.specifications.operation import EITHER_FORM, Cases, in_both_forms, operation
+from lti_certify.targets.offer import Offer
+from lti_oracle import series
+
+
+def _is_chain(*chain: Data) -> bool:
+    fits = all(before.shape[0] == after.shape[1] for before, after in pairwise(chain))
+    return len(chain) > 1 and fits and hypotheses.same_time_base(chain)
+
+
+def _cases(form: str) -> Cases:
+    def longest(offer: Offer) -> int:
+        return 3 if f"{form}_series" in offer.ternary else 2
+
+    return Cases(
+        lambda offer: planted.chains(form, longest(offer)),
+        lambda offer: physical.chains(form, longest(offer)),
+        improper.pairs(),
+        accepts=_is_chain,
+    )
+
+
+@operation(
+    in_both_forms(_cases), first=EITHER_FORM, second=EITHER_FORM, third=EITHER_FORM.optional()
+)
+def x_series(*chain: Data) -> Reference:
+    """The result is the product, with the first system on the right."""
+    return as_system(
+        yardstick(series(*map(planted.exact, chain)), chain, _product), form_of(chain[0])
+    )
+
+
+def _product(*responses: Response) -> Response:
+    return reduce(lambda before, after: after @ before, responses)

@@ -1,0 +1,14 @@
+"""A realization of a transfer matrix. It need not be minimal."""
+
+from lti_certify.arguments import TF
+from lti_certify.cases import physical, planted
+from lti_certify.checks.reference import Reference, as_system
+from lti_certify.judge.values import same_system
+from lti_certify.specifications.operation import Cases, operation
+from lti_oracle import TransferCoefficients
+
+
+@operation(Cases(planted.singles("tf"), physical.singles("tf")), system=TF)
+def tf_to_ss(system: TransferCoefficients) -> Reference:
+    """The result has the same transfer matrix and dt."""
+    return as_system(same_system(system, "ss"), "ss")

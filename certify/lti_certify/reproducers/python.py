@@ -1,0 +1,119 @@
+"""Reproducers in Python. They need NumPy and the target, and nothing of this project."""
+
+import ast
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from lti_certify.arguments import Argument, Numbers, kind_of
+from lti_certify.checks.session import CHANGED_ARGUMENT, CHANGED_RESULT, Given
+from lti_certify.checks.trial import Trial
+from lti_certify.judge.answers import Answer, form_of
+from lti_certify.judge.verdicts import Probe
+from lti_certify.reproducers import parts
+from lti_certify.reproducers.excerpt import excerpt, names_in
+from lti_certify.targets import wire
+from lti_certify.targets.locate import Target
+
+
+def script(target: Target, timeout: float, inputs: Mapping[str, Argument], trial: Trial) -> str:
+    judgement = trial.judgement
+    body = _calls(inputs, trial, target)
+    if judgement.probe is not None and not judgement.probe.expression:
+        body[-1:] = ["try:", f"    {body[-1]}", "except Exception as error:"]
+        body += ["    print('refused:', error)", "else:", "    print('expected: an error')"]
+        body += ["    print('observed:', result)", "    assert result is None"]
+    elif judgement.probe is not None:
+        body += _assertion(judgement.probe, trial.numbers)
+    if judgement.reason == CHANGED_ARGUMENT:
+        given = f"[{', '.join(inputs)}]"
+        body.insert(-1, f"before = copy.deepcopy({given})")
+        body += [
+            f"print('before:', before, 'after:', {given})",
+            f"assert is_unchanged({given}, before)",
+        ]
+    if trial.earlier_calls:
+        first = replace(trial, calls=trial.earlier_calls)
+        opening = ["# The fault shows only after this.", *_calls({}, first, target)]
+        if judgement.reason == CHANGED_RESULT:
+            opening.append("first, before = result, copy.deepcopy(result)")
+            body += [
+                "print('before:', before, 'after:', first)",
+                "assert is_unchanged(first, before)",
+            ]
+        body = opening + body
+    if judgement.reason == "timeout":
+        body.insert(0, f"faulthandler.dump_traceback_later({timeout!r}, exit=True)")
+    if judgement.reason == "exit":
+        body = ["print('calling', flush=True)", *body, "print('returned')"]
+    used = names_in(ast.parse("\n".join(body))) - set(inputs)
+    imports, definitions = excerpt([Path(wire.__file__), Path(parts.__file__)], used)
+    if target.is_bundled:
+        assert target.path is not None
+        more_imports, adapter = excerpt([target.path], {call.operation for call in trial.calls})
+        imports, definitions = imports + more_imports, definitions + adapter
+    elif target.language == "python":
+        imports += ["import importlib", "import sys"]
+        definitions.append(_loading(target))
+    else:
+        definitions.append(f"command = {list(target.command)!r}")
+    imports += [f"import {name}" for name in ("copy", "faulthandler") if name in used]
+    hidden = [f"sys.modules[{name!r}] = None  # as if not installed" for name in target.without]
+    imports = sorted(set(imports) - ({"import sys"} if hidden else set()))
+    header = "\n".join(["import sys"] * bool(hidden) + hidden + imports)
+    return "\n\n".join([header, *definitions, "\n".join(body)]) + "\n"
+
+
+def _loading(target: Target) -> str:
+    search = f"sys.path.insert(0, {str(target.folder)!r})\n"
+    if target.path is None:
+        return f"{search}target = importlib.import_module({target.name!r})"
+    return (
+        f"{search}import importlib.util\n"
+        f"spec = importlib.util.spec_from_file_location('_target', {str(target.path)!r})\n"
+        "target = sys.modules['_target'] = importlib.util.module_from_spec(spec)\n"
+        "spec.loader.exec_module(target)"
+    )
+
+
+def _calls(inputs: Mapping[str, Argument], trial: Trial, target: Target) -> list[str]:
+    lines = [f"{name} = {_literal(value, trial.numbers)}" for name, value in inputs.items()]
+
+    def argument(value: Given) -> str:
+        if isinstance(value, Answer):
+            rest = f"(*{value.name}[:-1], {float(value.value.dt)!r})"
+            if trial.numbers != "exact":
+                return form_of(value) + rest
+            return f"exactly({'StateSpace' if form_of(value) == 'ss' else 'TransferMatrix'}{rest})"
+        name = next((name for name, given in inputs.items() if given is value), None)
+        if name is None:
+            return _literal(value, trial.numbers)
+        # A law calls the target many times, and each call gets arrays of its own, as in the run.
+        return f"converted({name}, np.copy)" if len(trial.calls) > 1 else name
+
+    for call in trial.calls:
+        is_whole_case = len(trial.calls) == 1 and call.arguments == tuple(inputs.values())
+        arguments = ", ".join(inputs if is_whole_case else map(argument, call.arguments))
+        if target.language is None:
+            lines.append(f"{call.name} = ask(command, {call.operation!r}, {arguments})")
+        else:
+            prefix = "" if target.is_bundled else "target."
+            lines.append(f"{call.name} = {prefix}{call.operation}({arguments})")
+    return lines
+
+
+def _literal(value: Argument, numbers: Numbers) -> str:
+    return kind_of(value).source(value, numbers)
+
+
+def _assertion(probe: Probe, numbers: Numbers) -> list[str]:
+    observed = "np.array(observed, complex)" if numbers == "exact" else "observed"
+    return [
+        f"observed = {probe.expression}",
+        f"expected = {probe.expected!r}",
+        "print('expected:', expected)",
+        "print('observed:', observed)",
+        f"assert np.allclose({observed}, expected, rtol=0, atol={probe.tolerance:.2g})"
+        if probe.tolerance
+        else "assert np.array_equal(observed, expected)",
+    ]

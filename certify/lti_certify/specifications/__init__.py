@@ -1,0 +1,1 @@
+"""`@operation`: from a function that gives the exact answer to a check of a target."""
