@@ -1,5 +1,6 @@
 """Exact answers about linear time-invariant systems. The names in `__all__` are the public API."""
 
+from lti_oracle import moved  # noqa: F401
 from lti_oracle.algebra.algebraic import AlgebraicNumber
 from lti_oracle.algebra.algebraic_matrix import AlgebraicMatrix
 from lti_oracle.algebra.balls import Interval, working_precision
@@ -14,6 +15,7 @@ from lti_oracle.algebra.forms import (
     smith_form,
     smith_mcmillan_form,
 )
+from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.lyapunov import (
     enclose_lyapunov,
     has_unique_lyapunov_solution,
@@ -22,9 +24,7 @@ from lti_oracle.algebra.lyapunov import (
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.minors import minors, poles_and_zeros_by_minors
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational import RationalFunction
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.regions import Disc, HalfPlane, Region, RootCount
 from lti_oracle.algebra.roots import Root, roots
 from lti_oracle.algebra.scalars import Scalar
@@ -70,6 +70,7 @@ from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.connect import feedback, parallel, series
 from lti_oracle.systems.directions import Directions, pole_directions, zero_directions
 from lti_oracle.systems.loop import Loop
+from lti_oracle.systems.models import StateSpace, TransferMatrix
 from lti_oracle.systems.norms import (
     Peak,
     h2_norm_squared,
@@ -89,9 +90,7 @@ from lti_oracle.systems.responses import (
     step_response,
 )
 from lti_oracle.systems.sampling import Enclosure, discretize, matched_pole_zero, zero_order_hold
-from lti_oracle.systems.state_space import StateSpace
 from lti_oracle.systems.structure import Analysis
-from lti_oracle.systems.transfer import TransferMatrix
 from lti_oracle.systems.unity_feedback import UnityFeedback
 
 __all__ = [

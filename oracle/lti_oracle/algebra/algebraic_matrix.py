@@ -17,9 +17,9 @@ from lti_oracle.algebra.algebraic import (
     to_recipe,
     to_steps,
 )
+from lti_oracle.algebra.function_matrices import PolyMatrix
 from lti_oracle.algebra.grid import Grid, Shape, rectangular
 from lti_oracle.algebra.matrix import Matrix
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.recipes import Recipe, dot
 from lti_oracle.algebra.splitting import are_zero, is_surely_nonzero
 from lti_oracle.errors import SingularError

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from lti_oracle.algebra import leverrier
 from lti_oracle.algebra.algebraic import AlgebraicNumber
+from lti_oracle.algebra.function_matrices import PolyMatrix
 from lti_oracle.algebra.poly import Poly, product
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 
 
 def mirrored(poly: Poly) -> Poly:

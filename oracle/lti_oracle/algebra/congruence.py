@@ -21,10 +21,9 @@ from flint import acb_poly, arb, arb_poly, fmpq_mat, fmpq_poly, fmpz_poly
 
 from lti_oracle.algebra import reduction
 from lti_oracle.algebra.balls import MAX_PRECISION, working_precision
+from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly, product
-from lti_oracle.algebra.poly_matrix import PolyMatrix
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.regions import Region
 from lti_oracle.algebra.roots import root_balls
 from lti_oracle.errors import IrrationalSplitError

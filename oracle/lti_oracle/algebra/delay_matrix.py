@@ -10,11 +10,10 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from lti_oracle.algebra import leverrier
 from lti_oracle.algebra.display import table_text
+from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.grid import Grid, Shape
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational import PolyLike
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.value import Value
 from lti_oracle.errors import ShapeError, SingularError
 

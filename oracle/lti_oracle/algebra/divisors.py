@@ -9,8 +9,8 @@ from flint import fmpq_poly, fmpz_poly
 
 from lti_oracle.algebra import bareiss, modular, reduction
 from lti_oracle.algebra.forms import _polynomial, popov_form
+from lti_oracle.algebra.function_matrices import PolyMatrix
 from lti_oracle.algebra.matrix import Matrix
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.errors import ShapeError
 
 Pair = tuple[PolyMatrix, PolyMatrix]

@@ -6,12 +6,11 @@ from itertools import pairwise
 from typing import Any, Generic, Literal, TypeVar
 
 from lti_oracle.algebra import reduction
+from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.grid import Grid
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational import RationalFunction
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 
 Form = TypeVar("Form", PolyMatrix, RationalMatrix)
 By = Literal["rows", "columns"]

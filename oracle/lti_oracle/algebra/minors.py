@@ -3,10 +3,10 @@
 from itertools import combinations
 from typing import Any
 
+from lti_oracle.algebra.function_matrices import RationalMatrix
 from lti_oracle.algebra.grid import Grid
 from lti_oracle.algebra.poly import Poly, lcm
 from lti_oracle.algebra.rational import RationalFunction
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.errors import UndefinedError
 
 

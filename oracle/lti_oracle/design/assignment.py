@@ -10,22 +10,21 @@ from dataclasses import dataclass
 from itertools import count, pairwise
 
 from lti_oracle.algebra.divisors import gcrd
+from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational import PolyLike
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.regions import Region
 from lti_oracle.design.degree_tests import Configuration, DegreeTest, degree_test
 from lti_oracle.design.rosenbrock import with_column_degrees
 from lti_oracle.errors import IrrationalSplitError, ShapeError, SingularError, UndefinedError
-from lti_oracle.systems.base import System, plant_of, variable_for
+from lti_oracle.systems.base import variable_for
 from lti_oracle.systems.loop import Loop
+from lti_oracle.systems.models import System, TransferMatrix, plant_of
 from lti_oracle.systems.representations import (
     Representation,
     pole_representation,
     zero_representation,
 )
-from lti_oracle.systems.transfer import TransferMatrix
 
 _ATTEMPTS = 24
 

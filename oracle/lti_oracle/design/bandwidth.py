@@ -10,16 +10,15 @@ from flint import arb
 from lti_oracle.algebra import axis
 from lti_oracle.algebra.algebraic import AlgebraicNumber
 from lti_oracle.algebra.balls import Interval, bounds, working_precision
+from lti_oracle.algebra.function_matrices import PolyMatrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.recipes import ball_of
 from lti_oracle.algebra.regions import HalfPlane
 from lti_oracle.algebra.scalars import Scalar, to_fraction
 from lti_oracle.design.decoupling import least_excess, stable_plant_inverse
 from lti_oracle.errors import UndefinedError
-from lti_oracle.systems.base import System, plant_of
+from lti_oracle.systems.models import System, TransferMatrix, plant_of
 from lti_oracle.systems.sampling import circle_to_axis
-from lti_oracle.systems.transfer import TransferMatrix
 
 
 def meets_bound(system: System, limit: Scalar, band: Scalar) -> bool:

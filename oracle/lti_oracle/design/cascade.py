@@ -15,8 +15,7 @@ from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.design import modes
 from lti_oracle.errors import UndefinedError
 from lti_oracle.systems.algebraic_system import AlgebraicSystem, markov_parameters
-from lti_oracle.systems.base import System, plant_of
-from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.models import System, TransferMatrix, plant_of
 
 Poles = tuple[AlgebraicNumber, ...]
 

@@ -8,7 +8,7 @@ from lti_oracle.algebra.forms import smith_form
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.design.cascade import cascade_form, leading_gain, require_full_rank
 from lti_oracle.errors import UndefinedError
-from lti_oracle.systems.base import System, plant_of
+from lti_oracle.systems.models import System, plant_of
 
 
 def zero_count_bound(system: System) -> int:

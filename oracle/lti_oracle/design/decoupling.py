@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lti_oracle.algebra.function_matrices import RationalMatrix
 from lti_oracle.algebra.poly import Poly, lcm
 from lti_oracle.algebra.rational import PolyLike, RationalFunction
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.regions import Region
 from lti_oracle.errors import ShapeError, UndefinedError
-from lti_oracle.systems.base import System, plant_of
-from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.models import System, TransferMatrix, plant_of
 from lti_oracle.systems.unity_feedback import UnityFeedback
 
 

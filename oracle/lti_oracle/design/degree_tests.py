@@ -7,7 +7,7 @@ from typing import Literal
 
 from lti_oracle.algebra.regions import Region
 from lti_oracle.errors import ShapeError, UndefinedError
-from lti_oracle.systems.base import System, plant_of
+from lti_oracle.systems.models import System, plant_of
 
 Configuration = Literal["unity", "output"]
 

@@ -18,7 +18,7 @@ from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.errors import UndefinedError
 from lti_oracle.systems.algebraic_system import AlgebraicSystem
-from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.models import TransferMatrix
 
 
 @dataclass(frozen=True, eq=False)

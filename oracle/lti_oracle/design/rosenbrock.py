@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from lti_oracle.algebra.function_matrices import PolyMatrix
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 
 
 def with_column_degrees(factors: Sequence[Poly], least: Sequence[int]) -> PolyMatrix:

@@ -9,7 +9,7 @@ from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.design import modes
 from lti_oracle.design.cascade import leading_gain, require_full_rank
 from lti_oracle.errors import SingularError, UndefinedError
-from lti_oracle.systems.base import System, plant_of
+from lti_oracle.systems.models import System, plant_of
 
 _PURPOSE = "the second-order controller"
 

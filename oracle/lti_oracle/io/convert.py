@@ -14,8 +14,7 @@ from lti_oracle.errors import FormatError, ShapeError
 from lti_oracle.io import symbolic
 from lti_oracle.io.documents import Exact, coefficient_tables, written_in
 from lti_oracle.systems.coefficients import TransferCoefficients
-from lti_oracle.systems.state_space import StateSpace
-from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.models import StateSpace, TransferMatrix
 
 StateSpaceArrays = namedtuple("StateSpaceArrays", "A B C D dt")
 TransferArrays = namedtuple("TransferArrays", "num den dt")

@@ -6,9 +6,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from lti_oracle.algebra.function_matrices import RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.rational import RationalFunction
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.scalars import _is_listing, is_number, to_literal
 from lti_oracle.errors import FormatError, OracleError
 from lti_oracle.io import entries, keys, limits
@@ -16,8 +16,7 @@ from lti_oracle.io.entries import depth, place
 from lti_oracle.io.expressions import parse_expression
 from lti_oracle.systems.base import to_period, variable_for
 from lti_oracle.systems.coefficients import TransferCoefficients
-from lti_oracle.systems.state_space import StateSpace
-from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.models import StateSpace, TransferMatrix
 
 FORMAT = 1
 _NUMERAL = re.compile(r"[-+./0-9eE ]+")

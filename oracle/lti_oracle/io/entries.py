@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 from flint import fmpq, fmpq_poly, fmpz
 
+from lti_oracle.algebra.function_matrices import PolyMatrix
 from lti_oracle.algebra.grid import rectangular
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.scalars import _is_listing, to_fmpq
 from lti_oracle.errors import FormatError, OracleError

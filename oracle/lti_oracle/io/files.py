@@ -12,8 +12,7 @@ from lti_oracle.errors import FormatError
 from lti_oracle.io import assignments, keys, limits, matlab, npz, octave
 from lti_oracle.io.documents import from_document
 from lti_oracle.io.entries import depth
-from lti_oracle.systems.state_space import StateSpace
-from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.models import StateSpace, TransferMatrix
 
 _SAVE_AGAIN = "save it again with -v7"
 _UNREAD = {

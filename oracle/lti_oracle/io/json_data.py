@@ -3,9 +3,9 @@
 from fractions import Fraction
 from typing import Any, overload
 
+from lti_oracle.algebra.function_matrices import PolyMatrix
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.scalars import Scalar, to_fraction, to_literal
 from lti_oracle.io import entries
 from lti_oracle.io.documents import Exact, to_document, written_in

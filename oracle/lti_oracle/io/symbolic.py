@@ -4,13 +4,12 @@ from fractions import Fraction
 from importlib import import_module
 from typing import Any
 
+from lti_oracle.algebra.function_matrices import RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.errors import FormatError, UndefinedError
-from lti_oracle.systems.state_space import StateSpace
-from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.models import StateSpace, TransferMatrix
 
 
 def is_sympy(value: object) -> bool:

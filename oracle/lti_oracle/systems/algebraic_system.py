@@ -9,10 +9,10 @@ from lti_oracle.algebra.algebraic import AlgebraicNumber, Operand
 from lti_oracle.algebra.algebraic_matrix import AlgebraicMatrix, are_all_zero
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.errors import ShapeError, SingularError, UndefinedError
-from lti_oracle.systems.base import System, plant_of, to_period
+from lti_oracle.systems.base import to_period
+from lti_oracle.systems.models import StateSpace, System, TransferMatrix, plant_of
+from lti_oracle.systems.quadruple import quadruple_latex, quadruple_text
 from lti_oracle.systems.sampling import Enclosure
-from lti_oracle.systems.state_space import StateSpace, quadruple_latex, quadruple_text
-from lti_oracle.systems.transfer import TransferMatrix
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from functools import wraps
-from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, TypeVar
+from typing import Any, Literal, Self, TypeAlias, TypeVar
 
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.regions import Region
@@ -15,11 +15,7 @@ from lti_oracle.algebra.scalars import Scalar, is_number, to_fraction
 from lti_oracle.algebra.value import Value
 from lti_oracle.errors import ShapeError, UndefinedError
 
-if TYPE_CHECKING:
-    from lti_oracle.systems.state_space import StateSpace
-    from lti_oracle.systems.transfer import TransferMatrix
-
-S = TypeVar("S", bound="System")
+S = TypeVar("S", bound="BaseSystem")
 T = TypeVar("T")
 Stability: TypeAlias = Literal["asymptotic", "marginal", "unstable"]
 
@@ -74,7 +70,7 @@ class Timed(Value):
         return variable_for(self._dt)
 
 
-class System(Timed):
+class BaseSystem(Timed):
     """A linear time-invariant system. Two of different kinds combine as transfer matrices."""
 
     __slots__ = ("_memo",)
@@ -97,10 +93,10 @@ class System(Timed):
         return self.shape[1]
 
     @abstractmethod
-    def transfer_matrix(self) -> TransferMatrix: ...
+    def transfer_matrix(self) -> BaseSystem: ...
 
     @abstractmethod
-    def minimal_realization(self) -> StateSpace: ...
+    def minimal_realization(self) -> BaseSystem: ...
 
     @abstractmethod
     def pole_polynomial(self) -> Poly: ...
@@ -174,7 +170,7 @@ class System(Timed):
         """One per output, descending."""
         return self.transpose().reachability_indices()
 
-    def _matched(self, other: System, fits: bool, purpose: str) -> tuple[Self, Self]:
+    def _matched(self, other: BaseSystem, fits: bool, purpose: str) -> tuple[Self, Self]:
         if self._dt != other._dt:
             raise ShapeError(f"cannot {purpose} systems with dt = {self._dt} and dt = {other._dt}")
         if not fits:
@@ -184,13 +180,13 @@ class System(Timed):
         return self.transfer_matrix(), other.transfer_matrix()  # type: ignore[return-value]
 
     def __add__(self, other: Self) -> Self:
-        if not isinstance(other, System):
+        if not isinstance(other, BaseSystem):
             return NotImplemented
         first, second = self._matched(other, self.shape == other.shape, "add")
         return first._add(second)
 
     def __sub__(self, other: Self) -> Self:
-        return self + -other if isinstance(other, System) else NotImplemented
+        return self + -other if isinstance(other, BaseSystem) else NotImplemented
 
     def __neg__(self) -> Self:
         return self._scale(-1)
@@ -201,7 +197,7 @@ class System(Timed):
     __rmul__ = __mul__
 
     def __matmul__(self, other: Self) -> Self:
-        if not isinstance(other, System):
+        if not isinstance(other, BaseSystem):
             return NotImplemented
         second, first = self._matched(other, self.ninputs == other.noutputs, "multiply")
         return second._after(first)
@@ -215,14 +211,8 @@ class System(Timed):
 
 def _require_systems(*paths: object) -> None:
     for path in paths:
-        if not isinstance(path, System):
+        if not isinstance(path, BaseSystem):
             raise TypeError(
                 f"a loop is made of systems, got {type(path).__name__}: "
                 "write a constant gain as TransferMatrix([[gain]], dt)"
             )
-
-
-def plant_of(system: System) -> TransferMatrix:
-    if not hasattr(system, "transfer_matrix"):
-        raise TypeError(f"expected a StateSpace or a TransferMatrix, got {type(system).__name__}")
-    return system.transfer_matrix()

@@ -6,14 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 from lti_oracle.algebra.display import quotient_text, table_latex, table_text
+from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational import RationalFunction
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.scalars import Scalar, to_literal
 from lti_oracle.errors import ShapeError, SingularError
 from lti_oracle.systems.base import Timed, to_period, variable_for
-from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.models import TransferMatrix
 
 
 class TransferCoefficients(Timed):

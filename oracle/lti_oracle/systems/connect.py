@@ -3,9 +3,9 @@
 from functools import reduce
 from typing import TypeVar
 
-from lti_oracle.systems.base import System, _require_systems
+from lti_oracle.systems.base import BaseSystem, _require_systems
 
-S = TypeVar("S", bound=System)
+S = TypeVar("S", bound=BaseSystem)
 
 
 def series(first: S, *later: S) -> S:

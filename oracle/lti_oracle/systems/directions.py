@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from lti_oracle.algebra.algebraic import AlgebraicNumber
 from lti_oracle.algebra.algebraic_matrix import AlgebraicMatrix
-from lti_oracle.algebra.poly_matrix import PolyMatrix
-from lti_oracle.systems.base import System, plant_of
+from lti_oracle.algebra.function_matrices import PolyMatrix
+from lti_oracle.systems.models import System, plant_of
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly, fmpz, fmpz_mat, 
 
 from lti_oracle.algebra.enclosures import ball_matrix
 from lti_oracle.algebra.matrix import Matrix
-from lti_oracle.systems.state_space import StateSpace
+from lti_oracle.systems.models import StateSpace
 
 
 class GainCurve:

@@ -7,9 +7,8 @@ lattice itself; an irrational one gives its degrees alone.
 from lti_oracle.algebra import reduction
 from lti_oracle.algebra.congruence import least_degrees
 from lti_oracle.algebra.forms import column_reduce
+from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.regions import Region
 
 

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from flint import fmpq_poly
 from flint.utils.flint_exceptions import DomainError
 
+from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
-from lti_oracle.algebra.poly_matrix import PolyMatrix
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from lti_oracle.algebra.divisors import gcld, gcrd
+from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 from lti_oracle.algebra.rational import RationalFunction
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.regions import Region
 from lti_oracle.algebra.value import Value
-from lti_oracle.systems.base import System, _require_systems
-from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.base import _require_systems
+from lti_oracle.systems.models import System, TransferMatrix
 
 
 class Loop(Value):

@@ -4,9 +4,9 @@ from math import isqrt
 
 from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
+from lti_oracle.algebra.function_matrices import PolyMatrix
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
 
 _GIANT_STEPS_FROM = 12
 

@@ -15,12 +15,10 @@ from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.positive_roots import positive_roots
 from lti_oracle.algebra.roots import Root, roots
 from lti_oracle.algebra.scalars import to_fmpq, to_fraction
-from lti_oracle.systems.base import System
 from lti_oracle.systems.gain_curve import GainCurve
 from lti_oracle.systems.krylov import is_unseen
+from lti_oracle.systems.models import StateSpace, System, TransferMatrix
 from lti_oracle.systems.sampling import circle_to_axis
-from lti_oracle.systems.state_space import StateSpace
-from lti_oracle.systems.transfer import TransferMatrix
 
 # Exact arithmetic serves up to this many poles, if no number in the system is longer than this.
 _EXACT_DEGREE, _EXACT_BITS = 8, 24

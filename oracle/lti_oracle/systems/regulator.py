@@ -14,8 +14,8 @@ from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.errors import ShapeError, UndefinedError
 from lti_oracle.systems.krylov import is_unseen, reachable_part
+from lti_oracle.systems.models import StateSpace
 from lti_oracle.systems.riccati import Riccati
-from lti_oracle.systems.state_space import StateSpace
 
 
 def uncontrollable_polynomial(A: Matrix, B: Matrix) -> Poly:

@@ -4,14 +4,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from lti_oracle.algebra.forms import column_reduce
+from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.poly_matrix import PolyMatrix
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.regions import Region
 from lti_oracle.errors import UndefinedError
-from lti_oracle.systems.base import System, plant_of
 from lti_oracle.systems.hammer import right_factor
-from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.models import System, TransferMatrix, plant_of
 
 Side = Literal["left", "right"]
 

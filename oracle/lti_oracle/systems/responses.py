@@ -18,8 +18,7 @@ from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import complex_value
 from lti_oracle.algebra.scalars import Scalar, to_fmpq
 from lti_oracle.errors import SingularError, UndefinedError
-from lti_oracle.systems.base import System, plant_of
-from lti_oracle.systems.state_space import StateSpace
+from lti_oracle.systems.models import StateSpace, System, plant_of
 
 
 def step_response(system: System, count: int) -> tuple[Matrix, ...]:

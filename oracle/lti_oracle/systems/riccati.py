@@ -15,7 +15,7 @@ from lti_oracle.algebra.enclosures import (
 )
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.scalars import to_fmpq
-from lti_oracle.systems.state_space import StateSpace
+from lti_oracle.systems.models import StateSpace
 
 Optimum = Enclosure[tuple[Matrix, Matrix]]
 

@@ -16,10 +16,8 @@ from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.roots import root_balls
 from lti_oracle.algebra.scalars import Scalar, to_fmpq, to_fraction
 from lti_oracle.errors import ShapeError, SingularError, UndefinedError
-from lti_oracle.systems.base import System
 from lti_oracle.systems.coefficients import TransferCoefficients
-from lti_oracle.systems.state_space import StateSpace
-from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.models import StateSpace, System, TransferMatrix
 
 S = TypeVar("S", StateSpace, TransferMatrix)
 

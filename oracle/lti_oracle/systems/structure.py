@@ -7,9 +7,7 @@ from typing import Any
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.scalars import to_literal
 from lti_oracle.errors import IrrationalSplitError, UndefinedError
-from lti_oracle.systems.base import System
-from lti_oracle.systems.state_space import StateSpace
-from lti_oracle.systems.transfer import TransferMatrix
+from lti_oracle.systems.models import StateSpace, System, TransferMatrix
 from lti_oracle.systems.zeros import zero_structure
 
 FORMAT = 1

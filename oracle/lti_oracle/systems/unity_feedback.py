@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
+from lti_oracle.algebra.function_matrices import RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.regions import Region
 from lti_oracle.algebra.value import Value
 from lti_oracle.errors import SingularError, UndefinedError
-from lti_oracle.systems.base import System
 from lti_oracle.systems.loop import Loop
+from lti_oracle.systems.models import System, TransferMatrix
 from lti_oracle.systems.responses import final_value
-from lti_oracle.systems.transfer import TransferMatrix
 
 Place = Literal["output", "input"]
 

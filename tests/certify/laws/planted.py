@@ -19,7 +19,7 @@ from lti_oracle import (
 from lti_oracle.algebra import divisors
 from lti_oracle.algebra.regions import Region
 from lti_oracle.design import assignment, cascade_zeros, decoupling, modes
-from lti_oracle.systems import directions, hammer, sampling, transfer, unity_feedback
+from lti_oracle.systems import directions, hammer, models, sampling, unity_feedback
 
 NO_SELF_CHECK = (Assignment, "verify", lambda real, *_: True)
 
@@ -71,7 +71,7 @@ PLANTED = {
     "decoupling, gain": [
         (decoupling, "stable_plant_inverse", lambda real, P, region: real(P, region) * 2)
     ],
-    "inverse-columns": [(transfer, "factorize", _not_cancelled)],
+    "inverse-columns": [(models, "factorize", _not_cancelled)],
     "ring-identities": [(DelayMatrix, "inverse", lambda real, M: real(M + M))],
     "ring-identities, constant": [(Matrix, "inverse", lambda real, M: real(M).transpose())],
     "nonlinear-loop": [
