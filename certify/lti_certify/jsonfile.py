@@ -7,7 +7,7 @@ from typing import Any
 from lti_certify.errors import CannotRun
 
 MAX_BYTES = 2**27
-_REQUIRED: Any = object()
+_REQUIRED = object()
 _NAMES = {
     str: "a text",
     int: "a whole number",
@@ -43,7 +43,7 @@ def read_json(path: Path) -> Any:
     return parse_json(read_text(path), str(path))
 
 
-def field(document: Any, key: str, kind: type, default: Any = _REQUIRED) -> Any:
+def field(document: object, key: str, kind: type, default: object = _REQUIRED) -> Any:
     """Raises ValueError unless the value is of that kind. A null counts as absent."""
     if not isinstance(document, dict):
         raise ValueError(f"expected an object with the key {key!r}")
@@ -57,6 +57,6 @@ def field(document: Any, key: str, kind: type, default: Any = _REQUIRED) -> Any:
     return value
 
 
-def require_format(document: Any, newest: int) -> None:
+def require_format(document: object, newest: int) -> None:
     if not 1 <= (version := field(document, "format", int)) <= newest:
         raise ValueError(f"it has format {version}, and this release reads up to {newest}")

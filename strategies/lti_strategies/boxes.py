@@ -1,12 +1,12 @@
 """Every value within small bounds, for a search that leaves none out."""
 
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 from math import prod
-from typing import Any, Generic, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 from hypothesis.errors import InvalidArgument
 
@@ -26,13 +26,20 @@ T = TypeVar("T")
 _MOST_ENTRIES = 200_000
 
 
+class Options(Protocol):
+    """A list, a tuple, a range or a box."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> object: ...
+
+
 @dataclass(frozen=True)
 class Box(Generic[T]):
     """Distinct values by index, one for each way to choose an option for every slot."""
 
     description: str
-    slots: tuple[Sequence[Any], ...]
-    build: Callable[[list[Any]], T]
+    slots: tuple[Options, ...]
+    build: Callable[[list[object]], T]
 
     @property
     def size(self) -> int:
@@ -55,7 +62,7 @@ class Box(Generic[T]):
         return self.description
 
 
-def size_of(options: Any) -> int:
+def size_of(options: Options) -> int:
     return options.size if isinstance(options, Box) else len(options)
 
 
@@ -83,7 +90,7 @@ def _polynomials(max_degree: int, values: list[Fraction], monic: bool = False) -
     ]
 
 
-def _rows(items: list[Any], height: int, width: int) -> list[list[Any]]:
+def _rows(items: list[T], height: int, width: int) -> list[list[T]]:
     return [items[i * width : (i + 1) * width] for i in range(height)]
 
 
@@ -152,7 +159,7 @@ def state_space_box(
     slots = [values] * (states * (states + inputs))
     slots += ([values] * states + [through] * inputs) * outputs
 
-    def build(chosen: list[Any]) -> StateSpace:
+    def build(chosen: list[object]) -> StateSpace:
         rows = _rows(chosen, states + outputs, states + inputs)
         A, B, C, D = (
             [row[side] for row in band]

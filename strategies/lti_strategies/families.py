@@ -5,7 +5,6 @@ All entries are multiples of a power of two, and fit binary64 unless there are d
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from hypothesis import strategies as st
 
@@ -74,7 +73,7 @@ def modal(draw: st.DrawFn, shape: Shape, dt: Fraction, demands: Demands) -> Stat
     states, hides = demands.states(draw), between(draw, 0, 2)
     source = Factors(bool(dt), demands.stable)
     modes: list[_Mode] = []
-    A: list[list[Any]] = [[0] * states for _ in range(states)]
+    A: list[list[int | Fraction]] = [[0] * states for _ in range(states)]
     B: list[list[int]] = []
     C_transposed = []
     # One mode's draws lie together, so that shrinking can drop it and keep the others.
@@ -103,7 +102,7 @@ def _connection(draw: st.DrawFn, channels: int, state: int, live: bool) -> list[
     return weights if live else [0] * channels
 
 
-def _place_companion(A: list[list[Any]], poly: Poly, start: int) -> None:
+def _place_companion(A: list[list[int | Fraction]], poly: Poly, start: int) -> None:
     """The observer form: the first state of the block is its output."""
     for offset, coefficient in enumerate(poly.coefficients()[1:]):
         A[start + offset][start] = -coefficient
@@ -133,7 +132,7 @@ def minimal(draw: st.DrawFn, shape: Shape, dt: Fraction, demands: Demands) -> St
     numerators = _triangular_numerators(draw, poles, inputs, bool(dt), demands)
 
     states = sum(degrees)
-    A: list[list[Any]] = [[0] * states for _ in range(states)]
+    A: list[list[int | Fraction]] = [[0] * states for _ in range(states)]
     B: list[list[Fraction]] = []
     C = [[0] * states for _ in range(outputs)]
     D = Matrix.zeros(outputs, inputs).tolist()

@@ -9,19 +9,22 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from fractions import Fraction
 from functools import cached_property
 from numbers import Real
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeAlias, TypeGuard, TypeVar
 
 import numpy as np
 from hypothesis import strategies as st
 from hypothesis.errors import UnsatisfiedAssumption
 
 from lti_oracle import AlgebraicNumber, UndefinedError
-from lti_strategies.boxes import Box, size_of
+from lti_strategies.boxes import Box, Options, size_of
 
-F = TypeVar("F", bound=Callable[..., Any])
-Case = tuple[Any, ...]
+F = TypeVar("F", bound=Callable[..., object])
+Case = tuple[object, ...]
+Source: TypeAlias = st.SearchStrategy[object] | Options
+Score: TypeAlias = float | Fraction | AlgebraicNumber
 
 # Every conjecture stated so far. Unlike a module's names, it keeps one that another shadows.
 stated: list["Claim"] = []
@@ -37,13 +40,13 @@ class Outcome(Enum):
 class Finding(NamedTuple):
     outcome: Outcome
     message: str = ""
-    score: Any = None
+    score: Score | None = None
 
 
 def conjecture(
-    *sources: Any,
-    assuming: Callable[..., Any] | Sequence[Callable[..., Any]] = (),
-    maximize: Callable[..., Any] | None = None,
+    *sources: Source,
+    assuming: Callable[..., object] | Sequence[Callable[..., object]] = (),
+    maximize: Callable[..., object] | None = None,
 ) -> Callable[[F], F]:
     """Marks a claim for `lti-oracle conjecture`. It returns True or False, or asserts.
 
@@ -61,7 +64,7 @@ def conjecture(
     conditions = (assuming,) if callable(assuming) else tuple(assuming)
 
     def state(function: F) -> F:
-        parts: list[Any] = [function, *conditions, *filter(None, [maximize])]
+        parts: list[Callable[..., object]] = [function, *conditions, *filter(None, [maximize])]
         for part in parts:
             try:
                 inspect.signature(part).bind(*sources)
@@ -76,10 +79,10 @@ def conjecture(
 
 @dataclass(frozen=True)
 class Claim:
-    function: Callable[..., Any]
-    sources: tuple[Any, ...]
-    conditions: tuple[Callable[..., Any], ...]
-    score: Callable[..., Any] | None
+    function: Callable[..., object]
+    sources: tuple[Source, ...]
+    conditions: tuple[Callable[..., object], ...]
+    score: Callable[..., object] | None
 
     @property
     def statement(self) -> str:
@@ -93,21 +96,20 @@ class Claim:
 
     @cached_property
     def box(self) -> Box[Case] | None:
-        if any(isinstance(source, st.SearchStrategy) for source in self.sources):
+        slots = tuple(x for x in self.sources if not isinstance(x, st.SearchStrategy))
+        if len(slots) < len(self.sources):
             return None
-        texts = (
-            repr(x) if isinstance(x, Box) else f"{len(x):,} given values" for x in self.sources
-        )
-        return Box("; by ".join(texts), self.sources, tuple)
+        texts = (repr(x) if isinstance(x, Box) else f"{len(x):,} given values" for x in slots)
+        return Box("; by ".join(texts), slots, tuple)
 
     @cached_property
     def strategy(self) -> st.SearchStrategy[Case]:
-        def sampled(source: Any) -> st.SearchStrategy[Any]:
+        def sampled(source: Source) -> st.SearchStrategy[object]:
+            if isinstance(source, st.SearchStrategy):
+                return source
             return st.integers(0, size_of(source) - 1).map(source.__getitem__)
 
-        is_strategy = [isinstance(source, st.SearchStrategy) for source in self.sources]
-        pairs = zip(self.sources, is_strategy, strict=True)
-        return st.tuples(*(source if drawn else sampled(source) for source, drawn in pairs))
+        return st.tuples(*map(sampled, self.sources))
 
     @cached_property
     def _asserts(self) -> bool:
@@ -145,27 +147,30 @@ class Claim:
             return Finding(Outcome.FAILS)
         return Finding(Outcome.HOLDS, score=self.score and _number(_call(self.score, case)))
 
-    def _holds(self, result: Any) -> bool:
+    def _holds(self, result: object) -> bool:
         # The assertions of this package give their verdict.
         is_verdict = self._asserts and isinstance(result, str)
         return is_verdict or _truth(result, "the conjecture")
 
 
-def _call(function: Callable[..., Any], case: Case) -> Any:
+def _call(function: Callable[..., object], case: Case) -> object:
     """What a function does to a list must not change the counterexample that is shown."""
     mutable = (list, dict, set, np.ndarray)
     return function(*(copy.deepcopy(x) if isinstance(x, mutable) else x for x in case))
 
 
-def _truth(result: Any, source: str) -> bool:
+def _truth(result: object, source: str) -> bool:
     # A generator or a method that was not called would always count as true.
     if not isinstance(result, bool | np.bool_):
         raise TypeError(f"{source} must return True or False, not {result!r:.60}")
     return bool(result)
 
 
-def _number(score: Any) -> Any:
-    is_real = score.is_real() if isinstance(score, AlgebraicNumber) else isinstance(score, Real)
-    if not is_real or (isinstance(score, float) and math.isnan(score)):
+def _is_real(score: object) -> TypeGuard[Score]:
+    return score.is_real() if isinstance(score, AlgebraicNumber) else isinstance(score, Real)
+
+
+def _number(score: object) -> Score:
+    if not _is_real(score) or (isinstance(score, float) and math.isnan(score)):
         raise TypeError(f"the score must be a real number, not {score!r:.60}")
     return score

@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from lti_certify.engine import pool
 from lti_certify.errors import CannotRun
-from lti_certify.lab.claims import Claim
+from lti_certify.lab.claims import Claim, Score
 from lti_certify.lab.lanes import LENGTH, Lane, LaneResult, run_lane
 from lti_certify.lab.witness import Witness
 
@@ -30,7 +30,7 @@ class Inquiry:
     kinds: Counter[str] = field(default_factory=Counter)
     counterexample: Witness | None = None
     error: Witness | None = None
-    best: tuple[Any, Witness] | None = None
+    best: tuple[Score, Witness] | None = None
     interrupted: bool = False
     # Lanes after this one do not count, however many were running already.
     last_lane: float = float("inf")

@@ -8,12 +8,12 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from hypothesis.errors import Unsatisfiable
 
 from lti_certify.engine import search
-from lti_certify.lab.claims import Case, Claim, Finding, Outcome
+from lti_certify.lab.claims import Case, Claim, Finding, Outcome, Score
 from lti_certify.lab.loading import load_claims
 from lti_certify.lab.witness import Witness, size, witness
 from lti_oracle import AlgebraicNumber
@@ -41,7 +41,7 @@ class LaneResult:
     cases: dict[bytes, frozenset[str] | None] = field(default_factory=dict)
     counterexample: Witness | None = None
     error: Witness | None = None
-    best: tuple[Any, Witness] | None = None
+    best: tuple[Score, Witness] | None = None
     interrupted: bool = False
 
 
@@ -126,8 +126,8 @@ class _Search:
     def is_wanted(self) -> Callable[[Finding], bool]:
         if (aim := self.aim()) is not Outcome.HOLDS:
             return lambda found: found.outcome is aim
-        best = max(x.score for _, x in self.known.values() if x.outcome is aim)
-        return lambda found: found.outcome is aim and found.score >= best
+        best = max(x.score for _, x in self.known.values() if x.score is not None)
+        return lambda found: found.score is not None and found.score >= best
 
     def shrink(self, wanted: Callable[[Finding], bool], fresh_starts: int) -> None:
         """Shrinking is greedy, so it starts again from any smaller case that new draws give."""
@@ -161,7 +161,7 @@ class _Search:
             case = self.having(self.is_wanted())[0]
             found = self.test(case)
             shown = witness(self.claim.parameters, case, found.message)
-            if aim is Outcome.HOLDS:
+            if found.score is not None:
                 self.result.best = found.score, shown
             elif aim is Outcome.FAILS:
                 self.result.counterexample = shown
@@ -170,7 +170,7 @@ class _Search:
         return self.result
 
 
-def _height(score: Any) -> float:
+def _height(score: Score | None) -> float:
     """It only steers the search. Scores are compared exactly."""
     if score is None:
         return -1e300

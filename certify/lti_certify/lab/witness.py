@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import lti_oracle
 from lti_certify.lab.claims import Case
@@ -32,7 +31,7 @@ class Witness:
     texts: dict[str, str]
     python: str
     latex: str
-    systems: dict[str, dict[str, Any]]
+    systems: dict[str, dict[str, object]]
     message: str = ""
 
 
@@ -44,7 +43,7 @@ def size(case: Case) -> tuple[int, ...]:
     return sum(map(_degree, parts)), channels, len(text), sum(map(int, re.findall("[0-9]", text)))
 
 
-def _degree(part: Any) -> int:
+def _degree(part: object) -> int:
     if isinstance(part, StateSpace):
         return part.nstates
     if isinstance(part, _System):
@@ -52,7 +51,7 @@ def _degree(part: Any) -> int:
     return part.degree() if isinstance(part, Poly | PolyMatrix) else 0
 
 
-def _parts(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+def _parts(name: str, value: object) -> Iterator[tuple[str, object]]:
     if isinstance(value, Loop):
         yield from ((f"{name}.forward", value.forward), (f"{name}.back", value.back))
     elif isinstance(value, tuple | list):
@@ -62,7 +61,7 @@ def _parts(name: str, value: Any) -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
-def _python(named: dict[str, Any]) -> str:
+def _python(named: dict[str, object]) -> str:
     lines = [f"{name} = {value!r}" for name, value in named.items()]
     called = set(re.findall(r"(\w+)\(", "".join(lines)))
     imports = ["from fractions import Fraction"] * ("Fraction" in called)
@@ -71,18 +70,18 @@ def _python(named: dict[str, Any]) -> str:
     return "\n".join([*imports, *lines])
 
 
-def _latex(value: Any) -> str:
+def _latex(value: object) -> str:
     if hasattr(value, "latex") and type(value).__module__.startswith("lti_oracle."):
         dt = getattr(value.forward if isinstance(value, Loop) else value, "dt", 0)
         return str(value.latex()) + (rf",\quad T = {_latex(dt)}" if dt else "")
-    if type(value) in (int, Fraction):
+    if type(value) is int or type(value) is Fraction:
         return Poly(value).latex()
     if isinstance(value, tuple | list):
         return rf"\left({', '.join(map(_latex, value))}\right)"
     return rf"\texttt{{{repr(value).translate(_TEX_ESCAPES)}}}"
 
 
-def _equation(name: str, value: Any) -> str:
+def _equation(name: str, value: object) -> str:
     symbol = name if len(name) == 1 != name.count("_") else rf"\mathit{{{name.replace('_', '~')}}}"
     # These are several equations already.
     relation = r"\colon\ " if isinstance(value, StateSpace | Loop) else " = "

@@ -2,13 +2,20 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from hypothesis import strategies as st
 
 from lti_certify.laws.cases.plants import SHAPES, shaped
 from lti_certify.laws.law import Features, Law
-from lti_oracle import CausalMap, DelayMatrix, Matrix, SingularError, ring_identities
+from lti_oracle import (
+    CausalMap,
+    DelayMatrix,
+    Matrix,
+    RationalMatrix,
+    SingularError,
+    ring_identities,
+)
 from lti_strategies.draws import between, drawn, numbers, one_in, table
 from lti_strategies.families import Shape
 
@@ -22,27 +29,39 @@ _SHAPERS: dict[str, Callable[[Fraction], Fraction]] = {
 }
 
 
-class Elements(NamedTuple):
-    P: Any
-    C: Any
+Ring = TypeVar("Ring", Matrix, RationalMatrix, DelayMatrix)
+
+
+class Elements(NamedTuple, Generic[Ring]):
+    P: Ring
+    C: Ring
+
+
+_Pair = Elements[Matrix] | Elements[RationalMatrix] | Elements[DelayMatrix]
 
 
 def _constant(draw: st.DrawFn, shape: Shape) -> Matrix:
     return Matrix(table(draw, *shape))
 
 
-def _rational(draw: st.DrawFn, shape: Shape) -> Any:
+def _rational(draw: st.DrawFn, shape: Shape) -> RationalMatrix:
     return shaped(draw, shape, Fraction(0), 3).transfer_matrix().matrix
 
 
 def _delayed(draw: st.DrawFn, shape: Shape) -> DelayMatrix:
     lag = shaped(draw, shape, Fraction(0), 1).transfer_matrix().matrix
+    below: list[list[int] | int]
     below = [[1, between(draw, 0, 2)], between(draw, 0, 1)] if one_in(draw, 3) else [1]
-    return DelayMatrix([lag, _constant(draw, shape)], below)  # type: ignore[arg-type]
+    return DelayMatrix([lag, _constant(draw, shape)], below)
 
 
-def _elements(draw: st.DrawFn) -> Elements:
-    element: Callable[..., Any] = (_constant, _rational, _delayed)[between(draw, 0, 2)]
+def _elements(draw: st.DrawFn) -> _Pair:
+    if (ring := between(draw, 0, 2)) == 0:
+        return _well_posed(draw, _constant)
+    return _well_posed(draw, _rational) if ring == 1 else _well_posed(draw, _delayed)
+
+
+def _well_posed(draw: st.DrawFn, element: Callable[[st.DrawFn, Shape], Ring]) -> Elements[Ring]:
     shape = SHAPES.draw(draw)
     P, C = element(draw, shape), element(draw, shape[::-1])
     # Only finitely many multiples of C leave I + PC singular.
@@ -55,7 +74,7 @@ def _elements(draw: st.DrawFn) -> Elements:
             return Elements(P, C)
 
 
-def _ring(case: Elements) -> Features:
+def _ring(case: Elements[Ring]) -> Features:
     names = {"Matrix": "constant", "RationalMatrix": "rational", "DelayMatrix": "with delays"}
     return {names[type(case.P).__name__]: True, "PC ≠ CP": case.P @ case.C != case.C @ case.P}
 

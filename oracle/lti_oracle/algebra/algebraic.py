@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cmp_to_key
-from typing import Any, TypeAlias
+from typing import TypeAlias, TypeGuard
 
 from flint import fmpq
 
@@ -24,6 +24,8 @@ from lti_oracle.errors import SingularError, UndefinedError
 # What `==` cannot hash by: equal numbers may have been made in unrelated ways.
 SHARED_HASH = hash("algebraic")
 
+WrittenStep: TypeAlias = int | str | tuple[Sequence[int | str], int] | list[int]
+
 
 class AlgebraicNumber(Value):
     """An exact complex number. It has `+ − * / **`, and `==` and `<` are decided exactly.
@@ -35,7 +37,7 @@ class AlgebraicNumber(Value):
 
     __slots__ = ("_recipe",)
 
-    def __init__(self, value: AlgebraicNumber | Scalar | list[Any]) -> None:
+    def __init__(self, value: AlgebraicNumber | Scalar | list[WrittenStep]) -> None:
         """From a rational number, or from the list of steps that `repr` prints."""
         self._recipe: Recipe = _replay(value) if isinstance(value, list) else to_recipe(value)
 
@@ -126,7 +128,7 @@ class AlgebraicNumber(Value):
         half = self ** (power >> 1)
         return half * half * self ** (power & 1)
 
-    def __eq__(self, other: Any) -> bool:
+    def __eq__(self, other: object) -> bool:
         return not self - other if fits(other) else NotImplemented
 
     def __hash__(self) -> int:
@@ -154,7 +156,7 @@ class AlgebraicNumber(Value):
     def __ge__(self, other: Operand) -> bool:
         return self._sign_beside(other) >= 0
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return (to_steps(self._recipe),)
 
     def __str__(self) -> str:
@@ -173,11 +175,11 @@ class AlgebraicNumber(Value):
 Operand: TypeAlias = AlgebraicNumber | Scalar
 
 
-def fits(value: object) -> bool:
+def fits(value: object) -> TypeGuard[Operand]:
     return isinstance(value, AlgebraicNumber) or is_number(value)
 
 
-def to_recipe(value: Any) -> Recipe:
+def to_recipe(value: object) -> Recipe:
     if isinstance(value, AlgebraicNumber):
         return value._recipe
     return value if isinstance(value, Place | Step) else to_fmpq(value)
@@ -196,12 +198,12 @@ def roots_of_irreducible(factor: Poly) -> list[AlgebraicNumber]:
     return [AlgebraicNumber._wrap(Place(factor, index)) for index in range(factor.degree())]
 
 
-def to_steps(recipe: Recipe) -> Any:
+def to_steps(recipe: Recipe) -> int | str | list[WrittenStep]:
     """A rational as itself. Otherwise a list of rationals, roots as (coefficients, index), and
     steps as the lists of their operands' positions."""
     if isinstance(recipe, fmpq):
         return to_literal(recipe)
-    listed: list[Any] = []
+    listed: list[WrittenStep] = []
     positions: dict[Step | Place | str, int] = {}
 
     def position(part: Recipe) -> int:
@@ -221,7 +223,7 @@ def to_steps(recipe: Recipe) -> Any:
     return listed
 
 
-def _replay(steps: Sequence[Any]) -> Recipe:
+def _replay(steps: Sequence[WrittenStep]) -> Recipe:
     made: list[Recipe] = []
     for step in steps:
         if isinstance(step, tuple):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, Self
+from typing import Self
 
 from flint import fmpq
 
@@ -27,7 +27,7 @@ from lti_oracle.errors import SingularError
 _ONE, _MINUS_ONE = fmpq(1), fmpq(-1)
 
 
-class AlgebraicMatrix(Grid[AlgebraicNumber]):
+class AlgebraicMatrix(Grid[AlgebraicNumber, Recipe]):
     """A matrix of AlgebraicNumber. It combines with a Matrix, and equals one with its entries.
 
     >>> root = AlgebraicNumber.roots(Poly([1, 0, -2]))[1]
@@ -38,9 +38,9 @@ class AlgebraicMatrix(Grid[AlgebraicNumber]):
     __slots__ = ("_recipes",)
     _WIDTH = 3
 
-    def __init__(self, rows: Any, shape: Shape | None = None) -> None:
+    def __init__(self, rows: object, shape: Shape | None = None) -> None:
         if isinstance(rows, Matrix | AlgebraicMatrix):
-            rows, shape = rows._table(), shape or rows.shape
+            shape, rows = shape or rows.shape, rows._table()
         table, self._shape = rectangular(rows, shape)
         self._recipes: list[list[Recipe]] = [
             [to_recipe(AlgebraicNumber(x) if isinstance(x, list) else x) for x in row]
@@ -165,7 +165,7 @@ class AlgebraicMatrix(Grid[AlgebraicNumber]):
     def __hash__(self) -> int:
         return hash((SHARED_HASH, self._shape))
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self._with_shape([[to_steps(entry) for entry in row] for row in self._recipes])
 
     def _cells(self, variable: str, latex: bool) -> list[list[str]]:

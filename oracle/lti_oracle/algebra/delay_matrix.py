@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from lti_oracle.algebra import leverrier
 from lti_oracle.algebra.display import table_text
 from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
-from lti_oracle.algebra.grid import Grid, Shape
+from lti_oracle.algebra.grid import Shape, SomeGrid
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import PolyLike
 from lti_oracle.algebra.value import Value
@@ -30,7 +29,7 @@ class DelayMatrix(Value):
 
     __slots__ = ("_den", "_num", "_shape")
 
-    def __init__(self, terms: Sequence[Grid[Any]], below: Sequence[PolyLike] = (1,)) -> None:
+    def __init__(self, terms: Sequence[SomeGrid], below: Sequence[PolyLike] = (1,)) -> None:
         if len({term.shape for term in terms}) != 1:
             raise ShapeError("a DelayMatrix needs one or more terms, all of one shape")
         (height, width), joined = terms[0].shape, RationalMatrix.block([terms])
@@ -95,7 +94,7 @@ class DelayMatrix(Value):
         rows = [[entry * self._den for entry in row] for row in cofactors]
         return self._over(rows, -coefficients[-1], self._shape)
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[list[PolyMatrix], list[Poly]]:
         entries = [entry for row in self._num for entry in row]
         count = 1 + max([0, *(int(entry.degrees()[1]) for entry in entries)])
         terms = [

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, Generic, Literal, TypeVar
+from typing import Generic, Literal, TypeVar
 
 from lti_oracle.algebra import reduction
 from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
@@ -35,13 +35,14 @@ class NormalForm(Generic[Form]):
             return False
         if self.by is None and not self.kind.startswith("smith"):
             return False
+        form = self.form.numerator if isinstance(self.form, RationalMatrix) else self.form
         untouched = {"rows": [self.right], "columns": [self.left], None: []}[self.by]
         return (
             all(side == PolyMatrix.identity(side.shape[0]) for side in untouched)
             and self.left.is_unimodular()
             and self.right.is_unimodular()
             and self.form._widen(self.left @ original @ self.right) == self.form
-            and _HAS_SHAPE[self.kind](self.form.transpose() if self.by == "columns" else self.form)
+            and _HAS_SHAPE[self.kind](form.transpose() if self.by == "columns" else form)
         )
 
     def _repr_latex_(self) -> str:
@@ -175,10 +176,10 @@ def _is_smith(matrix: PolyMatrix) -> bool:
     )
 
 
-_HAS_SHAPE: dict[str, Callable[[Any], bool]] = {
+_HAS_SHAPE: dict[str, Callable[[PolyMatrix], bool]] = {
     "reduced": _is_reduced,
     "hermite": lambda matrix: _has_normal_pivots(matrix, _first_nonzero),
     "popov": lambda matrix: _has_normal_pivots(matrix, reduction.leading_position),
     "smith": _is_smith,
-    "smith-mcmillan": lambda matrix: _is_smith(matrix.numerator),
+    "smith-mcmillan": _is_smith,
 }

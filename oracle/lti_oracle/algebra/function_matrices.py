@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from flint import fmpq_poly, fmpz, fmpz_poly
 
@@ -17,7 +16,7 @@ from lti_oracle.algebra.scalars import Scalar, is_number, to_fmpq
 from lti_oracle.errors import SingularError
 
 
-class PolyMatrix(Grid[Poly]):
+class PolyMatrix(Grid[Poly, Poly]):
     """A matrix over Q[s]. An entry is a Poly, a number, or coefficients, highest power first.
 
     >>> print(PolyMatrix([[[1, 2], 3], [0, [1, 0, -1]]]).det())
@@ -30,7 +29,7 @@ class PolyMatrix(Grid[Poly]):
     _integers: bareiss.IntegerRows
     _den: fmpz
 
-    def __init__(self, rows: Any, shape: Shape | None = None) -> None:
+    def __init__(self, rows: object, shape: Shape | None = None) -> None:
         table, shape = rectangular(rows, shape)
         self._store([[to_fmpq_poly(entry) for entry in row] for row in table], shape[1])
 
@@ -67,7 +66,7 @@ class PolyMatrix(Grid[Poly]):
         return matrix
 
     @classmethod
-    def _from_table(cls, table: Sequence[Sequence[Any]], shape: Shape) -> PolyMatrix:
+    def _from_table(cls, table: Sequence[Sequence[Poly]], shape: Shape) -> PolyMatrix:
         return PolyMatrix._from_rows([[x._raw for x in row] for row in table], shape[1])
 
     def transpose(self) -> PolyMatrix:
@@ -79,6 +78,9 @@ class PolyMatrix(Grid[Poly]):
 
     def tolist(self) -> list[list[Poly]]:
         return [[Poly._wrap(entry) for entry in row] for row in self._rows()]
+
+    def _table(self) -> list[list[Poly]]:
+        return self.tolist()
 
     def _entry(self, row: int, column: int) -> Poly:
         return Poly._wrap(fmpq_poly(self._integers[row][column], self._den))
@@ -182,14 +184,14 @@ class PolyMatrix(Grid[Poly]):
 
     __hash__ = Grid.__hash__
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self._with_shape([[entry._literals() for entry in row] for row in self.tolist()])
 
     def _cells(self, variable: str, latex: bool) -> list[list[str]]:
         return [[polynomial_text(x, variable, latex=latex) for x in row] for row in self._rows()]
 
 
-class RationalMatrix(Grid[RationalFunction]):
+class RationalMatrix(Grid[RationalFunction, RationalFunction]):
     """A matrix over Q(s). An entry is a RationalFunction, or anything that makes a Poly.
 
     >>> print(RationalMatrix([[RationalFunction(1, [1, 1]), 2]]))
@@ -201,7 +203,7 @@ class RationalMatrix(Grid[RationalFunction]):
     _num: PolyMatrix
     _den: Poly
 
-    def __init__(self, rows: Any, shape: Shape | None = None) -> None:
+    def __init__(self, rows: object, shape: Shape | None = None) -> None:
         if isinstance(rows, Matrix | PolyMatrix) and shape is None:
             self._num = (
                 rows if isinstance(rows, PolyMatrix) else PolyMatrix(rows._table(), rows.shape)
@@ -209,10 +211,7 @@ class RationalMatrix(Grid[RationalFunction]):
             self._den, self._shape = Poly(1), rows.shape
             return
         table, self._shape = rectangular(rows, shape)
-        entries = [
-            [x if isinstance(x, RationalFunction) else RationalFunction(x) for x in row]
-            for row in table
-        ]
+        entries = [[_to_function(x) for x in row] for row in table]
         self._den = lcm(entry.denominator for row in entries for entry in row)
         self._num = PolyMatrix._from_rows(
             [[x._num._raw * (self._den._raw // x._den._raw) for x in row] for row in entries],
@@ -246,6 +245,9 @@ class RationalMatrix(Grid[RationalFunction]):
 
     def tolist(self) -> list[list[RationalFunction]]:
         return [[RationalFunction(entry, self._den) for entry in row] for row in self._num.tolist()]
+
+    def _table(self) -> list[list[RationalFunction]]:
+        return self.tolist()
 
     def _entry(self, row: int, column: int) -> RationalFunction:
         return RationalFunction(self._num[row, column], self._den)
@@ -316,6 +318,8 @@ class RationalMatrix(Grid[RationalFunction]):
             return NotImplemented
         return RationalMatrix._over(self._num * scale.numerator, self._den * scale.denominator)
 
+    __rmul__ = __mul__
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, RationalMatrix):
             return NotImplemented
@@ -323,9 +327,15 @@ class RationalMatrix(Grid[RationalFunction]):
 
     __hash__ = Grid.__hash__
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self._with_shape(self.tolist())
 
     def _cells(self, variable: str, latex: bool) -> list[list[str]]:
         render = RationalFunction.latex if latex else RationalFunction.text
         return [[render(entry, variable) for entry in row] for row in self.tolist()]
+
+
+def _to_function(entry: object) -> RationalFunction:
+    if isinstance(entry, RationalFunction):
+        return entry
+    return RationalFunction(Poly._wrap(to_fmpq_poly(entry)))

@@ -5,25 +5,28 @@ from __future__ import annotations
 import operator
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar, overload
+from typing import ClassVar, Generic, Self, TypeAlias, TypeGuard, TypeVar, overload
 
 from lti_oracle.algebra.display import table_latex, table_text
-from lti_oracle.algebra.scalars import _is_listing, is_number
+from lti_oracle.algebra.scalars import Scalar, _is_listing, is_number
 from lti_oracle.algebra.value import Value
 from lti_oracle.errors import ShapeError
 
-Entry = TypeVar("Entry")
+T = TypeVar("T")
+Entry = TypeVar("Entry", covariant=True)
+# An entry in the form in which slicing and stacking move it.
+Stored = TypeVar("Stored", covariant=True)
 Selection: TypeAlias = slice | Sequence[int]
 Shape: TypeAlias = tuple[int, int]
 
 
-def rectangular(rows: Any, shape: Shape | None) -> tuple[list[list[Any]], Shape]:
+def rectangular(rows: object, shape: Shape | None) -> tuple[list[list[object]], Shape]:
     """The rows as lists, with their shape. Only a matrix with no rows needs to be told it."""
     if isinstance(rows, Grid):
-        rows, shape = rows.tolist(), shape or rows.shape
-    elif len(getattr(rows, "shape", ())) == 2 and hasattr(rows, "tolist"):
+        shape, rows = shape or rows.shape, rows.tolist()
+    elif hasattr(rows, "shape") and len(rows.shape) == 2 and hasattr(rows, "tolist"):
         # Iterating over a numpy.matrix would give matrices, not rows.
-        rows, shape = rows.tolist(), shape or rows.shape
+        shape, rows = shape or rows.shape, rows.tolist()
     table = [row if type(row) is list else _as_list(row) for row in _as_list(rows)]
     if shape is None:
         shape = (len(table), len(table[0]) if table else 0)
@@ -40,14 +43,14 @@ def rectangular(rows: Any, shape: Shape | None) -> tuple[list[list[Any]], Shape]
     return table, shape
 
 
-def _as_list(items: Any) -> list[Any]:
+def _as_list(items: object) -> list[object]:
     if not _is_listing(items):
         shown = str(items) if is_number(items) else repr(items)
         raise ShapeError(f"a matrix is a list of rows, and a row is a list; got {shown:.40}")
     return list(items)
 
 
-class Grid(Value, Generic[Entry]):
+class Grid(Value, Generic[Entry, Stored]):
     """A matrix of any shape, empty ones included. Mixed arithmetic gives the wider kind."""
 
     __slots__ = ("_shape",)
@@ -55,7 +58,7 @@ class Grid(Value, Generic[Entry]):
     _WIDTH: ClassVar[int]  # constant < polynomial < rational
 
     @abstractmethod
-    def __init__(self, rows: Any, shape: Shape | None = None) -> None: ...
+    def __init__(self, rows: object, shape: Shape | None = None) -> None: ...
 
     @abstractmethod
     def tolist(self) -> list[list[Entry]]:
@@ -71,17 +74,17 @@ class Grid(Value, Generic[Entry]):
     def _matmul(self, other: Self) -> Self: ...
 
     @abstractmethod
-    def __mul__(self, factor: Any) -> Self: ...
+    def __mul__(self, factor: Entry | Scalar) -> Self: ...
 
     @abstractmethod
     def _cells(self, variable: str, latex: bool) -> list[list[str]]: ...
 
-    def _table(self) -> Sequence[Sequence[Any]]:
+    @abstractmethod
+    def _table(self) -> Sequence[Sequence[Stored]]:
         """The entries in a form that the constructor of any wider kind reads."""
-        return self.tolist()
 
     @classmethod
-    def _from_table(cls, table: Sequence[Sequence[Any]], shape: Shape) -> Self:
+    def _from_table(cls, table: Sequence[Sequence[Stored]], shape: Shape) -> Self:
         """From entries of this kind's own `_table`, which need no checking."""
         return cls(table, shape)
 
@@ -98,29 +101,27 @@ class Grid(Value, Generic[Entry]):
         return cls.diagonal([1] * size, (size, size))
 
     @classmethod
-    def diagonal(cls, entries: Sequence[Any], shape: Shape | None = None) -> Self:
+    def diagonal(cls, entries: Sequence[object], shape: Shape | None = None) -> Self:
         """The entries on the diagonal, padded with zeros to `shape`."""
         rows, columns = shape or (len(entries), len(entries))
         if len(entries) > min(rows, columns):
             raise ShapeError(f"a {rows}×{columns} matrix has no diagonal of {len(entries)} entries")
-        table: list[list[Any]] = [[0] * columns for _ in range(rows)]
+        table: list[list[object]] = [[0] * columns for _ in range(rows)]
         for index, entry in enumerate(entries):
             table[index][index] = entry
         return cls(table, (rows, columns))
 
     @classmethod
-    def block(cls, blocks: Sequence[Sequence[Grid[Any]]]) -> Self:
+    def block(cls, blocks: Sequence[Sequence[SomeGrid]]) -> Self:
         """One matrix from rows of smaller ones."""
-        table: list[list[Any]] = []
         widths = {sum(part.shape[1] for part in band) for band in blocks}
         if len(widths) > 1 or any(len({part.shape[0] for part in band}) != 1 for band in blocks):
             shapes = [[part.shape for part in band] for band in blocks]
             raise ShapeError(f"blocks of shapes {shapes} do not tile a matrix")
-        for band in blocks:
-            for pieces in zip(*(part._table() for part in band), strict=True):
-                table.append([entry for piece in pieces for entry in piece])
-        same_kind = all(type(part) is cls for band in blocks for part in band)
-        return (cls._from_table if same_kind else cls)(table, (len(table), max(widths, default=0)))
+        shape = sum(band[0].shape[0] for band in blocks), max(widths, default=0)
+        if _are_all(blocks, cls):
+            return cls._from_table(_tiled(blocks), shape)
+        return cls(_tiled(blocks), shape)
 
     @classmethod
     def _block_diagonal(cls, parts: Sequence[Self]) -> Self:
@@ -141,7 +142,7 @@ class Grid(Value, Generic[Entry]):
     def __getitem__(self, index: tuple[int, int]) -> Entry: ...
     @overload
     def __getitem__(self, index: tuple[Selection, Selection]) -> Self: ...
-    def __getitem__(self, index: tuple[Any, Any]) -> Entry | Self:
+    def __getitem__(self, index: tuple[int | Selection, int | Selection]) -> Entry | Self:
         """Two integers give an entry. Slices or lists of indices give a submatrix."""
         if not isinstance(index, tuple) or len(index) != 2:
             raise TypeError("index a matrix with a row and a column, or call tolist()")
@@ -164,39 +165,39 @@ class Grid(Value, Generic[Entry]):
     def _size(self) -> str:
         return f"{self._shape[0]}×{self._shape[1]}"
 
-    def __add__(self, other: Grid[Any]) -> Self:
+    def __add__(self, other: SomeGrid) -> Self:
         if (term := self._widen(other)) is None:
             return NotImplemented
         if term._shape != self._shape:
             raise ShapeError(f"cannot add a {self._size()} and a {term._size()} matrix")
         return self._add(term)
 
-    def __radd__(self, other: Grid[Any]) -> Self:
+    def __radd__(self, other: SomeGrid) -> Self:
         return self.__add__(other)
 
-    def __sub__(self, other: Grid[Any]) -> Self:
+    def __sub__(self, other: SomeGrid) -> Self:
         return NotImplemented if (term := self._widen(other)) is None else self + -term
 
-    def __rsub__(self, other: Grid[Any]) -> Self:
+    def __rsub__(self, other: SomeGrid) -> Self:
         return (-self).__add__(other)
 
     def __neg__(self) -> Self:
         return self * -1
 
-    def __rmul__(self, factor: Any) -> Self:
+    def __rmul__(self, factor: Entry | Scalar) -> Self:
         return self.__mul__(factor)
 
-    def __matmul__(self, other: Grid[Any]) -> Self:
+    def __matmul__(self, other: SomeGrid) -> Self:
         if (right := self._widen(other)) is None:
             return NotImplemented
         if self._shape[1] != right._shape[0]:
             raise ShapeError(f"cannot multiply a {self._size()} by a {right._size()} matrix")
         return self._matmul(right)
 
-    def __rmatmul__(self, other: Grid[Any]) -> Self:
+    def __rmatmul__(self, other: SomeGrid) -> Self:
         return NotImplemented if (left := self._widen(other)) is None else left @ self
 
-    def _with_shape(self, table: list[list[Any]]) -> tuple[Any, ...]:
+    def _with_shape(self, table: Sequence[object]) -> tuple[object, ...]:
         return (table,) if table else (table, self._shape)
 
     def text(self, variable: str = "s") -> str:
@@ -210,12 +211,27 @@ class Grid(Value, Generic[Entry]):
         return table_latex(self._cells(variable, True))
 
 
-def _is_selection(part: Any) -> bool:
+SomeGrid: TypeAlias = Grid[object, object]
+
+
+def _are_all(blocks: Sequence[Sequence[object]], kind: type[T]) -> TypeGuard[Sequence[Sequence[T]]]:
+    return all(type(part) is kind for band in blocks for part in band)
+
+
+def _tiled(blocks: Sequence[Sequence[Grid[object, T]]]) -> list[list[T]]:
+    return [
+        [entry for piece in pieces for entry in piece]
+        for band in blocks
+        for pieces in zip(*(part._table() for part in band), strict=True)
+    ]
+
+
+def _is_selection(part: object) -> bool:
     return isinstance(part, slice) or hasattr(part, "__iter__")
 
 
-def _select(part: Any, size: int) -> Sequence[int]:
+def _select(part: int | Selection, size: int) -> Sequence[int]:
     everything = range(size)
     if isinstance(part, slice):
         return everything[part]
-    return [everything[index] for index in (part if _is_selection(part) else [part])]
+    return [everything[index] for index in (part if hasattr(part, "__iter__") else [part])]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 from flint import arb_mat, fmpq, fmpq_mat
 
@@ -19,7 +18,7 @@ from lti_oracle.errors import SingularError
 _BALLS_FROM = 24
 
 
-class Matrix(Grid[Fraction]):
+class Matrix(Grid[Fraction, fmpq]):
     """A matrix over Q, from a list of rows or a two-dimensional array.
 
     >>> print(Matrix([[1, 2], [3, "1/2"]]).det())
@@ -30,7 +29,7 @@ class Matrix(Grid[Fraction]):
     _characteristic: Poly
     _WIDTH = 0
 
-    def __init__(self, rows: Any, shape: Shape | None = None) -> None:
+    def __init__(self, rows: object, shape: Shape | None = None) -> None:
         table, self._shape = rectangular(rows, shape)
         self._raw = fmpq_mat(
             *self._shape, [x if type(x) is int else to_fmpq(x) for row in table for x in row]
@@ -62,7 +61,7 @@ class Matrix(Grid[Fraction]):
         return self._raw.tolist()
 
     @classmethod
-    def _from_table(cls, table: Sequence[Sequence[Any]], shape: Shape) -> Matrix:
+    def _from_table(cls, table: Sequence[Sequence[fmpq]], shape: Shape) -> Matrix:
         return Matrix._wrap(fmpq_mat(*shape, [entry for row in table for entry in row]))
 
     def tolist(self) -> list[list[Fraction]]:
@@ -151,7 +150,7 @@ class Matrix(Grid[Fraction]):
     def _literals(self) -> list[list[int | str]]:
         return [[to_literal(entry) for entry in row] for row in self._table()]
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self._with_shape(self._literals())
 
     def _cells(self, variable: str, latex: bool) -> list[list[str]]:

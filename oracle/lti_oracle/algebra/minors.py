@@ -1,16 +1,15 @@
 """Minors, and the poles and zeros that they give (ETH lecture 3, section 2.2)."""
 
 from itertools import combinations
-from typing import Any
 
 from lti_oracle.algebra.function_matrices import RationalMatrix
-from lti_oracle.algebra.grid import Grid
+from lti_oracle.algebra.grid import Grid, SomeGrid
 from lti_oracle.algebra.poly import Poly, lcm
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.errors import UndefinedError
 
 
-def minors(matrix: Grid[Any], order: int) -> tuple[RationalFunction, ...]:
+def minors(matrix: SomeGrid, order: int) -> tuple[RationalFunction, ...]:
     """The determinants of all order × order submatrices, by rows and then by columns."""
     if not isinstance(matrix, Grid):
         raise TypeError(f"expected a matrix, got {type(matrix).__name__}: a system has `.matrix`")
@@ -21,7 +20,7 @@ def minors(matrix: Grid[Any], order: int) -> tuple[RationalFunction, ...]:
     return tuple(rational[i, j].det() for i in rows for j in columns)
 
 
-def poles_and_zeros_by_minors(matrix: Grid[Any]) -> tuple[Poly, Poly]:
+def poles_and_zeros_by_minors(matrix: SomeGrid) -> tuple[Poly, Poly]:
     """The monic pole and zero polynomials. The zeros come from the largest nonzero minors."""
     orders = [minors(matrix, 0)]
     while any(found := minors(matrix, len(orders))):

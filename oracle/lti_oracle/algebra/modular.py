@@ -4,14 +4,17 @@ A row is packed into one polynomial, with s^k in column j at the power k·width 
 term is then its pivot, and a row operation is one operation of FLINT.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from math import isqrt
-from typing import Any
+from typing import TypeVar
 
 from flint import fmpq_poly, fmpz, fmpz_poly, nmod_poly
 
 from lti_oracle.algebra import reduction
 from lti_oracle.algebra.bareiss import IntegerRows
+
+Packed = TypeVar("Packed", fmpq_poly, nmod_poly)
 
 _MOST_PRIMES = 1024
 
@@ -52,14 +55,14 @@ def prime_at(index: int) -> int:
     return candidate
 
 
-def _packed(row: Any) -> fmpz_poly:
-    terms = [0] * (len(row) * max(map(fmpz_poly.length, row)))
+def _packed(row: Sequence[fmpz_poly]) -> fmpz_poly:
+    terms: list[int | fmpz] = [0] * (len(row) * max(map(fmpz_poly.length, row)))
     for j, entry in enumerate(row):
         terms[j : j + len(row) * entry.length() : len(row)] = entry.coeffs()
     return fmpz_poly(terms)
 
 
-def _remainder(row: Any, basis: dict[int, Any], width: int) -> Any:
+def _remainder(row: Packed, basis: dict[int, Packed], width: int) -> Packed:
     """Cancels leading terms for as long as the monic rows of the basis can."""
     while (top := row.degree()) >= 0:
         by = basis.get(top % width)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz
 
@@ -22,7 +21,7 @@ from lti_oracle.algebra.value import Value
 from lti_oracle.errors import SingularError, UndefinedError
 
 
-def to_fmpq_poly(value: Any) -> fmpq_poly:
+def to_fmpq_poly(value: object) -> fmpq_poly:
     """From a Poly, a number, or coefficients with the highest power first."""
     if isinstance(value, Poly):
         return value._raw
@@ -161,7 +160,7 @@ class Poly(Value):
     def _literals(self) -> list[int | str]:
         return [to_literal(coefficient) for coefficient in self._raw.coeffs()[::-1]] or [0]
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return (self._literals(),)
 
     def text(self, variable: str = "s") -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from lti_oracle.algebra.display import quotient_text
 from lti_oracle.algebra.poly import Poly, to_fmpq_poly
@@ -93,7 +93,7 @@ class RationalFunction(Value):
     def __hash__(self) -> int:
         return hash(self._num if self._den == 1 else (self._num, self._den))
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self._num._literals(), self._den._literals()
 
     def text(self, variable: str = "s") -> str:
@@ -110,7 +110,7 @@ class RationalFunction(Value):
 Operand: TypeAlias = RationalFunction | Poly | Scalar
 
 
-def _lift(value: Any) -> RationalFunction | None:
+def _lift(value: object) -> RationalFunction | None:
     if isinstance(value, RationalFunction):
         return value
     return RationalFunction(value) if isinstance(value, Poly) or is_number(value) else None

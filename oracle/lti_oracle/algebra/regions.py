@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import acb, arb_poly, fmpq_poly
 
@@ -106,7 +106,7 @@ class HalfPlane(Region):
     def _inner_point(self) -> Fraction:
         return self.abscissa - 1
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return (to_literal(self._abscissa),)
 
     def __str__(self) -> str:
@@ -146,7 +146,7 @@ class Disc(Region):
     def _inner_point(self) -> Fraction:
         return self.centre
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return to_literal(self._centre), to_literal(self._radius)
 
     def __str__(self) -> str:

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from itertools import count
-from typing import Any
 
-from flint import fmpq_mat, fmpq_poly, fmpz, fmpz_mat, nmod_mat, nmod_poly
+from flint import fmpq_mat, fmpq_poly, fmpz, fmpz_mat, nmod, nmod_mat, nmod_poly
 
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.modular import prime_at
@@ -39,11 +38,11 @@ def combined(images: Sequence[tuple[int, fmpz_mat]]) -> tuple[fmpz, list[fmpz]]:
     return modulus, [(x + half) % modulus - half for x in total(images)[1].entries()]
 
 
-def as_row(residues: Sequence[Any]) -> fmpz_mat:
+def as_row(residues: Sequence[nmod]) -> fmpz_mat:
     return fmpz_mat(1, len(residues), list(map(int, residues)))
 
 
-def _integers(bits: int, residues: Callable[[int], Sequence[Any] | None]) -> list[fmpz] | None:
+def _integers(bits: int, residues: Callable[[int], Sequence[nmod] | None]) -> list[fmpz] | None:
     """Integers below 2^bits. `residues` may refuse a prime that divides a number of that size.
 
     None if it refuses so many that the number must be 0.
@@ -68,7 +67,7 @@ def inverse(matrix: Matrix) -> Matrix:
     rows, scales = integer_rows(matrix)
     size = len(scales)
 
-    def adjugate(prime: int) -> list[Any] | None:
+    def adjugate(prime: int) -> list[nmod] | None:
         image = nmod_mat(rows, prime)
         return [*(image.inv() * det).entries(), det] if (det := image.det()) else None
 
@@ -103,7 +102,7 @@ def pencil_determinant(slope: fmpz_mat, offset: fmpz_mat) -> Poly:
     """det(s·slope + offset) for a diagonal slope with no negative entry."""
     size = slope.nrows()
 
-    def coefficients(prime: int) -> list[Any]:
+    def coefficients(prime: int) -> list[nmod]:
         image = pencil_image(slope, offset, prime)
         return [image[k] for k in range(size + 1)]
 

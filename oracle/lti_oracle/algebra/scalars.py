@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 from flint import fmpq, fmpz
 
@@ -21,11 +21,11 @@ _RATIO = re.compile(r"([0-9]+)\s*/\s*([0-9]+)")
 _DECIMAL = re.compile(r"(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]{1,9}))?")
 
 
-def is_number(value: object) -> bool:
+def is_number(value: object) -> TypeGuard[Scalar]:
     return isinstance(value, _NUMBERS)
 
 
-def _is_listing(value: object) -> bool:
+def _is_listing(value: object) -> TypeGuard[Iterable[object]]:
     """Whether iterating gives the items in the order written.
 
     Sets, mappings and bytes can be iterated too, and so can other libraries' polynomials, mostly
@@ -40,13 +40,13 @@ def _is_listing(value: object) -> bool:
     )
 
 
-def to_fmpq(value: Any) -> fmpq:
+def to_fmpq(value: object) -> fmpq:
     """A float means its exact binary value, and a string the decimal or ratio that it spells."""
-    if (kind := type(value)) is fmpq:
-        return value  # type: ignore[no-any-return]
-    if kind is int or kind is fmpz:
+    if type(value) is fmpq:
+        return value
+    if type(value) is int or type(value) is fmpz:
         return fmpq(value)
-    if kind is Fraction or (kind is float and math.isfinite(value)):
+    if type(value) is Fraction or (type(value) is float and math.isfinite(value)):
         return fmpq(*value.as_integer_ratio())
     if isinstance(value, bool) or not (is_number(value) or isinstance(value, str)):
         raise TypeError(f"expected a real number, got {value!r}")
@@ -54,6 +54,11 @@ def to_fmpq(value: Any) -> fmpq:
         return fmpq(value)
     if isinstance(value, str | Decimal):
         return _parse(str(value))
+    return _foreign(value)
+
+
+def _foreign(value: Any) -> fmpq:
+    """A real number of another library, such as NumPy or SymPy."""
     if hasattr(value, "denominator"):
         return fmpq(int(value.numerator), int(value.denominator))
     if not math.isfinite(value):

@@ -1,7 +1,6 @@
 """What all exact values share."""
 
 from abc import abstractmethod
-from typing import Any
 
 
 class Value:
@@ -17,7 +16,7 @@ class Value:
     __array_ufunc__ = None
 
     @abstractmethod
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         """Canonical constructor arguments that rebuild this value."""
 
     @abstractmethod
@@ -32,7 +31,7 @@ class Value:
     def __hash__(self) -> int:
         return hash(repr(self))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), self._arguments()
 
     def __repr__(self) -> str:

@@ -1,10 +1,12 @@
 """The arrays of MATLAB and Octave as the lists of a document. All have two dimensions or more."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TypeVar
 
 from lti_oracle.errors import FormatError
 from lti_oracle.io import limits
+
+T = TypeVar("T")
 
 
 def require_matrix(shape: Sequence[int]) -> tuple[int, int]:
@@ -17,14 +19,16 @@ def require_matrix(shape: Sequence[int]) -> tuple[int, int]:
     return shape[0], shape[1]
 
 
-def by_columns(items: Sequence[Any], height: int, width: int) -> list[list[Any]]:
+def by_columns(items: Sequence[T], height: int, width: int) -> list[list[T]]:
     if len(items) != height * width:
         raise FormatError(f"a {height}×{width} array has {len(items)} entries")
     return [list(items[i::height]) for i in range(height)]
 
 
-def from_triples(triples: Iterable[tuple[int, int, Any]], height: int, width: int) -> list[Any]:
-    rows = [[0] * width for _ in range(height)]
+def from_triples(
+    triples: Iterable[tuple[int, int, float]], height: int, width: int
+) -> list[list[float]]:
+    rows: list[list[float]] = [[0] * width for _ in range(height)]
     for i, j, value in triples:
         if not (0 <= i < height and 0 <= j < width):
             raise FormatError("a sparse entry lies outside its matrix")
@@ -32,7 +36,7 @@ def from_triples(triples: Iterable[tuple[int, int, Any]], height: int, width: in
     return rows
 
 
-def as_written(rows: list[list[Any]]) -> Any:
+def as_written(rows: list[list[T]]) -> T | list[T] | list[list[T]]:
     """These formats cannot tell a number or a flat list from a matrix of one row."""
     if len(rows) != 1:
         return rows if any(rows) else []

@@ -1,7 +1,7 @@
 """Text files of plain assignments, such as `A = [0 1; -2 -3];`. Anything else is refused."""
 
 import re
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from lti_oracle.errors import FormatError
 from lti_oracle.io import arrays, keys, limits
@@ -28,7 +28,7 @@ _OPERATOR = re.compile(r"(?<![ \t])[ \t]*+([*/^]|[+-](?=[ \t]))[ \t]*+")
 _MOST_STATEMENTS = 10_000
 
 
-def read(text: str, is_matlab: bool) -> dict[str, Any]:
+def read(text: str, is_matlab: bool) -> dict[str, object]:
     limits.require_count(sum(map(text.count, ",;\n%#")))
     text = _without_comments(text if text.isascii() else text.translate(PLAIN_SIGNS))
     if "=" not in text and text.strip():
@@ -66,8 +66,8 @@ class _Reader:
         found = self.text[self.position : self.position + 30].partition("\n")[0]
         raise FormatError(f"expected {wanted}, found {found!r}; nothing is executed")
 
-    def statements(self) -> dict[str, Any]:
-        found: dict[str, Any] = {}
+    def statements(self) -> dict[str, object]:
+        found: dict[str, object] = {}
         line, counted = 1, 0
         for _ in range(_MOST_STATEMENTS):
             if self.take(_GAP) and self.position == len(self.text):
@@ -78,7 +78,7 @@ class _Reader:
                 self.statement(found)
         raise FormatError(f"it has more than the limit of {_MOST_STATEMENTS:,} statements")
 
-    def statement(self, found: dict[str, Any]) -> None:
+    def statement(self, found: dict[str, object]) -> None:
         if named := self.take(_NAME):
             with place(name := named[1][:60]):
                 value = self.value(name)
@@ -90,7 +90,7 @@ class _Reader:
         if not self.take(_END):
             self.fail("the end of the assignment")
 
-    def value(self, name: str) -> Any:
+    def value(self, name: str) -> object:
         if match := self.take(_MATRIX):
             if not self.is_matlab and re.search(r",[ \t]*+\n\s*+\S", match[1]):
                 raise FormatError("after a comma, a new line is ambiguous: end a row with ; or ...")

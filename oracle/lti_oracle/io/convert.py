@@ -20,7 +20,7 @@ StateSpaceArrays = namedtuple("StateSpaceArrays", "A B C D dt")
 TransferArrays = namedtuple("TransferArrays", "num den dt")
 
 
-def as_system(system: Any) -> StateSpace | TransferMatrix:
+def as_system(system: object) -> StateSpace | TransferMatrix:
     """The exact system that another library's object, a tuple or a parsed system file describes.
 
     A tuple is (A, B, C, D) or (num, den), with dt as an optional last item. A float means its exact
@@ -33,7 +33,7 @@ def as_system(system: Any) -> StateSpace | TransferMatrix:
     return found.transfer_matrix() if isinstance(found, TransferCoefficients) else found
 
 
-def as_written(system: Any) -> Exact:
+def as_written(system: object) -> Exact:
     """As `as_system`, but coefficients are not cancelled."""
     if isinstance(system, Exact):
         return system
@@ -51,7 +51,8 @@ def system_parts(system: Any) -> tuple[Any, ...]:
     if isinstance(system, tuple | list) and 2 <= len(system) <= 5:
         count = len(system) // 2 * 2
         parts, dt = system[:count], system[count] if len(system) > count else 0
-        if _is_listing(dt) or (count == 2 and _is_listing(parts[0]) and not len(parts[0])):
+        lists_num = count == 2 and _is_listing(parts[0])
+        if _is_listing(dt) or (lists_num and not len(parts[0])):
             raise FormatError("a tuple is (A, B, C, D) or (num, den), and may end with dt")
     elif all(hasattr(system, name) for name in "ABCD"):
         parts, dt = [getattr(system, name) for name in "ABCD"], getattr(system, "dt", 0)
@@ -67,16 +68,16 @@ def system_parts(system: Any) -> tuple[Any, ...]:
     return *(coefficient_tables(*parts) if len(parts) == 2 else parts), 1 if dt is True else dt
 
 
-def as_data(system: Any) -> StateSpace | TransferCoefficients:
+def as_data(system: object) -> StateSpace | TransferCoefficients:
     found = as_written(system)
     return TransferCoefficients.of(found) if isinstance(found, TransferMatrix) else found
 
 
-def to_numpy(system: Any) -> StateSpaceArrays | TransferArrays:
+def to_numpy(system: object) -> StateSpaceArrays | TransferArrays:
     """The named tuple (A, B, C, D, dt) or (num, den, dt), each number rounded to binary64."""
     np, data = import_module("numpy"), as_data(system)
 
-    def array(part: Matrix | Poly) -> Any:
+    def array(part: Matrix | Poly) -> object:
         if isinstance(part, Poly):
             return np.array(part.coefficients(), dtype=float)
         return np.array(part.tolist(), dtype=float).reshape(part.shape)
@@ -88,13 +89,13 @@ def to_numpy(system: Any) -> StateSpaceArrays | TransferArrays:
     return TransferArrays(num, den, float(data.dt))
 
 
-def to_control(system: Any) -> Any:
+def to_control(system: object) -> Any:
     """python-control's StateSpace or TransferFunction, rounded to binary64."""
     control, arrays = import_module("control"), to_numpy(system)
     return (control.ss if isinstance(arrays, StateSpaceArrays) else control.tf)(*arrays)
 
 
-def to_scipy(system: Any) -> Any:
+def to_scipy(system: object) -> Any:
     """scipy.signal's StateSpace, or its TransferFunction for a scalar one; rounded to binary64."""
     signal, arrays = import_module("scipy.signal"), to_numpy(system)
     period = {"dt": arrays.dt} if arrays.dt else {}
@@ -108,6 +109,6 @@ def to_scipy(system: Any) -> Any:
     return function
 
 
-def to_sympy(system: Any) -> Any:
+def to_sympy(system: object) -> Any:
     """Exactly: SymPy's StateSpace, or a Matrix of expressions in s or z. Neither has a period."""
     return symbolic.write(as_system(system))

@@ -23,13 +23,13 @@ _NUMERAL = re.compile(r"[-+./0-9eE ]+")
 Exact = StateSpace | TransferMatrix | TransferCoefficients
 
 
-def from_document(document: Any) -> StateSpace | TransferMatrix:
+def from_document(document: object) -> StateSpace | TransferMatrix:
     """Raises FormatError, with the place and the cause, if it describes none."""
     found = written_in(document)
     return found.transfer_matrix() if isinstance(found, TransferCoefficients) else found
 
 
-def written_in(document: Any) -> Exact:
+def written_in(document: object) -> Exact:
     """As `from_document`, but coefficients are not cancelled."""
     try:
         return _read_system(document, limits.Budget())
@@ -39,7 +39,7 @@ def written_in(document: Any) -> Exact:
         raise FormatError("lists are nested too deeply") from None
 
 
-def _read_system(document: Any, budget: limits.Budget) -> Exact:
+def _read_system(document: object, budget: limits.Budget) -> Exact:
     if not isinstance(document, dict):
         raise FormatError("a system file holds one JSON object")
     version = str(document.get("format", FORMAT))
@@ -63,20 +63,20 @@ def _read_system(document: Any, budget: limits.Budget) -> Exact:
     return _read_coefficients(parts["num"], parts["den"], dt, budget)
 
 
-def _is_empty(item: Any) -> bool:
+def _is_empty(item: object) -> bool:
     return isinstance(item, list) and not item
 
 
-def _period(item: Any, budget: limits.Budget) -> Fraction:
+def _period(item: object, budget: limits.Budget) -> Fraction:
     if item is True or (period := entries.number(item, budget)) == -1:
         raise FormatError(f"a positive period is needed, not {item}: write 1 if it is unspecified")
     return to_period(period)
 
 
-def _refuse_delays(document: dict[str, Any], budget: limits.Budget) -> None:
+def _refuse_delays(document: dict[str, object], budget: limits.Budget) -> None:
     """Unknown keys are ignored, but ignoring these would silently give another system."""
 
-    def delays(item: Any) -> bool:
+    def delays(item: object) -> bool:
         if _is_listing(item):
             return any(map(delays, item))
         with contextlib.suppress(OracleError, TypeError):
@@ -88,7 +88,7 @@ def _refuse_delays(document: dict[str, Any], budget: limits.Budget) -> None:
             raise FormatError(f"{key}: a delay is not supported")
 
 
-def _refuse_descriptor(E: Any, states: int, budget: limits.Budget) -> None:
+def _refuse_descriptor(E: object, states: int, budget: limits.Budget) -> None:
     """A text that is no number is a note."""
     is_given = _is_listing(E) or is_number(E) or (isinstance(E, str) and _NUMERAL.fullmatch(E))
     allowed = Matrix.identity(states), Matrix.zeros(0, 0)
@@ -104,7 +104,7 @@ def _without_outputs(parts: dict[str, Any]) -> Matrix:
     return Matrix.zeros(0, int(inputs))
 
 
-def _as_rows(item: Any, is_column: bool = False) -> Any:
+def _as_rows(item: object, is_column: bool = False) -> object:
     """A lone number is a 1×1 matrix, and a flat list is a row or a column."""
     if depth(item) > 1 or _is_empty(item):
         return item
@@ -112,7 +112,7 @@ def _as_rows(item: Any, is_column: bool = False) -> Any:
     return [[x] for x in flat] if is_column else [flat]
 
 
-def _read_state_space(parts: dict[str, Any], dt: Fraction, budget: limits.Budget) -> StateSpace:
+def _read_state_space(parts: dict[str, object], dt: Fraction, budget: limits.Budget) -> StateSpace:
     A = entries.matrix("A", _as_rows(parts["A"]), budget)
     B = entries.matrix("B", _as_rows(parts["B"], A.shape[0] != 1), budget)
     C = entries.matrix("C", _as_rows(parts["C"], A.shape[0] == 1), budget)
@@ -138,11 +138,16 @@ def coefficient_tables(num: Any, den: Any) -> tuple[Any, Any]:
     if depth(den) > 1:
         return num, den
     rows = num if depth(num) > 2 else [[x] for x in num] if depth(num) == 2 else [[num]]
-    return rows, [[den] * len(row) if _is_listing(row) else row for row in rows]
+
+    def below(row: Any) -> object:
+        is_row = _is_listing(row)
+        return [den] * len(row) if is_row else row
+
+    return rows, list(map(below, rows))
 
 
 def _read_coefficients(
-    num: Any, den: Any, dt: Fraction, budget: limits.Budget
+    num: object, den: object, dt: Fraction, budget: limits.Budget
 ) -> TransferCoefficients:
     num, den = coefficient_tables(num, den)
     entries.count_coefficients("num", num, budget)
@@ -152,7 +157,7 @@ def _read_coefficients(
     listed = (entry for part in (num, den) for row in part for entry in row)
     if max(above.shape[1], below.shape[1]) > 1 and not any(map(_is_listing, listed)):
         raise FormatError("each entry of num and den is a list of coefficients, as in [[[1, 2]]]")
-    entries.table("den", below, lambda poly: RationalFunction(1, poly))
+    entries.read_each("den", below.tolist(), lambda poly: RationalFunction(1, poly))
     written, quotients = TransferCoefficients(above, below, dt), []
     for top, bottom in (pair for row in written._pairs() for pair in row):
         budget.spend_on_gcd(top._raw, bottom._raw)
@@ -162,7 +167,7 @@ def _read_coefficients(
 
 
 def _read_expressions(given: Any, dt: Fraction, budget: limits.Budget) -> TransferMatrix:
-    def entry(item: Any) -> RationalFunction:
+    def entry(item: object) -> RationalFunction:
         if isinstance(item, str):
             value = parse_expression(item, variable_for(dt), budget)
             # Even a coefficient 0 takes a machine word.
@@ -179,9 +184,9 @@ def _read_expressions(given: Any, dt: Fraction, budget: limits.Budget) -> Transf
     return TransferMatrix(RationalMatrix(rows, shape), dt)
 
 
-def to_document(system: Exact) -> dict[str, Any]:
+def to_document(system: Exact) -> dict[str, object]:
     """The exact content of a system file."""
-    body: dict[str, Any]
+    body: dict[str, object]
     if isinstance(system, StateSpace):
         body = {name: part._literals() for name, part in system._parts().items()}
     elif isinstance(system, TransferMatrix):

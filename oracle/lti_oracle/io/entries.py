@@ -4,7 +4,7 @@ import contextlib
 import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from flint import fmpq, fmpq_poly, fmpz
 
@@ -19,6 +19,7 @@ from lti_oracle.io import limits
 from lti_oracle.io.expressions import PLAIN_SIGNS, parse_expression
 
 T = TypeVar("T")
+Item = TypeVar("Item")
 
 
 @contextlib.contextmanager
@@ -29,11 +30,11 @@ def place(name: str) -> Iterator[None]:
         raise FormatError(f"{name}: {error}") from None
 
 
-def depth(item: Any) -> int:
+def depth(item: object) -> int:
     """Of the lists around the first number."""
     levels = 0
     while _is_listing(item) and levels <= limits.MAX_NESTING:
-        if getattr(item, "size", 1) == 0:
+        if getattr(item, "size", 1) == 0 and hasattr(item, "ndim"):
             return levels + int(item.ndim)
         item, levels = next(iter(item), None), levels + 1
     return levels
@@ -44,7 +45,7 @@ def is_bare_list(text: str) -> bool:
     return bool(re.fullmatch(r"\s*+[-+.0-9eE]++(?:\s++[-+][.0-9][-+.0-9eE]*+)++\s*+", text))
 
 
-def number(item: Any, budget: limits.Budget) -> fmpq:
+def number(item: object, budget: limits.Budget) -> fmpq:
     if isinstance(item, (list, dict)):
         raise FormatError(
             f"expected a number, got {'a list' if _is_listing(item) else 'an object'}"
@@ -66,10 +67,16 @@ def number(item: Any, budget: limits.Budget) -> fmpq:
     return value
 
 
-def table(name: str, rows: Any, read: Callable[[Any], T]) -> tuple[list[list[T]], tuple[int, int]]:
+def table(
+    name: str, rows: object, read: Callable[[object], T]
+) -> tuple[list[list[T]], tuple[int, int]]:
     with place(name):
-        rows, shape = rectangular(rows, None)
+        listed, shape = rectangular(rows, None)
         limits.require_shape(*shape)
+    return read_each(name, listed, read), shape
+
+
+def read_each(name: str, rows: list[list[Item]], read: Callable[[Item], T]) -> list[list[T]]:
     found: list[list[T]] = []
     try:
         for row in rows:
@@ -77,21 +84,21 @@ def table(name: str, rows: Any, read: Callable[[Any], T]) -> tuple[list[list[T]]
             found[-1].extend(map(read, row))
     except (OracleError, TypeError) as error:
         raise FormatError(f"{name} entry ({len(found)}, {len(found[-1]) + 1}): {error}") from None
-    return found, shape
+    return found
 
 
-def matrix(name: str, rows: Any, budget: limits.Budget) -> Matrix:
+def matrix(name: str, rows: object, budget: limits.Budget) -> Matrix:
     return Matrix._from_table(*table(name, rows, lambda item: number(item, budget)))
 
 
-def count_coefficients(name: str, rows: Any, budget: limits.Budget) -> None:
+def count_coefficients(name: str, rows: object, budget: limits.Budget) -> None:
     with place(name):
         listed = (item for row in rectangular(rows, None)[0] for item in row)
         budget.count(sum(len(x) if isinstance(x, list) else 1 for x in listed))
 
 
-def polynomials(name: str, rows: Any, budget: limits.Budget) -> PolyMatrix:
-    def polynomial(item: Any) -> Poly:
+def polynomials(name: str, rows: object, budget: limits.Budget) -> PolyMatrix:
+    def polynomial(item: object) -> Poly:
         items = list(item) if _is_listing(item) else [item]
         limits.require_degree(len(items) - 1)
         numbers = [number(x, budget) for x in reversed(items)]

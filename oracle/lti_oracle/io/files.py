@@ -6,7 +6,6 @@ import re
 from decimal import Decimal
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from lti_oracle.errors import FormatError
 from lti_oracle.io import assignments, keys, limits, matlab, npz, octave
@@ -46,7 +45,7 @@ def load(path: str | os.PathLike[str]) -> StateSpace | TransferMatrix:
         raise FormatError(f"{path}: {error}") from None
 
 
-def parse(content: bytes, suffix: str) -> Any:
+def parse(content: bytes, suffix: str) -> object:
     for magic, cause in _UNREAD.items():
         if content.startswith(magic):
             raise FormatError(cause)
@@ -73,14 +72,14 @@ def _decoded(content: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
-def _unwrapped(variables: dict[str, Any]) -> dict[str, Any]:
+def _unwrapped(variables: dict[str, object]) -> dict[str, object]:
     """A system may be the fields of the file's one structure."""
 
-    def has_system(item: Any) -> bool:
-        meant = set(map(keys.meaning, item)) if isinstance(item, dict) else set()
+    def has_system(fields: dict[str, object]) -> bool:
+        meant = set(map(keys.meaning, fields))
         return any(meant >= set(form) for form in keys.FORMS)
 
-    inner = [name for name, value in variables.items() if has_system(value)]
+    inner = {name: x for name, x in variables.items() if isinstance(x, dict) and has_system(x)}
     if not inner:
         if not any(map(keys.meaning, variables)):
             raise FormatError(
@@ -89,10 +88,10 @@ def _unwrapped(variables: dict[str, Any]) -> dict[str, Any]:
         return variables
     if len(places := [*inner, *["the file itself"] * has_system(variables)]) > 1:
         raise FormatError(f"both {places[0]} and {places[1]} hold a system: save one to a file")
-    return {**variables, **variables[inner[0]]}
+    return {**variables, **inner[places[0]]}
 
 
-def _unambiguous(variables: dict[str, Any]) -> dict[str, Any]:
+def _unambiguous(variables: dict[str, object]) -> dict[str, object]:
     names = [name for name in variables if keys.meaning(name) == "dt"]
     for name in names[1:]:
         if keys.differ(variables[name], variables[names[0]]):
@@ -105,7 +104,7 @@ def _unambiguous(variables: dict[str, Any]) -> dict[str, Any]:
     return variables
 
 
-def _json(text: str) -> Any:
+def _json(text: str) -> object:
     limits.require_count(text.count(",") + text.count("[") // 2)
     number = lru_cache(maxsize=256)(Decimal)
     try:
@@ -124,8 +123,8 @@ def _hint(text: str, position: int) -> str:
     return next((f"; {hint}" for sign, hint in _JSON_HINTS.items() if re.search(sign, around)), "")
 
 
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    document: dict[str, Any] = {}
+def _unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    document: dict[str, object] = {}
     for key, value in pairs:
         if key in document and document[key] != value:
             raise FormatError(f"the key {key!r:.40} is given twice, with different values")

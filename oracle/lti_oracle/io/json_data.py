@@ -1,7 +1,7 @@
 """Exact values as what JSON can hold, written as in a system file, and back."""
 
 from fractions import Fraction
-from typing import Any, overload
+from typing import overload
 
 from lti_oracle.algebra.function_matrices import PolyMatrix
 from lti_oracle.algebra.matrix import Matrix
@@ -11,8 +11,15 @@ from lti_oracle.io import entries
 from lti_oracle.io.documents import Exact, to_document, written_in
 from lti_oracle.io.limits import Budget
 
+_Literal = int | str
+_Plain = _Literal | list[_Literal] | list[list[_Literal]] | list[list[list[_Literal]]]
 
-def to_json_data(value: Exact | Matrix | PolyMatrix | Poly | Scalar) -> Any:
+
+@overload
+def to_json_data(value: Exact) -> dict[str, object]: ...
+@overload
+def to_json_data(value: Matrix | PolyMatrix | Poly | Scalar) -> _Plain: ...
+def to_json_data(value: Exact | Matrix | PolyMatrix | Poly | Scalar) -> dict[str, object] | _Plain:
     """A system as the content of a system file; anything else as it would stand in one."""
     if isinstance(value, Exact):
         return to_document(value)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 from lti_oracle.errors import FormatError
 
@@ -21,7 +20,7 @@ def meaning(key: object) -> str | None:
     return "delay" if _DELAY.fullmatch(plain) else _MEANINGS.get(plain)
 
 
-def parts_by_key(document: Mapping[str, Any]) -> dict[str, Any]:
+def parts_by_key(document: Mapping[str, object]) -> dict[str, object]:
     """A key in its standard spelling wins, and the other spellings are then unknown keys."""
     spellings: dict[str, list[str]] = {}
     for key in document:
@@ -41,6 +40,6 @@ def parts_by_key(document: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
-def differ(first: Any, second: Any) -> bool:
+def differ(first: object, second: object) -> bool:
     a, b = (x.tolist() if hasattr(x, "tolist") else x for x in (first, second))
     return bool(a != b)

@@ -19,6 +19,9 @@ _CELL, _STRUCTURE, _CHARACTERS, _SPARSE, _NUMERIC, _OPAQUE = 1, 2, 4, 5, range(6
 _IS_COMPLEX = 0x800
 _MOST_VARIABLES = 10_000
 
+# The code of its type, and its bytes.
+_Element = tuple[int, memoryview]
+
 
 def is_mat_file(content: bytes) -> bool:
     return content[124:128] in (b"\0\1IM", b"\1\0MI") or _is_old(content)
@@ -31,7 +34,7 @@ def _is_old(content: bytes) -> bool:
     return bool(kind < 60 and imaginary < 2 and 1 < length < 256)
 
 
-def read(content: bytes) -> dict[str, Any]:
+def read(content: bytes) -> dict[str, object]:
     """Only variables that may be part of a system are unpacked."""
     try:
         if _is_old(content):
@@ -52,8 +55,8 @@ def read(content: bytes) -> dict[str, Any]:
         raise FormatError("the MAT-file is damaged or cut short") from None
 
 
-def _read_old(content: bytes) -> dict[str, Any]:
-    found, start = dict[str, Any](), 0
+def _read_old(content: bytes) -> dict[str, object]:
+    found, start = dict[str, object](), 0
     for _ in range(_MOST_VARIABLES):
         if start == len(content):
             return found
@@ -75,7 +78,7 @@ class _Reader:
     def __init__(self, order: str) -> None:
         self.order, self.unpacked, self.seen, self.budget = order, 0, 0, limits.Budget()
 
-    def elements(self, data: memoryview) -> Iterator[tuple[int, memoryview]]:
+    def elements(self, data: memoryview) -> Iterator[_Element]:
         while len(data) >= 8:
             kind, size = struct.unpack_from(f"{self.order}2I", data)
             self.seen += 1
@@ -88,7 +91,7 @@ class _Reader:
                 yield kind, data[8 : 8 + size]
                 data = data[8 + size + (0 if kind == _COMPRESSED else -size % 8) :]
 
-    def numbers(self, element: tuple[int, memoryview]) -> tuple[Any, ...]:
+    def numbers(self, element: _Element) -> tuple[Any, ...]:
         code, data = _CODES[element[0]], element[1]
         self.budget.count(count := len(data) // struct.calcsize(f"={code}"))
         return struct.unpack(f"{self.order}{count}{code}", data)
@@ -96,7 +99,7 @@ class _Reader:
     def unpack(self, data: memoryview, most: int) -> memoryview:
         return memoryview(zlib.decompressobj().decompress(data, most))
 
-    def variables(self, data: memoryview) -> dict[str, Any]:
+    def variables(self, data: memoryview) -> dict[str, object]:
         found = {}
         for kind, body in self.elements(data):
             packed = body if kind == _COMPRESSED else None
@@ -112,13 +115,13 @@ class _Reader:
                     found[name] = self.array(body, 0)
         return found
 
-    def header(self, body: memoryview) -> tuple[int, tuple[int, ...], str, Iterator[Any]]:
+    def header(self, body: memoryview) -> tuple[int, tuple[int, ...], str, Iterator[_Element]]:
         parts = self.elements(body)
         flags = self.numbers(next(parts))[0]
         shape = (1, 1) if flags & 0xFF == _OPAQUE else self.numbers(next(parts))
         return flags, shape, bytes(next(parts)[1][:100]).decode("latin-1"), parts
 
-    def array(self, body: memoryview, level: int) -> Any:
+    def array(self, body: memoryview, level: int) -> object:
         if not body:
             return []
         flags, shape, _, parts = self.header(body)

@@ -4,7 +4,7 @@ import io
 import warnings
 from importlib import import_module
 from math import prod
-from typing import Any
+from typing import IO, Any
 
 from lti_oracle.errors import FormatError
 from lti_oracle.io import keys, limits
@@ -13,7 +13,7 @@ from lti_oracle.io.entries import place
 _MOST_MEMBERS = 10_000
 
 
-def read(content: bytes) -> dict[str, Any]:
+def read(content: bytes) -> dict[str, object]:
     import zipfile
 
     if content.count(b"PK\x01\x02") > _MOST_MEMBERS:
@@ -39,7 +39,7 @@ def read(content: bytes) -> dict[str, Any]:
     return found
 
 
-def _array(stream: Any, budget: limits.Budget) -> Any:
+def _array(stream: IO[bytes], budget: limits.Budget) -> Any:
     np, layout = import_module("numpy"), import_module("numpy.lib.format")
     is_first = layout.read_magic(stream) == (1, 0)
     with warnings.catch_warnings(action="ignore"):

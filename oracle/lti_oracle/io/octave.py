@@ -8,7 +8,6 @@ import struct
 from collections.abc import Iterator
 from itertools import islice
 from math import prod
-from typing import Any
 
 from lti_oracle.errors import FormatError
 from lti_oracle.io import arrays, keys, limits
@@ -26,7 +25,7 @@ def is_saved_text(text: str) -> bool:
     return text.lstrip()[:1] in ("#", "%") and bool(_VARIABLE.search(text, 0, 2000))
 
 
-def read(text: str) -> dict[str, Any]:
+def read(text: str) -> dict[str, object]:
     limits.require_count(text.count(" "))
     blocks = _blocks(text + "\n")
     try:
@@ -54,7 +53,7 @@ def _blocks(text: str) -> Iterator[Block]:
         yield head[1].strip(), head[2].strip(), settings, body
 
 
-def _fields(blocks: Iterator[Block], count: int | None, level: int) -> dict[str, Any]:
+def _fields(blocks: Iterator[Block], count: int | None, level: int) -> dict[str, object]:
     found = {}
     for block in islice(blocks, count):
         is_wanted = bool(keys.meaning(block[0])) or (block[1] == "scalar struct" and not level)
@@ -65,7 +64,7 @@ def _fields(blocks: Iterator[Block], count: int | None, level: int) -> dict[str,
     return found
 
 
-def _value(block: Block, blocks: Iterator[Block], level: int, is_wanted: bool) -> Any:
+def _value(block: Block, blocks: Iterator[Block], level: int, is_wanted: bool) -> object:
     """Also passes over the blocks that belong to it, wanted or not."""
     _, kind, settings, body = block
     if level > 10:
@@ -105,7 +104,7 @@ def _number(word: str, kind: str) -> float:
     return int(word) if "int" in kind else float(word.replace("NA", "nan"))
 
 
-def _rows(kind: str, settings: dict[str, str], body: str) -> list[list[Any]]:
+def _rows(kind: str, settings: dict[str, str], body: str) -> list[list[float]]:
     height, width = arrays.require_matrix(_shape(settings, body))
     values = [_number(word, kind) for word in body.split()]
     if "sparse" in kind:

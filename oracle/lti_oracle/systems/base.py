@@ -6,7 +6,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from functools import wraps
-from typing import Any, Literal, Self, TypeAlias, TypeVar
+from typing import Literal, Self, TypeAlias, TypeVar, cast
 
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.regions import Region
@@ -38,7 +38,7 @@ def remembered(method: Callable[[S], T]) -> Callable[[S], T]:
     def recall(system: S) -> T:
         if method.__name__ not in system._memo:
             system._memo[method.__name__] = method(system)
-        return system._memo[method.__name__]  # type: ignore[no-any-return]
+        return cast(T, system._memo[method.__name__])
 
     return recall
 
@@ -77,7 +77,7 @@ class BaseSystem(Timed):
 
     def __init__(self, dt: Scalar) -> None:
         self._dt = to_period(dt)
-        self._memo: dict[str, Any] = {}
+        self._memo: dict[str, object] = {}
 
     @property
     @abstractmethod

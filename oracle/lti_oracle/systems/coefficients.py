@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 from lti_oracle.algebra.display import quotient_text, table_latex, table_text
 from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
@@ -23,7 +22,7 @@ class TransferCoefficients(Timed):
 
     __slots__ = ("_den", "_num", "_transfer")
 
-    def __init__(self, num: Any, den: Any, dt: Scalar = 0) -> None:
+    def __init__(self, num: object, den: object, dt: Scalar = 0) -> None:
         self._num, self._den = (
             x if isinstance(x, PolyMatrix) else PolyMatrix(x) for x in (num, den)
         )
@@ -73,7 +72,7 @@ class TransferCoefficients(Timed):
             self._transfer = TransferMatrix(RationalMatrix(rows, self.shape), self._dt)
         return self._transfer
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         parts = (part._arguments()[0] or part for part in (self._num, self._den))
         return *parts, to_literal(self._dt)
 

@@ -1,8 +1,6 @@
 """The reachable subspace of a pair (A, B), and the indices that describe its growth."""
 
-from typing import Any
-
-from flint import fmpq, fmpz_mat, fmpz_poly, nmod_mat
+from flint import fmpq, fmpz_mat, fmpz_poly, nmod, nmod_mat
 
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.modular import prime_at, rationals
@@ -47,7 +45,7 @@ def _krylov(A: Matrix, B: Matrix, prime: int) -> nmod_mat:
     return nmod_mat(blocks * B.shape[1], A.shape[0], entries, prime)
 
 
-def _pivots(matrix: nmod_mat) -> tuple[list[list[Any]], list[int]]:
+def _pivots(matrix: nmod_mat) -> tuple[list[list[nmod]], list[int]]:
     reduced, rank = matrix.rref()
     rows = [[reduced[i, j] for j in range(matrix.ncols())] for i in range(rank)]
     return rows, [next(j for j, x in enumerate(row) if x) for row in rows]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from lti_oracle.algebra.divisors import gcld, gcrd
 from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
@@ -74,7 +72,7 @@ class Loop(Value):
         """Whether the loop is well posed and all its modes, the zeros of det Ω, are stable."""
         return self.is_well_posed() and self._forward._region(region).is_stable(self.omega().det())
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self._forward, self._back
 
     def __str__(self) -> str:

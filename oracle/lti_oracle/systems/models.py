@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
@@ -37,7 +37,7 @@ class StateSpace(BaseSystem):
 
     __slots__ = ("_A", "_B", "_C", "_D")
 
-    def __init__(self, A: Any, B: Any, C: Any, D: Any = None, dt: Scalar = 0) -> None:
+    def __init__(self, A: object, B: object, C: object, D: object = None, dt: Scalar = 0) -> None:
         A, B, C = named_matrix("A", A), named_matrix("B", B), named_matrix("C", C)
         D = Matrix.zeros(C.shape[0], B.shape[1]) if D is None else named_matrix("D", D)
         A._require_square("use as A")
@@ -188,7 +188,7 @@ class StateSpace(BaseSystem):
     def _parts(self) -> dict[str, Matrix]:
         return {"A": self._A, "B": self._B, "C": self._C, "D": self._D}
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         # Only D has to tell its shape when it has no rows.
         parts = [part._literals() for part in (self._A, self._B, self._C)]
         return *parts, self._D._literals() or self._D, to_literal(self._dt)
@@ -210,7 +210,7 @@ class TransferMatrix(BaseSystem):
 
     __slots__ = ("_matrix",)
 
-    def __init__(self, matrix: Any, dt: Scalar = 0) -> None:
+    def __init__(self, matrix: object, dt: Scalar = 0) -> None:
         self._matrix = matrix if isinstance(matrix, RationalMatrix) else RationalMatrix(matrix)
         super().__init__(dt)
 
@@ -390,7 +390,7 @@ class TransferMatrix(BaseSystem):
         except SingularError:
             raise SingularError("the loop has no solution: I + back·forward is singular") from None
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self._matrix.tolist() or self._matrix, to_literal(self._dt)
 
     def __str__(self) -> str:

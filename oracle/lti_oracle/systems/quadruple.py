@@ -2,24 +2,23 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
 
-from lti_oracle.algebra.grid import Grid
+from lti_oracle.algebra.grid import SomeGrid
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.errors import OracleError, ShapeError
 
 
-def quadruple_text(parts: Mapping[str, Grid[Any]], dt: Fraction) -> str:
+def quadruple_text(parts: Mapping[str, SomeGrid], dt: Fraction) -> str:
     shown = parts if parts["A"].shape[0] else {"D": parts["D"]}
     lines = [f"{name} = " + str(part).replace("\n", "\n    ") for name, part in shown.items()]
     return "\n".join([*lines, f"dt = {dt}"] if dt else lines)
 
 
-def quadruple_latex(parts: Mapping[str, Grid[Any]]) -> str:
+def quadruple_latex(parts: Mapping[str, SomeGrid]) -> str:
     return r",\quad ".join(f"{name} = {part.latex()}" for name, part in parts.items())
 
 
-def named_matrix(name: str, rows: Any) -> Matrix:
+def named_matrix(name: str, rows: object) -> Matrix:
     try:
         return rows if isinstance(rows, Matrix) else Matrix(rows)
     except (OracleError, TypeError) as error:

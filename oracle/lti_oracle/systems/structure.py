@@ -12,6 +12,7 @@ from lti_oracle.systems.zeros import zero_structure
 
 FORMAT = 1
 Facts = dict[str, Any]
+_Quantities = dict[str, Callable[[], int | Poly | tuple[int, ...]]]
 
 
 def _outline(system: System) -> Facts:
@@ -29,11 +30,11 @@ def _outline(system: System) -> Facts:
     }
 
 
-def _quantities(system: System) -> dict[str, Callable[[], Any]]:
+def _quantities(system: System) -> _Quantities:
     """How to compute each of the others, the quickest first."""
     region = system.stability_region
 
-    def least() -> Any:
+    def least() -> System:
         # A given realization has far smaller numbers than one recovered from the transfer matrix.
         return system.minimal_realization() if isinstance(system, StateSpace) else system
 
@@ -52,7 +53,7 @@ def _quantities(system: System) -> dict[str, Callable[[], Any]]:
     def unstable(poly: Poly) -> int:
         return poly.degree() - region.count_roots(poly).inside
 
-    ranks, hidden = dict[str, Callable[[], Any]](), dict[str, Callable[[], Any]]()
+    ranks, hidden = _Quantities(), _Quantities()
     if isinstance(system, StateSpace):
         ranks = {
             "controllable_rank": system.controllable_rank,
@@ -96,6 +97,7 @@ class Analysis:
     def compute(self, *keys: str) -> Facts:
         """Adds these to `facts`, or all that are pending, and returns `facts`."""
         for key in keys or self.pending:
+            value: object
             try:
                 value = self._quantities[key]()
             except (IrrationalSplitError, UndefinedError) as error:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Literal
 
 from lti_oracle.algebra.function_matrices import RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
@@ -86,7 +86,7 @@ class UnityFeedback(Value):
             raise UndefinedError("the step error has a final value only if the loop is stable")
         return final_value(self.sensitivity())
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self.plant, self.controller
 
     def __str__(self) -> str:

@@ -1,11 +1,11 @@
 """Controllers and weights, chosen for a plant as an engineer would choose them."""
 
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
+from numpy.typing import NDArray
 
 from lti_oracle import Matrix, Poly, RationalFunction, StateSpace, TransferMatrix
 from lti_strategies.draws import between, drawn, one_in
@@ -40,7 +40,7 @@ def pid(draw: st.DrawFn, gain: Fraction, crossover: Fraction, ideal: bool) -> Ra
     return law
 
 
-def state_response(plant: StateSpace, frequency: Fraction) -> Any:
+def state_response(plant: StateSpace, frequency: Fraction) -> NDArray[np.complex128]:
     """The states under a slowly growing oscillation, which no pole on the boundary can match."""
     rate = float(frequency) * (0.3 + 1j)
     point = np.exp(rate * float(plant.dt)) if plant.dt else rate

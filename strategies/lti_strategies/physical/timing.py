@@ -2,11 +2,12 @@
 
 import math
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
+from numpy.typing import NDArray
 
 from lti_oracle import Matrix, StateSpace, TransferMatrix, zero_order_hold
 from lti_strategies.draws import drawn, numbers
@@ -55,7 +56,7 @@ def rates(plant: StateSpace | TransferMatrix) -> Rates:
     return Rates(*map(shortened, (abs(modes).min(), abs(modes).max(), decay, growth)))
 
 
-def floats(matrix: Matrix) -> Any:
+def floats(matrix: Matrix) -> NDArray[np.float64]:
     return np.array(matrix.tolist(), float).reshape(matrix.shape)
 
 

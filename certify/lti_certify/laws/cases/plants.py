@@ -1,7 +1,6 @@
 """Plants of full rank with any poles and zeros, stability regions, and boundary modes."""
 
 from fractions import Fraction
-from typing import Any
 
 from hypothesis import strategies as st
 
@@ -50,7 +49,7 @@ def stable_polynomial(draw: st.DrawFn, degree: int, region: Region) -> Poly:
 
 
 def shaped(
-    draw: st.DrawFn, shape: Shape, dt: Fraction, max_states: int = 6, **options: Any
+    draw: st.DrawFn, shape: Shape, dt: Fraction, max_states: int = 6, **options: object
 ) -> StateSpace:
     system: StateSpace = draw(systems("ss", max_states, shape, dt=dt, **options))
     return system
