@@ -63,7 +63,7 @@ class Session:
 
     def hold(self, operation: str, case: Case, reference: Callable[[], Reference]) -> Judgement:
         """One call, held against the right answer. That is not worked out for a declined case."""
-        answer = self._call_or_error(operation, *case)
+        answer = self.call_or_error(operation, *case)
         if isinstance(answer.value, Refusal):
             return _refused(operation, answer.value, case, lambda crash: reference().refused(crash))
         return reference().judge(answer)
@@ -72,13 +72,13 @@ class Session:
         self, operation: str, *arguments: Given, may_refuse: Callable[[], bool] = lambda: False
     ) -> Answer[Any]:
         """An error is not held against the target if it `may_refuse`."""
-        answer = self._call_or_error(operation, *arguments)
+        answer = self.call_or_error(operation, *arguments)
         if isinstance(answer.value, Refusal):
             given = tuple(map(value_of, arguments))
             raise Decided(_refused(operation, answer.value, given, refused_if(may_refuse)))
         return answer
 
-    def _call_or_error(self, operation: str, *arguments: Given) -> Answer[Any]:
+    def call_or_error(self, operation: str, *arguments: Given) -> Answer[Any]:
         """An error comes back as a Refusal."""
         if self.known is not None:
             return self.known

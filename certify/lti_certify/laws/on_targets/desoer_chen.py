@@ -1,5 +1,6 @@
 """Desoer and Chen's laws, through a target's operations."""
 
+from lti_certify.arguments import SS
 from collections.abc import Iterator
 
 from hypothesis import strategies as st
@@ -100,7 +101,7 @@ CHECKS = [
     chained(
         "q-stability/ss",
         ["ss_feedback", "ss_is_stable"],
-        dict.fromkeys(_PATHS, "ss"),
+        dict.fromkeys(_PATHS, SS),
         _plant_and_controller,
         _q_stability,
         lambda plant, controller: chains.is_plain_loop(plant, controller) and plant.is_stable(),

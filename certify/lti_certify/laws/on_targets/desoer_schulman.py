@@ -1,5 +1,6 @@
 """Desoer and Schulman's laws, through a target's operations."""
 
+from lti_certify.arguments import SS
 from collections.abc import Iterator
 
 from lti_certify.arguments import TF, PolynomialMatrices
@@ -141,7 +142,7 @@ CHECKS = [
     Check(
         "well-posedness/ss",
         ("ss_feedback",),
-        dict.fromkeys(_PATHS, "ss"),
+        dict.fromkeys(_PATHS, SS),
         lambda offer: drawn(ill_posed),
         _judge_ill_posed,
         "If det(I + Gf(∞) G0(∞)) = 0, the loop has no state-space model, so it must be refused.",
