@@ -15,10 +15,10 @@ from typing import Any
 from environments import CONTROL, FOLDER, HAROLD, NO_SLYCOT, OCTAVE, SCIPY, SYMPY, interpreter
 
 from lti_certify.defaults import CHAIN_EXAMPLES, EXAMPLES
+from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.events import Finding, RunFinished, Settings
 from lti_certify.engine.parallel.pool import available_cores
 from lti_certify.engine.run import certify
-from lti_certify.engine.step1_plan import CHECKS
 from lti_certify.judge.verdicts import Verdict
 from lti_certify.reporting.documents import certificate
 from lti_certify.reporting.output import write_json, write_text

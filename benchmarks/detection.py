@@ -11,8 +11,8 @@ from pathlib import Path
 from lti_certify import defaults
 from lti_certify.checks.check import Check
 from lti_certify.engine import step5_leads
+from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.parallel import pool
-from lti_certify.engine.step1_plan import CHECKS
 from lti_certify.engine.step2_cases import drawing
 from lti_certify.engine.step3_try import Trials
 from lti_certify.judge.verdicts import Verdict

@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lti_certify.engine import step5_leads
+from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.parallel import pool
-from lti_certify.engine.step1_plan import CHECKS, plan
+from lti_certify.engine.step1_plan import plan
 from lti_certify.engine.step2_cases import drawing
 from lti_certify.engine.step2_cases.drawing import Source
 from lti_certify.engine.step3_try import Trials

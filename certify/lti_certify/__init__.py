@@ -1,18 +1,31 @@
 """Certifies control software against the exact oracle. `__all__` lists its public API."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from lti_certify.assertions import assert_same_poles, assert_same_system, assert_same_zeros
     from lti_certify.lab.claims import conjecture
+    from lti_certify.specifications.calling import Predicate
+    from lti_certify.specifications.operation import operation
 
-__all__ = ["assert_same_poles", "assert_same_system", "assert_same_zeros", "conjecture"]
+__all__ = [
+    "Predicate",
+    "assert_same_poles",
+    "assert_same_system",
+    "assert_same_zeros",
+    "conjecture",
+    "operation",
+]
+_MODULES = {
+    "Predicate": "specifications.calling",
+    "conjecture": "lab.claims",
+    "operation": "specifications.operation",
+}
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     # Loaded on demand: pytest imports this package in every run, for the plugin.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = "lab.claims" if name == "conjecture" else "assertions"
-    return getattr(import_module(f"{__name__}.{module}"), name)
+    return getattr(import_module(f"{__name__}.{_MODULES.get(name, 'assertions')}"), name)

@@ -3,3 +3,7 @@
 
 class CannotRun(Exception):
     """The run cannot happen. The message is one line that names the cause."""
+
+
+class SpecificationError(CannotRun):
+    """A user's operation is at fault, and not the target. The message has its file and line."""

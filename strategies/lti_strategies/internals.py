@@ -9,11 +9,11 @@ from __future__ import annotations
 import contextlib
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from importlib import import_module
 from random import Random
-from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, TypeAlias, TypeVar, cast
 from unittest import mock
 
 import hypothesis
@@ -29,6 +29,9 @@ T = TypeVar("T")
 Choice = TypeVar("Choice", bool, int, float, str, bytes)
 # The choices that made a value, as Hypothesis would record them.
 Recipe: TypeAlias = list[int | float | str | bytes]
+# Some choices, by their place in a recipe.
+Script: TypeAlias = Mapping[int, object]
+_NO_SCRIPT: Script = {}
 
 WORKING_VERSION = "6.177.3"
 # Past these, a recursive strategy is taken never to end.
@@ -96,10 +99,15 @@ def independent_draws() -> Iterator[None]:
         yield
 
 
-def roll(strategy: st.SearchStrategy[T], source: Random, free: float) -> tuple[T, Recipe] | None:
-    """A value whose choices after the first `free` are the simplest, or None if it is rejected."""
+def roll(
+    strategy: st.SearchStrategy[T], source: Random, free: float, script: Script = _NO_SCRIPT
+) -> tuple[T, Recipe] | None:
+    """A value whose choices after the first `free` are the simplest, or None if it is rejected.
+
+    A choice that `script` has is made as it says, if the strategy allows that there.
+    """
     require_dice()
-    return _roll(strategy, source, free)
+    return _roll(strategy, source, free, script)
 
 
 def shrink(
@@ -158,12 +166,14 @@ class _Rehearsed(BaseException):
     pass
 
 
-def _roll(strategy: st.SearchStrategy[T], source: Random, free: float) -> tuple[T, Recipe] | None:
+def _roll(
+    strategy: st.SearchStrategy[T], source: Random, free: float, script: Script = _NO_SCRIPT
+) -> tuple[T, Recipe] | None:
     from hypothesis.errors import StopTest, UnsatisfiedAssumption
 
     recipe: Recipe = []
     try:
-        return _draw(_dice()(source, free, recipe), strategy), recipe
+        return _draw(_dice()(source, free, recipe, script), strategy), recipe
     except (StopTest, UnsatisfiedAssumption):
         return None
 
@@ -206,15 +216,21 @@ def _shrink(
 
 
 @cache
-def _dice() -> Callable[[Random, float, Recipe], ConjectureData]:
+def _dice() -> Callable[[Random, float, Recipe, Script], ConjectureData]:
     from hypothesis.internal.conjecture.data import ConjectureData
 
     class Dice(ConjectureData):
         """A test case that makes its own choices, and keeps none of the engine's books."""
 
-        def __init__(self, source: Random, free: float, recipe: Recipe) -> None:
+        def __init__(self, source: Random, free: float, recipe: Recipe, script: Script) -> None:
             super().__init__(random=source)
             self.source, self.free, self.recipe, self.nesting = source, free, recipe, 0
+            self.script = script
+
+        def _scripted(self, rolled: Choice, is_allowed: Callable[[Choice], bool]) -> Choice:
+            wanted = self.script.get(len(self.recipe))
+            is_alike = type(wanted) is type(rolled)
+            return cast(Choice, wanted) if is_alike and is_allowed(cast(Choice, wanted)) else rolled
 
         def draw(self, strategy: st.SearchStrategy[T], *_: object, **__: object) -> T:
             strategy.validate()
@@ -257,6 +273,10 @@ def _dice() -> Callable[[Random, float, Recipe], ConjectureData]:
         ) -> int:
             simplest = rolling.simplest_integer(min_value, max_value)
             rolled = rolling.integer(self.source, min_value, max_value)
+            if self.script:
+                rolled = self._scripted(
+                    rolled, lambda x: rolling.is_within(x, min_value, max_value)
+                )
             return self._choose(simplest, rolled, forced, observe, unknown)
 
         def draw_float(
@@ -271,7 +291,7 @@ def _dice() -> Callable[[Random, float, Recipe], ConjectureData]:
             **unknown: object,
         ) -> float:
             floats = rolling.Floats(min_value, max_value, allow_nan, smallest_nonzero_magnitude)
-            rolled = floats.roll(self.source)
+            rolled = self._scripted(floats.roll(self.source), floats.__contains__)
             return self._choose(floats.simplest(), rolled, forced, observe, unknown)
 
         def draw_string(
@@ -287,6 +307,9 @@ def _dice() -> Callable[[Random, float, Recipe], ConjectureData]:
             letter, count = intervals.char_in_shrink_order, len(intervals)
             size = rolling.size(self.source, min_size, max_size) if count else 0
             rolled = "".join(letter(rolling.index(self.source, count)) for _ in range(size))
+            rolled = self._scripted(
+                rolled, lambda x: min_size <= len(x) <= max_size and all(y in intervals for y in x)
+            )
             simplest = letter(0) * min_size if count else ""
             return self._choose(simplest, rolled, forced, observe, unknown)
 
@@ -300,6 +323,7 @@ def _dice() -> Callable[[Random, float, Recipe], ConjectureData]:
             **unknown: object,
         ) -> bytes:
             rolled = self.source.randbytes(rolling.size(self.source, min_size, max_size))
+            rolled = self._scripted(rolled, lambda x: min_size <= len(x) <= max_size)
             return self._choose(bytes(min_size), rolled, forced, observe, unknown)
 
         def draw_boolean(
@@ -310,6 +334,7 @@ def _dice() -> Callable[[Random, float, Recipe], ConjectureData]:
             observe: bool = True,
             **unknown: object,
         ) -> bool:
-            return self._choose(p >= 1, self.source.random() < p, forced, observe, unknown)
+            rolled = self._scripted(self.source.random() < p, lambda x: 0 < p < 1)
+            return self._choose(p >= 1, rolled, forced, observe, unknown)
 
     return Dice

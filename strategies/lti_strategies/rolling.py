@@ -25,8 +25,11 @@ def integer(source: Random, low: int | None, high: int | None) -> int:
             return source.choice((low, high, *[source.randint(low, high)] * 6))
     centre, step = simplest_integer(low, high), source.getrandbits(source.choice(_BITS))
     options = (centre + step, centre - step)
-    within = [x for x in options if (low is None or low <= x) and (high is None or x <= high)]
-    return source.choice(within or [centre])
+    return source.choice([x for x in options if is_within(x, low, high)] or [centre])
+
+
+def is_within(number: int, low: int | None, high: int | None) -> bool:
+    return (low is None or low <= number) and (high is None or number <= high)
 
 
 def size(source: Random, least: int, most: int) -> int:

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from lti_certify.engine.step1_plan import CHECKS
+from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.step2_cases.drawing import cases
 from lti_certify.engine.step3_try import Trials
 from lti_certify.reproducers import reproducer

@@ -7,7 +7,7 @@ from itertools import islice
 import pytest
 
 from lti_certify.defaults import EXAMPLES
-from lti_certify.engine.step1_plan import CHECKS
+from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.step2_cases import drawing
 from lti_certify.engine.step3_try import Trials
 from lti_certify.reproducers import reproducer

@@ -3,8 +3,6 @@
 from lti_certify.arguments.kind import Argument, Parameter, kind_named
 from lti_certify.arguments.lists import Listed
 
-_LISTS = {"list": Listed, "tuple": tuple}
-
 
 class Described(Parameter):
     """`description` is what `Kind.type_of` said of the stored value."""
@@ -18,6 +16,7 @@ class Described(Parameter):
         if not (isinstance(self._description, dict) and len(self._description) == 1):
             return kind_named(self._description).read(stored)
         ((name, parts),) = self._description.items()
-        if not (name in _LISTS and isinstance(parts, list) and isinstance(stored, list)):
+        if not (name in ("list", "tuple") and isinstance(parts, list) and isinstance(stored, list)):
             raise ValueError("expected a list, and a type for each item")
-        return _LISTS[name](Described(x).read(item) for x, item in zip(parts, stored, strict=True))
+        items = (Described(x).read(item) for x, item in zip(parts, stored, strict=True))
+        return Listed(items) if name == "list" else tuple(items)

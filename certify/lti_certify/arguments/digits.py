@@ -33,7 +33,7 @@ def _as_decimal(x: Fraction, within: Precision) -> int:
 
 def plainer_numbers(x: Fraction) -> list[Fraction]:
     if length(x) <= _DECIMAL_BITS + _DIGIT_BITS:
-        return list(map(Fraction, (0, 1, -1, int(x), int(x / 2), abs(x)))) if x else []
+        return [*map(Fraction, (0, 1, -1, int(x), int(x / 2))), abs(x)] if x else []
     shorter = *(with_digits(x, digits) for digits in FEW_DIGITS), with_digits(x / 10, 1)
     return [*map(Fraction, (0, 1, -1)), *shorter]
 

@@ -17,7 +17,8 @@ class ExactData(Kind[T]):
         return f"lti_oracle.{value!r}"
 
     def literal(self, value: T) -> object:
-        return to_json_data(value)
+        exact: Matrix | Poly | PolyMatrix | System = value
+        return to_json_data(exact)
 
     def exported(self, value: T) -> object:
         return as_floats(self.literal(value))

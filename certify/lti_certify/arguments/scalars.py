@@ -44,7 +44,7 @@ class Reals(Kind[Fraction]):
         return [value]
 
     def plainer(self, value: Fraction) -> Iterable[Fraction]:
-        return map(Fraction, (1, 2, 3, value / 2, value * 2, *plainer_numbers(value)))
+        return *map(Fraction, (1, 2, 3)), value / 2, value * 2, *plainer_numbers(value)
 
     def siblings(self, value: Fraction) -> Iterable[Fraction]:
         return [value / 2]

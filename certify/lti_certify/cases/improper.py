@@ -16,7 +16,7 @@ def _shape(draw: st.DrawFn) -> tuple[int, int]:
 
 def _planted(draw: st.DrawFn, shape: tuple[int, int], **options: object) -> TransferMatrix:
     """A proper plant, plus terms in s and s²."""
-    proper: TransferMatrix = draw(planted.systems("tf", 3, shape, **options))
+    proper = draw(planted.systems("tf", 3, shape, **options)).transfer_matrix()
     squares = table(draw, *shape, (0, 0, 0, 1, -2))
     slopes = table(draw, *shape, (1, 0, -1, 2))
     slopes[0][0] = slopes[0][0] or 1
@@ -36,7 +36,7 @@ def system(draw: st.DrawFn, lowest_terms: bool = False, **options: object) -> Da
 
 
 @st.composite
-def singles(draw: st.DrawFn, lowest_terms: bool = False) -> Case:
+def singles(draw: st.DrawFn, lowest_terms: bool = False) -> tuple[Data]:
     return (system(draw, lowest_terms),)
 
 

@@ -1,7 +1,6 @@
 """Physical plants as the operations take them: alone, in pairs and in loops, in either form."""
 
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from hypothesis import assume
@@ -11,7 +10,7 @@ from lti_certify.arguments import Case
 from lti_certify.cases import scope
 from lti_certify.cases.planted import MAX_STATES
 from lti_certify.judge.floats import Data, array, balanced, norm, rounded
-from lti_oracle import Matrix, StateSpace, TransferCoefficients, TransferMatrix
+from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients, TransferMatrix
 from lti_strategies.draws import between, drawn, numbers, one_in
 from lti_strategies.physical.design import pid, state_response
 from lti_strategies.physical.plants import continuous_plant, delayed, suited_to
@@ -67,14 +66,16 @@ def written(draw: st.DrawFn, form: str, system: StateSpace | TransferMatrix) -> 
     if system.dt or not one_in(draw, 2):
         return rounded(coefficients)
 
-    def by_time_constants(num: Any, den: Any) -> Any:
+    def by_time_constants(num: Poly, den: Poly) -> tuple[Poly, Poly]:
         last = next(x for x in reversed(den.coefficients()) if x)
         return num * (1 / last), den * (1 / last)
 
     return rounded(coefficients._map(by_time_constants))
 
 
-def in_time_base(draw: st.DrawFn, *systems: StateSpace, discrete: bool | None = None) -> list[Any]:
+def in_time_base(
+    draw: st.DrawFn, *systems: StateSpace, discrete: bool | None = None
+) -> list[StateSpace]:
     """As they are, or all sampled at a period that suits the first."""
     period = scope.period(draw)
     if period is None:
@@ -94,12 +95,12 @@ def with_dead_time(draw: st.DrawFn, system: StateSpace, most_states: int) -> Sta
     return delayed(draw, system, scope.domain().span("states", 1, most_states)[-1] - system.nstates)
 
 
-def case_of(draw: st.DrawFn, form: str, *systems: StateSpace) -> Case:
+def case_of(draw: st.DrawFn, form: str, *systems: StateSpace) -> tuple[Data, ...]:
     return tuple(written(draw, form, system) for system in in_time_base(draw, *systems))
 
 
-def singles(form: str, stable: bool = False) -> st.SearchStrategy[Case]:
-    return drawn(lambda draw: case_of(draw, form, plant(draw, form, stable=stable)))
+def singles(form: str, stable: bool = False) -> st.SearchStrategy[tuple[Data]]:
+    return drawn(lambda draw: (case_of(draw, form, plant(draw, form, stable=stable))[0],))
 
 
 @st.composite

@@ -1,17 +1,25 @@
 """Small systems with planted structure, as the operations take them, in either form."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
 from hypothesis import strategies as st
 
 from lti_certify.arguments import Case
 from lti_certify.cases import scope
-from lti_certify.cases.scaling import in_time_unit, rescaled
+from lti_certify.cases.scaling import Plant, in_time_unit, rescaled
 from lti_certify.judge.floats import Data, rounded
 from lti_certify.targets.domain import Domain
-from lti_oracle import Matrix, PolyMatrix, StateSpace, TransferCoefficients, TransferMatrix
+from lti_oracle import (
+    Matrix,
+    PolyMatrix,
+    StateSpace,
+    TransferCoefficients,
+    TransferMatrix,
+    parallel,
+    series,
+)
 from lti_strategies import plants, polynomial_matrices, state_space_systems, transfer_coefficients
 from lti_strategies.draws import SMALL, Shapes, between, numbers, one_in, table, time_bases
 from lti_strategies.feedback import realized_loops
@@ -32,7 +40,7 @@ def in_form(form: str, system: StateSpace | TransferMatrix) -> Data:
     return rounded(system if isinstance(system, StateSpace) else system.minimal_realization())
 
 
-def exact(system: Data) -> Any:
+def exact(system: Data) -> Plant:
     """The oracle's system for this data: a state-space system keeps its hidden modes."""
     return system if isinstance(system, StateSpace) else system.transfer_matrix()
 
@@ -41,28 +49,37 @@ def static_gain(form: str, gain: Matrix, dt: Fraction) -> Data:
     return in_form(form, StateSpace([], [], [], gain, dt))
 
 
-def written(draw: st.DrawFn, form: str, system: Any, lowest_terms: bool = False) -> Data:
+def written(draw: st.DrawFn, form: str, system: Plant, lowest_terms: bool = False) -> Data:
     if form == "ss":
-        realized: StateSpace = system
-        return rounded(realized)
+        assert isinstance(system, StateSpace)
+        return rounded(system)
     return rounded(draw(transfer_coefficients(system.transfer_matrix(), lowest_terms=lowest_terms)))
 
 
-def systems(form: str, max_states: int, shape: tuple[int, int], **options: Any) -> Any:
+def systems(
+    form: str, max_states: int, shape: tuple[int, int], **options: object
+) -> st.SearchStrategy[Plant]:
     """The public strategy with these options, and with those of the target's domain."""
     return _systems(form, max_states, shape, scope.domain(), **options)
 
 
 @lru_cache(maxsize=4096)
-def _systems(form: str, most: int, shape: tuple[int, int], within: Domain, **options: Any) -> Any:
+def _systems(
+    form: str, most: int, shape: tuple[int, int], within: Domain, **options: object
+) -> st.SearchStrategy[Plant]:
     most = max(most, within.leading_order or 0)
-    states = within.span("states", options.pop("min_states", 0), most)
+    fewest = options.pop("min_states", 0)
+    assert isinstance(fewest, int)
+    states = within.span("states", fewest, most)
     options |= within.demands()
     if within.dt and options.get("dt") is None:
         options["dt"] = st.sampled_from(within.dt)
     if form == "tf":
         options.pop("minimal", None)
-    return (state_space_systems if form == "ss" else plants)(
+    strategy: Callable[..., st.SearchStrategy[Plant]] = (
+        state_space_systems if form == "ss" else plants
+    )
+    return strategy(
         min_states=states[0],
         max_states=states[-1],
         min_outputs=shape[0],
@@ -78,19 +95,21 @@ def _order_of_operand(form: str, shape: tuple[int, int], most: int) -> int:
     return most if form == "ss" else min(most, max(2, 24 // (shape[0] * shape[1])))
 
 
-def _operand(form: str, most: int, shape: tuple[int, int], dt: Any = None) -> Any:
+def _operand(
+    form: str, most: int, shape: tuple[int, int], dt: Fraction | int | None = None
+) -> st.SearchStrategy[Plant]:
     return systems(form, _order_of_operand(form, shape, most), shape, dt=dt)
 
 
-def _with_washout(system: Any, at_origin: bool = False) -> Any:
+def _with_washout(system: Plant, at_origin: bool = False) -> Plant:
     """A zero at rest, or at the origin. On the narrower side, it is one whatever the shape."""
     size, pole = min(system.shape), 0 if system.dt and not at_origin else -1
     first = Matrix.identity(size)[:1, :]
     washout = StateSpace([[pole]], first, -first.transpose(), Matrix.identity(size), system.dt)
-    return system @ washout if size == system.ninputs else washout @ system
+    return series(washout, system) if size == system.ninputs else series(system, washout)
 
 
-def _blackboard(draw: st.DrawFn, shape: tuple[int, int], dt: Any) -> StateSpace:
+def _blackboard(draw: st.DrawFn, shape: tuple[int, int], dt: Fraction | int | None) -> StateSpace:
     """Few states and entries 0 and ±1, among which coincidences are common."""
     # Often there is a sensor for every state.
     states = shape[0] if shape[0] > 1 and not one_in(draw, 3) else between(draw, 2, 4)
@@ -106,16 +125,24 @@ def _blackboard(draw: st.DrawFn, shape: tuple[int, int], dt: Any) -> StateSpace:
     return StateSpace(A, B, C, dt=draw(time_bases(dt)))
 
 
-def _sluggish(draw: st.DrawFn, form: str, shape: tuple[int, int], most: int, **options: Any) -> Any:
+def _sluggish(
+    draw: st.DrawFn, form: str, shape: tuple[int, int], most: int, **options: object
+) -> Plant:
     """Of relative degree 2 or more, so that the leading Markov parameters cancel."""
     return draw(systems(form, most, shape, leading_order=between(draw, 2, min(most, 4)), **options))
 
 
-def one_system(draw: st.DrawFn, form: str, shape: tuple[int, int], **options: Any) -> Any:
+def one_system(
+    draw: st.DrawFn,
+    form: str,
+    shape: tuple[int, int],
+    dt: Fraction | int | None = None,
+    **options: object,
+) -> Plant:
     """Mostly from the public strategies, and now and then of a kind that those seldom draw."""
-    kind = between(draw, 0, 15)
+    kind, options = between(draw, 0, 15), {"dt": dt, **options}
     if kind in (10, 11, 12) and not options.get("stable"):
-        system = _blackboard(draw, shape, options.get("dt"))
+        system = _blackboard(draw, shape, dt)
         return system if form == "ss" else system.transfer_matrix()
     if kind == 13:
         return _sluggish(draw, form, shape, MAX_STATES, **options)
@@ -125,13 +152,20 @@ def one_system(draw: st.DrawFn, form: str, shape: tuple[int, int], **options: An
     if kind == 15 and (form == "ss" or shape == (1, 1)):
         fast = draw(systems(form, MAX_STATES // 2, shape, **options))
         slow = draw(systems(form, MAX_STATES // 2, shape, **{**options, "dt": fast.dt}))
-        return fast + in_time_unit(slow, Fraction(1, 2 ** numbers(draw, 1, (8, 12))[0]))
+        return parallel(fast, in_time_unit(slow, Fraction(1, 2 ** numbers(draw, 1, (8, 12))[0])))
     return rescaled(draw, draw(systems(form, MAX_STATES, shape, **options)))[0]
 
 
 @st.composite
-def singles(draw: st.DrawFn, /, form: str, lowest_terms: bool = False, **options: Any) -> Case:
-    system = one_system(draw, form, scope.shape(draw), **options)
+def singles(
+    draw: st.DrawFn,
+    /,
+    form: str,
+    lowest_terms: bool = False,
+    dt: Fraction | int | None = None,
+    **options: object,
+) -> tuple[Data]:
+    system = one_system(draw, form, scope.shape(draw), dt, **options)
     return (written(draw, form, system, lowest_terms),)
 
 
@@ -157,7 +191,7 @@ def with_special_zeros(draw: st.DrawFn, form: str, lowest_terms: bool = False) -
 @st.composite
 def around_the_boundary(
     draw: st.DrawFn, form: str, lowest_terms: bool = False, dt: int | None = None
-) -> Case:
+) -> tuple[Data]:
     """Stable, stable but for a mode on the boundary, or anything: a third of each."""
     kind = between(draw, 0, 2)
     if kind != 1:
@@ -167,13 +201,13 @@ def around_the_boundary(
     A = numbers(draw, 1, _MARGINAL[bool(stable.dt)])[0]
     weights = (1, 0, 0, -1, 2) if max(shape) > 1 else SMALL[1:]
     B, C = table(draw, len(A), inputs, weights), table(draw, outputs, len(A), weights)
-    system = rescaled(draw, stable + StateSpace(A, B, C, dt=stable.dt))[0]
+    system = rescaled(draw, parallel(stable, StateSpace(A, B, C, dt=stable.dt)))[0]
     return (written(draw, form, system, lowest_terms),)
 
 
 def _partner(
-    draw: st.DrawFn, form: str, first: Any, shape: tuple[int, int], max_states: int
-) -> Any:
+    draw: st.DrawFn, form: str, first: Plant, shape: tuple[int, int], max_states: int
+) -> Plant:
     """A second system, which may share the dynamics of the first or undo them."""
     if not one_in(draw, 4):
         return draw(_operand(form, max_states, shape, first.dt))

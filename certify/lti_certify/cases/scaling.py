@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import TypeAlias, overload
 
 import numpy as np
 from hypothesis import strategies as st
 
 from lti_certify.judge.floats import Data, array, entries
 from lti_certify.judge.points import modes
-from lti_oracle import Matrix, Poly, StateSpace
+from lti_oracle import Matrix, Poly, StateSpace, TransferMatrix
 from lti_strategies.draws import between, numbers
+
+Plant: TypeAlias = StateSpace | TransferMatrix
 
 _TWO = Fraction(2)
 _TIME_POWERS = (-4, 4, -8, 8, -12, 12, -16, 8)
@@ -18,7 +20,11 @@ _GAIN_POWERS = (-6, 6, -10, 10, -20, 20)
 _STATE_POWERS = (0, 3, -3, 6, -6)
 
 
-def in_time_unit(system: Any, unit: Fraction) -> Any:
+@overload
+def in_time_unit(system: StateSpace, unit: Fraction) -> StateSpace: ...
+@overload
+def in_time_unit(system: Plant, unit: Fraction) -> Plant: ...
+def in_time_unit(system: Plant, unit: Fraction) -> Plant:
     """`unit` times as fast. A discrete system can only slow down: its poles crowd towards 1."""
     if isinstance(system, StateSpace):
         if not system.dt:
@@ -29,7 +35,7 @@ def in_time_unit(system: Any, unit: Fraction) -> Any:
     return system if system.dt else system.substitute(Poly([1, 0]) // unit, 0)
 
 
-def _in_state_units(draw: st.DrawFn, system: Any) -> Any:
+def _in_state_units(draw: st.DrawFn, system: Plant) -> Plant:
     if not isinstance(system, StateSpace):
         return system
     T = Matrix.diagonal([_TWO**k for k in numbers(draw, system.nstates, _STATE_POWERS)])
@@ -37,7 +43,7 @@ def _in_state_units(draw: st.DrawFn, system: Any) -> Any:
     return StateSpace(T @ system.A @ inverse, T @ system.B, system.C @ inverse, system.D, system.dt)
 
 
-def rescaled(draw: st.DrawFn, *systems: Any, keep_gain: bool = False) -> list[Any]:
+def rescaled(draw: st.DrawFn, *systems: Plant, keep_gain: bool = False) -> list[Plant]:
     """Now and then in other units of time, of gain or of the states."""
     kind = between(draw, 0, 11)
     if kind in (8, 9):

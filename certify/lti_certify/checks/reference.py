@@ -5,12 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lti_certify.arguments import Case
 from lti_certify.judge.answers import Answer, read_roots, read_system
 from lti_certify.judge.expectations import Expectation, tolerates
 from lti_certify.judge.floats import Data, root_list
 from lti_certify.judge.roots import RootProblem, judge_roots
 from lti_certify.judge.values import Yardstick, judge_by
 from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
+from lti_certify.results.nearby import Nearby, Solve
+from lti_certify.results.result import JUMPS, Result
 
 
 @dataclass(frozen=True)
@@ -51,3 +54,14 @@ def as_system(
         return judge_structure(found) if values.verdict is Verdict.PASS else values
 
     return Reference(judge, lambda: Expectation(measure))
+
+
+def measured(result: Result, solve: Solve, case: Case) -> Reference:
+    """Judged by its measured sensitivity. `solve` gives the result for other arguments."""
+    nearby = Nearby.around(solve, case, result)
+
+    def refused(crash: Judgement) -> Judgement:
+        is_fair = nearby.is_degenerate() or result.is_lost(nearby)
+        return crash.because(Verdict.ILL_POSED, JUMPS) if is_fair else crash
+
+    return Reference(lambda x: result.judge(x, nearby), lambda: result.expect(nearby), refused)

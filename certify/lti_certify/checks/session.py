@@ -11,7 +11,7 @@ from lti_certify.arguments import Argument, Case, Numbers, plain, systems_of
 from lti_certify.cases import scope
 from lti_certify.checks.reference import Reference, refused_if
 from lti_certify.judge import answers
-from lti_certify.judge.answers import Answer, form_of, value_of
+from lti_certify.judge.answers import Answer, form_of, system_of, value_of
 from lti_certify.judge.floats import LARGE, Array, Data, is_improper, order
 from lti_certify.judge.verdicts import Decided, Judgement, Verdict
 from lti_certify.targets.channel import WorkerLost
@@ -135,22 +135,24 @@ class Session:
     def system(
         self, operation: str, form: str, shape: tuple[int, int], *given: Data | Answer[Data]
     ) -> Answer[Data]:
-        return answers.read_system(self.call(operation, *given), form, shape, value_of(given[0]).dt)
+        return answers.read_system(
+            self.call(operation, *given), form, shape, system_of(given[0]).dt
+        )
 
     def series(self, *chain: Data | Answer[Data]) -> Answer[Data]:
-        shape = value_of(chain[-1]).shape[0], value_of(chain[0]).shape[1]
+        shape = system_of(chain[-1]).shape[0], system_of(chain[0]).shape[1]
         return self.system(f"{form_of(chain[0])}_series", form_of(chain[0]), shape, *chain)
 
     def parallel(self, a: Data | Answer[Data], b: Data | Answer[Data]) -> Answer[Data]:
-        return self.system(f"{form_of(a)}_parallel", form_of(a), value_of(a).shape, a, b)
+        return self.system(f"{form_of(a)}_parallel", form_of(a), system_of(a).shape, a, b)
 
     def feedback(self, forward: Data | Answer[Data], back: Data | Answer[Data]) -> Answer[Data]:
         form = form_of(forward)
-        return self.system(f"{form}_feedback", form, value_of(forward).shape, forward, back)
+        return self.system(f"{form}_feedback", form, system_of(forward).shape, forward, back)
 
     def poles(self, system: Data | Answer[Data]) -> Answer[Array]:
         answer = self.call(f"{form_of(system)}_poles", system)
-        return answers.read_roots(answer, infinite_allowed=is_improper(value_of(system)))
+        return answers.read_roots(answer, infinite_allowed=is_improper(system_of(system)))
 
     def zeros(self, system: Data | Answer[Data]) -> Answer[Array]:
         answer = self.call(f"{form_of(system)}_zeros", system)
@@ -164,7 +166,7 @@ class Session:
 
     def minreal(self, system: Data | Answer[Data]) -> Answer[Data]:
         form = form_of(system)
-        return self.system(f"{form}_minreal", form, value_of(system).shape, system)
+        return self.system(f"{form}_minreal", form, system_of(system).shape, system)
 
     def c2d(self, system: Data, period: Fraction, method: str) -> Answer[Data]:
         answer = self.call(f"{form_of(system)}_c2d", system, period, method)

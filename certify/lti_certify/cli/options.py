@@ -22,6 +22,10 @@ Without = Annotated[
     list[str] | None,
     typer.Option(metavar="PACKAGE", help="Hide an installed package, such as slycot."),
 ]
+Operations = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE", help="A Python file with your own operations. Repeatable."),
+]
 JsonFile = Annotated[Path | None, typer.Option("--json", metavar="FILE", help="Write a report.")]
 HtmlFile = Annotated[
     Path | None, typer.Option("--html", metavar="FILE", help="Write the report as one page.")

@@ -60,8 +60,10 @@ def certify(
         str | None, typer.Option(metavar="ADDRESS", help="Run the checks on this Dask cluster.")
     ] = None,
     without: options.Without = None,
+    operations: options.Operations = None,
 ) -> None:
     """Judge a library's answers against exact ones, and shrink what fails."""
+    from lti_certify.engine.catalog import load_operations
     from lti_certify.engine.events import Settings
     from lti_certify.engine.parallel.pool import available_cores
     from lti_certify.engine.run import certify
@@ -83,6 +85,7 @@ def certify(
         None if shard is None else read_shard(shard),
         None if baseline is None else read_report(baseline),
         law_examples=examples or defaults.CHAIN_EXAMPLES,
+        operations=load_operations(operations or ()),
     )
     raise typer.Exit(delivery.follow(certify(settings, jobs or available_cores(), scheduler)))
 
@@ -105,10 +108,12 @@ def replay(
         typer.Option(metavar="SECONDS", help="Limit for one call.  [default: the report's]"),
     ] = None,
     without: options.Without = None,
+    operations: options.Operations = None,
 ) -> None:
     """Run a report's findings again, and say which are fixed."""
     from dataclasses import replace
 
+    from lti_certify.engine.catalog import load_operations
     from lti_certify.engine.replay import replay
     from lti_certify.reporting.delivery import Delivery
     from lti_certify.reporting.output import make_console, say
@@ -130,7 +135,11 @@ def replay(
             )
         target, hidden = _beside(report, earlier.name), hidden or earlier.without
     located = choose(target, command, python, hidden)
-    say(make_console(), f"Replaying {report} against {located.name}")
+    wanted = {finding.check for finding in stored.faults}
+    named = [x.name for x in stored.settings.operations if wanted.intersection(x.operations)]
+    paths = operations or [Path(_beside(report, name)) for name in named]
+    own = f", with the operations of {', '.join(map(str, paths))}" * bool(paths)
+    say(make_console(), f"Replaying {report} against {located.name}{own}")
     settings = replace(
         stored.settings,
         target=located,
@@ -139,12 +148,13 @@ def replay(
         systems={},
         shard=None,
         mode="replay",
+        operations=load_operations(paths),
     )
     raise typer.Exit(delivery.follow(replay(settings, stored.faults)))
 
 
 def _beside(report: Path, name: str) -> str:
-    """A target file that is not in the working directory may be next to the report."""
+    """A file that is not in the working directory may be next to the report."""
     there = str(report.parent / name)
     is_moved = name.endswith(".py") and not os.path.exists(name) and os.path.exists(there)
     return there if is_moved else name

@@ -20,6 +20,9 @@ input outside its scope. Pass answers on as they are: a target that repairs them
 A state-space system (ss) is the named tuple (A, B, C, D, dt) of 2-D float arrays and a float. A
 transfer matrix (tf) is (num, den, dt), where num[i][j] is an array, highest power first. dt is 0 in
 continuous time. A static gain has no states. A plain tuple is fine as a result.
+
+For a function that is none of these, write its exact answer with `@operation`, and give that file
+with --operations.
 """
 
 import numpy as np

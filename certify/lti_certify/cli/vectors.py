@@ -1,5 +1,6 @@
 """The commands `vectors export` and `vectors check`."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
@@ -21,24 +22,30 @@ def export(
         list[str] | None, typer.Option(metavar="OP[,OP]", help="Only these operations.")
     ] = None,
     jobs: options.Jobs = None,
+    operations: options.Operations = None,
 ) -> None:
     """Write cases with exact answers, tolerances and flags."""
+    from lti_certify.engine.catalog import load_operations
     from lti_certify.engine.parallel.pool import available_cores
     from lti_certify.errors import CannotRun
     from lti_certify.reporting.output import plural, printable, require_writable, write_text
     from lti_certify.vectors.export import chosen_operations, export, schema
 
-    names = chosen_operations(options.names(only))
+    files = load_operations(operations or ())
+    names = chosen_operations(options.names(only), files)
     require_writable(file)
     require_writable(beside := file.with_suffix(".schema.json"))
     try:
-        lines = list(export(names, seed, examples, jobs or available_cores()))
+        lines = list(export(names, seed, examples, jobs or available_cores(), files))
     except KeyboardInterrupt:
         raise CannotRun("interrupted, and nothing was written") from None
     write_text(file, "\n".join(lines) + "\n")
     write_text(beside, schema())
-    counts = f"{plural(len(lines) - 2, 'vector')} of {plural(len(names), 'operation')}"
+    written = {json.loads(line.rstrip(","))["operation"] for line in lines[1:-1]}
+    counts = f"{plural(len(lines) - 2, 'vector')} of {plural(len(written), 'operation')}"
     print(printable(f"Wrote {counts} to {file}, and their schema to {beside}."))
+    if left := [name for name in names if name not in written]:
+        print(printable(f"Left out, since no case has one right answer: {', '.join(left)}."))
 
 
 def check(
@@ -52,11 +59,14 @@ def check(
     html_file: options.HtmlFile = None,
     junit_file: options.JunitFile = None,
     summary_file: options.SummaryFile = None,
+    operations: options.Operations = None,
 ) -> None:
     """Judge a file of answers to the vectors."""
+    from lti_certify.engine.catalog import load_operations
     from lti_certify.engine.parallel.pool import available_cores
     from lti_certify.reporting.delivery import Delivery
     from lti_certify.vectors.check import check
 
     delivery = Delivery(json_file, html_file, junit_file, summary_file)
-    raise typer.Exit(delivery.follow(check(vectors, answers, strict, jobs or available_cores())))
+    files, jobs = load_operations(operations or ()), jobs or available_cores()
+    raise typer.Exit(delivery.follow(check(vectors, answers, strict, jobs, files)))

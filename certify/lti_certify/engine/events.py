@@ -1,16 +1,19 @@
 """What a run tells its listeners, in order: started, each check as it finishes, finished."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
-from lti_certify.arguments import Numbers
+from lti_certify.arguments import Argument, Numbers
 from lti_certify.checks.check import Check
 from lti_certify.errors import CannotRun
 from lti_certify.judge.verdicts import Judgement, Verdict
+from lti_certify.specifications.files import OperationsFile
 from lti_certify.targets.locate import Target
 from lti_certify.targets.offer import Offer
+from lti_oracle import StateSpace, TransferMatrix
 
 _LONGEST_TIMEOUT = 86_400
 # Edition 1 drew planted cases only, and let a visible error pass as `inaccurate`.
@@ -37,8 +40,9 @@ class Settings:
     timeout: float
     strict: bool = False
     only: tuple[str, ...] = ()
-    # Exact systems to use in place of generated ones, by the name of their file.
-    systems: dict[str, Any] = field(default_factory=dict)
+    # Exact systems to use in place of generated ones, by the name of their file. A stored run has
+    # only the names.
+    systems: Mapping[str, StateSpace | TransferMatrix | None] = field(default_factory=dict)
     shard: Shard | None = None
     # An earlier run, whose faults are excused.
     baseline: "RunFinished | None" = None
@@ -47,6 +51,12 @@ class Settings:
     law_examples: int | None = None
     # The edition of the judge and of the drawn cases. A stored run may have an earlier one.
     rules: int = RULES
+    # The user's own.
+    operations: tuple[OperationsFile, ...] = ()
+
+    @property
+    def given(self) -> list[StateSpace | TransferMatrix]:
+        return [system for system in self.systems.values() if system is not None]
 
     def examples_for(self, check: Check) -> int:
         return self.law_examples if check.law and self.law_examples else self.examples
@@ -65,14 +75,16 @@ class Finding:
     check: str
     operation: str
     judgement: Judgement
-    input: dict[str, Any]
+    input: dict[str, Argument]
     # How the target was given the input's numbers.
     numbers: Numbers
     reproducer: str
     # The findings of law checks that trace their failure to this same fault.
     repeats: tuple["Finding", ...] = ()
     # The inputs of the calls that must come first.
-    earlier: tuple[dict[str, Any], ...] = ()
+    earlier: tuple[dict[str, Argument], ...] = ()
+    # Whether the kinds of its arguments are known only from their values, as in a user's operation.
+    is_own: bool = False
 
 
 class Status(StrEnum):

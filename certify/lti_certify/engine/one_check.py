@@ -19,7 +19,8 @@ from lti_certify.judge.precision import working_in
 from lti_certify.judge.verdicts import VISIBLE, Verdict
 from lti_certify.targets.process import Worker
 
-_SHRINK_BUDGET = 100
+# A user's cases are shrunk by their recipe alone, so that gets more tries.
+_SHRINK_BUDGET, _OWN_SHRINK_BUDGET = 100, 400
 # Of failures with one signature and the same traits, and of leads. The rest are only counted, so
 # that memory does not grow with the length of a run.
 _MOST_KEPT = 10
@@ -35,7 +36,7 @@ _LEAST_DRAWS = 100
 class _Explored:
     failures: dict[Case, Drawn] = field(default_factory=dict)
     before: dict[Case, tuple[Case, ...]] = field(default_factory=dict)
-    leads: list[Case] = field(default_factory=list)
+    leads: list[Drawn] = field(default_factory=list)
 
 
 def run_check(check: Check, settings: Settings, worker: Worker) -> CheckResult:
@@ -77,9 +78,10 @@ def _explore(
                 explored.failures[case], explored.before[case] = drawn, tuple(recent)
         unwanted = [] if was_known else [case]
         if trial.judgement.verdict is Verdict.INACCURATE and not check.law:
-            explored.leads.append(case)
-            explored.leads.sort(key=lambda x: -step5_leads.promise(trials.run(x).judgement))
-            unwanted, explored.leads = explored.leads[_MOST_KEPT:], explored.leads[:_MOST_KEPT]
+            explored.leads.append(drawn)
+            explored.leads.sort(key=lambda x: -step5_leads.promise(trials.run(x.case).judgement))
+            unwanted = [x.case for x in explored.leads[_MOST_KEPT:]]
+            del explored.leads[_MOST_KEPT:]
         for other in set(unwanted) - explored.failures.keys():
             del trials.known[other]
         recent.append(case)
@@ -97,7 +99,7 @@ def _cases(settings: Settings, result: CheckResult, trials: Trials) -> Iterable[
     """The given ones; or drawn ones, until `result` has enough that are decided."""
     check, offer = trials.check, trials.worker.offer()
     if settings.systems:
-        cases, result.note = given_cases(check, offer, settings.systems.values())
+        cases, result.note = given_cases(check, offer, settings.given)
         yield from map(Drawn, cases)
         return
     wanted, tried = settings.examples_for(check), 0
@@ -108,8 +110,14 @@ def _cases(settings: Settings, result: CheckResult, trials: Trials) -> Iterable[
             return
         if tried >= (_MOST_DRAWS * wanted if result.decided else max(wanted, _LEAST_DRAWS)):
             break
+    else:
+        if check.is_own and result.decided:
+            result.note = f"its strategies gave only {tried} distinct cases"
+            return
     if result.decided:
         result.note = f"only {result.decided} of {wanted} cases were decided, in {tried} draws"
+    elif not tried and check.is_own:
+        result.note = "no drawn case meets its assumptions, within the target's domain and range"
     elif not tried:
         result.note = f"none of its cases fits DOMAIN; give {check.operation!r} a domain of its own"
 
@@ -121,9 +129,9 @@ def _follow_leads(
     if result.reasons[Verdict.WRONG, "value"]:
         return
     for lead, reached in step5_leads.follow(trials, explored.leads, bool(excuses.settings.systems)):
-        retally(result, trials.run(lead).judgement, trials.run(reached).judgement)
-        if excuses.is_new_failure(reached):
-            explored.failures[reached] = Drawn(reached)
+        retally(result, trials.run(lead).judgement, trials.run(reached.case).judgement)
+        if excuses.is_new_failure(reached.case):
+            explored.failures[reached.case] = reached
 
 
 def _counterexamples(
@@ -138,7 +146,12 @@ def _counterexamples(
             assert source is not None and recipe is not None
             strategy = drawing.strategy(trials.check, trials.worker.offer(), source)
             assert strategy is not None
-            dice.shrink(strategy, recipe, fails, _SHRINK_BUDGET)
+            dice.shrink(
+                strategy,
+                recipe,
+                fails,
+                _OWN_SHRINK_BUDGET if trials.check.is_own else _SHRINK_BUDGET,
+            )
 
     found = counterexamples(trials, list(failures), shrink, excuses.explain)
     # Shrinking would turn a regression that looks like a known fault into that fault.

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from lti_certify.arguments import Case
 from lti_certify.checks.trial import Trial
+from lti_certify.engine.catalog import checks_with
 from lti_certify.engine.events import (
     RULES,
     CheckFinished,
@@ -17,7 +18,7 @@ from lti_certify.engine.events import (
     Settings,
     Status,
 )
-from lti_certify.engine.step1_plan import CHECKS, NOT_SELECTED, plan
+from lti_certify.engine.step1_plan import NOT_SELECTED, plan
 from lti_certify.engine.step2_cases.drawing import fits
 from lti_certify.engine.step3_try import Trials
 from lti_certify.engine.step8_conclude.check_result import empty_result, finding, tally
@@ -40,7 +41,8 @@ def _symptom(judgement: Judgement) -> tuple[str, str]:
 
 def retried(trials: Trials, stored: Finding) -> Trial:
     case = case_of(stored)
-    if not fits(trials.check, trials.worker.offer(), case):
+    has_changed = trials.check.is_own and list(stored.input) != list(trials.check.parameters)
+    if has_changed or not fits(trials.check, trials.worker.offer(), case):
         return Trial(Judgement(Verdict.UNSUPPORTED, "outside-domain"), (), stored.numbers)
     trials.always_twice |= stored.numbers == "column-major"
     if stored.earlier:
@@ -63,18 +65,18 @@ def status(stored: Finding, now: Trial, strict: bool, rules: int = RULES) -> Sta
 
 def replay(settings: Settings, stored: Sequence[Finding]) -> Generator[Event, None, None]:
     rules, settings = settings.rules, replace(settings, rules=RULES)
-    done: dict[str, CheckResult] = {}
+    done, checks = dict[str, CheckResult](), checks_with(settings.operations)
     with closing(Worker(settings.target, settings.timeout)) as worker:
         offer, wanted = worker.offer(), {x.check for x in stored}
-        offered, skipped = plan(settings.target.name, offer, ())
-        skipped = {x: skipped.get(x, "") if x in wanted else NOT_SELECTED for x in CHECKS}
+        offered, skipped = plan(settings.target.name, offer, (), settings.operations)
+        skipped = {x: skipped.get(x, "") if x in wanted else NOT_SELECTED for x in checks}
         chosen = [name for name in offered if name in wanted]
         try:
             yield RunStarted(settings, offer, tuple(chosen))
             for name in chosen:
                 own = [x for x in stored if x.check == name]
                 with working_in(offer.precision):
-                    done[name] = _replay_check(Trials(CHECKS[name], worker), own, settings, rules)
+                    done[name] = _replay_check(Trials(checks[name], worker), own, settings, rules)
                 yield CheckFinished(done[name])
         except KeyboardInterrupt:
             pass

@@ -4,20 +4,34 @@ from collections.abc import Generator
 from contextlib import closing
 from functools import cache, partial
 
+from lti_certify.engine.catalog import checks_with, own_names
 from lti_certify.engine.events import CheckFinished, CheckResult, Event, RunStarted, Settings
 from lti_certify.engine.one_check import run_check
 from lti_certify.engine.parallel import cluster, pool
-from lti_certify.engine.step1_plan import CHECKS, IN_ANOTHER_SHARD, plan, require_known, share
+from lti_certify.engine.step1_plan import IN_ANOTHER_SHARD, plan, require_known, share
+from lti_certify.engine.step2_cases import drawing
 from lti_certify.engine.step2_cases.given import require_usable
 from lti_certify.engine.step8_conclude.run_result import conclude
 from lti_certify.targets.locate import Target
 from lti_certify.targets.process import Worker
+from lti_certify.targets.recorded import PLAIN_OFFER
+
+# So many cases of a user's operation are solved before the run, to report a mistake in it at once.
+_REHEARSED = 8
 
 
 def require_runnable(settings: Settings) -> None:
-    require_known(settings.only)
+    require_known(settings.only, own := own_names(settings.operations))
     for name, system in settings.systems.items():
+        assert system is not None
         require_usable(name, system)
+    checks = checks_with(settings.operations)
+    for name in (x for x in own if x in (settings.only or own)):
+        list(
+            drawing.cases(
+                checks[name], PLAIN_OFFER, settings.seed, _REHEARSED, drawing.PLANTED_ONLY
+            )
+        )
 
 
 def certify(
@@ -29,7 +43,7 @@ def certify(
     cause = "interrupted"
     with closing(Worker(settings.target, settings.timeout)) as worker:
         offer = worker.offer()
-        planned, skipped = plan(settings.target.name, offer, settings.only)
+        planned, skipped = plan(settings.target.name, offer, settings.only, settings.operations)
         chosen = share(planned, settings.shard)
         if elsewhere := scheduler is not None or min(jobs, len(chosen)) > 1:
             worker.close()
@@ -39,7 +53,8 @@ def certify(
         elif elsewhere:
             results = pool.run_units(partial(_run_in_pool, settings), chosen[::-1], jobs)
         else:
-            results = (run_check(CHECKS[name], settings, worker) for name in chosen)
+            checks = checks_with(settings.operations)
+            results = (run_check(checks[name], settings, worker) for name in chosen)
         try:
             yield RunStarted(settings, offer, tuple(chosen))
             for result in results:
@@ -65,4 +80,4 @@ def _worker_of_this_process(target: Target, timeout: float) -> Worker:
 
 def _run_in_pool(settings: Settings, name: str) -> CheckResult:
     worker = _worker_of_this_process(settings.target, settings.timeout)
-    return run_check(CHECKS[name], settings, worker)
+    return run_check(checks_with(settings.operations)[name], settings, worker)

@@ -1,29 +1,31 @@
 """Step 1: which checks a target and the user's selection allow."""
 
 import re
+from collections.abc import Sequence
 
 from lti_certify.checks.check import Check
+from lti_certify.engine.catalog import CHECKS, checks_with, own_names
 from lti_certify.engine.events import Shard
 from lti_certify.errors import CannotRun
 from lti_certify.laws import LAWS
 from lti_certify.laws.on_targets import LAW_CHECKS
-from lti_certify.operations import OPERATIONS, REFERENCE_CHECKS
+from lti_certify.operations import OPERATIONS
+from lti_certify.specifications.files import OperationsFile
 from lti_certify.targets.domain import suggestion
 from lti_certify.targets.offer import Offer
 
-CHECKS: dict[str, Check] = {check.id: check for check in (*REFERENCE_CHECKS, *LAW_CHECKS)}
 IN_ANOTHER_SHARD = "in another shard"
 NOT_SELECTED = "not selected"
 NOT_OFFERED = "the target has no"
 _STATED = dict.fromkeys(check.law for check in LAW_CHECKS if check.law)
 
 
-def require_known(only: tuple[str, ...]) -> None:
+def require_known(only: tuple[str, ...], own: Sequence[str] = ()) -> None:
     for name in only:
         if name in LAWS and name not in _STATED:
             raise CannotRun(f"--only: no operations state {name}; `laws --check` runs it")
-        if name not in CHECKS and name not in LAWS:
-            known = ", ".join([*OPERATIONS, *_STATED])
+        if name not in (*CHECKS, *LAWS, *own):
+            known = ", ".join([*own, *OPERATIONS, *_STATED])
             raise CannotRun(f"--only: {name!r} is no operation or law; there are {known}")
 
 
@@ -43,16 +45,27 @@ def share(chosen: list[str], shard: Shard | None) -> list[str]:
     return chosen if shard is None else chosen[shard.number - 1 :: shard.total]
 
 
-def plan(target: str, offer: Offer, only: tuple[str, ...]) -> tuple[list[str], dict[str, str]]:
+def plan(
+    target: str, offer: Offer, only: tuple[str, ...], files: Sequence[OperationsFile] = ()
+) -> tuple[list[str], dict[str, str]]:
     """The checks to run, and why each of the others will not."""
-    if not offer.functions & set(OPERATIONS):
-        raise CannotRun(f"{target} offers no known operation; there are {', '.join(OPERATIONS)}")
-    for name in offer.domains.keys() - {"", *OPERATIONS}:
+    known = [*own_names(files), *OPERATIONS]
+    if not offer.functions & set(known):
+        if files:
+            raise CannotRun(
+                f"{target} offers none of {', '.join(own_names(files))}, and no bundled operation"
+            )
         raise CannotRun(
-            f"DOMAIN has the key {name!r:.40}, which is no operation{suggestion(name, OPERATIONS)}"
+            f"{target} offers no known operation; there are {', '.join(known)}, "
+            "and --operations adds your own"
+        )
+    # A run without --operations leaves a target's own functions alone, and their domains too.
+    for name in offer.domains.keys() - {"", *known, *offer.defined}:
+        raise CannotRun(
+            f"DOMAIN has the key {name!r:.40}, which is no operation{suggestion(name, known)}"
         )
     chosen, skipped = [], {}
-    for check in CHECKS.values():
+    for check in checks_with(files).values():
         missing = [name for name in check.needs if name not in offer.functions]
         if not _is_selected(check, only):
             skipped[check.id] = NOT_SELECTED

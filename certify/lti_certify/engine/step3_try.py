@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from lti_certify.arguments import Case, Numbers
 from lti_certify.checks.check import Check
@@ -77,7 +76,7 @@ class Trials:
         return replace(trial, judgement=judgement, earlier=earlier, earlier_calls=calls)
 
     def _session(
-        self, numbers: Numbers | None, precedent: tuple[Any, Judgement] | None = None
+        self, numbers: Numbers | None, precedent: tuple[object, Judgement] | None = None
     ) -> Session:
         usual: Numbers = "exact" if self.worker.offer().exact or self.check.is_exact else "float"
         return Session(self.worker, numbers or usual, precedent)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from lti_certify.arguments import Case
 from lti_certify.checks.session import CHANGED_ARGUMENT
 from lti_certify.checks.trial import Trial
+from lti_certify.engine.catalog import checks_with
 from lti_certify.engine.events import RULES, CheckResult, Recheck, Settings, Status
 from lti_certify.engine.replay import case_of, retried, status
-from lti_certify.engine.step1_plan import CHECKS
 from lti_certify.engine.step2_cases import drawing
 from lti_certify.engine.step2_cases.given import given_cases
 from lti_certify.engine.step3_try import OF_HISTORY, Trials
@@ -44,8 +44,9 @@ class Excuses:
         rechecks, offered = list[Recheck](), worker.offer().functions
         if (baseline := self.settings.baseline) is None:
             return []
-        for stored in baseline.faults:
-            source, case = CHECKS[stored.check], case_of(stored)
+        checks = checks_with(self.settings.operations)
+        for stored in (x for x in baseline.faults if x.check in checks):
+            source, case = checks[stored.check], case_of(stored)
             is_own = source is self.check
             bears = is_own or stored.operation in self.check.operations
             if not bears or not offered >= {stored.operation, *source.needs}:
@@ -102,7 +103,7 @@ class Excuses:
         order = drawing.MIXED if earlier.rules == RULES else drawing.PLANTED_ONLY
         again: Iterable[Case] = drawing.cases(self.check, offer, earlier.seed, count, order)
         if earlier.systems:
-            again = given_cases(self.check, offer, self.settings.systems.values())[0]
+            again = given_cases(self.check, offer, self.settings.given)[0]
         cases = list(islice(again, count))
         is_same = drawing.digest(map(drawing.fingerprint, cases)) == before.cases.digest
         return cases if is_same else None

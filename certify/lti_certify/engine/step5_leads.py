@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 
 from lti_certify.arguments import Case
 from lti_certify.checks.variations import ARGUMENT_MOVES, PLANT_MOVES, Move, is_plausible
-from lti_certify.engine.step2_cases.drawing import prepared
+from lti_certify.engine.step2_cases.drawing import Drawn, prepared, variants
 from lti_certify.engine.step3_try import Trials
 from lti_certify.judge.verdicts import VISIBLE, Judgement, Verdict
 
 # Trials for all the leads of a check, and for one of them.
 BUDGET = 150
 _MOST_FOR_ONE = 50
+# Many a roll gives a case that is known already, and costs no trial.
+_MOST_ROLLS = 2 * _MOST_FOR_ONE
 # A move is kept if it makes the error this many times larger.
 _PROGRESS = 2
 
@@ -20,14 +22,34 @@ def promise(judgement: Judgement) -> float:
     return (judgement.miss or 0) if judgement.verdict.fails(strict=True) else -1
 
 
-def follow(trials: Trials, leads: Sequence[Case], keep_plant: bool) -> Iterator[tuple[Case, Case]]:
+def follow(
+    trials: Trials, leads: Sequence[Drawn], keep_plant: bool
+) -> Iterator[tuple[Case, Drawn]]:
     """A lead and the wrong case that it led to, for the first lead that gets there."""
     moves, limit = [*ARGUMENT_MOVES, *PLANT_MOVES * (not keep_plant)], trials.spent + BUDGET
-    for lead in sorted(leads, key=lambda case: -promise(trials.run(case).judgement)):
-        reached = _climb(trials, lead, moves, min(limit, trials.spent + _MOST_FOR_ONE))
-        if trials.run(reached).judgement.verdict is Verdict.WRONG:
-            yield lead, reached
+    for lead in sorted(leads, key=lambda x: -promise(trials.run(x.case).judgement)):
+        until = min(limit, trials.spent + _MOST_FOR_ONE)
+        if trials.check.is_own:
+            reached = _climb_by_choices(trials, lead, until)
+        else:
+            reached = Drawn(_climb(trials, lead.case, moves, until))
+        if trials.run(reached.case).judgement.verdict is Verdict.WRONG:
+            yield lead.case, reached
             return
+
+
+def _climb_by_choices(trials: Trials, drawn: Drawn, limit: float) -> Drawn:
+    """Rolls one choice again at a time, and keeps each that helps."""
+    while not _has_arrived(before := trials.run(drawn.case).judgement):
+        for other in variants(trials.check, trials.worker.offer(), drawn, _MOST_ROLLS):
+            if trials.spent >= limit or trials.exhausted():
+                return drawn
+            if _is_harder(trials.run(other.case).judgement, before, progress=1):
+                drawn = other
+                break
+        else:
+            break
+    return drawn
 
 
 def _climb(trials: Trials, case: Case, moves: Sequence[Move], limit: float) -> Case:
@@ -52,8 +74,12 @@ def _harder(trials: Trials, case: Case, move: Move) -> Case | None:
     if moved is None or moved == case or not is_plausible(trials.check, moved):
         return None
     before, after = (trials.run(x).judgement for x in (case, moved))
+    return moved if _is_harder(after, before, _PROGRESS) else None
+
+
+def _is_harder(after: Judgement, before: Judgement, progress: float) -> bool:
     if after.verdict is not Verdict.WRONG and (
         after.verdict is not Verdict.INACCURATE or before.verdict is Verdict.WRONG
     ):
-        return None
-    return moved if _has_arrived(after) or promise(after) > _PROGRESS * promise(before) else None
+        return False
+    return _has_arrived(after) or promise(after) > progress * promise(before)

@@ -25,8 +25,8 @@ def _row_basis(matrix: PolyMatrix) -> PolyMatrix:
     return hermite_form(matrix).form[: matrix.rank(), :]
 
 
-def judge_det(answer: Answer[Any], matrix: PolyMatrix) -> Judgement:
-    found, wanted = answers.read_polynomial(answer.name, answer.value, "a polynomial"), matrix.det()
+def judge_polynomial(answer: Answer[Any], wanted: Poly) -> Judgement:
+    found = answers.read_polynomial(answer.name, answer.value, "a polynomial")
     if found == wanted:
         return PASSED
     probe = _table_probe(f"[[{answer.name}]]", PolyMatrix([[wanted]]))

@@ -33,6 +33,10 @@ def value_of(argument: T | Answer[T]) -> T:
     return argument.value if isinstance(argument, Answer) else argument
 
 
+def system_of(system: Data | Answer[Data]) -> Data:
+    return system.value if isinstance(system, Answer) else system
+
+
 def form_of(system: Data | Answer[Data]) -> str:
     return "ss" if isinstance(value_of(system), StateSpace) else "tf"
 
@@ -52,6 +56,14 @@ def _numbers(name: str, raw: Any, wanted: str) -> Array:
     if values.dtype.kind not in "iufc":
         _reject("malformed", wanted, repr(raw), Probe(f"is_numeric({name})", True))
     return values
+
+
+def as_array(raw: Any) -> Array:
+    """Whatever it is. What has no one shape becomes an array that holds nothing but None."""
+    try:
+        return np.asarray(raw)
+    except (OverflowError, ValueError):
+        return np.asarray(None)
 
 
 def _are_rational(values: Array) -> bool:
@@ -110,6 +122,12 @@ def read_array(answer: Answer[Any], shape: tuple[int, ...]) -> Answer[Array]:
     values = _numbers(answer.name, answer.value, "numbers")
     values = _require_shape(answer.name, values, shape, "an array")
     return Answer(answer.name, values.astype(complex))
+
+
+def read_reals(answer: Answer[Any], shape: tuple[int, ...]) -> Answer[Array]:
+    """Finite numbers, just as the target gave them."""
+    values = _real(answer.name, answer.value, "the answer")
+    return Answer(answer.name, _require_shape(answer.name, values, shape, "an array"))
 
 
 def read_matrix(answer: Answer[Any], shape: tuple[int, int]) -> Answer[Matrix]:

@@ -1,6 +1,7 @@
 """The right answer to a case and its sensitivity, for those who cannot call the judge."""
 
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from lti_certify.judge.answers import Answer
@@ -9,6 +10,7 @@ from lti_certify.judge.precision import DOUBLE
 from lti_certify.judge.roots import RootProblem
 from lti_certify.judge.values import Yardstick
 from lti_certify.judge.verdicts import Judgement, Verdict
+from lti_oracle import Matrix
 
 # A fixed tolerance cannot credit the rounding of the answer itself, so it allows more than a pass.
 LEEWAY = 100 * DOUBLE.rounding
@@ -20,15 +22,28 @@ class Near(NamedTuple):
     values: Array
     slack: Array
     # The same in rationals, where they are rational.
-    exact: Any = None
+    exact: Fraction | Matrix | None = None
 
 
 class Exactly(NamedTuple):
-    value: Any
+    value: object
+
+
+class Unordered(NamedTuple):
+    """Roots in any order, each within `radius`."""
+
+    values: Array
+    radius: float
+
+
+class Several(NamedTuple):
+    """The parts of a tuple."""
+
+    parts: tuple["Expectation", ...]
 
 
 class Expectation(NamedTuple):
-    answer: RootProblem | Yardstick | Near | Exactly
+    answer: RootProblem | Yardstick | Near | Exactly | Unordered | Several
     # Whether rounding can lead a sound method to an answer of another structure.
     is_fragile: bool = False
     # The least order of a system, or that of each entry, where it is asked for.

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from lti_certify.judge.floats import Array, array, norm, vector
+from lti_certify.judge.floats import Array, array, nearest, norm, vector
 from lti_certify.judge.precision import precision
 from lti_oracle import Matrix, Poly, StateSpace
 
@@ -47,3 +47,25 @@ class Nudge:
     def system(self, system: StateSpace) -> StateSpace:
         A, B, C, D = map(self.matrix, system._parts().values())
         return StateSpace(A, B, C, D, system.dt)
+
+
+class Tidy(Nudge):
+    """Moves each number to the shortest decimal that rounds to it: what its author meant.
+
+    Decimals may meet exactly, as in 0.1 + 0.2 = 0.3, and no random move would find that.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(0)
+
+    def number(self, number: Fraction) -> Fraction:
+        return Fraction(np.format_float_scientific(precision().dtype(nearest(number))))
+
+    def point(self, point: complex) -> complex:
+        return point
+
+    def polynomial(self, poly: Poly) -> Poly:
+        return Poly(list(map(self.number, poly.coefficients())))
+
+    def matrix(self, matrix: Matrix, semidefinite: bool = False) -> Matrix:
+        return Matrix([list(map(self.number, row)) for row in matrix.tolist()], matrix.shape)

@@ -23,6 +23,11 @@ class Precision(NamedTuple):
     def largest(self) -> float:
         return float(np.finfo(self.dtype).max)
 
+    @property
+    def underflow(self) -> float:
+        """A number below this may have lost digits to underflow on its way."""
+        return float(np.finfo(self.dtype).tiny) / self.epsilon
+
 
 # Double precision can afford 45,000 units of roundoff. Single precision gets 250, so that there
 # is still room below the errors that an engineer would see.

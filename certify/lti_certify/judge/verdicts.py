@@ -59,6 +59,8 @@ class Probe:
     expression: str
     expected: Any
     tolerance: float = 0.0
+    # Lines of Python that must come first. Only a user's operation has any, and never in Octave.
+    setup: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

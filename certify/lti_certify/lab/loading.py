@@ -1,13 +1,12 @@
 """Runs a researcher's file, and collects the conjectures that it states."""
 
 import sys
-import traceback
 from functools import cache
 from pathlib import Path
-from types import ModuleType
 
 from lti_certify.errors import CannotRun
 from lti_certify.lab.claims import Claim, stated
+from lti_certify.userfiles import read_source, run_source
 
 _MODULE = "_lti_conjectures"
 
@@ -15,19 +14,9 @@ _MODULE = "_lti_conjectures"
 @cache
 def load_claims(path: Path) -> dict[str, Claim]:
     """By name, in the file's order. A name that is used again gets a number."""
-    try:
-        source = path.read_bytes()
-    except OSError as error:
-        raise CannotRun(f"cannot read {path}: {error.strerror}") from None
-    module = sys.modules[_MODULE] = ModuleType(_MODULE)
-    module.__file__, known = str(path.absolute()), len(stated)
+    source, known = read_source(path), len(stated)
     sys.path.insert(0, str(path.absolute().parent))
-    try:
-        exec(compile(source, module.__file__, "exec", dont_inherit=True), vars(module))
-    except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [f", line {x.lineno}" for x in frames if x.filename == module.__file__]
-        raise CannotRun(f"{path}{''.join(lines[-1:])}: {type(error).__name__}: {error}") from None
+    run_source(source, path, _MODULE)
     claims: dict[str, Claim] = {}
     for claim in stated[known:]:
         name = getattr(claim.function, "__name__", "").strip("<>") or "conjecture"

@@ -7,7 +7,7 @@ import pkgutil
 from importlib import import_module
 
 from lti_certify.checks.check import Check
-from lti_certify.specifications.operation import declared_in
+from lti_certify.specifications.operation import checks_of, declared_in
 
 # Shards are dealt in the order of the checks, and each shard may have a baseline. So these keep
 # their places, and all others follow them.
@@ -22,7 +22,9 @@ _FIRST = """
 
 def _found() -> list[Check]:
     modules = (import_module(f"{__name__}.{x.name}") for x in pkgutil.iter_modules(__path__))
-    checks = {check.id: check for x in modules for one in declared_in(x) for check in one.checks}
+    checks = {
+        check.id: check for x in modules for one in declared_in(x) for check in checks_of(one)
+    }
     return [checks[name] for name in dict.fromkeys([*_FIRST, *checks])]
 
 

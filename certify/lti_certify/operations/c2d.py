@@ -17,7 +17,8 @@ from lti_certify.judge.floats import LARGE, Data, order
 from lti_certify.judge.points import landmarks
 from lti_certify.judge.sampling import judge_sampled, yardsticks
 from lti_certify.judge.verdicts import Judgement
-from lti_certify.specifications.operation import EITHER_FORM, Cases, in_both_forms, operation
+from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
+from lti_certify.specifications.operation import operation
 from lti_strategies.draws import numbers
 from lti_strategies.physical.timing import period_for, rates
 from lti_strategies.quantities import decimal, shortened

@@ -17,7 +17,8 @@ from lti_certify.judge.precision import DOUBLE
 from lti_certify.judge.values import is_near_pole
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.operations.evaluate import expect_value
-from lti_certify.specifications.operation import EITHER_FORM, Cases, in_both_forms, operation
+from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
+from lti_certify.specifications.operation import operation
 
 
 def _cases(form: str) -> Cases:

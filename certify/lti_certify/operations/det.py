@@ -7,7 +7,8 @@ from lti_certify.cases import planted, scope
 from lti_certify.checks.reference import Reference
 from lti_certify.judge import algebra
 from lti_certify.judge.expectations import Exactly, Expectation
-from lti_certify.specifications.operation import Cases, operation
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
 from lti_oracle import PolyMatrix
 from lti_strategies.draws import between
 
@@ -24,6 +25,8 @@ _CASES = Cases(_squares(), accepts=lambda matrix: matrix.shape[0] == matrix.shap
 @operation(_CASES, matrix=PolynomialMatrices("n", "n"))
 def det(matrix: PolyMatrix) -> Reference:
     """The result is the determinant."""
+    wanted = matrix.det()
     return Reference(
-        lambda answer: algebra.judge_det(answer, matrix), lambda: Expectation(Exactly(matrix.det()))
+        lambda answer: algebra.judge_polynomial(answer, wanted),
+        lambda: Expectation(Exactly(wanted)),
     )

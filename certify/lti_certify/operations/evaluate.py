@@ -27,7 +27,8 @@ from lti_certify.judge.values import (
     is_near_pole,
     judge_value,
 )
-from lti_certify.specifications.operation import EITHER_FORM, Cases, in_both_forms, operation
+from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
+from lti_certify.specifications.operation import operation
 from lti_strategies.draws import numbers, one_in
 from lti_strategies.quantities import decimal, shortened
 

@@ -7,7 +7,8 @@ from lti_certify.cases import physical, planted
 from lti_certify.checks.reference import Reference, refused_if
 from lti_certify.judge import norms
 from lti_certify.judge.answers import read_number
-from lti_certify.specifications.operation import Cases, operation
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
 from lti_oracle import StateSpace
 from lti_strategies import periods
 from lti_strategies.draws import one_in

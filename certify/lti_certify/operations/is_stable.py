@@ -10,7 +10,8 @@ from lti_certify.judge.answers import read_truth
 from lti_certify.judge.expectations import Exactly, Expectation, tolerates
 from lti_certify.judge.floats import Data
 from lti_certify.judge.stability import judge_stability
-from lti_certify.specifications.operation import Cases, operation
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
 from lti_oracle import StateSpace, TransferCoefficients
 
 

@@ -10,7 +10,8 @@ from lti_certify.cases.equations import dynamic, gram
 from lti_certify.checks.reference import Reference
 from lti_certify.judge import equations
 from lti_certify.judge.answers import read_matrix
-from lti_certify.specifications.operation import Cases, operation
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
 from lti_oracle import Matrix, StateSpace, uncontrollable_polynomial
 from lti_strategies.draws import numbers, one_in
 from lti_strategies.physical.design import weights_for

@@ -13,7 +13,8 @@ from lti_certify.checks.reference import Reference
 from lti_certify.judge import equations
 from lti_certify.judge.answers import read_matrix
 from lti_certify.judge.floats import LARGE
-from lti_certify.specifications.operation import Cases, operation
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
 from lti_oracle import Matrix, StateSpace, has_unique_lyapunov_solution
 from lti_strategies.draws import between, one_in, table
 

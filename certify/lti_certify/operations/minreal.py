@@ -12,7 +12,8 @@ from lti_certify.judge.precision import DOUBLE
 from lti_certify.judge.ranks import judge_order
 from lti_certify.judge.values import Yardstick, same_system
 from lti_certify.judge.verdicts import Verdict
-from lti_certify.specifications.operation import EITHER_FORM, Cases, in_both_forms, operation
+from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
+from lti_certify.specifications.operation import operation
 from lti_oracle import StateSpace, TransferMatrix
 
 

@@ -9,7 +9,8 @@ from lti_certify.judge.floats import Data
 from lti_certify.judge.values import (
     yardstick,
 )
-from lti_certify.specifications.operation import EITHER_FORM, Cases, in_both_forms, operation
+from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
+from lti_certify.specifications.operation import operation
 
 
 def _cases(form: str) -> Cases:

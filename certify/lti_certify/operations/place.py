@@ -27,7 +27,8 @@ from lti_certify.judge.degeneracy import (
 from lti_certify.judge.floats import LARGE, array, norm, rounded
 from lti_certify.judge.points import modes
 from lti_certify.judge.verdicts import PASSED, Judgement, Verdict, verdict_on_degeneracy
-from lti_certify.specifications.operation import Cases, operation
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
 from lti_oracle import (
     Matrix,
     Poly,

@@ -8,7 +8,8 @@ from lti_certify.cases import hypotheses, improper, physical, planted
 from lti_certify.checks.reference import Reference, as_roots
 from lti_certify.judge.floats import is_improper
 from lti_certify.judge.poles import pole_problem
-from lti_certify.specifications.operation import Cases, operation
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
 from lti_oracle import StateSpace, TransferCoefficients
 
 

@@ -8,7 +8,8 @@ from lti_certify.checks.reference import Reference
 from lti_certify.judge.answers import read_integers
 from lti_certify.judge.expectations import Exactly, Expectation, tolerates
 from lti_certify.judge.ranks import judge_indices
-from lti_certify.specifications.operation import Cases, operation
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
 from lti_oracle import StateSpace
 
 

@@ -5,7 +5,8 @@ from lti_certify.cases import improper, planted
 from lti_certify.checks.reference import Reference
 from lti_certify.judge import algebra
 from lti_certify.judge.floats import LARGE
-from lti_certify.specifications.operation import Cases, operation
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
 from lti_oracle import TransferCoefficients
 
 _CASES = Cases(

@@ -9,7 +9,8 @@ from lti_certify.judge.answers import form_of
 from lti_certify.judge.floats import Data
 from lti_certify.judge.sensitivity import Response
 from lti_certify.judge.values import yardstick
-from lti_certify.specifications.operation import EITHER_FORM, Cases, in_both_forms, operation
+from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
+from lti_certify.specifications.operation import operation
 from lti_certify.targets.offer import Offer
 from lti_oracle import series
 

@@ -6,7 +6,8 @@ from lti_certify.arguments import PolynomialMatrices
 from lti_certify.checks.reference import Reference
 from lti_certify.judge import algebra
 from lti_certify.judge.expectations import Exactly, Expectation
-from lti_certify.specifications.operation import Cases, operation
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
 from lti_oracle import PolyMatrix
 from lti_strategies import polynomial_matrices
 

@@ -5,7 +5,8 @@ from lti_certify.cases import physical, planted
 from lti_certify.checks.reference import Reference, as_system
 from lti_certify.judge.ranks import judge_relative_degrees
 from lti_certify.judge.values import same_system
-from lti_certify.specifications.operation import Cases, operation
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
 from lti_oracle import StateSpace
 
 

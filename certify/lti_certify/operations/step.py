@@ -18,7 +18,8 @@ from lti_certify.judge.floats import LARGE
 from lti_certify.judge.points import modes
 from lti_certify.judge.precision import precision
 from lti_certify.judge.sampling import judge_step, step_samples
-from lti_certify.specifications.operation import Cases, operation
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
 from lti_oracle import (
     StateSpace,
 )

@@ -7,7 +7,8 @@ from lti_certify.arguments import SS, TF
 from lti_certify.cases import hypotheses, improper, physical, planted
 from lti_certify.checks.reference import Reference, as_roots
 from lti_certify.judge.zeros import zero_problem
-from lti_certify.specifications.operation import Cases, operation
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
 from lti_oracle import StateSpace, TransferCoefficients
 
 

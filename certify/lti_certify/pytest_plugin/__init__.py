@@ -26,6 +26,12 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         help=f"Limit for one call (default {defaults.TIMEOUT}).",
     )
     add("--lti-system", metavar="FILE", action="append", help="Judge on this system. Repeatable.")
+    add(
+        "--lti-operations",
+        metavar="FILE",
+        action="append",
+        help="A file with your own operations. Repeatable.",
+    )
     add("--lti-baseline", metavar="REPORT", help="Excuse the faults of this report.")
     add("--lti-strict", action="store_true", help="Inaccurate answers fail too.")
 

@@ -1,25 +1,32 @@
 """The checks of a target as pytest items. Each is the unit of work that `certify` runs."""
 
+from __future__ import annotations
+
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pytest
 
 from lti_certify import defaults
+from lti_certify.engine.catalog import checks_with, load_operations
 from lti_certify.engine.events import Settings, Status
 from lti_certify.engine.one_check import run_check
 from lti_certify.engine.run import require_runnable
-from lti_certify.engine.step1_plan import CHECKS, plan
+from lti_certify.engine.step1_plan import plan
 from lti_certify.engine.step2_cases.given import load_systems
 from lti_certify.engine.step8_conclude.run_result import decided_before
-from lti_certify.errors import CannotRun
+from lti_certify.errors import CannotRun, SpecificationError
 from lti_certify.reporting import wording
 from lti_certify.reporting.output import printable
 from lti_certify.reporting.stored import read_report
 from lti_certify.targets.locate import choose
 from lti_certify.targets.process import Worker
+
+if TYPE_CHECKING:
+    from pluggy import Result
+    from pytest import TerminalReporter
 
 _NAME = "lti-oracle"
 
@@ -35,6 +42,7 @@ def _settings(config: pytest.Config) -> Settings:
         systems=load_systems(map(Path, given.lti_system or ())),
         baseline=None if given.lti_baseline is None else read_report(Path(given.lti_baseline)),
         law_examples=given.lti_examples or defaults.CHAIN_EXAMPLES,
+        operations=load_operations(map(Path, given.lti_operations or ())),
     )
     require_runnable(settings)
     return settings
@@ -48,7 +56,8 @@ class Certification:
             self.settings = _settings(config)
             self.worker = Worker(self.settings.target, self.settings.timeout)
             with closing(self.worker):
-                self.names = plan(self.settings.target.name, self.worker.offer(), ())[0]
+                name, offer = self.settings.target.name, self.worker.offer()
+                self.names = plan(name, offer, (), self.settings.operations)[0]
             self.vouched = decided_before(self.settings)
         except CannotRun as error:
             raise pytest.UsageError(printable(f"{_NAME}: {error}")) from None
@@ -61,7 +70,9 @@ class Certification:
         return printable(f"{_NAME}: {settings.target.name}, seed {settings.seed} ({versions})")
 
     @pytest.hookimpl(hookwrapper=True)
-    def pytest_make_collect_report(self, collector: pytest.Collector) -> Generator[None, Any, None]:
+    def pytest_make_collect_report(
+        self, collector: pytest.Collector
+    ) -> Generator[None, Result[pytest.CollectReport], None]:
         report = (yield).get_result()
         if isinstance(collector, pytest.Session) and report.passed:
             checks = Checks.from_parent(collector, name=_NAME, nodeid=_NAME)
@@ -72,7 +83,7 @@ class Certification:
         if report.when == "call" and report.nodeid.startswith(f"{_NAME}::"):
             self.reports.append(report)
 
-    def _noted(self, key: str) -> list[Any]:
+    def _noted(self, key: str) -> list[object]:
         return [x for report in self.reports for name, x in report.user_properties if name == key]
 
     def _checked_nothing(self) -> bool:
@@ -83,7 +94,7 @@ class Certification:
         if self._checked_nothing() and session.exitstatus == pytest.ExitCode.OK and not is_part:
             session.exitstatus = pytest.ExitCode.NO_TESTS_COLLECTED
 
-    def pytest_terminal_summary(self, terminalreporter: Any) -> None:
+    def pytest_terminal_summary(self, terminalreporter: TerminalReporter) -> None:
         lines = [f"Fixed since the baseline: {title}" for title in self._noted("fixed")]
         if self._checked_nothing():
             lines.append("Nothing was checked: no case got a decision.")
@@ -96,7 +107,7 @@ class Certification:
 class Checks(pytest.Collector):
     certification: Certification
 
-    def collect(self) -> Iterator["CheckItem"]:
+    def collect(self) -> Iterator[CheckItem]:
         names = dict.fromkeys([*self.certification.names, *self.certification.vouched])
         return (CheckItem.from_parent(self, name=name) for name in names)
 
@@ -109,7 +120,12 @@ class CheckItem(pytest.Item):
             pytest.fail(
                 "The baseline checked this, and the target no longer has it.", pytrace=False
             )
-        result = run_check(CHECKS[self.name], certification.settings, certification.worker)
+        check = checks_with(certification.settings.operations)[self.name]
+        try:
+            result = run_check(check, certification.settings, certification.worker)
+        except SpecificationError as error:
+            message = f"The specification is at fault, and not the target. {error}"
+            raise pytest.fail.Exception(printable(message), pytrace=False) from None
         if result.interrupted:
             raise KeyboardInterrupt
         self.user_properties.append(("decided", result.decided))

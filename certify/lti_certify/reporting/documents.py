@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 
 from lti_certify.arguments import kind_of
-from lti_certify.checks.stored import literals
+from lti_certify.checks.stored import literals, types
 from lti_certify.engine.events import CheckResult, Finding, RunFinished
 from lti_certify.engine.step8_conclude.run_result import own_versions
 from lti_certify.lab.self_check import LawResult
@@ -42,6 +42,7 @@ def _is_measured(error: float | None) -> bool:
 
 def _finding(finding: Finding, repeats: int | None = None) -> dict[str, object]:
     judgement = finding.judgement
+    kinds = {"types": types(finding.input), "earlier_types": list(map(types, finding.earlier))}
     return {
         "check": finding.check,
         "operation": finding.operation,
@@ -57,6 +58,7 @@ def _finding(finding: Finding, repeats: int | None = None) -> dict[str, object]:
         "observed": judgement.observed,
         "reproducer": finding.reproducer,
         "repeats": repeats,
+        **(kinds if finding.is_own else {}),
     }
 
 
@@ -85,6 +87,9 @@ def certificate(run: RunFinished) -> dict[str, object]:
         "strict": settings.strict,
         "timeout": settings.timeout,
         "systems": list(settings.systems),
+        "operations": [
+            {"file": x.name, "digest": x.digest, "names": x.operations} for x in settings.operations
+        ],
         "shard": settings.shard,
         "mode": settings.mode,
         "interrupted": run.interrupted,

@@ -42,6 +42,7 @@ def figure(finding: Finding) -> Figure | None:
         match evidence:
             case Places():
                 noun = "Zeros" if finding.check.endswith("zeros") else "Poles"
+                noun = "Roots" if finding.is_own else noun
                 marks = ("expected", evidence.expected), ("observed", evidence.observed)
                 return _plane(noun, marks, discrete)
             case Systems():
@@ -56,7 +57,7 @@ def figure(finding: Finding) -> Figure | None:
         system = exact(given[0])
         zeros, poles = roots_of([system.zero_polynomial()]), roots_of([system.pole_polynomial()])
         marks = ("zeros", zeros), ("poles", poles)
-    elif isinstance(A := finding.input.get("A"), Matrix):
+    elif not finding.is_own and isinstance(A := finding.input.get("A"), Matrix):
         wanted, own = finding.input.get("poles", ()), roots_of([A.characteristic_polynomial()])
         marks = ("poles asked for", np.array(wanted)), ("eigenvalues of A", own)
     else:

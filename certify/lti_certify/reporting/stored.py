@@ -2,12 +2,14 @@
 
 import json
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import TypeVar, get_args
 
-from lti_certify.arguments import Numbers, is_binary64
+from lti_certify.arguments import Argument, Numbers, is_binary64
 from lti_certify.checks.check import Check
-from lti_certify.checks.stored import read_case
+from lti_certify.checks.stored import read_case, read_own
+from lti_certify.engine.catalog import CHECKS, own_names
 from lti_certify.engine.events import (
     CaseRecord,
     CheckResult,
@@ -19,7 +21,6 @@ from lti_certify.engine.events import (
     Shard,
     Status,
 )
-from lti_certify.engine.step1_plan import CHECKS
 from lti_certify.engine.step8_conclude.check_result import empty_result
 from lti_certify.engine.step8_conclude.run_result import distinct
 from lti_certify.errors import CannotRun
@@ -27,6 +28,7 @@ from lti_certify.jsonfile import field, read_json, require_format
 from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_certify.operations import OPERATIONS
 from lti_certify.reporting.documents import REPORT_FORMAT
+from lti_certify.specifications.files import OperationsFile
 from lti_certify.targets.locate import Target
 from lti_certify.targets.offer import Convention, Offer
 
@@ -42,12 +44,12 @@ def read_report(path: Path) -> RunFinished:
         raise CannotRun(f"{path} is not a usable report: {error}") from None
 
 
-def _list(document: Any, key: str, kind: type[T]) -> list[T]:
+def _list(document: object, key: str, kind: type[T]) -> list[T]:
     items = field(document, key, list, [])
     return [field({key: item}, key, kind) for item in items]
 
 
-def _table(document: Any, key: str, kind: type[T]) -> dict[str, T]:
+def _table(document: object, key: str, kind: type[T]) -> dict[str, T]:
     table = field(document, key, dict, {})
     return {name: field(table, name, kind) for name in table}
 
@@ -58,33 +60,52 @@ def _check_named(name: str) -> Check:
     return CHECKS[name]
 
 
-def _finding(entry: Any, place: str) -> Finding:
+def _inputs(entry: object, name: str, is_own: bool) -> list[dict[str, Argument]]:
+    """Of a finding, and of the calls before it. A user's operation is read without running it."""
+    stored = [field(entry, "input", dict, {}), *_list(entry, "earlier", dict)]
+    if is_own:
+        described = [field(entry, "types", dict), *_list(entry, "earlier_types", dict)]
+        return [read_own(*pair) for pair in zip(stored, described, strict=True)]
+    check = _check_named(name)
+    return [check.named(read_case(check, x)) for x in stored]
+
+
+def _finding(entry: object, place: str) -> Finding:
     try:
-        check = _check_named(field(entry, "check", str))
-        case = read_case(check, entry.get("input"))
-        if not check.is_exact and not is_binary64(case):
+        name, is_own = field(entry, "check", str), field(entry, "types", dict, None) is not None
+        inputs, *before = _inputs(entry, name, is_own)
+        is_exact = not is_own and CHECKS[name].is_exact
+        if not is_exact and not is_binary64(
+            tuple(x for x in inputs.values() if not isinstance(x, int))
+        ):
             raise ValueError("the input has a number that is not exact in binary64")
-        verdict, numbers = Verdict(field(entry, "verdict", str)), entry.get("numbers", "float")
-        operation = field(entry, "operation", str, check.operation)
+        verdict, numbers = (
+            Verdict(field(entry, "verdict", str)),
+            field(entry, "numbers", str, "float"),
+        )
+        operation = name if is_own else field(entry, "operation", str, CHECKS[name].operation)
         if not verdict.fails(True) or numbers not in get_args(Numbers):
             raise ValueError("its verdict or its kind of numbers is not that of a finding")
-        if operation not in OPERATIONS:
+        if not is_own and operation not in OPERATIONS:
             raise ValueError(f"this release has no operation {operation!r:.60}")
         reason, expected, observed, site, script = (
             field(entry, key, str, "")
             for key in ("reason", "expected", "observed", "site", "reproducer")
         )
         error, miss = (field(entry, key, float, None) for key in ("error", "miss"))
-        earlier = [read_case(check, x) for x in _list(entry, "earlier", dict)]
     except ValueError as cause:
         raise ValueError(f"{place}: {cause}") from None
     judgement = Judgement(verdict, reason, expected, observed, error, site=site, miss=miss)
-    inputs, *before = (check.named(x) for x in (case, *earlier))
-    return Finding(check.id, operation, judgement, inputs, numbers, script, (), tuple(before))
+    return Finding(name, operation, judgement, inputs, numbers, script, (), tuple(before), is_own)
 
 
-def _result(entry: Any, findings: list[Finding], rechecks: list[Recheck]) -> CheckResult:
-    result = empty_result(_check_named(field(entry, "id", str)))
+def _result(
+    entry: object, findings: list[Finding], rechecks: list[Recheck], own: Sequence[str]
+) -> CheckResult:
+    if (name := field(entry, "id", str)) in own:
+        result = CheckResult(name, name, None, field(entry, "statement", str, ""), None)
+    else:
+        result = empty_result(_check_named(name))
     result.counts = Counter({Verdict(x): n for x, n in _table(entry, "counts", int).items()})
     for verdict in (reasons := field(entry, "reasons", dict, {})):
         for reason, count in _table(reasons, verdict, int).items():
@@ -100,10 +121,14 @@ def _result(entry: Any, findings: list[Finding], rechecks: list[Recheck]) -> Che
     return result
 
 
-def _settings(document: Any) -> Settings:
+def _settings(document: object) -> Settings:
     name, without = field(document, "target", str), tuple(_list(document, "without", str))
     # There is no command: what a report names is located anew, by whoever wants to run it.
-    language = field(document, "language", str, None) if "language" in document else "python"
+    language = (
+        field(document, "language", str, None)
+        if isinstance(document, dict) and "language" in document
+        else "python"
+    )
     examples, shard = field(document, "examples", int, 1), _list(document, "shard", int)
     if shard and not (len(shard) == 2 and 1 <= shard[0] <= shard[1]):
         raise ValueError(f"'shard' is {json.dumps(shard):.40}, which is no part of a whole")
@@ -120,10 +145,16 @@ def _settings(document: Any) -> Settings:
         mode=mode,
         law_examples=field(document, "law_examples", int, None),
         rules=field(document, "rules", int, 1),
+        operations=tuple(
+            OperationsFile(
+                field(x, "file", str), field(x, "digest", str), tuple(_list(x, "names", str))
+            )
+            for x in _list(document, "operations", dict)
+        ),
     )
 
 
-def _run(document: Any) -> RunFinished:
+def _run(document: object) -> RunFinished:
     require_format(document, REPORT_FORMAT)
     listed = enumerate(field(document, "findings", list), 1)
     findings = [_finding(entry, f"finding {number}") for number, entry in listed]
@@ -131,14 +162,16 @@ def _run(document: Any) -> RunFinished:
         Recheck(Status(field(entry, "status", str)), _finding(entry, f"stored finding {number}"))
         for number, entry in enumerate(_list(document, "rechecked", dict), 1)
     ]
-    results = [_result(entry, findings, rechecks) for entry in field(document, "checks", list)]
+    settings = _settings(document)
+    own = own_names(settings.operations)
+    results = [_result(entry, findings, rechecks, own) for entry in field(document, "checks", list)]
     if unlisted := {x.check for x in findings} - {result.id for result in results}:
         raise ValueError(f"it has a finding of {min(unlisted)}, which is not among its checks")
     versions = _table(document, "versions", str)
     ignored = tuple(_list(document, "ignored_functions", str))
     conventions = tuple(map(Convention.read, _list(document, "conventions", dict)))
     return RunFinished(
-        _settings(document),
+        settings,
         Offer(
             frozenset(),
             ignored,
@@ -155,5 +188,5 @@ def _run(document: Any) -> RunFinished:
         field(document, "interrupted", bool, False),
         versions,
         tuple(rechecks),
-        tuple(_check_named(name).id for name in _list(document, "lost", str)),
+        tuple(_list(document, "lost", str)),
     )

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 
 from lti_certify.arguments import Argument, kind_of
+from lti_certify.engine.catalog import own_names
 from lti_certify.engine.events import CheckResult, Finding, RunFinished, Status
 from lti_certify.engine.step1_plan import IN_ANOTHER_SHARD, NOT_OFFERED, NOT_SELECTED
 from lti_certify.judge.verdicts import Judgement, Verdict
@@ -53,7 +54,9 @@ def finding_text(finding: Finding, check: CheckResult) -> str:
     judgement = finding.judgement
     rows = {"Law": f"{check.statement}\n{check.citation}"} if check.law else {}
     rows = rows or {"Reference": check.statement}
-    rows |= {name: argument_text(value) for name, value in finding.input.items()}
+    inputs = {name: argument_text(value) for name, value in finding.input.items()}
+    # A user's argument may have any name, and the same but for a capital.
+    rows |= {f"{x} " if finding.is_own else x.capitalize(): text for x, text in inputs.items()}
     if check.law and judgement.site:
         rows["At fault"] = finding.operation
     rows |= circumstances(finding)
@@ -62,7 +65,7 @@ def finding_text(finding: Finding, check: CheckResult) -> str:
         rows["Error"] = error
     if finding.repeats:
         rows["Breaks"] = ", ".join(repeat.check for repeat in finding.repeats)
-    return "\n".join(labelled(name.capitalize(), text, 11) for name, text in rows.items())
+    return "\n".join(labelled(name.strip(), text, 11) for name, text in rows.items())
 
 
 def failure_text(check: CheckResult) -> str:
@@ -160,8 +163,17 @@ def coverage(run: RunFinished, with_kinds: bool = True) -> list[str]:
     }
     causes = {why for why in missed.values() if not why.startswith((NOT_OFFERED, "interr"))}
     lines += [f"Stopped, since {why}." for why in sorted(causes)]
+    own = own_names(run.settings.operations)
+    lacking = [x for x in own if missed.get(x, "").startswith(NOT_OFFERED)]
+    # A target with none of the bundled operations need not hear of them all.
+    is_all_own = all(x.id in own for x in run.results) and bool(own)
     listed = {
-        "Not checked": list(missed),
+        "Not checked": [
+            x
+            for x, why in missed.items()
+            if x not in lacking and not (is_all_own and why.startswith(NOT_OFFERED))
+        ],
+        "Not checked, since the target has no such function": lacking,
         "Nothing decided": [result.id for result in run.results if not result.decided],
         "Ignored, as no known operation": run.ignored,
     }

@@ -41,6 +41,10 @@ function n = degree (coefficients)
   n = numel (coefficients) - min ([find(coefficients), numel(coefficients) + 1]);
 endfunction
 
+function x = coefficient (poly, power)
+  x = [flip(poly(:).'), zeros(1, power + 1)](power + 1);
+endfunction
+
 function x = finite_ones (x)
   x = x(! isinf (x));
 endfunction
@@ -75,6 +79,10 @@ endfunction
 
 function yes = is_tuple (x, count)
   yes = isa (x, merge (count == 5, "ss", "tf"));
+endfunction
+
+function yes = has_parts (x, count)
+  yes = numel (x) == count;
 endfunction
 
 function dt = period_of (sys)

@@ -29,6 +29,10 @@ def tf(num: Any, den: Any, dt: float) -> TransferMatrix:
     return TransferMatrix(num, den, dt)
 
 
+def scalar_tf(system: Any) -> Any:
+    return [[system[0]]], [[system[1]]], system[2]
+
+
 def ss_value(system: Any, s: complex) -> Any:
     A, B, C, D, _ = ss(*system)
     return C @ np.linalg.solve(s * np.eye(len(A)) - A, B) + D
@@ -41,6 +45,10 @@ def tf_value(system: Any, s: complex) -> Any:
 
 def degree(poly: Any) -> int:
     return len(np.trim_zeros(np.ravel(poly), "f")) - 1
+
+
+def coefficient(poly: Any, power: int) -> Any:
+    return [*np.ravel(poly)[::-1], *[0] * (power + 1)][power]
 
 
 def finite(roots: Any) -> Any:
@@ -103,6 +111,10 @@ def are_whole(value: Any, most: int) -> bool:
 
 def is_tuple(value: Any, size: int) -> bool:
     return isinstance(value, (tuple, list)) and len(value) == size
+
+
+def has_parts(value: Any, count: int) -> bool:
+    return isinstance(value, (tuple, list, np.ndarray)) and len(value) == count
 
 
 def period_of(system: Any) -> Any:

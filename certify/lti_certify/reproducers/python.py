@@ -1,6 +1,7 @@
 """Reproducers in Python. They need NumPy and the target, and nothing of this project."""
 
 import ast
+import builtins
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -15,9 +16,16 @@ from lti_certify.reproducers.excerpt import excerpt, names_in
 from lti_certify.targets import wire
 from lti_certify.targets.locate import Target
 
+_OWN_NAMES = {
+    *("before", "command", "error", "expected", "first", "observed", "result", "specification"),
+    *("copy", "faulthandler", "importlib", "lti_oracle", "runpy", "sys", "target"),
+}
+
 
 def script(target: Target, timeout: float, inputs: Mapping[str, Argument], trial: Trial) -> str:
     judgement = trial.judgement
+    if not target.is_bundled:
+        inputs = {_free_name(name, inputs): value for name, value in inputs.items()}
     body = _calls(inputs, trial, target)
     if judgement.probe is not None and not judgement.probe.expression:
         body[-1:] = ["try:", f"    {body[-1]}", "except Exception as error:"]
@@ -62,6 +70,14 @@ def script(target: Target, timeout: float, inputs: Mapping[str, Argument], trial
     imports = sorted(set(imports) - ({"import sys"} if hidden else set()))
     header = "\n".join(["import sys"] * bool(hidden) + hidden + imports)
     return "\n\n".join([header, *definitions, "\n".join(body)]) + "\n"
+
+
+def _free_name(name: str, inputs: Mapping[str, Argument]) -> str:
+    """An argument of a user's operation may be called as something that the script needs."""
+    is_taken = name in _OWN_NAMES or any(hasattr(x, name) for x in (builtins, parts, wire))
+    while is_taken:
+        is_taken = (name := f"{name}_") in inputs
+    return name
 
 
 def _loading(target: Target) -> str:
@@ -109,6 +125,7 @@ def _literal(value: Argument, numbers: Numbers) -> str:
 def _assertion(probe: Probe, numbers: Numbers) -> list[str]:
     observed = "np.array(observed, complex)" if numbers == "exact" else "observed"
     return [
+        *probe.setup,
         f"observed = {probe.expression}",
         f"expected = {probe.expected!r}",
         "print('expected:', expected)",

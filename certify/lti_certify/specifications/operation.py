@@ -1,101 +1,103 @@
-"""Declares an operation: what is drawn, and a function that gives the exact answer."""
+"""`@operation`: declares what is drawn, on a function that gives the exact answer."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from inspect import getdoc
-from typing import TypeAlias
+import contextlib
+import inspect
+import json
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from functools import update_wrapper
+from types import ModuleType
+from typing import Generic, ParamSpec, TypeVar
 
-from hypothesis.strategies import SearchStrategy
-
-from lti_certify.arguments import FORMS, SYSTEM, Case, Parameter
 from lti_certify.checks.check import Check
-from lti_certify.targets.offer import Offer
-from lti_oracle import StateSpace
+from lti_certify.checks.session import Session
+from lti_certify.errors import SpecificationError
+from lti_certify.judge.precision import working_in
+from lti_certify.judge.verdicts import settled
+from lti_certify.specifications.bundled import Cases, bundled_checks
+from lti_certify.specifications.drawn import as_argument
+from lti_certify.specifications.own import own_check
+from lti_certify.targets import wire
+from lti_certify.targets.recorded import Recorded
+from lti_certify.userfiles import place
 
-Drawing: TypeAlias = SearchStrategy[Case] | Callable[[Offer], SearchStrategy[Case]]
+P = ParamSpec("P")
+R = TypeVar("R", covariant=True)
 
-
-@dataclass(frozen=True)
-class Cases:
-    """What a bundled operation is tried on. `Check` says what each field means."""
-
-    planted: Drawing
-    physical: Drawing | None = None
-    improper: SearchStrategy[Case] | None = None
-    accepts: Callable[..., bool] = lambda *case: True
-    around: Callable[..., Iterable[Case]] | None = None
-    subject: Callable[..., StateSpace] | None = None
-    most_states: int = 40
-    max_order: int | None = None
-    is_loop: bool = False
-    is_exact: bool = False
-    has_vectors: bool = True
+_declared: ContextVar[list[Operation[..., object]] | None] = ContextVar("declared", default=None)
 
 
-@dataclass(frozen=True)
-class _EitherForm:
-    is_optional: bool = False
+class Operation(Generic[P, R]):
+    """It can still be called, so one specification may build on another."""
 
-    def optional(self) -> _EitherForm:
-        return _EitherForm(True)
+    def __init__(self, function: Callable[P, R], checks: list[Check]) -> None:
+        update_wrapper(self, function)
+        self._function, self._checks = function, checks
 
-    def of(self, form: str) -> Parameter:
-        return SYSTEM[form].optional() if self.is_optional else SYSTEM[form]
+    def __call__(self, *arguments: P.args, **named: P.kwargs) -> R:
+        return self._function(*arguments, **named)
 
-
-EITHER_FORM = _EitherForm()
-
-
-def in_both_forms(cases: Callable[[str], Cases]) -> dict[str, Cases]:
-    """For a function `x_name`, which then declares `ss_name` and `tf_name`."""
-    return {form: cases(form) for form in FORMS}
-
-
-class Operation:
-    def __init__(self, function, cases, parameters):
-        self.checks = []
-        for form, one in cases.items() if isinstance(cases, dict) else [("x", cases)]:
-            kinds = {
-                k: x.of(form) if isinstance(x, _EitherForm) else x for k, x in parameters.items()
-            }
-            name = function.__name__
-            self.checks.append(
-                _check(form + name[1:] if form != "x" else name, function, one, kinds)
-            )
+    def verdict(self, answer: object, *arguments: object, precision: str = "double") -> str:
+        """On one answer to these arguments: "pass", "inaccurate", "wrong" or "ill_posed"."""
+        recorded = Recorded(wire.decode(json.loads(json.dumps(wire.encode(answer)))))
+        case = tuple(map(as_argument, arguments))
+        with working_in(precision):
+            judgement = settled(lambda: self._checks[0].judge(Session(recorded, "float"), *case))
+        return judgement.verdict.value
 
 
-def _check(name, function, cases, kinds):
-    def drawing(x):
-        return (lambda offer: x) if isinstance(x, SearchStrategy) else x
+def operation(
+    cases: Cases | dict[str, Cases] | None = None, /, **parameters: object
+) -> Callable[[Callable[P, R]], Operation[P, R]]:
+    """Makes an operation of a function that returns the exact answer. It needs no tolerance.
 
-    def judge(session, *case):
-        return session.hold(name, case, lambda: function(*case))
+    Each keyword is a Hypothesis strategy for the argument of that name. A bundled operation draws
+    whole `cases` instead, and its keywords are the kinds of its arguments.
+    """
+    caller = inspect.stack(0)[1] if cases is None or not isinstance(cases, Cases | dict) else None
+    here = place(caller.filename, caller.lineno) if caller else ""
+    if caller and cases is not None:
+        example = "@operation(gain=decimals(0.1, 10))"
+        raise SpecificationError(
+            f"{here}: give a strategy for each argument by name, as in {example}"
+        )
 
-    return Check(
-        name,
-        (name,),
-        kinds,
-        drawing(cases.planted),
-        judge,
-        getdoc(function),
-        cases.accepts,
-        is_loop=cases.is_loop,
-        around=cases.around,
-        max_order=cases.max_order,
-        is_exact=cases.is_exact,
-        expect=(lambda *case: function(*case).expect()) if cases.has_vectors else None,
-        physical=drawing(cases.physical),
-        most_states=cases.most_states,
-        improper=cases.improper if any(x.name == "tf" for x in kinds.values()) else None,
-        subject=cases.subject,
-    )
+    def declare(function: Callable[P, R]) -> Operation[P, R]:
+        if not inspect.isfunction(inspect.unwrap(function)) or isinstance(function, Operation):
+            raise SpecificationError(f"{here}: @operation goes on a plain function")
+        checks = (
+            bundled_checks(function, cases, parameters)
+            if cases
+            else [own_check(function, parameters)]
+        )
+        made = Operation(function, checks)
+        if (declared := _declared.get()) is not None:
+            declared.append(made)
+        return made
+
+    return declare
 
 
-def operation(cases, /, **parameters):
-    return lambda function: Operation(function, cases, parameters)
+@contextlib.contextmanager
+def recording() -> Iterator[list[Operation[..., object]]]:
+    """Collects the operations that are declared meanwhile, even one that another replaces."""
+    token = _declared.set(declared := list[Operation[..., object]]())
+    try:
+        yield declared
+    finally:
+        _declared.reset(token)
 
 
-def declared_in(module):
+def declared_in(module: ModuleType) -> list[Operation[..., object]]:
     return [x for x in vars(module).values() if isinstance(x, Operation)]
+
+
+def checks_of(declared: Operation[..., object]) -> list[Check]:
+    return declared._checks
+
+
+def place_of(declared: Operation[..., object]) -> str:
+    code = inspect.unwrap(declared).__code__
+    return place(code.co_filename, code.co_firstlineno)

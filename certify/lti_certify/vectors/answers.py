@@ -42,9 +42,12 @@ def read_answers(path: Path) -> dict[str, dict[str, Any]]:
     return answers
 
 
-def result_of(item: Any, shape: list[int]) -> Any:
+def result_of(item: Any, expected: dict[str, Any]) -> Any:
     """The value as a target would have returned it. What cannot be read is left for the judge."""
     try:
+        shape, parts = expected.get("shape") or [], expected.get("parts") or []
+        if parts and isinstance(item, list) and len(item) == len(parts):
+            return list(map(result_of, item, parts))
         if isinstance(item, dict) and item.keys() >= {*"ABCD", "dt"}:
             return _state_space(item, *shape)
         if isinstance(item, dict) and item.keys() >= {"num", "den", "dt"}:

@@ -1,12 +1,13 @@
 """Judges a file of answers, with the judge of `certify` and not by the stored tolerances."""
 
-from collections.abc import Generator
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Generator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from lti_certify.arguments import Case
-from lti_certify.checks.stored import read_case
+from lti_certify.checks.check import Check
+from lti_certify.checks.stored import read_case, read_own
 from lti_certify.engine.events import (
     CheckFinished,
     CheckResult,
@@ -23,11 +24,12 @@ from lti_certify.engine.step8_conclude.check_result import empty_result, tally
 from lti_certify.engine.step8_conclude.run_result import conclude
 from lti_certify.errors import CannotRun
 from lti_certify.jsonfile import field, read_json, require_format
+from lti_certify.specifications.files import OperationsFile
 from lti_certify.targets.locate import Target
-from lti_certify.targets.offer import Offer
 from lti_certify.targets.process import outcome
+from lti_certify.targets.recorded import PLAIN_OFFER, Recorded
 from lti_certify.vectors.answers import read_answers, result_of
-from lti_certify.vectors.export import EXPORTED, FORMAT, PLAIN_OFFER
+from lti_certify.vectors.export import FORMAT, exported
 
 _MOST_NAMED = 10
 
@@ -39,52 +41,49 @@ class _Unit(NamedTuple):
     operation: str
     pairs: list[tuple[dict[str, Any], dict[str, Any] | None]]
     strict: bool
+    files: tuple[OperationsFile, ...]
 
 
-@dataclass
-class _Recorded:
-    """Stands in for a target."""
-
-    answer: Any = None
-    timeout: float = 1.0
-
-    def offer(self) -> Offer:
-        return PLAIN_OFFER
-
-    def call(self, operation: str, arguments: list[Any], column_major: bool, tries: int) -> Any:
-        return self.answer
-
-    def close(self) -> None:
-        pass
-
-
-def _read_vectors(path: Path) -> tuple[int, list[dict[str, Any]]]:
+def _read_vectors(path: Path, known: Collection[str]) -> tuple[int, list[dict[str, Any]]]:
     document = read_json(path)
     try:
         require_format(document, FORMAT)
         vectors = field(document, "vectors", list)
         if len({field(vector, "id", str) for vector in vectors}) < len(vectors):
             raise ValueError("two vectors have the same id")
-        if unknown := {field(vector, "operation", str) for vector in vectors} - set(EXPORTED):
-            raise ValueError(f"this release has no vectors of {min(unknown)!r:.60}")
+        if unknown := {field(vector, "operation", str) for vector in vectors} - set(known):
+            hint = "; if that is your own, give its file with --operations"
+            raise ValueError(f"this release has no vectors of {min(unknown)!r:.60}{hint}")
         return field(document, "seed", int, 0), vectors
     except ValueError as error:
         raise CannotRun(f"{path} is not a usable file of vectors: {error}") from None
 
 
+def _case(check: Check, vector: dict[str, Any]) -> Case:
+    if not check.is_own:
+        return read_case(check, vector.get("input"))
+    if (
+        named := read_own(vector.get("input"), vector.get("types"))
+    ).keys() != check.parameters.keys():
+        raise ValueError(
+            f"the input of {check.id} must have the keys {', '.join(check.parameters)}"
+        )
+    return tuple(named[name] for name in check.parameters)
+
+
 def _judge(unit: _Unit) -> CheckResult:
-    check, recorded = EXPORTED[unit.operation], _Recorded()
+    check, recorded = exported(unit.files)[unit.operation], Recorded()
     result, trials, failures = empty_result(check), Trials(check, recorded), dict[Case, str]()
     for vector, answer in unit.pairs:
         if answer is None:
             continue
         try:
-            case = read_case(check, vector.get("input"))
-            shape = field(field(vector, "expected", dict), "shape", list, [])
+            case, expected = _case(check, vector), field(vector, "expected", dict)
+            field(expected, "shape", list, [])
         except ValueError as error:
             raise CannotRun(f"{unit.path}, vector {vector['id']:.60}: {error}") from None
         recorded.answer = (
-            result_of(answer["result"], shape) if "result" in answer else outcome(answer)
+            result_of(answer["result"], expected) if "result" in answer else outcome(answer)
         )
         trials.known.pop(case, None)
         tally(result, check, case, judgement := trials.run(case).judgement)
@@ -105,19 +104,25 @@ def _finding(trials: Trials, case: Case, failures: dict[Case, str]) -> Finding:
     if others:
         text += f"# {len(others)} more fail alike, such as {', '.join(others[:_MOST_NAMED])}.\n"
     inputs = check.named(case)
-    return Finding(check.id, check.operation, trial.judgement, inputs, trial.numbers, text)
+    return Finding(
+        check.id, check.operation, trial.judgement, inputs, trial.numbers, text, is_own=check.is_own
+    )
 
 
-def check(path: Path, answered: Path, strict: bool, jobs: int) -> Generator[Event, None, None]:
-    (seed, vectors), answers = _read_vectors(path), read_answers(answered)
+def check(
+    path: Path, answered: Path, strict: bool, jobs: int, files: tuple[OperationsFile, ...] = ()
+) -> Generator[Event, None, None]:
+    (seed, vectors), answers = _read_vectors(path, exported(files)), read_answers(answered)
     if strays := answers.keys() - {vector["id"] for vector in vectors}:
         raise CannotRun(f"{answered} answers {min(strays)!r:.60}, which is not in {path}")
-    units = {name: _Unit(path, name, [], strict) for name in EXPORTED}
+    units = {name: _Unit(path, name, [], strict, files) for name in exported(files)}
     for vector in vectors:
         units[vector["operation"]].pairs.append((vector, answers.get(vector["id"])))
     chosen = [name for name, unit in units.items() if any(answer for _, answer in unit.pairs)]
     most = max(len(units[name].pairs) for name in chosen)
-    settings = Settings(Target(str(answered), (), None), seed, most, 1, strict, mode="vectors")
+    settings = Settings(
+        Target(str(answered), (), None), seed, most, 1, strict, mode="vectors", operations=files
+    )
     done: dict[str, CheckResult] = {}
     offer = replace(PLAIN_OFFER, functions=frozenset(chosen))
     results = pool.run_units(_judge, [units[name] for name in chosen], min(jobs, len(chosen)))

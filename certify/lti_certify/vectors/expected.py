@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from lti_certify.arguments import kind_of
-from lti_certify.judge.expectations import LEEWAY, Exactly, Expectation, Near
+from lti_certify.judge.expectations import LEEWAY, Exactly, Expectation, Near, Several, Unordered
 from lti_certify.judge.floats import Array, norms, root_list
 from lti_certify.judge.roots import RootProblem
 from lti_certify.judge.sensitivity import storage_slack
@@ -19,9 +19,21 @@ _DIRECTIONS = np.array([1, -1, 1j])
 
 def expected(expectation: Expectation) -> tuple[dict[str, object], bool]:
     """The description, and whether the case is fragile."""
+    described: dict[str, object]
     match answer := expectation.answer:
         case Exactly():
             return {"compare": "exact", "value": _literal(answer.value)}, expectation.is_fragile
+        case Several():
+            parts = list(map(expected, answer.parts))
+            described = {"compare": "parts", "parts": [part for part, _ in parts]}
+            is_loose = any(is_fragile for _, is_fragile in parts)
+        case Unordered():
+            described = {
+                "compare": "roots",
+                **_complex(answer.values),
+                "tolerance": _short(answer.radius),
+            }
+            is_loose = False
         case RootProblem():
             described, is_loose = _roots(answer)
         case Near():

@@ -3,35 +3,41 @@
 import json
 from collections.abc import Iterator, Sequence
 from functools import partial
-from importlib.resources import files
+from importlib import resources
 
 import numpy as np
 
 from lti_certify.arguments import Case, kind_of
 from lti_certify.checks.check import Check
+from lti_certify.checks.stored import types
+from lti_certify.engine.catalog import checks_with, own_names
 from lti_certify.engine.parallel import pool
 from lti_certify.engine.step2_cases import drawing
 from lti_certify.engine.step8_conclude.check_result import labels
 from lti_certify.engine.step8_conclude.run_result import own_versions
 from lti_certify.errors import CannotRun
-from lti_certify.operations import REFERENCE_CHECKS
-from lti_certify.targets.offer import Offer
+from lti_certify.specifications.files import OperationsFile
+from lti_certify.targets.recorded import PLAIN_OFFER
 from lti_certify.vectors.expected import expected
 from lti_certify.vectors.flags import FLAGS, FRAGILE
 
 FORMAT = 1
-EXPORTED = {check.id: check for check in REFERENCE_CHECKS if check.expect}
-PLAIN_OFFER = Offer(frozenset(EXPORTED), (), frozenset(), {}, ())
 
 
 def schema() -> str:
-    return files(__package__).joinpath("vectors.schema.json").read_text("utf-8")
+    return resources.files(__package__).joinpath("vectors.schema.json").read_text("utf-8")
 
 
-def chosen_operations(only: Sequence[str]) -> list[str]:
-    if unknown := [name for name in only if name not in EXPORTED]:
-        raise CannotRun(f"--only: {unknown[0]!r} has no vectors; there are {', '.join(EXPORTED)}")
-    return [name for name in EXPORTED if not only or name in only]
+def exported(files: Sequence[OperationsFile] = ()) -> dict[str, Check]:
+    return {name: check for name, check in checks_with(files).items() if check.expect}
+
+
+def chosen_operations(only: Sequence[str], files: Sequence[OperationsFile] = ()) -> list[str]:
+    """With files of operations, the bundled ones are left out unless they are named."""
+    known = exported(files)
+    if unknown := [name for name in only if name not in known]:
+        raise CannotRun(f"--only: {unknown[0]!r} has no vectors; there are {', '.join(known)}")
+    return [name for name in known if name in (only or own_names(files) or known)]
 
 
 def _vector(check: Check, case: Case, number: int) -> dict[str, object] | None:
@@ -45,12 +51,15 @@ def _vector(check: Check, case: Case, number: int) -> dict[str, object] | None:
         "operation": check.id,
         "flags": sorted(labels(check, case) | ({FRAGILE} if is_fragile else set())),
         "input": {name: kind_of(x).exported(x) for name, x in check.named(case).items()},
+        **({"types": types(check.named(case))} if check.is_own else {}),
         "expected": described,
     }
 
 
-def _lines(seed: int, examples: int, name: str) -> tuple[str, list[str]]:
-    check, lines = EXPORTED[name], list[str]()
+def _lines(
+    seed: int, examples: int, files: Sequence[OperationsFile], name: str
+) -> tuple[str, list[str]]:
+    check, lines = exported(files)[name], list[str]()
     for case in drawing.cases(check, PLAIN_OFFER, seed, 2 * examples, drawing.SMALL_AND_PROPER):
         if vector := _vector(check, case, len(lines) + 1):
             lines.append(json.dumps(vector, allow_nan=False, separators=(",", ":")))
@@ -59,11 +68,15 @@ def _lines(seed: int, examples: int, name: str) -> tuple[str, list[str]]:
     return name, lines
 
 
-def export(names: Sequence[str], seed: int, examples: int, jobs: int) -> Iterator[str]:
+def export(
+    names: Sequence[str], seed: int, examples: int, jobs: int, files: Sequence[OperationsFile] = ()
+) -> Iterator[str]:
     """The lines of the file, one for each vector, between an opening and a closing one."""
-    work = partial(_lines, seed, examples)
+    work = partial(_lines, seed, examples, files)
     done = dict(pool.run_units(work, names[::-1], min(jobs, len(names))))
     head = {"format": FORMAT, "versions": own_versions(), "seed": seed, "flags": FLAGS}
+    if not any(done.values()):
+        raise CannotRun(f"there are no vectors of {', '.join(names)}: no case has one right answer")
     *most, last = (line for name in names for line in done[name])
     yield json.dumps(head)[:-1] + ', "vectors": ['
     yield from (f"{line}," for line in most)

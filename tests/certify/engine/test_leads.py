@@ -4,7 +4,7 @@ from contextlib import closing
 from fractions import Fraction
 
 from lti_certify.engine import step5_leads
-from lti_certify.engine.step1_plan import CHECKS
+from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.step3_try import Trials
 from lti_certify.reporting import wording
 from lti_certify.targets.locate import locate

@@ -8,7 +8,7 @@ import pytest
 
 from lti_certify import assert_same_poles, assert_same_system
 from lti_certify.checks.session import Session
-from lti_certify.engine.step1_plan import CHECKS
+from lti_certify.engine.catalog import CHECKS
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.verdicts import settled
 from lti_certify.targets.process import Refusal

@@ -4,7 +4,7 @@ import jsonschema
 import pytest
 
 from lti_certify.vectors.answers import result_of
-from lti_certify.vectors.export import EXPORTED
+from lti_certify.vectors.export import exported
 from tests.certify.specimens import careful_numpy
 from tests.certify.specimens.faults import FAULTS
 from tests.certify.support import command
@@ -56,7 +56,7 @@ def test_the_file_meets_its_schema_and_tolerances_and_judge_pass_sound_methods(e
     jsonschema.validate(document | {"vectors": vectors[::5]}, schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(document | {"vectors": [vectors[0] | {"expected": {}}]}, schema)
-    assert len({(x["operation"], repr(x["input"])) for x in vectors}) == EXAMPLES * len(EXPORTED)
+    assert len({(x["operation"], repr(x["input"])) for x in vectors}) == EXAMPLES * len(exported())
     assert {flag for x in vectors for flag in x["flags"]} <= set(document["flags"])
     assert sum("fragile" in x["flags"] for x in vectors) < len(vectors) / 5
     assert list(disagreements(vectors, vars(careful_numpy))) == []
@@ -94,8 +94,11 @@ def test_answers_that_are_unusable_or_incomplete_exit_2(tmp_path, answers, words
 
 
 def test_results_as_other_languages_write_them():
-    assert result_of([1, 2], [2, 1]).shape == (2, 1)
-    assert result_of([[1, 2, 3]], [3, 1]) == [[1, 2, 3]]
-    assert result_of([{"real": 1, "imag": 2}, "inf", None], []) == [1 + 2j, *[float("inf")] * 2]
+    assert result_of([1, 2], {"shape": [2, 1]}).shape == (2, 1)
+    assert result_of([[1, 2, 3]], {"shape": [3, 1]}) == [[1, 2, 3]]
+    assert result_of([{"real": 1, "imag": 2}, "inf", None], {}) == [1 + 2j, *[float("inf")] * 2]
     flat = {"A": [1, 2, 3, 4], "B": [5, 6], "C": [7, 8], "D": 0, "dt": 0}
-    assert [x.tolist() for x in result_of(flat, [1, 1])[:2]] == [[[1, 2], [3, 4]], [[5], [6]]]
+    assert [x.tolist() for x in result_of(flat, {"shape": [1, 1]})[:2]] == [
+        [[1, 2], [3, 4]],
+        [[5], [6]],
+    ]

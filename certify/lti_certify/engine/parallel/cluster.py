@@ -1,21 +1,26 @@
 """Runs the checks on a Dask cluster. Dask itself gives a lost worker's checks to another."""
 
+from __future__ import annotations
+
 import contextlib
 import threading
 import time
 import uuid
 from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
-from typing import Any
+from typing import TYPE_CHECKING
 
+from lti_certify.engine.catalog import checks_with
 from lti_certify.engine.events import CheckResult, Settings
 from lti_certify.engine.one_check import run_check
-from lti_certify.engine.step1_plan import CHECKS
 from lti_certify.engine.step8_conclude.run_result import own_versions
 from lti_certify.errors import CannotRun
 from lti_certify.targets.locate import relocate
 from lti_certify.targets.offer import Offer
 from lti_certify.targets.process import Worker
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
 
 _CONNECT_SECONDS = 10
 # How long the cluster may be without any worker.
@@ -32,7 +37,7 @@ class ClusterLost(Exception):
     """The remaining checks cannot run. Those that are done still stand."""
 
 
-def connect(address: str) -> Any:
+def connect(address: str) -> Client:
     try:
         import distributed
     except ImportError:
@@ -46,7 +51,7 @@ def connect(address: str) -> Any:
 
 
 def run_checks(
-    client: Any, settings: Settings, offer: Offer, names: Sequence[str]
+    client: Client, settings: Settings, offer: Offer, names: Sequence[str]
 ) -> Generator[CheckResult, None, None]:
     """Each result once, as it finishes. Closes the client."""
     from distributed import KilledWorker
@@ -70,7 +75,9 @@ def run_checks(
                     client.run(_release, run, on_error="ignore")
 
 
-def _gather(client: Any, waiting: list[Any]) -> Generator[CheckResult, None, None]:
+def _gather(
+    client: Client, waiting: list[Future[CheckResult]]
+) -> Generator[CheckResult, None, None]:
     staffed = time.monotonic()
     while waiting:
         for future in [future for future in waiting if future.done()]:
@@ -101,7 +108,7 @@ def _run(run: str, settings: Settings, versions: dict[str, str], name: str) -> C
         for package, wanted in versions.items():
             if package != "python" and here.get(package) != wanted:
                 raise CannotRun(f"a Dask worker has {package} {here.get(package)}, not {wanted}")
-        return run_check(CHECKS[name], settings, _workers[run])
+        return run_check(checks_with(settings.operations)[name], settings, _workers[run])
 
 
 def _release(run: str) -> None:

@@ -46,6 +46,18 @@ def rolls(strategy: SearchStrategy[T], seed: int, count: int) -> Iterator[tuple[
     return filter(None, islice(attempts(strategy, seed), count))
 
 
+def variants(
+    strategy: SearchStrategy[T], recipe: Recipe, seed: int
+) -> Iterator[tuple[T, Recipe] | None]:
+    """Values of the same strategy, each with one choice of the recipe rolled again. Without end."""
+    source = Random(seed)
+    with _compatible():
+        while recipe:
+            script = dict(enumerate(recipe))
+            del script[source.randrange(len(recipe))]
+            yield internals.roll(strategy, source, float("inf"), script)
+
+
 def shrink(
     strategy: SearchStrategy[T], recipe: Recipe, fails: Callable[[T], bool], budget: int
 ) -> None:

@@ -47,6 +47,7 @@ class Source(StrEnum):
 _SIZES = {Source.MEDIUM: (9, 19, 1, 6), Source.LARGE: (20, 40, 1, 4), Source.WIDE: (33, 40, 9, 10)}
 # A source is dropped once it has failed to give a new case so many times in a row.
 _MOST_MISSES = 300
+_SIBLING_TRIES = 8
 
 _P, _R, _S = Source.PLANTED, Source.PHYSICAL, Source.SIBLING
 _ROUND = (_P, _R, _P, _R, _S, _P, _P, _R, _P, Source.RESCALED, _S, _P, _P, Source.IMPROPER, _P, _R)
@@ -154,12 +155,16 @@ def stream(
 ) -> Iterator[Drawn]:
     """Distinct cases, for as long as any source has them. Each source has a seed of its own."""
     seen, turn = set[bytes](), 0
-    last: Case = ()
+    last = Drawn(())
     sources = {x: _rolled(check, offer, seed, x, seen) for x in set(order) - {Source.SIBLING}}
     idle = 0
     for source in cycle(PLANTED_ONLY if check.law else order):
-        if source is Source.SIBLING:
-            found, turn = _sibling(check, offer, last, turn, seen), turn + 1
+        if source is Source.SIBLING and check.is_own:
+            found = next(
+                (x for x in variants(check, offer, last) if fingerprint(x.case) not in seen), None
+            )
+        elif source is Source.SIBLING:
+            found, turn = _sibling(check, offer, last.case, turn, seen), turn + 1
         else:
             # A source that has nothing leaves its turn to the physical plants.
             found = next(sources[source], None)
@@ -169,7 +174,7 @@ def stream(
         if idle > len(order):
             return
         if found:
-            seen.add(fingerprint(last := found.case))
+            seen.add(fingerprint((last := found).case))
             yield found
 
 
@@ -186,6 +191,16 @@ def _rolled(
             yield Drawn(rolled[0], source, rolled[1])
         elif (misses := misses + 1) >= (_MOST_MISSES // 10 if source in _SIZES else _MOST_MISSES):
             return
+
+
+def variants(
+    check: Check, offer: Offer, drawn: Drawn, tries: int = _SIBLING_TRIES
+) -> Iterator[Drawn]:
+    """Cases that differ in one choice. Unlike an edit, that keeps to a user's strategies."""
+    if drawn.recipe and (cases := strategy(check, offer, Source.PLANTED)) is not None:
+        rolled = dice.variants(cases, drawn.recipe, int.from_bytes(fingerprint(drawn.case)))
+        for case, recipe in filter(None, islice(rolled, tries)):
+            yield Drawn(case, Source.PLANTED, recipe)
 
 
 def _sibling(check: Check, offer: Offer, case: Case, turn: int, seen: set[bytes]) -> Drawn | None:

@@ -53,8 +53,9 @@ def counterexamples(
     is_excused: Predicate,
 ) -> list[Case]:
     """Failures differ if their signatures do, or if one lacks the trigger of the other."""
-    # A law's failure is mostly a fault that a reference check has told apart already.
-    most = 1 if trials.check.law else _MAX_TRIGGERS
+    # A law's failure is mostly a fault that a reference check has told apart already. And the
+    # traits say little about a user's operation.
+    most = 1 if trials.check.law or trials.check.is_own else _MAX_TRIGGERS
     found = []
     for signature, group in _groups(trials, failures).items():
         trials.losses.clear()
@@ -65,7 +66,8 @@ def counterexamples(
                 break
             fails = _visibly_if_any(trials, fails, group)
             smallest = _simplified(trials, fails)
-            if len(numbers_in(smallest)) > _FEW_NUMBERS and trials.cost(smallest) == 1:
+            is_long = len(numbers_in(smallest)) > _FEW_NUMBERS and trials.cost(smallest) == 1
+            if is_long or trials.check.is_own:
                 # Shrinking the recipe can undo a change of basis, which no edit of entries can.
                 shrink(fails)
                 smallest = _simplified(trials, fails)
@@ -86,6 +88,9 @@ def _visibly_if_any(trials: Trials, fails: Predicate, group: Sequence[Case]) -> 
 
 def _simplified(trials: Trials, fails: Predicate) -> Case:
     start = min(filter(fails, list(trials.known)), key=complexity)
+    if trials.check.is_own:
+        # An edit might leave the range that the user's strategies draw from.
+        return start
     kinds = list(trials.check.parameters.values())
     return simplify(start, kinds, fails, _SIMPLIFY_BUDGET, trials.cost)
 

@@ -33,7 +33,7 @@ def labels(check: Check, case: Case) -> set[str]:
         return found | {"large", *(label for system in systems for label in outline(system))}
     found |= kinds(case)
     if check.is_loop and "improper" not in found:
-        found.update(loop_labels(Loop(*map(exact, case))))
+        found.update(loop_labels(Loop(*map(exact, systems))))
     if len(systems) > 1:
         first, second = ({x for x in written_poles(system) if x != 1} for system in systems[:2])
         found.update(["shared dynamics"] if first & second else [])
@@ -78,4 +78,14 @@ def finding(trials: Trials, case: Case, settings: Settings) -> Finding:
     script = reproducer(settings.target, settings.timeout, inputs, trial)
     operation = trial.culprit or check.operation
     earlier = tuple(check.named(x) for x in trial.earlier)
-    return Finding(check.id, operation, trial.judgement, inputs, trial.numbers, script, (), earlier)
+    return Finding(
+        check.id,
+        operation,
+        trial.judgement,
+        inputs,
+        trial.numbers,
+        script,
+        (),
+        earlier,
+        check.is_own,
+    )

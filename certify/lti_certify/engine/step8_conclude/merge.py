@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
+from lti_certify.engine.catalog import CHECKS, own_names
 from lti_certify.engine.events import RunFinished, Shard
-from lti_certify.engine.step1_plan import CHECKS, IN_ANOTHER_SHARD
+from lti_certify.engine.step1_plan import IN_ANOTHER_SHARD
 from lti_certify.engine.step8_conclude.run_result import conclude
 from lti_certify.errors import CannotRun
 
 
-def _conditions(run: RunFinished) -> dict[str, Any]:
+def _conditions(run: RunFinished) -> dict[str, object]:
     settings = run.settings
     return {
         "target": settings.target.name,
@@ -22,6 +22,7 @@ def _conditions(run: RunFinished) -> dict[str, Any]:
         "--strict": settings.strict,
         "--timeout": settings.timeout,
         "--system": list(settings.systems),
+        "the text of --operations": [file.digest for file in settings.operations],
         "number of shards": settings.shard and settings.shard.total,
         **{f"version of {x}": version for x, version in run.versions.items() if x != "python"},
     }
@@ -59,9 +60,12 @@ def merge(runs: Mapping[str, RunFinished]) -> RunFinished:
     if listed != len(done) or done.keys() & skipped.keys() or promised - {*done, *skipped}:
         raise CannotRun("the shards did not divide the same checks: was --only the same for all?")
     stored = {(x.check, repr(x.input)): x for run in shards for _, x in run.rechecks}
-    settings, chosen = replace(first.settings, shard=None), [x for x in CHECKS if x in done]
+    names = [*CHECKS, *own_names(first.settings.operations)]
+    settings, chosen = replace(first.settings, shard=None), [x for x in names if x in done]
     whole = conclude(settings, first.offer, chosen, done, skipped, stored.values())
-    lost = tuple(name for name in CHECKS if any(name in run.lost for run in shards))
+    lost = tuple(
+        x for x in dict.fromkeys([*names, *first.lost]) if any(x in run.lost for run in shards)
+    )
     return replace(
         whole, lost=lost, interrupted=any(x.interrupted for x in shards), versions=first.versions
     )

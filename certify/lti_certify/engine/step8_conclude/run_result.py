@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from importlib.metadata import version
 
+from lti_certify.engine.catalog import CHECKS, own_names
 from lti_certify.engine.events import CheckResult, Finding, Recheck, RunFinished, Settings, Status
-from lti_certify.engine.step1_plan import CHECKS, IN_ANOTHER_SHARD, NOT_OFFERED
+from lti_certify.engine.step1_plan import IN_ANOTHER_SHARD, NOT_OFFERED
 from lti_certify.judge.verdicts import Verdict
 from lti_certify.operations import OPERATIONS
 from lti_certify.targets.offer import Offer
@@ -30,13 +31,18 @@ def conclude(
     left = [x for x in stored if x.check not in met and skipped.get(x.check) != IN_ANOTHER_SHARD]
     silent = {x.id for x in results if not (x.decided or x.interrupted)}
     silent |= {name for name, why in skipped.items() if why.startswith(NOT_OFFERED)}
+    own = own_names(settings.operations)
+    # An operation that is no longer declared is no longer checked.
+    silent |= {
+        x for x in decided_before(settings) if x not in (*CHECKS, *own) and not settings.only
+    }
     return RunFinished(
         settings,
         offer,
         results,
         distinct(finding for result in results for finding in result.findings),
-        {name: skipped[name] for name in CHECKS if name in skipped},
-        tuple(name for name in offer.defined if name not in OPERATIONS),
+        {name: skipped[name] for name in (*CHECKS, *own) if name in skipped},
+        tuple(name for name in offer.defined if name not in (*OPERATIONS, *own)),
         len(results) < len(chosen) or any(result.interrupted for result in results),
         offer.versions | own_versions(),
         (*rechecks, *(Recheck(Status.UNDECIDED, finding) for finding in left)),

@@ -1,6 +1,5 @@
 """Desoer and Chen's laws, through a target's operations."""
 
-from lti_certify.arguments import SS
 from collections.abc import Iterator
 
 from hypothesis import strategies as st

@@ -1,9 +1,8 @@
 """Desoer and Schulman's laws, through a target's operations."""
 
-from lti_certify.arguments import SS
 from collections.abc import Iterator
 
-from lti_certify.arguments import TF, PolynomialMatrices
+from lti_certify.arguments import SS, TF, PolynomialMatrices
 from lti_certify.cases import hypotheses, planted
 from lti_certify.checks.check import Check
 from lti_certify.checks.session import Session

@@ -1,0 +1,64 @@
+"""The functions of `math` for a specification: they take and give Fractions, right to 77 digits.
+
+Unlike a float, such a value can go into a polynomial, a matrix or a system. It is right to some 60
+digits more than the judge looks at.
+
+>>> sqrt(Fraction(9, 4)), float(tan(pi / 4))
+(Fraction(3, 2), 1.0)
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from flint import arb, fmpq
+
+from lti_oracle import working_precision
+
+__all__ = [
+    "acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "cos", "cosh", "exp", "log",
+    "log10", "pi", "pow", "sin", "sinh", "sqrt", "tan", "tanh",
+]  # fmt: skip
+
+_BITS = 256
+# The working precision doubles until the value is certain, but not beyond this.
+_MOST_BITS = 2**15
+# Such a power of two would take too long to write out, and no float comes near it.
+_LARGEST_EXPONENT = 2**14
+
+
+def _ball(number: Fraction | int) -> arb:
+    if not isinstance(number, Fraction | int):
+        raise TypeError(f"expected a Fraction or an int, not the {type(number).__name__} {number}")
+    return arb(fmpq(number.numerator, number.denominator))
+
+
+def _value(
+    name: str, function: Callable[..., arb], numbers: tuple[Fraction | int, ...]
+) -> Fraction:
+    bits = 2 * _BITS
+    while bits <= _MOST_BITS:
+        with working_precision(bits):
+            ball = function(*map(_ball, numbers))
+        if ball.is_finite() and (ball.is_zero() or ball.rel_accuracy_bits() >= _BITS):
+            with working_precision(_BITS + 2):
+                mantissa, exponent = map(int, (+ball).mid().man_exp())
+            if exponent > _LARGEST_EXPONENT:
+                raise OverflowError(f"{name} is too large")
+            return (
+                mantissa * Fraction(2) ** exponent if exponent > -_LARGEST_EXPONENT else Fraction()
+            )
+        bits *= 8
+    raise ValueError(f"{name}({', '.join(f'{float(x):.17g}' for x in numbers)}) is no real number")
+
+
+def _precise(name: str, function: Callable[..., arb] | None = None) -> Callable[..., Fraction]:
+    return lambda *numbers: _value(name, function or getattr(arb, name), numbers)
+
+
+sqrt, exp, log = map(_precise, ("sqrt", "exp", "log"))
+sin, cos, tan, asin, acos, atan = map(_precise, ("sin", "cos", "tan", "asin", "acos", "atan"))
+sinh, cosh, tanh = map(_precise, ("sinh", "cosh", "tanh"))
+asinh, acosh, atanh, atan2 = map(_precise, ("asinh", "acosh", "atanh", "atan2"))
+log10 = _precise("log10", lambda x: x.log() / arb(10).log())
+pow = _precise("pow", lambda x, y: x**y)
+pi = _value("pi", arb.pi, ())

@@ -1,0 +1,113 @@
+"""Measures the sensitivity of a result: moves each argument as rounding might, and solves again."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from lti_certify.arguments import Case, kind_of, numbers_in
+from lti_certify.judge.floats import Array
+from lti_certify.judge.nudge import Nudge, Tidy
+from lti_certify.judge.precision import precision
+from lti_certify.judge.verdicts import VISIBLE
+from lti_certify.results.result import Result
+
+# None where the problem has no answer.
+Solve: TypeAlias = Callable[[Case], Result | None]
+
+# Random directions for an argument with several numbers. Each is tried both ways.
+_DIRECTIONS = 2
+# A random direction among N numbers shows about 1/√N of the worst change, up to this many.
+_MOST_NUMBERS = 100
+# A quarter of a move changes a smooth result by a quarter, and a square root at zero by half.
+# What keeps more than this is a jump or a pole.
+_QUARTER, _NOT_SMOOTH = 1 / 4, 0.6
+
+
+class _Move(NamedTuple):
+    position: int
+    seed: int
+    sign: int
+    keeps_zeros: bool = False
+
+
+@dataclass(frozen=True)
+class Nearby:
+    solve: Solve
+    case: Case
+    # The size of the numbers at hand. An answer is zero if it is negligible beside that.
+    scale: float
+    _known_slack: dict[Result, Array] = field(default_factory=dict, init=False)
+
+    @staticmethod
+    def around(solve: Solve, case: Case, result: Result) -> Nearby:
+        given = float(min(1, max(map(abs, numbers_in(case)), default=0)))
+        return Nearby(cache(solve), case, max(result.largest, given) or 1.0)
+
+    def focused(self, pick: Callable[[Result], Result]) -> Nearby:
+        """For one part of each result."""
+        return replace(self, solve=lambda case: (x := self.solve(case)) and pick(x))
+
+    def _after(self, move: _Move, size: float) -> Result | None:
+        before, (value, *after) = self.case[: move.position], self.case[move.position :]
+        nudge = Nudge(move.seed, move.sign * size, move.keeps_zeros)
+        return self.solve((*before, kind_of(value).nudged(value, nudge), *after))
+
+    def _neighbours(self, position: int, size: float) -> list[tuple[_Move, Result]]:
+        """A problem may need the zeros of a matrix. A move that it refuses tells nothing."""
+        value = self.case[position]
+        seeds = range(_DIRECTIONS if len(kind_of(value).numbers(value)) > 1 else 1)
+        for keeps_zeros in (False, True):
+            moves = [_Move(position, seed, sign, keeps_zeros) for seed in seeds for sign in (1, -1)]
+            if found := [(move, x) for move in moves if (x := self._after(move, size))]:
+                return found
+        return []
+
+    def _tidy(self) -> Result | None:
+        return self.solve(kind_of(self.case).nudged(self.case, Tidy()))
+
+    def results(self, size: float) -> Iterator[Result]:
+        """For arguments that have moved by this part of their size."""
+        for position in range(len(self.case)):
+            yield from (result for _, result in self._neighbours(position, size))
+        yield from filter(None, [self._tidy()])
+
+    def is_degenerate(self) -> bool:
+        """Whether rounding can lead to a special case, which no random move would reach."""
+        return self._tidy() is None or kind_of(self.case).is_nearly_degenerate(self.case)
+
+    def changes_structure(self, result: Result) -> bool:
+        others = self.results(precision().rounding)
+        return not all(map(result.is_like, others)) or self.is_degenerate()
+
+    def slack(self, result: Result) -> Array:
+        """Its change per unit of relative change in the arguments. Infinite where it jumps."""
+        if result not in self._known_slack:
+            self._known_slack[result] = self._change(result) / precision().rounding
+        return self._known_slack[result]
+
+    def _change(self, result: Result) -> Array:
+        size, sizes = precision().rounding, result.sizes(self.scale)
+
+        def gap(other: Result | None) -> Array:
+            if other is None or not result.is_like(other):
+                return np.full(sizes.shape, np.inf)
+            return np.nan_to_num(result.change(other), nan=np.inf, posinf=np.inf)
+
+        def change(move: _Move, other: Result) -> Array:
+            if not (is_visible := (moved := gap(other)) > VISIBLE * sizes).any():
+                return moved
+            is_rough = gap(self._after(move, size * _QUARTER)) > _NOT_SMOOTH * moved
+            return np.where(is_visible & is_rough, np.inf, moved)
+
+        total = gap(self._tidy())
+        for position, value in enumerate(self.case):
+            if changes := [change(*pair) for pair in self._neighbours(position, size)]:
+                count = min(max(len(kind_of(value).numbers(value)), 1), _MOST_NUMBERS)
+                total = total + math.sqrt(count) * np.max(changes, axis=0)
+        return total

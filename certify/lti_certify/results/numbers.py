@@ -1,0 +1,135 @@
+"""A number, or an array of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Self
+
+import numpy as np
+
+from lti_certify.arguments import Argument, Listed
+from lti_certify.judge import answers
+from lti_certify.judge.answers import Answer
+from lti_certify.judge.expectations import Expectation, Near
+from lti_certify.judge.floats import Array, array_text, number_text, quotient
+from lti_certify.judge.grading import FAINT, grade
+from lti_certify.judge.precision import precision
+from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict
+from lti_certify.results.nearby import Nearby
+from lti_certify.results.result import JUMPS, Result
+from lti_oracle import Matrix
+
+# What `precise` leaves of a zero such as sin(π), beside the numbers at hand, is far below this.
+_RESIDUE = 1e-60
+# Of a longer array, a finding also names the entry that is worst.
+_MOST_AT_A_GLANCE = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers(Result):
+    """Each entry is judged by its own sensitivity, but rounding of the largest convicts none."""
+
+    # Complex, and rounded once. Some may be infinite.
+    values: Array
+    # Each true value is within this of the one above.
+    radii: Array
+    # The same as Fractions, if all are rational.
+    rationals: Array | None = None
+
+    @property
+    def largest(self) -> float:
+        return float(abs(self.values[np.isfinite(self.values)]).max(initial=0))
+
+    def is_like(self, other: Result) -> bool:
+        return isinstance(other, Numbers) and other.values.shape == self.values.shape
+
+    def change(self, other: Self) -> Array:
+        return np.where(other.values == self.values, 0, abs(other.values - self.values)).ravel()
+
+    def sizes(self, scale: float) -> Array:
+        sizes = np.nan_to_num(abs(self.values), posinf=0).ravel()
+        is_zero = sizes <= self.radii.ravel() + _RESIDUE * scale
+        return np.where(is_zero, scale, np.fmax(sizes, FAINT * self._envelope(sizes)))
+
+    def _envelope(self, sizes: Array) -> Array:
+        """For each entry, the size of the numbers that any method may have mixed into it."""
+        return np.full(sizes.shape, sizes.max(initial=0))
+
+    def _shaped(self, answer: Answer[object]) -> Answer[object]:
+        """Languages differ on whether a vector is a row, a column or neither."""
+        shape, given = self.values.shape, answers.as_array(answer.value)
+        is_vector = all(x and max(x) == np.prod(x) for x in (shape, given.shape))
+        if is_vector and 1 in (len(shape), given.ndim) and given.size == self.values.size:
+            return replace(answer, value=given.reshape(shape))
+        return answer
+
+    def _judge(self, answer: Answer[object], nearby: Nearby) -> Judgement:
+        shaped = self._shaped(answer)
+        found = answers.read_array(shaped, self.values.shape).value
+        if not answer.exact or self.rationals is None:
+            entry = f"entry(np.ravel({answer.name}), 0, {{}})" if found.ndim else answer.name
+            return self.compare(found.ravel(), nearby, entry.format)
+        flat = answers.as_array(shaped.value).ravel()
+        if not (at := np.flatnonzero(flat != self.rationals.ravel())).size:
+            return PASSED
+        given, wanted = flat[at[0]], self.rationals.flat[at[0]]
+        probe = Probe(f"str(np.ravel({answer.name})[{at[0]}])", str(wanted))
+        return Judgement(Verdict.WRONG, "value", str(wanted), str(given), probe=probe)
+
+    def compare(self, found: Array, nearby: Nearby, naming: Callable[[int], str]) -> Judgement:
+        """`found` is flat, and `naming` gives the expression for one of its entries."""
+        wanted, sizes, limits = self.values.ravel(), self.sizes(nearby.scale), precision()
+        gaps = np.nan_to_num(abs(found - wanted), nan=np.inf, posinf=np.inf)
+        gaps[(found == wanted) | (gaps <= self.radii.ravel() + limits.underflow)] = 0
+        if (gaps <= limits.rounding * sizes).all():
+            is_loose = (self.radii.ravel() > limits.nearby * sizes).any()
+            return Judgement(Verdict.ILL_POSED, "loose-enclosure") if is_loose else PASSED
+        slack = sizes + nearby.slack(self)
+        graded = grade(gaps, quotient(gaps, sizes), slack, self._envelope(sizes))
+        if graded.verdict is Verdict.PASS:
+            return PASSED
+        at, is_wrong = graded.at, graded.verdict is Verdict.WRONG
+        if graded.verdict is Verdict.ILL_POSED and not np.isfinite(slack).all():
+            graded = graded._replace(reason=JUMPS)
+        right = complex(wanted[at]) if wanted[at].imag else float(wanted[at].real)
+        probe = Probe(naming(at), right, min(float(gaps[at]), float(sizes[at])) / 2)
+        if np.isinf(right):
+            probe = Probe(f"all_finite({naming(at)})", False)
+            probe = (
+                probe
+                if np.isfinite(found[at])
+                else Probe(f"np.sign({naming(at)}.real)", np.sign(right).item())
+            )
+        judgement = graded.judgement(self._text(wanted, at), self._text(found, at), probe)
+        if is_wrong and np.isinf(gaps[at]):
+            reason = "finite" if np.isfinite(found[at]) else "not-finite"
+            return replace(judgement, reason=reason, error=None, miss=None)
+        return judgement
+
+    def _text(self, flat: Array, at: int) -> str:
+        text = array_text(flat.reshape(self.values.shape))
+        index = ", ".join(map(str, np.unravel_index(at, self.values.shape)))
+        return text + f"\nat [{index}]: {number_text(flat[at])}" * (flat.size > _MOST_AT_A_GLANCE)
+
+    def distance_to_zero(self, nearby: Nearby) -> float:
+        """For a residual: how far the arguments must move, relative to their size."""
+        sizes = np.fmax(abs(self.values) - self.radii, 0).ravel()
+        return float(quotient(sizes, nearby.slack(self)).max(initial=0))
+
+    def read(self, answer: Answer[object]) -> Argument:
+        given = answers.read_reals(self._shaped(answer), self.values.shape).value
+        return Matrix(given) if given.ndim == 2 else _listed(given.tolist())
+
+    def expect(self, nearby: Nearby) -> Expectation:
+        sizes = self.sizes(nearby.scale)
+        slack = sizes + self._envelope(sizes) + nearby.slack(self)
+        return Expectation(Near(self.values, np.append(slack, nearby.scale * (not sizes.size))))
+
+
+def _listed(given: object) -> Argument:
+    if isinstance(given, list):
+        return Listed(map(_listed, given))
+    assert isinstance(given, Fraction | int | float)
+    return Fraction(given)

@@ -1,0 +1,24 @@
+"""Stands in for a target, with an answer that was given elsewhere."""
+
+from dataclasses import dataclass
+
+from lti_certify.targets.offer import Offer
+
+PLAIN_OFFER = Offer(frozenset(), (), frozenset(), {}, ())
+
+
+@dataclass
+class Recorded:
+    answer: object = None
+    timeout: float = 1.0
+
+    def offer(self) -> Offer:
+        return PLAIN_OFFER
+
+    def call(
+        self, operation: str, arguments: list[object], column_major: bool, tries: int
+    ) -> object:
+        return self.answer
+
+    def close(self) -> None:
+        pass
