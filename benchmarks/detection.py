@@ -35,7 +35,7 @@ def first_wrong(check: Check, worker: Worker, seed: int) -> int | str | None:
     ):
         verdict = trials.run(drawn.case).judgement.verdict
         decided += verdict.is_decided
-        inaccurate += [drawn.case] * (verdict is Verdict.INACCURATE and not check.law)
+        inaccurate += [drawn] * (verdict is Verdict.INACCURATE and not check.law)
         if verdict is Verdict.WRONG:
             return decided
         if decided == wanted:

@@ -60,9 +60,11 @@ def count_verdicts(seed: int, examples: int, unit: str) -> Outcome:
                 verdict = trials.run(case).judgement.verdict
                 counts[verdict] += 1
                 physical += source.is_physical and verdict is not Verdict.UNSUPPORTED
-                inaccurate += [case] * (verdict is Verdict.INACCURATE and not check.law)
+                inaccurate += [drawing.Drawn(case)] * (
+                    verdict is Verdict.INACCURATE and not check.law
+                )
                 failed += [(source, case)] * verdict.fails(strict=False)
-            failed += [("lead", case) for _, case in step5_leads.follow(trials, inaccurate, False)]
+            failed += [("lead", x.case) for _, x in step5_leads.follow(trials, inaccurate, False)]
             for source, case in failed:
                 found = trials.run(case).judgement
                 alarms.append(f"{source} {found.reason} {found.error} {found.miss}: {case!r}")

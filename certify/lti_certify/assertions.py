@@ -1,7 +1,6 @@
 """The judge of `certify`, for someone's own tests."""
 
 from collections.abc import Callable
-from typing import Any
 
 import hypothesis
 
@@ -18,7 +17,7 @@ from lti_certify.reporting.wording import argument_text, error_text
 from lti_oracle import TransferCoefficients, TransferMatrix, as_written, system_parts, to_numpy
 
 
-def assert_same_poles(observed: Any, system: Any, *, strict: bool = False) -> str:
+def assert_same_poles(observed: object, system: object, *, strict: bool = False) -> str:
     """Fails unless these are the system's poles, as far as rounding explains. Gives the verdict.
 
     With `strict`, an inaccurate answer fails too.
@@ -32,7 +31,7 @@ def assert_same_poles(observed: Any, system: Any, *, strict: bool = False) -> st
     return _hold("poles", judge, system, strict)
 
 
-def assert_same_zeros(observed: Any, system: Any, *, strict: bool = False) -> str:
+def assert_same_zeros(observed: object, system: object, *, strict: bool = False) -> str:
     """As for poles: the invariant zeros of a state-space system, or else the transmission zeros."""
     __tracebackhide__ = True
 
@@ -43,7 +42,7 @@ def assert_same_zeros(observed: Any, system: Any, *, strict: bool = False) -> st
     return _hold("zeros", judge, system, strict)
 
 
-def assert_same_system(observed: Any, system: Any, *, strict: bool = False) -> str:
+def assert_same_system(observed: object, system: object, *, strict: bool = False) -> str:
     """As for poles: the same transfer matrix and dt, whatever the form and the order of either."""
     __tracebackhide__ = True
     is_exact = isinstance(observed, Data | TransferMatrix | dict) or _is_sympy(observed)
@@ -61,13 +60,13 @@ def _is_sympy(value: object) -> bool:
     return any(kind.__module__.startswith("sympy.") for kind in type(value).__mro__)
 
 
-def _roots(observed: Any, infinite_allowed: bool) -> Answer[Array]:
+def _roots(observed: object, infinite_allowed: bool) -> Answer[Array]:
     if isinstance(observed, list | tuple):
         observed = [complex(x) if _is_sympy(x) else x for x in observed]
     return answers.read_roots(Answer("roots", observed), infinite_allowed)
 
 
-def _hold(subject: str, judge: Callable[[Data], Judgement], system: Any, strict: bool) -> str:
+def _hold(subject: str, judge: Callable[[Data], Judgement], system: object, strict: bool) -> str:
     __tracebackhide__ = True
     given = as_written(system)
     data = TransferCoefficients.of(given) if isinstance(given, TransferMatrix) else given

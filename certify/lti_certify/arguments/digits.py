@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from lti_certify.judge.floats import nearest
-from lti_certify.judge.precision import Precision, precision
+from lti_certify.judge.precision import PRECISIONS, precision
 
 T = TypeVar("T")
 
@@ -20,11 +20,14 @@ FEW_DIGITS = (1, 2, 4)
 def length(x: Fraction) -> int:
     """About the bits that it takes to write: as a ratio, or as the decimal that rounds to it."""
     as_ratio = x.numerator.bit_length() + x.denominator.bit_length() + (x != 0)
-    return as_ratio if as_ratio <= _DECIMAL_BITS else min(as_ratio, _as_decimal(x, precision()))
+    return (
+        as_ratio if as_ratio <= _DECIMAL_BITS else min(as_ratio, _as_decimal(x, precision().name))
+    )
 
 
 @lru_cache(maxsize=4096)
-def _as_decimal(x: Fraction, within: Precision) -> int:
+def _as_decimal(x: Fraction, name: str) -> int:
+    within = PRECISIONS[name]
     if x.numerator.bit_length() - x.denominator.bit_length() >= np.finfo(within.dtype).maxexp - 1:
         return x.numerator.bit_length()
     digits, _, exponent = np.format_float_scientific(within.dtype(abs(x))).partition("e")

@@ -17,10 +17,11 @@ def gram(draw: st.DrawFn, size: int) -> Matrix:
 
 def dynamic(draw: st.DrawFn, max_states: int, **options: object) -> StateSpace:
     shape = scope.shape(draw)
-    system = rounded(
-        rescaled(draw, draw(planted.systems("ss", max_states, shape, min_states=1, **options)))[0]
+    (drawn,) = rescaled(
+        draw, draw(planted.systems("ss", max_states, shape, min_states=1, **options))
     )
-    assert isinstance(system, StateSpace)
+    assert isinstance(drawn, StateSpace)
+    system = rounded(drawn)
     assume(system.nstates)
     return rounded(system)
 

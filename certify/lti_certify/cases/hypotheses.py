@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from lti_certify.judge.floats import Data, is_improper
-from lti_oracle import Matrix, OracleError, StateSpace
+from lti_oracle import Matrix, OracleError, StateSpace, TransferMatrix
 
 
 def same_time_base(systems: Sequence[Data]) -> bool:
@@ -19,7 +19,7 @@ def is_well_posed(forward: Data, back: Data) -> bool:
     return (Matrix.identity(forward.shape[1]) + through).det() != 0
 
 
-def feedthrough(system: Data) -> Matrix:
+def feedthrough(system: Data | TransferMatrix) -> Matrix:
     return system.D if isinstance(system, StateSpace) else system.transfer_matrix().feedthrough()
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Any
 
 import numpy as np
 
@@ -57,7 +56,7 @@ class Probe:
     """
 
     expression: str
-    expected: Any
+    expected: object
     tolerance: float = 0.0
     # Lines of Python that must come first. Only a user's operation has any, and never in Octave.
     setup: tuple[str, ...] = ()

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 from lti_certify import search
 from lti_certify.engine.parallel import pool
@@ -24,7 +23,7 @@ class LawResult:
     failures: int = 0
     kinds: Counter[str] = field(default_factory=Counter)
     features: Counter[str] = field(default_factory=Counter)
-    counterexample: Any = None
+    counterexample: object = None
     # What the oracle raised, on the counterexample or in building a case.
     error: str | None = None
 
@@ -39,7 +38,7 @@ def _described(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"
 
 
-def _outcome(law: Law, case: Any) -> tuple[bool, str | None]:
+def _outcome(law: Law, case: object) -> tuple[bool, str | None]:
     try:
         return law.holds(case), None
     except Exception as error:
@@ -51,7 +50,7 @@ def check_law(name: str, seed: int, examples: int) -> LawResult:
     law, result, seed = LAWS[name], LawResult(name), search.derive_seed(seed, name)
     most = max(examples, _LEAST_TO_REFUTE) if law.refuted else examples
 
-    def visit(case: Any) -> bool:
+    def visit(case: object) -> bool:
         result.examples += 1
         holds, result.error = _outcome(law, case)
         if not holds:
@@ -63,7 +62,7 @@ def check_law(name: str, seed: int, examples: int) -> LawResult:
         result.features.update({name: int(bool(x)) for name, x in law.features(case).items()})
         return result.examples < examples or not result.failures
 
-    def fails_alike(case: Any) -> bool:
+    def fails_alike(case: object) -> bool:
         holds, error = _outcome(law, case)
         return not holds and bool(error) == bool(result.error)
 

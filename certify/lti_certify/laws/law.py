@@ -10,7 +10,7 @@ from hypothesis.strategies import SearchStrategy
 Features = Mapping[str, object]
 
 
-def _no_features(case: Any) -> Features:
+def _no_features(case: object) -> Features:
     return {}
 
 

@@ -14,7 +14,7 @@ from lti_certify.judge.sensitivity import Response
 from lti_certify.judge.values import yardstick
 from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
 from lti_certify.specifications.operation import operation
-from lti_oracle import Matrix, StateSpace
+from lti_oracle import Matrix, StateSpace, TransferMatrix, parallel
 from lti_strategies.draws import between, one_in
 
 
@@ -26,7 +26,7 @@ def _invertible(draw: st.DrawFn, form: str) -> Case:
     system = draw(planted.systems(form, most, (size, size)))
     unity = StateSpace([], [], [], Matrix.identity(size), system.dt)
     while not _is_plainly_invertible(system):
-        system = system + unity
+        system = parallel(system, unity)
     return (planted.written(draw, form, rescaled(draw, system)[0]),)
 
 
@@ -36,7 +36,7 @@ def _has_inverse(system: Data) -> bool:
     return system.transfer_matrix().normal_rank() == system.shape[0]
 
 
-def _is_plainly_invertible(system: Data) -> bool:
+def _is_plainly_invertible(system: Data | TransferMatrix) -> bool:
     """With a proper inverse, except that a scalar transfer function may simply be turned over."""
     if system.shape == (1, 1) and not isinstance(system, StateSpace):
         return bool(system.transfer_matrix()[0, 0].numerator)
@@ -54,4 +54,4 @@ def x_inverse(system: Data) -> Reference:
     """The result is the inverse."""
     inverse = planted.exact(system).inverse()
     reference = as_system(yardstick(inverse, [system], Response.inverse), form_of(system))
-    return replace(reference, refused=refused_if(lambda: not inverse.is_proper()))
+    return replace(reference, refused=refused_if(lambda: not inverse.transfer_matrix().is_proper()))

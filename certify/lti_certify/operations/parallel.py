@@ -11,6 +11,7 @@ from lti_certify.judge.values import (
 )
 from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
 from lti_certify.specifications.operation import operation
+from lti_oracle import parallel
 
 
 def _cases(form: str) -> Cases:
@@ -25,4 +26,6 @@ def _cases(form: str) -> Cases:
 @operation(in_both_forms(_cases), a=EITHER_FORM, b=EITHER_FORM)
 def x_parallel(a: Data, b: Data) -> Reference:
     """The result is the sum."""
-    return as_system(yardstick(planted.exact(a) + planted.exact(b), (a, b), add), form_of(a))
+    return as_system(
+        yardstick(parallel(planted.exact(a), planted.exact(b)), (a, b), add), form_of(a)
+    )

@@ -6,12 +6,8 @@ from hypothesis import strategies as st
 
 from lti_certify.arguments import NUMBER, Case
 from lti_certify.cases import improper, physical, planted
-from lti_certify.checks.reference import Reference, as_system
-from lti_certify.judge.answers import form_of
+from lti_certify.cases.scaling import Plant
 from lti_certify.judge.floats import Data
-from lti_certify.judge.values import (
-    yardstick,
-)
 from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
 from lti_certify.specifications.operation import operation
 from lti_strategies.draws import numbers, one_in
@@ -40,9 +36,6 @@ def _cases(form: str) -> Cases:
 
 
 @operation(in_both_forms(_cases), system=EITHER_FORM, gain=NUMBER)
-def x_scale(system: Data, gain: Fraction) -> Reference:
+def x_scale(system: Data, gain: Fraction) -> Plant:
     """The result is the system with every entry multiplied by the gain."""
-    return as_system(
-        yardstick(planted.exact(system) * gain, [system], lambda x: x.scaled(float(gain or 1))),
-        form_of(system),
-    )
+    return planted.exact(system) * gain

@@ -5,7 +5,6 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from rich.console import Console
 
@@ -75,7 +74,7 @@ def show_summary(console: Console, lab: Lab) -> None:
     say(console, text, "bold red" if exit_code(lab.inquiries) else "bold green")
 
 
-def _witness(shown: Witness | None) -> dict[str, Any] | None:
+def _witness(shown: Witness | None) -> dict[str, object] | None:
     if shown is None:
         return None
     return {
@@ -87,7 +86,7 @@ def _witness(shown: Witness | None) -> dict[str, Any] | None:
     }
 
 
-def document(lab: Lab) -> dict[str, Any]:
+def document(lab: Lab) -> dict[str, object]:
     entries = [
         {
             "name": x.name,

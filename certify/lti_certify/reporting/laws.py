@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from rich.console import Console
 
@@ -31,7 +30,7 @@ def show_laws(console: Console, names: Sequence[str]) -> None:
         _describe(console, name)
 
 
-def _parts(case: Any, label: str = "Case") -> Iterator[tuple[str, str]]:
+def _parts(case: object, label: str = "Case") -> Iterator[tuple[str, str]]:
     if not isinstance(case, tuple):
         yield label, str(case)
     elif hasattr(case, "_fields") and label != "Case":

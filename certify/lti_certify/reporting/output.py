@@ -5,11 +5,11 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
+from rich.text import Text
 
 from lti_certify.errors import CannotRun
 
@@ -38,7 +38,7 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[Any]], numeric: int = 0) -> Table:
+def table(headings: Sequence[str], rows: Iterable[Sequence[str | Text]], numeric: int = 0) -> Table:
     """The last `numeric` columns are right-aligned."""
     grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=0)
     for index, heading in enumerate(headings):
@@ -76,7 +76,7 @@ def require_folder(path: Path) -> None:
     require_writable(path / "probe")
 
 
-def write_json(path: Path, document: dict[str, Any]) -> None:
+def write_json(path: Path, document: dict[str, object]) -> None:
     write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
 
 

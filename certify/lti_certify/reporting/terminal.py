@@ -1,7 +1,5 @@
 """A certification on the terminal: progress, the table of checks, each finding, the verdict."""
 
-from typing import Any
-
 from rich.console import Console
 from rich.text import Text
 
@@ -70,7 +68,7 @@ class TerminalReport:
         say(self.console, f"{counter} {result.id}: {wording.outcome(result)}", style)
 
     def _checks(self, run: RunFinished) -> None:
-        def cells(result: CheckResult) -> list[Any]:
+        def cells(result: CheckResult) -> list[str | Text]:
             counts = [(result.counts[kind], _STYLES.get(kind, "")) for kind in Verdict]
             return [result.id, *(Text(str(n), style) if n else "·" for n, style in counts)]
 

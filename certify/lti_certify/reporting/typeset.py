@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 from markupsafe import Markup, escape
 
+from lti_certify.arguments import Argument
 from lti_certify.judge.floats import Data
 from lti_certify.reporting.wording import argument_text
 from lti_oracle import Matrix, Poly, PolyMatrix, StateSpace, TransferCoefficients, TransferMatrix
@@ -72,7 +72,7 @@ def _system(system: Data) -> Markup:
     return _equations(parts | ({"dt": _number(system.dt)} if system.dt else {}))
 
 
-def typeset(value: Any) -> Markup:
+def typeset(value: Argument) -> Markup:
     match value:
         case TransferMatrix():
             return _system(TransferCoefficients.of(value))

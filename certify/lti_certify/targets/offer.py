@@ -65,7 +65,7 @@ class Offer:
     layouts: bool = False
     precision: str = "double"
     # As declared, and as read: by operation, with "" for all others.
-    declared_domain: dict[str, Any] = field(default_factory=dict)
+    declared_domain: dict[str, object] = field(default_factory=dict)
     domains: dict[str, Domain] = field(default_factory=dict)
 
     def domain(self, operation: str) -> Domain:

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from lti_certify.engine import step5_leads
 from lti_certify.engine.catalog import CHECKS
+from lti_certify.engine.step2_cases.drawing import Drawn
 from lti_certify.engine.step3_try import Trials
 from lti_certify.reporting import wording
 from lti_certify.targets.locate import locate
@@ -26,8 +27,8 @@ def test_a_lead_grows_into_an_error_that_an_engineer_would_see(tmp_path):
     with closing(Worker(locate(str(write_target(tmp_path, IN_FLOAT32))), 30)) as worker:
         trials, lead = Trials(CHECKS["ss_c2d"], worker), (LAG, Fraction(1, 2), "zoh")
         assert trials.run(lead).judgement.verdict == "inaccurate"
-        ((_, reached),) = step5_leads.follow(trials, [lead], keep_plant=False)
-        judgement = trials.run(reached).judgement
+        ((_, reached),) = step5_leads.follow(trials, [Drawn(lead)], keep_plant=False)
+        judgement = trials.run(reached.case).judgement
     assert judgement.verdict == "wrong" and judgement.miss > 1e-3
     assert trials.spent <= step5_leads.BUDGET
 

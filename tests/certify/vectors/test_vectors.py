@@ -4,7 +4,7 @@ import jsonschema
 import pytest
 
 from lti_certify.vectors.answers import result_of
-from lti_certify.vectors.export import exported
+from lti_certify.vectors.export import chosen_operations
 from tests.certify.specimens import careful_numpy
 from tests.certify.specimens.faults import FAULTS
 from tests.certify.support import command
@@ -56,7 +56,9 @@ def test_the_file_meets_its_schema_and_tolerances_and_judge_pass_sound_methods(e
     jsonschema.validate(document | {"vectors": vectors[::5]}, schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(document | {"vectors": [vectors[0] | {"expected": {}}]}, schema)
-    assert len({(x["operation"], repr(x["input"])) for x in vectors}) == EXAMPLES * len(exported())
+    assert len({(x["operation"], repr(x["input"])) for x in vectors}) == EXAMPLES * len(
+        chosen_operations([])
+    )
     assert {flag for x in vectors for flag in x["flags"]} <= set(document["flags"])
     assert sum("fragile" in x["flags"] for x in vectors) < len(vectors) / 5
     assert list(disagreements(vectors, vars(careful_numpy))) == []

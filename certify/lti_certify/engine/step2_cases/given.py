@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from lti_certify.arguments import Case, systems_of
-from lti_certify.cases.planted import in_form
+from lti_certify.cases.planted import exact, in_form
 from lti_certify.checks.check import Check
 from lti_certify.engine.step2_cases import drawing
 from lti_certify.engine.step2_cases.drawing import prepared
@@ -46,7 +46,7 @@ def _converted(form: str, system: System) -> System | None:
         return balanced(system.minimal_realization()) if system.is_proper() else None
     # Once rounded, the entries of a large transfer matrix would share no poles.
     is_cut = form == "tf" and system.nstates > LARGE
-    return entry_part(rounded(system), 0, 0) if is_cut else system
+    return exact(entry_part(rounded(system), 0, 0)) if is_cut else system
 
 
 def _in_form(form: str, systems: Iterable[System]) -> Iterator[Data]:

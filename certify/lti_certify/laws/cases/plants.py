@@ -51,7 +51,8 @@ def stable_polynomial(draw: st.DrawFn, degree: int, region: Region) -> Poly:
 def shaped(
     draw: st.DrawFn, shape: Shape, dt: Fraction, max_states: int = 6, **options: object
 ) -> StateSpace:
-    system: StateSpace = draw(systems("ss", max_states, shape, dt=dt, **options))
+    system = draw(systems("ss", max_states, shape, dt=dt, **options))
+    assert isinstance(system, StateSpace)
     return system
 
 

@@ -37,6 +37,7 @@ from lti_oracle import (
     PolyMatrix,
     StateSpace,
     TransferCoefficients,
+    series,
 )
 from lti_strategies import periods
 from lti_strategies.draws import drawn
@@ -91,7 +92,7 @@ def _judge_error_poles(session: Session, forward: Data, back: Data) -> Judgement
     def judgements() -> Iterator[Judgement]:
         unity = chains.unity(form, forward.shape[1], forward)
         gain = planted.in_form(
-            form, (planted.exact(back) @ planted.exact(forward)).minimal_realization()
+            form, series(planted.exact(forward), planted.exact(back)).minimal_realization()
         )
         error_map = chains.compact(session.feedback(unity, gain), gain)
         yield chains.judge_loop_poles(session.poles(error_map), error_map, (unity, gain), omega_e)

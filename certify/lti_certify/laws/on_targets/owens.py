@@ -23,6 +23,7 @@ from lti_oracle import (
     Poly,
     StateSpace,
     cascade_form,
+    feedback,
     second_order_design,
     zero_count_bound,
 )
@@ -83,7 +84,7 @@ def _judge_trace(session: Session, plant: Data, gain: Data) -> Judgement:
     realization = planted.exact(plant).minimal_realization()
     closed = chains.compact(session.feedback(plant, gain), plant)
     poles, scale = session.poles(closed), chains.loop_scale(plant, gain)
-    exact = planted.exact(plant).feedback(planted.exact(gain)).pole_polynomial()
+    exact = feedback(planted.exact(plant), planted.exact(gain)).pole_polynomial()
     trace, total = float(realization.A.trace()), complex(poles.value.sum())
     size = max(scale, float(abs(np.roots(vector(exact))).sum()), 1.0) * realization.nstates
     error = abs(total - trace) / size
