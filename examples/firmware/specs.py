@@ -46,7 +46,9 @@ def notch(hertz, damping, depth, rate):
     return TransferMatrix([[shape]], dt=1 / rate)
 
 
-@operation(a=decimals(0.5, 1), q=decimals(1e-8, 1), r=decimals(0.001, 100))
+@operation(
+    a=decimals(1e-5, 0.5).map(lambda leak: 1 - leak), q=decimals(1e-8, 1), r=decimals(0.001, 100)
+)
 def kalman_gain(a, q, r):
     """p / (p + r), for the positive root of the Riccati equation p = a² p r / (p + r) + q."""
     half = (q - r * (1 - a * a)) / 2

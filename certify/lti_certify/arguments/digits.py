@@ -57,6 +57,13 @@ def each_replaced(
                 yield [*rows[:i], [*row[:j], value, *row[j + 1 :]], *rows[i + 1 :]]
 
 
+def decimal_text(x: Fraction) -> str:
+    """The shortest that gives it back, in the target's precision if it is exact there."""
+    with np.errstate(over="ignore"):
+        narrow = precision().dtype(float(x))
+    return str(narrow if float(narrow) == x else float(x)).removesuffix(".0")
+
+
 def short_text(item: object) -> str:
     """Nested lists of floats as Python, each with the fewest digits that give it back."""
     if isinstance(item, list | np.ndarray):

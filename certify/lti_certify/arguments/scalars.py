@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from lti_certify.arguments.digits import as_floats, plainer_numbers
+from lti_certify.arguments.digits import as_floats, decimal_text, plainer_numbers
 from lti_certify.arguments.kind import Kind, Numbers, converted, register
 from lti_certify.judge.floats import array_text, is_short, nearest
 from lti_certify.judge.nudge import Nudge
@@ -12,6 +12,7 @@ from lti_oracle import from_json_data, to_json_data
 METHODS = ("zoh", "tustin", "euler", "backward", "matched")
 PLAINEST_METHOD = METHODS[0]
 _MOST_SAMPLES = 100_000
+_PLAIN_DENOMINATOR = 2**12
 
 
 class Reals(Kind[Fraction]):
@@ -26,7 +27,10 @@ class Reals(Kind[Fraction]):
         return int(value) if numbers == "integer" and value.denominator == 1 else float(value)
 
     def text(self, value: Fraction) -> str:
-        return str(value) if is_short([value]) else array_text(value)
+        """A float that was rounded from a short decimal is shown as that decimal."""
+        if value.denominator <= _PLAIN_DENOMINATOR and is_short([value]):
+            return str(value)
+        return str(value) if is_short([value]) and float(value) != value else decimal_text(value)
 
     def source(self, value: Fraction, numbers: Numbers) -> str:
         return converted(repr(float(value)), numbers)

@@ -18,6 +18,7 @@ from lti_certify.engine.step1_plan import plan
 from lti_certify.engine.step2_cases.given import load_systems
 from lti_certify.engine.step8_conclude.run_result import decided_before
 from lti_certify.errors import CannotRun, SpecificationError
+from lti_certify.judge.precision import working_in
 from lti_certify.reporting import wording
 from lti_certify.reporting.output import printable
 from lti_certify.reporting.stored import read_report
@@ -132,7 +133,9 @@ class CheckItem(pytest.Item):
         titles = [(status, printable(wording.title(x))) for status, x in result.rechecks]
         self.user_properties += [("fixed", x) for status, x in titles if status is Status.FIXED]
         if result.findings:
-            pytest.fail(printable(wording.failure_text(result)), pytrace=False)
+            with working_in(certification.worker.offer().precision):
+                text = wording.failure_text(result)
+            pytest.fail(printable(text), pytrace=False)
         if result.failures or any(status is Status.OPEN for status, _ in titles):
             pytest.xfail("known faults only")
         if not result.decided and self.name in certification.vouched:

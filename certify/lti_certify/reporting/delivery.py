@@ -7,6 +7,7 @@ from pathlib import Path
 
 from lti_certify.engine.events import Event, RunFinished
 from lti_certify.errors import CannotRun
+from lti_certify.judge.precision import working_in
 from lti_certify.reporting.documents import certificate
 from lti_certify.reporting.junit import junit
 from lti_certify.reporting.markdown import summary
@@ -51,6 +52,11 @@ class Delivery:
     def deliver(self, run: RunFinished) -> int:
         # Nothing is left to stop, and the reports must be written whole.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
+        with working_in(run.offer.precision):
+            self._write(run)
+        return run.exit_code
+
+    def _write(self, run: RunFinished) -> None:
         try:
             if self.json:
                 write_json(self.json, certificate(run))
@@ -64,4 +70,3 @@ class Delivery:
                 write_text(self.html, page(run))
         finally:
             self._terminal.handle(run)
-        return run.exit_code

@@ -31,7 +31,7 @@ def say(console: Console, text: str = "", style: str | None = None) -> None:
 
 
 def labelled(label: str, text: str, width: int = 10) -> str:
-    return f"{label:<{width}}" + text.replace("\n", "\n" + " " * width)
+    return f"{label + ' ':<{width}}" + text.replace("\n", "\n" + " " * width)
 
 
 def plural(count: int, noun: str) -> str:

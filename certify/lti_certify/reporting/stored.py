@@ -25,6 +25,7 @@ from lti_certify.engine.step8_conclude.check_result import empty_result
 from lti_certify.engine.step8_conclude.run_result import distinct
 from lti_certify.errors import CannotRun
 from lti_certify.jsonfile import field, read_json, require_format
+from lti_certify.judge.precision import PRECISIONS
 from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_certify.operations import OPERATIONS
 from lti_certify.reporting.documents import REPORT_FORMAT
@@ -167,6 +168,8 @@ def _run(document: object) -> RunFinished:
     results = [_result(entry, findings, rechecks, own) for entry in field(document, "checks", list)]
     if unlisted := {x.check for x in findings} - {result.id for result in results}:
         raise ValueError(f"it has a finding of {min(unlisted)}, which is not among its checks")
+    if (precision := field(document, "precision", str, "double")) not in PRECISIONS:
+        raise ValueError(f"this release has no precision {precision!r:.40}")
     versions = _table(document, "versions", str)
     ignored = tuple(_list(document, "ignored_functions", str))
     conventions = tuple(map(Convention.read, _list(document, "conventions", dict)))
@@ -178,7 +181,7 @@ def _run(document: object) -> RunFinished:
             frozenset(),
             versions,
             conventions,
-            precision=field(document, "precision", str, "double"),
+            precision=precision,
             declared_domain=field(document, "domain", dict, {}),
         ),
         tuple(results),

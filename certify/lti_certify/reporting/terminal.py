@@ -3,6 +3,7 @@
 from rich.console import Console
 from rich.text import Text
 
+from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.events import (
     CheckFinished,
     CheckResult,
@@ -52,7 +53,8 @@ class TerminalReport:
             source = plural(len(settings.systems), "given system")
         else:
             source = f"{plural(settings.examples, 'case')} each"
-            if settings.law_examples not in (None, settings.examples):
+            has_laws = any(CHECKS[name].law for name in event.checks if name in CHECKS)
+            if has_laws and settings.law_examples not in (None, settings.examples):
                 source += f", or {settings.law_examples} for a law"
         shard = f", shard {settings.shard}" if settings.shard else ""
         heading = (

@@ -6,7 +6,7 @@ from fractions import Fraction
 from numbers import Integral, Rational, Real
 
 import numpy as np
-from hypothesis import assume
+from hypothesis import reject
 from hypothesis import strategies as st
 from hypothesis.errors import UnsatisfiedAssumption
 
@@ -50,7 +50,8 @@ def as_argument(value: object) -> Argument:
     if isinstance(value, Rational):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, Real | Decimal | complex):
-        assume(np.isfinite(complex(value)))
+        if not np.isfinite(complex(value)):
+            reject()
         return value if isinstance(value, complex) else Fraction(float(value))
     if isinstance(value, list | tuple):
         return (Listed if isinstance(value, list) else tuple)(map(as_argument, value))
