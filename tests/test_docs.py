@@ -27,7 +27,8 @@ def test_page(page, tmp_path, monkeypatch):
 
 
 def test_docstrings():
-    names = [x.name for x in pkgutil.walk_packages(lti_oracle.__path__, "lti_oracle.")]
+    names = ["lti_certify.precise"]
+    names += [x.name for x in pkgutil.walk_packages(lti_oracle.__path__, "lti_oracle.")]
     results = [
         doctest.testmod(importlib.import_module(name), extraglobs=vars(lti_oracle))
         for name in ("lti_oracle", *names)
@@ -38,6 +39,13 @@ def test_docstrings():
 def test_the_page_of_laws_is_current():
     page = runpy.run_path(str(ROOT / "docs" / "make_laws.py"))["page"]()
     assert (ROOT / "docs" / "laws.md").read_text("utf-8") == page, "run `make docs`"
+
+
+def test_the_architecture_page_shows_an_operation_as_it_is():
+    (shown,) = re.findall(
+        r"(?ms)^```python\n(.*?)^```", (ROOT / "docs/architecture.md").read_text("utf-8")
+    )
+    assert (ROOT / "certify/lti_certify/operations/scale.py").read_text("utf-8").endswith(shown)
 
 
 MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

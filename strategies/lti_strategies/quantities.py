@@ -8,18 +8,20 @@ from functools import lru_cache
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
-from lti_strategies.draws import between, drawn, one_in
+from lti_strategies.draws import between, drawn, numbers, one_in
 
 Number = int | float | Fraction
 
 # A range that holds 0 has no lowest decade, so it gets this many below its largest bound.
+_ODDS_OF_A_BOUND = 16
 _DECADES_TO_ZERO = 3
 
 
 def decimals(low: Number, high: Number) -> st.SearchStrategy[Fraction]:
     """Short decimals between the bounds, spread over the decades. Shrinks towards 1.
 
-    They have one or two digits, or more if the bounds are too close for that.
+    They have one or two digits, or more if the bounds are too close for that. A bound that is such
+    a decimal comes up often, since code tends to fail there.
     """
     try:
         low, high = as_written(low), as_written(high)
@@ -27,7 +29,13 @@ def decimals(low: Number, high: Number) -> st.SearchStrategy[Fraction]:
         raise InvalidArgument(f"low={low!r} and high={high!r} must be finite numbers") from None
     if low > high:
         raise InvalidArgument(f"low={float(low):g} must be at most high={float(high):g}")
-    return drawn(lambda draw: _signed(draw, low, high))
+    ends = tuple(x for x in (low, high) if shortened(x) == x)
+
+    def build(draw: st.DrawFn) -> Fraction:
+        inside = _signed(draw, low, high)
+        return numbers(draw, 1, ends)[0] if ends and one_in(draw, _ODDS_OF_A_BOUND) else inside
+
+    return drawn(build)
 
 
 def as_written(number: Number) -> Fraction:

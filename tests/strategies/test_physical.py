@@ -31,7 +31,7 @@ def test_decimals_are_short_and_within_their_bounds(low, high):
 
 def test_decimals_spread_over_the_decades_and_shrink_to_one():
     decades = {np.floor(np.log10(float(x))) for x in sample(decimals(1e-6, 1e3))}
-    assert decades == set(range(-6, 3)) and smallest(decimals(1e-6, 1e3)) == 1
+    assert decades == set(range(-6, 4)) and smallest(decimals(1e-6, 1e3)) == 1
 
 
 @pytest.mark.parametrize("family", FAMILIES)

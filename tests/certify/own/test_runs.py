@@ -114,7 +114,12 @@ def test_faults_are_shrunk_within_the_strategies_and_their_scripts_pass_once_men
     inputs = {x.check: x.input for x in found.findings}
     assert list(inputs) == NAMES and len(found.findings) == len(NAMES)
     assert inputs["sampled_pi"] == {"kp": 1, "ki": 1, "period": 0.1}
-    assert (len(inputs["tracking"]["target"]), inputs["tracking"]["mode"]) == (2, "peak")
+    wanted, reached, mode = inputs["tracking"].values()
+    assert (
+        mode == "peak"
+        and len(wanted) == len(reached)
+        and sum(x != 1 for x in wanted + reached) == 1
+    )
     assert inputs["repeated"]["count"] == 2 and 3 < inputs["repeated"]["a"] <= 9
     for finding in found.findings:
         for script, code in (
