@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: certify test lint installs lowest docs bench detection false-alarms real-faults reports clean
+.PHONY: certify test lint installs lowest docs bench detection false-alarms real-faults own-operations reports clean
 
 # Exit 1 means findings, which are the normal outcome here.
 certify: $(VENV)/.control
@@ -28,6 +28,9 @@ bench: $(VENV)/.test
 
 detection false-alarms real-faults: $(VENV)/.test
 	$(BIN)/python benchmarks/$(subst -,_,$@).py $(ARGS)
+
+own-operations: $(VENV)/.test
+	$(BIN)/python benchmarks/own_operations $(ARGS)
 
 reports: $(VENV)/.control
 	$(BIN)/python benchmarks/certificates.py $(ARGS)

@@ -17,6 +17,11 @@ def _table_probe(expression: str, matrix: PolyMatrix) -> Probe:
     return Probe(f"as_text({expression})", str(rows).replace("'", ""))
 
 
+def exact_probe(expression: str, wanted: Poly) -> Probe:
+    """For a polynomial or a number."""
+    return _table_probe(f"[[{expression}]]", PolyMatrix([[wanted]]))
+
+
 def _read(name: str, raw: Any, shape: tuple[int, int]) -> PolyMatrix:
     return PolyMatrix(answers.read_table(name, raw, shape, "a polynomial matrix"), shape)
 
@@ -29,7 +34,7 @@ def judge_polynomial(answer: Answer[Any], wanted: Poly) -> Judgement:
     found = answers.read_polynomial(answer.name, answer.value, "a polynomial")
     if found == wanted:
         return PASSED
-    probe = _table_probe(f"[[{answer.name}]]", PolyMatrix([[wanted]]))
+    probe = exact_probe(answer.name, wanted)
     return Judgement(Verdict.WRONG, "value", str(wanted), str(found), probe=probe)
 
 

@@ -75,10 +75,7 @@ def _finding(entry: object, place: str) -> Finding:
     try:
         name, is_own = field(entry, "check", str), field(entry, "types", dict, None) is not None
         inputs, *before = _inputs(entry, name, is_own)
-        is_exact = not is_own and CHECKS[name].is_exact
-        if not is_exact and not is_binary64(
-            tuple(x for x in inputs.values() if not isinstance(x, int))
-        ):
+        if not (is_own or CHECKS[name].is_exact or is_binary64(tuple(inputs.values()))):
             raise ValueError("the input has a number that is not exact in binary64")
         verdict, numbers = (
             Verdict(field(entry, "verdict", str)),

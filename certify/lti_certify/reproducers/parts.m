@@ -61,6 +61,10 @@ function yes = all_finite (x)
   yes = all (isfinite (x(:)));
 endfunction
 
+function yes = is_infinite (x, direction)
+  yes = x == direction * Inf;
+endfunction
+
 function yes = all_real (x)
   yes = ! any (imag (x(:)));
 endfunction

@@ -93,6 +93,10 @@ def all_finite(value: Any) -> bool:
     return bool(np.isfinite(np.array(value, complex)).all())
 
 
+def is_infinite(value: Any, sign: int) -> bool:
+    return bool(np.all(value == sign * inf))
+
+
 def all_real(value: Any) -> bool:
     return bool(np.isreal(value).all())
 

@@ -17,7 +17,7 @@ from lti_certify.targets import wire
 from lti_certify.targets.locate import Target
 
 _OWN_NAMES = {
-    *("before", "command", "error", "expected", "first", "observed", "result", "specification"),
+    *("before", "command", "error", "expected", "kept", "observed", "result", "specification"),
     *("copy", "faulthandler", "importlib", "lti_oracle", "runpy", "sys", "target"),
 }
 
@@ -44,10 +44,10 @@ def script(target: Target, timeout: float, inputs: Mapping[str, Argument], trial
         first = replace(trial, calls=trial.earlier_calls)
         opening = ["# The fault shows only after this.", *_calls({}, first, target)]
         if judgement.reason == CHANGED_RESULT:
-            opening.append("first, before = result, copy.deepcopy(result)")
+            opening.append("kept, before = result, copy.deepcopy(result)")
             body += [
-                "print('before:', before, 'after:', first)",
-                "assert is_unchanged(first, before)",
+                "print('before:', before, 'after:', kept)",
+                "assert is_unchanged(kept, before)",
             ]
         body = opening + body
     if judgement.reason == "timeout":

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from lti_certify.arguments import Argument, Case, kind_of
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.floats import array_text
-from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict, verdict_at
+from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict
 from lti_certify.results.choices import Choice, verdict_on_miss
 from lti_certify.results.nearby import Nearby
 from lti_certify.results.numbers import Numbers
@@ -41,21 +41,20 @@ class Condition(Result):
         around = Nearby.around(solve, (*nearby.case, given), outcome)
         observed, probe = kind_of(given).text(given), self.probe(answer.name)
         if isinstance(outcome, Numbers):
-            distance = outcome.distance_to_zero(around) if outcome.values.any() else 0.0
-            verdict = Verdict.WRONG if answer.exact and distance else verdict_at(distance)
-            if verdict is Verdict.PASS:
+            graded = outcome.as_residual(around)
+            if (
+                verdict := Verdict.WRONG if answer.exact and graded.error else graded.verdict
+            ) is Verdict.PASS:
                 return PASSED
             observed += f"\nwith the residual {array_text(outcome.values)}"
-            return Judgement(
-                verdict, "value", "an answer with no residual", observed, distance, probe
-            )
+            return Judgement(verdict, "value", "no residual", observed, graded.error, probe)
         if outcome.value:
             return PASSED
-        missed = Verdict.WRONG, "value"
-        if not answer.exact:
-            missed = verdict_on_miss(
-                around, lambda size: any(map(Choice(True).is_like, around.results(size)))
-            )
+
+        def holds_within(size: float) -> bool:
+            return any(map(Choice(True).is_like, around.results(size)))
+
+        missed = (Verdict.WRONG, "value") if answer.exact else verdict_on_miss(nearby, holds_within)
         return Judgement(*missed, "an answer for which the predicate holds", observed, probe=probe)
 
     def is_lost(self, nearby: Nearby) -> bool:

@@ -11,15 +11,16 @@ import numpy as np
 
 from lti_certify.arguments import Argument, Listed
 from lti_certify.judge import answers
+from lti_certify.judge.algebra import exact_probe
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.expectations import Expectation, Near
 from lti_certify.judge.floats import Array, array_text, number_text, quotient
-from lti_certify.judge.grading import FAINT, grade
+from lti_certify.judge.grading import FAINT, Grade, grade
 from lti_certify.judge.precision import precision
 from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict
 from lti_certify.results.nearby import Nearby
 from lti_certify.results.result import JUMPS, Result
-from lti_oracle import Matrix
+from lti_oracle import Matrix, Poly
 
 # What `precise` leaves of a zero such as sin(π), beside the numbers at hand, is far below this.
 _RESIDUE = 1e-60
@@ -48,14 +49,21 @@ class Numbers(Result):
     def change(self, other: Self) -> Array:
         return np.where(other.values == self.values, 0, abs(other.values - self.values)).ravel()
 
-    def sizes(self, scale: float) -> Array:
+    def _magnitudes(self, scale: float) -> Array:
+        """Zero for what is infinite, or cannot be told from zero."""
         sizes = np.nan_to_num(abs(self.values), posinf=0).ravel()
-        is_zero = sizes <= self.radii.ravel() + _RESIDUE * scale
-        return np.where(is_zero, scale, np.fmax(sizes, FAINT * self._envelope(sizes)))
+        return np.where(sizes > self.radii.ravel() + _RESIDUE * scale, sizes, 0)
 
-    def _envelope(self, sizes: Array) -> Array:
+    def _envelope(self, magnitudes: Array) -> Array:
         """For each entry, the size of the numbers that any method may have mixed into it."""
-        return np.full(sizes.shape, sizes.max(initial=0))
+        return np.full(magnitudes.shape, magnitudes.max(initial=0))
+
+    def _for_zeros(self, envelope: Array, scale: float) -> Array | float:
+        return scale
+
+    def sizes(self, scale: float) -> Array:
+        envelope = self._envelope(own := self._magnitudes(scale))
+        return np.where(own > 0, np.fmax(own, FAINT * envelope), self._for_zeros(envelope, scale))
 
     def _shaped(self, answer: Answer[object]) -> Answer[object]:
         """Languages differ on whether a vector is a row, a column or neither."""
@@ -75,7 +83,7 @@ class Numbers(Result):
         if not (at := np.flatnonzero(flat != self.rationals.ravel())).size:
             return PASSED
         given, wanted = flat[at[0]], self.rationals.flat[at[0]]
-        probe = Probe(f"str(np.ravel({answer.name})[{at[0]}])", str(wanted))
+        probe = exact_probe(f"np.ravel({answer.name})[{at[0]}]", Poly([wanted]))
         return Judgement(Verdict.WRONG, "value", str(wanted), str(given), probe=probe)
 
     def compare(self, found: Array, nearby: Nearby, naming: Callable[[int], str]) -> Judgement:
@@ -87,23 +95,15 @@ class Numbers(Result):
             is_loose = (self.radii.ravel() > limits.nearby * sizes).any()
             return Judgement(Verdict.ILL_POSED, "loose-enclosure") if is_loose else PASSED
         slack = sizes + nearby.slack(self)
-        graded = grade(gaps, quotient(gaps, sizes), slack, self._envelope(sizes))
-        if graded.verdict is Verdict.PASS:
+        mixed = self._envelope(self._magnitudes(nearby.scale))
+        if (graded := grade(gaps, quotient(gaps, sizes), slack, mixed)).verdict is Verdict.PASS:
             return PASSED
-        at, is_wrong = graded.at, graded.verdict is Verdict.WRONG
         if graded.verdict is Verdict.ILL_POSED and not np.isfinite(slack).all():
             graded = graded._replace(reason=JUMPS)
-        right = complex(wanted[at]) if wanted[at].imag else float(wanted[at].real)
-        probe = Probe(naming(at), right, min(float(gaps[at]), float(sizes[at])) / 2)
-        if np.isinf(right):
-            probe = Probe(f"all_finite({naming(at)})", False)
-            probe = (
-                probe
-                if np.isfinite(found[at])
-                else Probe(f"np.sign({naming(at)}.real)", np.sign(right).item())
-            )
+        at = graded.at
+        probe = _probe(naming(at), complex(wanted[at]), float(min(gaps[at], sizes[at])) / 2)
         judgement = graded.judgement(self._text(wanted, at), self._text(found, at), probe)
-        if is_wrong and np.isinf(gaps[at]):
+        if graded.verdict is Verdict.WRONG and np.isinf(gaps[at]):
             reason = "finite" if np.isfinite(found[at]) else "not-finite"
             return replace(judgement, reason=reason, error=None, miss=None)
         return judgement
@@ -113,10 +113,12 @@ class Numbers(Result):
         index = ", ".join(map(str, np.unravel_index(at, self.values.shape)))
         return text + f"\nat [{index}]: {number_text(flat[at])}" * (flat.size > _MOST_AT_A_GLANCE)
 
-    def distance_to_zero(self, nearby: Nearby) -> float:
-        """For a residual: how far the arguments must move, relative to their size."""
-        sizes = np.fmax(abs(self.values) - self.radii, 0).ravel()
-        return float(quotient(sizes, nearby.slack(self)).max(initial=0))
+    def as_residual(self, nearby: Nearby) -> Grade:
+        """By how far the arguments must move for it to vanish."""
+        if not (gaps := np.fmax(abs(self.values) - self.radii, 0).ravel()).any():
+            return Grade(Verdict.PASS, "", 0.0, 0.0, 0)
+        mixed = self._envelope(np.nan_to_num(slack := nearby.slack(self), posinf=0))
+        return grade(gaps, np.zeros(gaps.shape), slack + FAINT * mixed, mixed)
 
     def read(self, answer: Answer[object]) -> Argument:
         given = answers.read_reals(self._shaped(answer), self.values.shape).value
@@ -124,8 +126,14 @@ class Numbers(Result):
 
     def expect(self, nearby: Nearby) -> Expectation:
         sizes = self.sizes(nearby.scale)
-        slack = sizes + self._envelope(sizes) + nearby.slack(self)
+        slack = sizes + self._envelope(self._magnitudes(nearby.scale)) + nearby.slack(self)
         return Expectation(Near(self.values, np.append(slack, nearby.scale * (not sizes.size))))
+
+
+def _probe(expression: str, wanted: complex, tolerance: float) -> Probe:
+    if np.isinf(wanted):
+        return Probe(f"is_infinite({expression}, {1 if wanted.real > 0 else -1})", True)
+    return Probe(expression, wanted if wanted.imag else wanted.real, tolerance)
 
 
 def _listed(given: object) -> Argument:

@@ -11,7 +11,6 @@ from lti_certify.judge.algebra import judge_polynomial
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.floats import Array, vector
-from lti_certify.judge.grading import FAINT
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.results.nearby import Nearby
 from lti_certify.results.numbers import Numbers
@@ -22,14 +21,14 @@ from lti_oracle import Poly
 class _Coefficients(Numbers):
     """They span many decades, so each is held against its neighbours and not the largest."""
 
-    def _envelope(self, sizes: Array) -> Array:
-        return _envelope(abs(self.values))
+    def _magnitudes(self, scale: float) -> Array:
+        return super()._magnitudes(self.largest)
 
-    def sizes(self, scale: float) -> Array:
-        sizes, envelope = abs(self.values), self._envelope(self.values)
-        return np.where(
-            sizes > 0, np.fmax(sizes, FAINT * envelope), envelope + scale * (not sizes.any())
-        )
+    def _envelope(self, magnitudes: Array) -> Array:
+        return _envelope(magnitudes)
+
+    def _for_zeros(self, envelope: Array, scale: float) -> Array | float:
+        return envelope if envelope.any() else scale
 
 
 def _envelope(sizes: Array) -> Array:
