@@ -12,6 +12,7 @@ from fractions import Fraction
 
 from flint import arb, fmpq
 
+from lti_certify.specifications.calling import angle_factor
 from lti_oracle import working_precision
 
 __all__ = [
@@ -55,10 +56,14 @@ def _precise(name: str, function: Callable[..., arb] | None = None) -> Callable[
     return lambda *numbers: _value(name, function or getattr(arb, name), numbers)
 
 
-sqrt, exp, log = map(_precise, ("sqrt", "exp", "log"))
-sin, cos, tan, asin, acos, atan = map(_precise, ("sin", "cos", "tan", "asin", "acos", "atan"))
-sinh, cosh, tanh = map(_precise, ("sinh", "cosh", "tanh"))
-asinh, acosh, atanh, atan2 = map(_precise, ("asinh", "acosh", "atanh", "atan2"))
+def _of_angle(name: str) -> Callable[[Fraction | int], Fraction]:
+    """Any code must round an angle or an exponent, so the judge moves it like an argument."""
+    return lambda x: _value(name, lambda a: getattr(a * _ball(angle_factor.get()), name)(), (x,))
+
+
+sin, cos, tan, exp, sinh, cosh = map(_of_angle, ("sin", "cos", "tan", "exp", "sinh", "cosh"))
+sqrt, log, asin, acos, atan = map(_precise, ("sqrt", "log", "asin", "acos", "atan"))
+tanh, asinh, acosh, atanh, atan2 = map(_precise, ("tanh", "asinh", "acosh", "atanh", "atan2"))
 log10 = _precise("log10", lambda x: x.log() / arb(10).log())
 pow = _precise("pow", lambda x, y: x**y)
 pi = _value("pi", arb.pi, ())

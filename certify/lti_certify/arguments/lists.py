@@ -78,7 +78,13 @@ class Lists(Kind[Case]):
 
     def nudged(self, value: Case, nudge: Nudge) -> Case:
         """Conjugates stay conjugate."""
-        moved = [kind_of(x).nudged(x, nudge) for x in value]
+        largest = max((abs(x) for x in value if isinstance(x, Fraction)), default=Fraction(0))
+        moved = [
+            nudge.sample(x, largest)
+            if isinstance(value, Listed) and isinstance(x, Fraction)
+            else kind_of(x).nudged(x, nudge)
+            for x in value
+        ]
         twins = {
             x: y for x, y in zip(value, moved, strict=True) if isinstance(x, complex) and x.imag
         }
@@ -95,10 +101,13 @@ class Lists(Kind[Case]):
 
 
 def _is_array(value: Case) -> bool:
+    # In a tuple of a count and a gain, the count must stay an int.
+    if not isinstance(value, Listed) and {int, Fraction} <= set(map(type, value)):
+        return False
     rows = [x for x in value if isinstance(x, tuple)]
     if rows:
         is_even = len(rows) == len(value) and len({len(row) for row in rows}) == 1
-        return is_even and all(_is_number(x) for row in rows for x in row)
+        return is_even and all(_is_array(row) and all(map(_is_number, row)) for row in rows)
     return all(map(_is_number, value))
 
 

@@ -228,9 +228,14 @@ class TransferMatrices(ExactData[TransferMatrix]):
 
 
 def systems_of(case: Iterable[Argument]) -> list[Data]:
-    """As the target gets them."""
-    written = (TransferCoefficients.of(x) if isinstance(x, TransferMatrix) else x for x in case)
-    return [x for x in written if isinstance(x, StateSpace | TransferCoefficients)]
+    """As the target gets them, with those inside a tuple."""
+    found: list[Data] = []
+    for x in case:
+        if isinstance(x, tuple):
+            found += systems_of(x)
+        elif isinstance(x, StateSpace | TransferCoefficients | TransferMatrix):
+            found.append(TransferCoefficients.of(x) if isinstance(x, TransferMatrix) else x)
+    return found
 
 
 SS, TF = StateSpaces(), Coefficients()

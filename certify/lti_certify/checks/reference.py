@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lti_certify.arguments import Case
 from lti_certify.judge.answers import Answer, read_roots, read_system
 from lti_certify.judge.expectations import Expectation, tolerates
 from lti_certify.judge.floats import Data, root_list
 from lti_certify.judge.roots import RootProblem, judge_roots
 from lti_certify.judge.values import Yardstick, judge_by
 from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
-from lti_certify.results.nearby import Nearby, Solve
+from lti_certify.results.nearby import Nearby
 from lti_certify.results.result import JUMPS, Result
 
 
@@ -56,9 +55,8 @@ def as_system(
     return Reference(judge, lambda: Expectation(measure))
 
 
-def measured(result: Result, solve: Solve, case: Case) -> Reference:
-    """Judged by its measured sensitivity. `solve` gives the result for other arguments."""
-    nearby = Nearby.around(solve, case, result)
+def measured(result: Result, nearby: Nearby) -> Reference:
+    """Judged by its measured sensitivity."""
 
     def refused(crash: Judgement) -> Judgement:
         is_fair = nearby.is_degenerate() or result.is_lost(nearby)

@@ -8,9 +8,8 @@ from lti_certify.arguments import Case, complexity
 from lti_certify.checks.check import Check
 from lti_certify.engine import step5_leads, step7_confirm
 from lti_certify.engine.events import CaseRecord, CheckResult, Settings
-from lti_certify.engine.step2_cases import dice, drawing
+from lti_certify.engine.step2_cases import dice, drawing, given_cases
 from lti_certify.engine.step2_cases.drawing import Drawn
-from lti_certify.engine.step2_cases.given import given_cases
 from lti_certify.engine.step3_try import Trials
 from lti_certify.engine.step4_baseline import Excuses
 from lti_certify.engine.step6_shrink.faults import Predicate, counterexamples, simplest, traits

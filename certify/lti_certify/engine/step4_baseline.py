@@ -10,8 +10,7 @@ from lti_certify.checks.trial import Trial
 from lti_certify.engine.catalog import checks_with
 from lti_certify.engine.events import RULES, CheckResult, Recheck, Settings, Status
 from lti_certify.engine.replay import case_of, retried, status
-from lti_certify.engine.step2_cases import drawing
-from lti_certify.engine.step2_cases.given import given_cases
+from lti_certify.engine.step2_cases import drawing, given_cases
 from lti_certify.engine.step3_try import OF_HISTORY, Trials
 from lti_certify.engine.step6_shrink.faults import MAX_SIGNATURES, traits
 from lti_certify.judge.verdicts import Verdict

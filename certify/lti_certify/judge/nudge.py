@@ -8,6 +8,8 @@ from lti_certify.judge.floats import Array, array, nearest, norm, vector
 from lti_certify.judge.precision import precision
 from lti_oracle import Matrix, Poly, StateSpace
 
+_FEW_ROUNDINGS = 4
+
 
 class Nudge:
     """Moves data in directions that depend on the seed alone.
@@ -29,6 +31,12 @@ class Nudge:
     def number(self, number: Fraction) -> Fraction:
         return number * (1 + Fraction(self._factors(()).item()))
 
+    def sample(self, number: Fraction, largest: Fraction) -> Fraction:
+        """One of a list, any sum over which loses a few roundings of the largest. Zero stays."""
+        limits = precision()
+        least = largest * Fraction(_FEW_ROUNDINGS * limits.epsilon / limits.rounding)
+        return number and number + max(abs(number), least) * Fraction(self._factors(()).item())
+
     def point(self, point: complex) -> complex:
         real, imag = self._factors((2,)).tolist()
         return complex(point.real * (1 + real), point.imag * (1 + imag))
@@ -49,6 +57,14 @@ class Nudge:
         return StateSpace(A, B, C, D, system.dt)
 
 
+class InPattern(Nudge):
+    """Moves a matrix in proportion to its norm, but leaves its zeros, which any method can see."""
+
+    def matrix(self, matrix: Matrix, semidefinite: bool = False) -> Matrix:
+        step = array(super().matrix(matrix, semidefinite) - matrix)
+        return matrix + Matrix(step * (array(matrix) != 0), matrix.shape)
+
+
 class Tidy(Nudge):
     """Moves each number to the shortest decimal that rounds to it: what its author meant.
 
@@ -60,6 +76,9 @@ class Tidy(Nudge):
 
     def number(self, number: Fraction) -> Fraction:
         return Fraction(np.format_float_scientific(precision().dtype(nearest(number))))
+
+    def sample(self, number: Fraction, largest: Fraction) -> Fraction:
+        return self.number(number)
 
     def point(self, point: complex) -> complex:
         return point

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pytest
+from hypothesis.errors import HypothesisSideeffectWarning
 
 from lti_certify import defaults
 from lti_certify.engine.catalog import checks_with, load_operations
@@ -54,7 +56,10 @@ class Certification:
 
     def __init__(self, config: pytest.Config) -> None:
         try:
-            self.settings = _settings(config)
+            with warnings.catch_warnings():
+                # Hypothesis does not expect a strategy to be used while pytest is still starting.
+                warnings.simplefilter("ignore", HypothesisSideeffectWarning)
+                self.settings = _settings(config)
             self.worker = Worker(self.settings.target, self.settings.timeout)
             with closing(self.worker):
                 name, offer = self.settings.target.name, self.worker.offer()

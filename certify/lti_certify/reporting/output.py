@@ -83,10 +83,10 @@ def write_json(path: Path, document: dict[str, object]) -> None:
 def write_text(path: Path, text: str) -> None:
     try:
         if _is_stream(path):
-            path.write_text(text, encoding="utf-8")
+            path.write_text(text, encoding="utf-8", errors="backslashreplace")
             return
         try:
-            _scratch(path).write_text(text, encoding="utf-8")
+            _scratch(path).write_text(text, encoding="utf-8", errors="backslashreplace")
             _scratch(path).replace(path.resolve())
         finally:
             _scratch(path).unlink(missing_ok=True)

@@ -117,6 +117,10 @@ function x = stretch (x, first, count)
   x = x(first + (1:count));
 endfunction
 
+function x = element (x, index)
+  x = ravel (x)(index + 1);
+endfunction
+
 function x = entry (x, i, j)
   x = x(i + 1, j + 1);
 endfunction

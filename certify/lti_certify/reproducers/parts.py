@@ -149,6 +149,10 @@ def stretch(values: Any, first: int, count: int) -> Any:
     return values[first : first + count]
 
 
+def element(values: Any, index: int) -> Any:
+    return np.ravel(values)[index]
+
+
 def entry(values: Any, i: int, j: int) -> Any:
     return np.array(values, complex, ndmin=2)[i, j]
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
+from lti_certify.arguments import Argument, Listed
 from lti_certify.judge import answers
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.expectations import Exactly, Expectation
@@ -43,12 +45,12 @@ class Choice(Result):
             return PASSED
 
         def is_right_within(size: float) -> bool:
-            return any(map(Choice(found).is_like, nearby.results(size)))
+            return any(map(Choice(found).is_like, nearby.in_pattern().results(size)))
 
         verdict = (
             (Verdict.WRONG, "value") if answer.exact else verdict_on_miss(nearby, is_right_within)
         )
-        name = f"entry({answer.name}, 0, 0)" if isinstance(self.value, bool) else answer.name
+        name = f"element({answer.name}, 0)" if isinstance(self.value, bool) else answer.name
         return Judgement(*verdict, str(self.value), str(found), probe=Probe(name, self.value))
 
     def is_lost(self, nearby: Nearby) -> bool:
@@ -59,29 +61,47 @@ class Choice(Result):
 
 
 class Whole(Numbers):
-    """A count may not be off by one, however large. `max(0, x)` is an int by chance, so an answer
-    that is not whole is judged as any number."""
+    """Counts and fixed-point words, which may not be off by one, however large they are.
+
+    `max(0, x)` is an int by chance, so an answer that is not whole is judged as any number.
+    """
 
     def _judge(self, answer: Answer[object], nearby: Nearby) -> Judgement:
-        found, wanted = answers.read_array(answer, ()).value.item(), self.values.item().real
-        if answer.exact or found == wanted or found.imag or not found.real.is_integer():
+        shaped = self._shaped(answer)
+        values = answers.read_array(shaped, self.values.shape).value
+        if answer.exact or values.imag.any() or (values.real % 1 != 0).any():
             return super()._judge(answer, nearby)
+        assert self.rationals is not None
+        given, wanted = answers.as_array(shaped.value), self.rationals.ravel()
+        is_float = given.dtype.kind in "fc"
+        found = np.array(list(map(int, (values.real if is_float else given).flat)), object)
+        if not (missed := np.flatnonzero(found != wanted)).size:
+            return PASSED
 
         def is_right_within(size: float) -> bool:
-            others = [
-                x.values.item().real
-                for x in nearby.results(size)
-                if isinstance(x, Numbers) and self.is_like(x)
-            ]
-            ends = np.array([wanted, *others])
-            # Beyond this size, the target's floats cannot count in ones.
-            spacing = abs(wanted) * precision().epsilon
-            return bool(ends.min() - spacing <= found.real <= ends.max() + spacing)
+            others = nearby.in_pattern().results(size)
+            alike = [x for x in others if isinstance(x, Numbers) and self.is_like(x)]
+            steps = np.array([(x.values - self.values).real.ravel() for x in (self, *alike)])
+            # Beyond some size, floats cannot count in ones.
+            spacing = abs(self.values).ravel() * precision().epsilon * is_float
+            off = (found - wanted).astype(float)
+            return bool(np.all((steps.min(0) - spacing <= off) & (off <= steps.max(0) + spacing)))
 
+        is_lost = self.is_lost(nearby.in_pattern()) and not self.values.ndim
         verdict = (
-            (Verdict.ILL_POSED, JUMPS)
-            if self.is_lost(nearby)
-            else verdict_on_miss(nearby, is_right_within)
+            (Verdict.ILL_POSED, JUMPS) if is_lost else verdict_on_miss(nearby, is_right_within)
         )
-        probe = Probe(f"entry({answer.name}, 0, 0)", wanted, 0.5)
-        return Judgement(*verdict, f"{wanted:.0f}", f"{found.real:.0f}", probe=probe)
+        at = int(missed[0])
+        probe = Probe(f"element({answer.name}, {at})", int(wanted[at]))
+        return Judgement(*verdict, self._text(wanted, at), self._text(found, at), probe=probe)
+
+    def read(self, answer: Answer[object]) -> Argument:
+        """As ints, where the answer is whole."""
+        given = super().read(answer)
+        return _as_ints(given) if self.values.ndim < 2 else given
+
+
+def _as_ints(given: Argument) -> Argument:
+    if isinstance(given, Listed):
+        return Listed(map(_as_ints, given))
+    return int(given) if isinstance(given, Fraction) and given.denominator == 1 else given

@@ -25,8 +25,8 @@ class Condition(Result):
     test: Callable[[Argument], Choice | Numbers | None]
     # The same for an answer that has been moved. It raises nothing.
     test_moved: Callable[[Argument], Choice | Numbers | None]
-    # What a reproducer asserts of the answer with this name.
-    probe: Callable[[str], Probe]
+    # What a reproducer asserts of an answer.
+    probe: Callable[[Answer[object]], Probe]
 
     def is_like(self, other: Result) -> bool:
         return isinstance(other, Condition) and self.like.is_like(other.like)
@@ -39,7 +39,7 @@ class Condition(Result):
         if (outcome := self.test(given := self.like.read(answer))) is None:
             return Judgement(Verdict.ILL_POSED, "not-assumed")
         around = Nearby.around(solve, (*nearby.case, given), outcome)
-        observed, probe = kind_of(given).text(given), self.probe(answer.name)
+        observed, probe = kind_of(given).text(given), self.probe(answer)
         if isinstance(outcome, Numbers):
             graded = outcome.as_residual(around)
             if (

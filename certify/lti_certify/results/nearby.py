@@ -12,7 +12,7 @@ import numpy as np
 
 from lti_certify.arguments import Case, kind_of, numbers_in
 from lti_certify.judge.floats import Array
-from lti_certify.judge.nudge import Nudge, Tidy
+from lti_certify.judge.nudge import InPattern, Nudge, Tidy
 from lti_certify.judge.precision import precision
 from lti_certify.judge.verdicts import VISIBLE
 from lti_certify.results.result import Result
@@ -36,18 +36,27 @@ class _Move(NamedTuple):
     keeps_zeros: bool = False
 
 
+def scale_of(case: Case, result: Result) -> float:
+    """The size of the numbers at hand. An answer is zero if it is negligible beside that."""
+    given = float(min(1, max(map(abs, numbers_in(case)), default=0)))
+    return max(result.largest, given) or 1.0
+
+
 @dataclass(frozen=True)
 class Nearby:
     solve: Solve
     case: Case
-    # The size of the numbers at hand. An answer is zero if it is negligible beside that.
     scale: float
+    nudging: type[Nudge] = Nudge
     _known_slack: dict[Result, Array] = field(default_factory=dict, init=False)
 
     @staticmethod
     def around(solve: Solve, case: Case, result: Result) -> Nearby:
-        given = float(min(1, max(map(abs, numbers_in(case)), default=0)))
-        return Nearby(cache(solve), case, max(result.largest, given) or 1.0)
+        return Nearby(cache(solve), case, scale_of(case, result))
+
+    def in_pattern(self) -> Nearby:
+        """For a rank or a stability that the zeros of a matrix show."""
+        return replace(self, nudging=InPattern)
 
     def focused(self, pick: Callable[[Result], Result]) -> Nearby:
         """For one part of each result."""
@@ -55,7 +64,7 @@ class Nearby:
 
     def _after(self, move: _Move, size: float) -> Result | None:
         before, (value, *after) = self.case[: move.position], self.case[move.position :]
-        nudge = Nudge(move.seed, move.sign * size, move.keeps_zeros)
+        nudge = self.nudging(move.seed, move.sign * size, move.keeps_zeros)
         return self.solve((*before, kind_of(value).nudged(value, nudge), *after))
 
     def _neighbours(self, position: int, size: float) -> list[tuple[_Move, Result]]:

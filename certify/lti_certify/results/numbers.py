@@ -73,17 +73,20 @@ class Numbers(Result):
             return replace(answer, value=given.reshape(shape))
         return answer
 
+    def _naming(self, answer: Answer[object]) -> Callable[[int], str]:
+        """The expression for each entry, in a reproducer."""
+        return lambda k: f"element({answer.name}, {k})" if self.values.ndim else answer.name
+
     def _judge(self, answer: Answer[object], nearby: Nearby) -> Judgement:
         shaped = self._shaped(answer)
         found = answers.read_array(shaped, self.values.shape).value
         if not answer.exact or self.rationals is None:
-            entry = f"entry(np.ravel({answer.name}), 0, {{}})" if found.ndim else answer.name
-            return self.compare(found.ravel(), nearby, entry.format)
+            return self.compare(found.ravel(), nearby, self._naming(answer))
         flat = answers.as_array(shaped.value).ravel()
         if not (at := np.flatnonzero(flat != self.rationals.ravel())).size:
             return PASSED
         given, wanted = flat[at[0]], self.rationals.flat[at[0]]
-        probe = exact_probe(f"np.ravel({answer.name})[{at[0]}]", Poly([wanted]))
+        probe = exact_probe(self._naming(answer)(at[0]), Poly([wanted]))
         return Judgement(Verdict.WRONG, "value", str(wanted), str(given), probe=probe)
 
     def compare(self, found: Array, nearby: Nearby, naming: Callable[[int], str]) -> Judgement:

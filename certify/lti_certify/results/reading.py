@@ -3,7 +3,7 @@
 import math
 import sys
 from fractions import Fraction
-from numbers import Rational
+from numbers import Integral, Rational
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +44,7 @@ class _Number(NamedTuple):
     value: complex
     radius: float = 0.0
     rational: Fraction | None = None
+    is_int: bool = False
 
 
 def result_of(value: object, is_lenient: bool = True, radius: Fraction = Fraction(0)) -> Result:
@@ -69,7 +70,7 @@ def result_of(value: object, is_lenient: bool = True, radius: Fraction = Fractio
         radii = np.array([x.radius for x in numbers], float).reshape(shape)
         rationals = np.array([x.rational for x in numbers], object).reshape(shape)
         is_rational = not radius and all(x.rational is not None for x in numbers)
-        kind = Whole if isinstance(value, int | np.integer | fmpz) else Numbers
+        kind = Whole if is_rational and all(x.is_int for x in numbers) else Numbers
         return kind(values, radii + float(radius), rationals if is_rational else None)
     if isinstance(items := _items(value), list | tuple):
         return Parts(tuple(result_of(x, is_lenient, radius) for x in items))
@@ -107,7 +108,7 @@ def _number(value: object) -> _Number | None:
         return None
     if isinstance(value, Rational | fmpq | fmpz):
         rational = Fraction(int(value.numerator), int(value.denominator))
-        return _Number(float(rational), 0.0, rational)
+        return _Number(float(rational), 0.0, rational, isinstance(value, Integral | fmpz))
     if isinstance(value, float) and math.isinf(value):
         return _Number(value)
     if isinstance(value, float | complex | np.inexact):

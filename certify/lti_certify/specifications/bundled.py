@@ -13,6 +13,7 @@ from hypothesis.strategies import SearchStrategy
 from lti_certify.arguments import FORMS, SYSTEM, TF, Case, Parameter
 from lti_certify.checks.check import Check
 from lti_certify.checks.reference import Reference, measured
+from lti_certify.results.nearby import Nearby
 from lti_certify.results.reading import result_of
 from lti_certify.results.result import Result
 from lti_certify.targets.offer import Offer
@@ -88,7 +89,8 @@ def _check(
     def reference(case: Case) -> Reference:
         if isinstance(answer := function(*case), Reference):
             return answer
-        return measured(result_of(answer, is_lenient=False), solve, case)
+        result = result_of(answer, is_lenient=False)
+        return measured(result, Nearby.around(solve, case, result))
 
     return Check(
         name,

@@ -6,21 +6,26 @@ import contextlib
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
-from inspect import unwrap
+from fractions import Fraction
+from functools import cache, cached_property, lru_cache, partial
+from inspect import getmodule, unwrap
 from pathlib import Path
-from types import FrameType
+from types import FrameType, FunctionType, ModuleType
 from typing import Any, NamedTuple, TypeVar
 
 from hypothesis.errors import HypothesisDeprecationWarning, UnsatisfiedAssumption
 
 from lti_certify.arguments import Argument, Case, Listed, kind_of
+from lti_certify.checks.reference import Reference, measured
 from lti_certify.errors import SpecificationError
+from lti_certify.judge.answers import Answer
 from lti_certify.judge.precision import precision
 from lti_certify.judge.verdicts import Judgement, Probe
 from lti_certify.results.choices import Choice
 from lti_certify.results.conditions import Condition
+from lti_certify.results.nearby import Nearby, scale_of
 from lti_certify.results.numbers import Numbers
 from lti_certify.results.parts import Parts
 from lti_certify.results.polynomials import Polynomial
@@ -36,6 +41,10 @@ R = TypeVar("R")
 # For python-flint's balls, so that a specification need not choose.
 _BITS = 512
 _LONGEST_INPUT = 300
+_PRECISE = "lti_certify.precise"
+
+# What `precise` multiplies each angle and exponent by.
+angle_factor = ContextVar("angle_factor", default=Fraction(1))
 
 
 @dataclass(frozen=True)
@@ -76,9 +85,30 @@ class Specification:
         """None if it does not assume this case, or the target's floats cannot hold the answer."""
         return self._solved(case, (precision(), *map(type, case)))
 
-    def solve_moved(self, case: Case) -> Result | None:
-        """For arguments that it was never promised, so it may fail on them."""
-        return _quietly(self._solve, case)
+    def reference(self, case: Case, result: Result) -> Reference:
+        """The factor on angles is one more argument to move."""
+        nearby = Nearby(cache(self._solve_moved), (*case, Fraction(1)), scale_of(case, result))
+        reference = measured(result, nearby)
+        # What went through `precise` is rational, and yet not exact.
+        if self._uses_precise:
+            return replace(reference, judge=lambda x: reference.judge(replace(x, exact=False)))
+        return reference
+
+    @cached_property
+    def _uses_precise(self) -> bool:
+        named = unwrap(self.function).__globals__.values()
+        modules = [getmodule(x) for x in named if isinstance(x, FunctionType | ModuleType)]
+        return any(module and module.__name__ == _PRECISE for module in modules)
+
+    def _solve_moved(self, moved: Case) -> Result | None:
+        """These are arguments that it was never promised, so it may fail on them."""
+        factor = moved[-1]
+        assert isinstance(factor, Fraction)
+        token = angle_factor.set(factor)
+        try:
+            return _quietly(self._solve, moved[:-1])
+        finally:
+            angle_factor.reset(token)
 
     def _call(self, case: Case) -> object:
         return self.function(**dict(zip(self.parameters, map(_given, case), strict=True)))
@@ -125,8 +155,9 @@ class Specification:
                 return read(value)
             except OverflowError:
                 return None
-            except NoResult as error:
-                raise self.error(f"returned {error}", line=self._traced(call).returned) from None
+            except (NoResult, RecursionError) as error:
+                what = error if isinstance(error, NoResult) else "a list that is nested too deeply"
+                raise self.error(f"returned {what}", line=self._traced(call).returned) from None
 
     def _condition(self, predicate: Predicate, case: Case) -> Condition:
         def test(answer: Argument) -> Choice | Numbers | None:
@@ -140,7 +171,7 @@ class Specification:
             raise NoResult("a Predicate that has no function, or an example with roots in it")
         return Condition(like, test, partial(_quietly, test), partial(self._probe, case))
 
-    def _probe(self, case: Case, answer: str) -> Probe:
+    def _probe(self, case: Case, answer: Answer[object]) -> Probe:
         """Only the specification can tell whether another answer is right, so a script asks it."""
         setup = (
             "import runpy, sys, lti_oracle",
@@ -148,8 +179,9 @@ class Specification:
             f"sys.path.append({str(Path(self.file).parent)!r})",
             f"specification = runpy.run_path({self.file!r})[{self.name!r}]",
         )
-        given = ", ".join([answer, *(kind_of(x).exact_source(x) for x in case)])
-        verdict = f"specification.verdict({given}, precision={precision().name!r})"
+        given = ", ".join([answer.name, *(kind_of(x).exact_source(x) for x in case)])
+        arithmetic = "exact" if answer.exact else precision().name
+        verdict = f"specification.verdict({given}, precision={arithmetic!r})"
         return Probe(f"{verdict} in ('pass', 'ill_posed')", True, setup=setup)
 
     def with_doubts(self, judgement: Judgement, case: Case) -> Judgement:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import inspect
 import json
+import sys
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from functools import update_wrapper
@@ -14,7 +15,7 @@ from typing import Generic, ParamSpec, TypeVar
 from lti_certify.checks.check import Check
 from lti_certify.checks.session import Session
 from lti_certify.errors import SpecificationError
-from lti_certify.judge.precision import working_in
+from lti_certify.judge.precision import PRECISIONS, working_in
 from lti_certify.judge.verdicts import settled
 from lti_certify.specifications.bundled import Cases, bundled_checks
 from lti_certify.specifications.drawn import as_argument
@@ -40,11 +41,18 @@ class Operation(Generic[P, R]):
         return self._function(*arguments, **named)
 
     def verdict(self, answer: object, *arguments: object, precision: str = "double") -> str:
-        """On one answer to these arguments: "pass", "inaccurate", "wrong" or "ill_posed"."""
+        """On one answer to these arguments: "pass", "inaccurate", "wrong" or "ill_posed".
+
+        `precision` is "double", "single" or "exact". Arguments that the specification does not
+        assume give "unsupported".
+        """
+        if precision not in (*PRECISIONS, "exact"):
+            raise ValueError(f'precision must be "double", "single" or "exact", not {precision!r}')
         recorded = Recorded(wire.decode(json.loads(json.dumps(wire.encode(answer)))))
         case = tuple(map(as_argument, arguments))
-        with working_in(precision):
-            judgement = settled(lambda: self._checks[0].judge(Session(recorded, "float"), *case))
+        session = Session(recorded, "exact" if precision == "exact" else "float")
+        with working_in("double" if precision == "exact" else precision):
+            judgement = settled(lambda: self._checks[0].judge(session, *case))
         return judgement.verdict.value
 
 
@@ -56,9 +64,9 @@ def operation(
     Each keyword is a Hypothesis strategy for the argument of that name. A bundled operation draws
     whole `cases` instead, and its keywords are the kinds of its arguments.
     """
-    caller = inspect.stack(0)[1] if cases is None or not isinstance(cases, Cases | dict) else None
-    here = place(caller.filename, caller.lineno) if caller else ""
-    if caller and cases is not None:
+    caller = sys._getframe(1)
+    here = place(caller.f_code.co_filename, caller.f_lineno)
+    if not isinstance(cases, Cases | dict | None):
         example = "@operation(gain=decimals(0.1, 10))"
         raise SpecificationError(
             f"{here}: give a strategy for each argument by name, as in {example}"

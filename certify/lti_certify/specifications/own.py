@@ -8,7 +8,6 @@ from hypothesis.strategies import SearchStrategy
 from lti_certify.arguments import Argument, Case
 from lti_certify.arguments.described import Described
 from lti_certify.checks.check import Check
-from lti_certify.checks.reference import measured
 from lti_certify.checks.session import Session
 from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.verdicts import Judgement, Verdict
@@ -31,15 +30,13 @@ def own_check(function: Callable[..., object], strategies: Mapping[str, object])
     def judge(session: Session, *case: Argument) -> Judgement:
         if (result := specification.solve(case)) is None:
             return Judgement(Verdict.UNSUPPORTED, "outside-domain")
-        found = session.hold(name, case, lambda: measured(result, specification.solve_moved, case))
+        found = session.hold(name, case, lambda: specification.reference(case, result))
         is_blamed = found.verdict.fails(strict=True) and found.verdict is not Verdict.CRASHED
         return specification.with_doubts(found, case) if is_blamed else found
 
     def expect(case: Case) -> Expectation | None:
         result = specification.solve(case)
-        return (
-            None if result is None else measured(result, specification.solve_moved, case).expect()
-        )
+        return None if result is None else specification.reference(case, result).expect()
 
     return Check(
         name,

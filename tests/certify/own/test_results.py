@@ -60,6 +60,7 @@ KINDS = {
     "truth": (lambda x: x > 1, np.True_, False),
     "label": (lambda x: "fast" if x > 1 else "slow", "fast", "slow"),
     "count": (lambda x: 10**7 + math.ceil(x / 3), 10**7 + 1.0, 10**7),
+    "words": (lambda x: [2**62, 2], [2**62, 2], [2**62 + 1, 2]),
     "list": (lambda x: [x, 1 / x], np.array([[2], [0.5]]), [0.5, 2]),
     "empty list": (lambda x: [], [], [0]),
     "row": (lambda x: Matrix([[x, 1]]), [2, 1], [[2], [1]]),
@@ -136,6 +137,41 @@ def test_at_a_jump_either_side_is_fair_and_away_from_it_only_one(name):
 
 def test_whole_numbers_are_not_moved_so_their_thresholds_are_decided():
     assert verdict(lambda count: count >= 3, False, 3) == "wrong"
+
+
+def test_a_rank_that_zeros_show_is_decided_and_one_that_rounding_hides_is_not():
+    assert verdict(lambda A: A.rank(), 2, Matrix([[1, 0], [1, 0]])) == "wrong"
+    assert verdict(lambda A: A.rank(), 2, Matrix([[1, 1], [1, 1]])) == "ill_posed"
+
+
+def test_an_answer_far_under_its_data_may_have_the_rounding_of_that_data():
+    def turned(a, b, degrees):
+        return a * precise.cos(precise.pi * degrees / 180) + b
+
+    def slope(samples):
+        return (samples[2] - samples[0]) / 2
+
+    assert verdict(turned, math.cos(math.pi / 2) + 2e-16, 1.0, 2e-16, 90) == "ill_posed"
+    assert verdict(slope, 2e-17, [0.0, 1.0, 7e-27]) == "ill_posed"
+    assert verdict(slope, 1e-9, [0.0, 1.0, 7e-27]) == "wrong"
+
+
+def test_an_exact_target_has_no_tolerance_unless_the_specification_has_rounded():
+    third, off = Fraction(1, 3), Fraction(1, 10**30)
+    scope = {"Predicate": Predicate, "Poly": Poly}
+    for source, right in (
+        ("x / 3", third),
+        ("Poly([x / 3])", [third]),
+        ("Predicate(lambda y: 3 * y - x, x)", third),
+    ):
+        function = eval(f"lambda x: {source}", scope)
+        assert verdict(function, right, 1.0, precision="exact") == "pass"
+        assert verdict(function, np.add(right, off), 1.0, precision="exact") == "wrong"
+    assert verdict(lambda x: precise.sqrt(x) ** 2, Fraction(2), 2.0, precision="exact") == "pass"
+
+
+def test_a_predicate_gets_an_int_if_its_example_is_one():
+    assert verdict(lambda x: Predicate(lambda n: len(range(n)) > x, like=1), 3.0, 2.0) == "pass"
 
 
 def test_a_predicate_that_rounding_can_tip_is_ill_posed():

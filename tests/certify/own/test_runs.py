@@ -169,13 +169,16 @@ def test_shards_and_a_cluster_give_the_same_report(folder, files, found, tmp_pat
 def test_pytest_has_a_test_for_each(folder):
     options = ["--lti-target", "faulty.py", "--lti-operations", "specs.py", "--lti-examples", "9"]
     words = [sys.executable, "-B", "-m", "pytest", "-p", "no:cacheprovider", "-k", "sampled_pi"]
+    words += ["-W", "error::hypothesis.errors.HypothesisSideeffectWarning"]
     ended = subprocess.run([*words, *options], cwd=folder, capture_output=True, text=True)
     assert "1 failed, 4 deselected" in ended.stdout and "# Reproducer" in ended.stdout
 
 
 def test_a_given_system_takes_the_place_of_a_drawn_one(folder, files):
     plant = TransferMatrix([[RationalFunction(7, Poly([1, 0, 0, 5]))]])
-    finished = run(folder / "faulty.py", operations=files, systems={"mine": plant})
+    wide = TransferMatrix([[1, 2]])
+    finished = run(folder / "faulty.py", operations=files, systems={"mine": plant, "wide": wide})
+    assert "the same number of inputs" in finished.results[NAMES.index("louder")].note
     assert [(x.check, x.input["plant"]) for x in finished.findings] == [("louder", plant)]
 
 
@@ -253,3 +256,24 @@ def test_a_program_in_any_language_may_offer_one(tmp_path):
     (finding,) = one(tmp_path, command=f"{sys.executable} {tmp_path / 'program.py'}").findings
     assert finding.input == {"x": Fraction(1), "y": Fraction(1)}
     assert "AssertionError" in reproduce(finding.reproducer, tmp_path).stderr
+
+
+def test_a_target_gets_only_what_the_strategies_and_its_domain_allow(tmp_path):
+    (tmp_path / "specs.py").write_text(
+        "from hypothesis import strategies as st\n"
+        "from lti_certify import operation\n"
+        "from lti_strategies import decimals, state_space_systems\n"
+        "@operation(\n"
+        "    x=st.floats(0, 1, exclude_min=True, exclude_max=True),\n"
+        "    pair=st.tuples(st.integers(1, 3), decimals(1, 2)),\n"
+        "    held=st.tuples(state_space_systems(max_states=3)),\n"
+        ")\n"
+        "def inside(x, pair, held): return 0 < x < 1 and type(pair[0]) is int"
+    )
+    source = """
+    PRECISION, DOMAIN = "single", {"max_states": 2}
+    def inside(x, pair, held): return 0 < x < 1 and type(pair[0]) is int and len(held[0].A) <= 2
+    """
+    files = load_operations([tmp_path / "specs.py"])
+    (result,) = run(write_target(tmp_path, source), operations=files, examples=150).results
+    assert result.counts == {"pass": 150} and not result.findings

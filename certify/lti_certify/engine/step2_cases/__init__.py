@@ -1,1 +1,15 @@
 """Step 2: the cases of a check, drawn from the seed or made of the given systems."""
+
+from collections.abc import Iterable
+
+from lti_certify.arguments import Case
+from lti_certify.checks.check import Check
+from lti_certify.engine.step2_cases import given, given_to_own
+from lti_certify.targets.offer import Offer
+
+
+def given_cases(
+    check: Check, offer: Offer, systems: Iterable[given.System]
+) -> tuple[list[Case], str | None]:
+    """And a note on what is left out."""
+    return (given_to_own.own_cases if check.is_own else given.bundled_cases)(check, offer, systems)

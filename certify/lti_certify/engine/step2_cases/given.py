@@ -5,12 +5,11 @@ from itertools import product
 from pathlib import Path
 from typing import TypeAlias
 
-from lti_certify.arguments import Case, systems_of
+from lti_certify.arguments import Case
 from lti_certify.cases.planted import exact, in_form
 from lti_certify.checks.check import Check
-from lti_certify.engine.step2_cases import drawing
 from lti_certify.engine.step2_cases.drawing import prepared
-from lti_certify.errors import CannotRun, SpecificationError
+from lti_certify.errors import CannotRun
 from lti_certify.judge.floats import LARGE, Data, balanced, order, rounded
 from lti_certify.judge.patterns import entry_part
 from lti_certify.judge.precision import working_in
@@ -18,8 +17,6 @@ from lti_certify.targets.offer import Offer
 from lti_oracle import FormatError, StateSpace, TransferMatrix, load
 
 System: TypeAlias = StateSpace | TransferMatrix
-# A given system is put into so many drawn cases of a user's operation.
-_AROUND_EACH = 8
 
 
 def load_systems(paths: Iterable[Path]) -> dict[str, System]:
@@ -49,7 +46,7 @@ def _converted(form: str, system: System) -> System | None:
     return exact(entry_part(rounded(system), 0, 0)) if is_cut else system
 
 
-def _in_form(form: str, systems: Iterable[System]) -> Iterator[Data]:
+def each_in_form(form: str, systems: Iterable[System]) -> Iterator[Data]:
     for system in systems:
         try:
             if (converted := _converted(form, system)) is not None:
@@ -58,12 +55,10 @@ def _in_form(form: str, systems: Iterable[System]) -> Iterator[Data]:
             continue
 
 
-def given_cases(
+def bundled_cases(
     check: Check, offer: Offer, systems: Iterable[System]
 ) -> tuple[list[Case], str | None]:
     """Each system, or each ordered pair of them, that meets the check's hypotheses; and a note."""
-    if check.is_own:
-        return _own_cases(check, offer, systems)
     forms = check.forms[:2]
     if not forms and check.around is None:
         return [], "it takes no systems"
@@ -71,7 +66,7 @@ def given_cases(
     systems = list(systems)
     small = [x for x in systems if most is None or getattr(x, "nstates", 0) <= most]
     with working_in(offer.precision):
-        everything = list(_in_form(form, small))
+        everything = list(each_in_form(form, small))
         pool = [x for x in everything if most is None or order(x) <= most]
         if check.around is None:
             candidates: Iterable[Case] = product(pool, repeat=len(forms))
@@ -90,27 +85,3 @@ def given_cases(
         cases,
         f"above order {LARGE}, only the first input and output are converted" if is_cut else None,
     )
-
-
-def _own_cases(
-    check: Check, offer: Offer, systems: Iterable[System]
-) -> tuple[list[Case], str | None]:
-    """Drawn cases, in which each system in turn gives way to a given one."""
-    cases, refusals = dict[Case | None, None](), list[str]()
-    drawn = drawing.cases(check, offer, 0, 2 * _AROUND_EACH, drawing.PLANTED_ONLY)
-    places = [(x, k) for x in drawn for k in range(len(x)) if systems_of([x[k]])]
-    if not places:
-        return [], "it takes no systems"
-    for system, (case, k) in product(systems, places[len(places) // 2 :]):
-        with working_in(offer.precision):
-            ready = list(_in_form("ss" if isinstance(case[k], StateSpace) else "tf", [system]))
-        for written in ready:
-            given = written.transfer_matrix() if isinstance(case[k], TransferMatrix) else written
-            try:
-                cases[prepared(check, offer, (*case[:k], given, *case[k + 1 :]))] = None
-            except SpecificationError as error:
-                # It was written for what its strategies draw, and this system may be none of those.
-                refusals.append(f"some given systems are left out, since {error}")
-    found = list(filter(None, cases))
-    none = "no given system meets its assumptions, within the target's domain and range"
-    return found, refusals[0] if refusals else None if found else none
