@@ -8,8 +8,6 @@ from lti_certify.judge.floats import Array, array, nearest, norm, vector
 from lti_certify.judge.precision import precision
 from lti_oracle import Matrix, Poly, StateSpace
 
-_FEW_ROUNDINGS = 4
-
 
 class Nudge:
     """Moves data in directions that depend on the seed alone.
@@ -33,8 +31,7 @@ class Nudge:
 
     def sample(self, number: Fraction, largest: Fraction) -> Fraction:
         """One of a list, any sum over which loses a few roundings of the largest. Zero stays."""
-        limits = precision()
-        least = largest * Fraction(_FEW_ROUNDINGS * limits.epsilon / limits.rounding)
+        least = largest * Fraction(precision().noise)
         return number and number + max(abs(number), least) * Fraction(self._factors(()).item())
 
     def point(self, point: complex) -> complex:

@@ -24,6 +24,11 @@ class Precision(NamedTuple):
         return float(np.finfo(self.dtype).max)
 
     @property
+    def noise(self) -> float:
+        """A few units of roundoff, as a part of `rounding`: what any sum may lose."""
+        return 4 * self.epsilon / self.rounding
+
+    @property
     def underflow(self) -> float:
         """A number below this may have lost digits to underflow on its way."""
         return float(np.finfo(self.dtype).tiny) / self.epsilon

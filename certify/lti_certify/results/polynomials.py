@@ -11,6 +11,7 @@ from lti_certify.judge.algebra import judge_polynomial
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.floats import Array, vector
+from lti_certify.judge.precision import precision
 from lti_certify.judge.verdicts import Judgement
 from lti_certify.results.nearby import Nearby
 from lti_certify.results.numbers import Numbers
@@ -28,7 +29,7 @@ class _Coefficients(Numbers):
         return _envelope(magnitudes)
 
     def _for_zeros(self, envelope: Array, scale: float) -> Array | float:
-        return envelope if envelope.any() else scale
+        return np.fmax(envelope, precision().noise * self.largest) if envelope.any() else scale
 
 
 def _envelope(sizes: Array) -> Array:

@@ -153,6 +153,7 @@ def test_an_answer_far_under_its_data_may_have_the_rounding_of_that_data():
 
     assert verdict(turned, math.cos(math.pi / 2) + 2e-16, 1.0, 2e-16, 90) == "ill_posed"
     assert verdict(slope, 2e-17, [0.0, 1.0, 7e-27]) == "ill_posed"
+    assert verdict(lambda x: Poly([x, 1]), [7e-17, 1e-40, 1], 1e-40) == "pass"
     assert verdict(slope, 1e-9, [0.0, 1.0, 7e-27]) == "wrong"
 
 
