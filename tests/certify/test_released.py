@@ -94,3 +94,23 @@ def test_reports_of_laws_and_of_the_lab_keep_their_keys(tmp_path):
     for name, arguments in (("laws.json", laws), ("lab.json", lab)):
         command(*arguments, "--jobs", 1, "--json", name, cwd=tmp_path)
         assert has_all_of(json.loads((tmp_path / name).read_text()), sample(name))
+
+
+def test_a_report_and_vectors_of_a_users_operation(tmp_path):
+    folder = SAMPLES.with_name("own-operations")
+    ended = command(
+        "replay", folder / "report.json", "--command", f"{sys.executable} {folder / 'program.py'}"
+    )
+    assert ended.returncode == 1 and "still fails: 1" in ended.stdout
+    answers = [
+        {
+            "id": x["id"],
+            "result": [x["expected"]["parts"][0]["real"], x["expected"]["parts"][1]["value"]],
+        }
+        for x in json.loads((folder / "vectors.json").read_text())["vectors"]
+    ]
+    (path := tmp_path / "answers.json").write_text(json.dumps(answers))
+    ended = command(
+        "vectors", "check", folder / "vectors.json", path, "--operations", folder / "specs.py"
+    )
+    assert ended.returncode == 0 and "3 decided cases" in ended.stdout
