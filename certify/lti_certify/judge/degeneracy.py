@@ -9,8 +9,14 @@ from lti_certify.judge.floats import LARGE, Array, norm, quadruple, root_list, s
 from lti_certify.judge.precision import precision
 from lti_oracle import Poly, StateSpace, TransferMatrix
 
-_REFINEMENTS = 12
+# Steps of the search for the weakest mode. Each costs an SVD per candidate, so a large A gets few.
+_REFINEMENTS, _REFINEMENTS_IF_LARGE = 12, 3
+# The search is local, so it starts from several modes at once.
 _CANDIDATES = 8
+# A staircase is tried at both ends of the range from rounding to nearby data, and in its middle.
+_STAIRCASES = 3
+# Each tolerance is this part of its limit, so that the distance found is clearly within the limit.
+_WITHIN_LIMIT = 1 / 2
 
 
 def _unit(matrix: Array) -> Array:
@@ -48,7 +54,8 @@ def _by_staircase(A: Array, B: Array, count: int) -> float:
 
     It sees what a search from the eigenvalues can miss, as beside the poles of a dead time.
     """
-    for tolerance in np.geomspace(precision().rounding, precision().nearby, 3) / 2:
+    limits = np.geomspace(precision().rounding, precision().nearby, _STAIRCASES)
+    for tolerance in limits * _WITHIN_LIMIT:
         basis, block = np.zeros((len(A), 0)), B
         while block.size and basis.shape[1] < len(A):
             rest = np.linalg.qr(basis, mode="complete")[0][:, basis.shape[1] :]
@@ -106,7 +113,7 @@ def _weakest_mode(A: Array, B: Array) -> tuple[float, Array]:
     if is_large:
         # Only the modes whose left eigenvectors B meets least are worth the search.
         places = places[np.argsort(np.linalg.norm(lefts.T @ B, axis=1))[:_CANDIDATES]]
-    for _ in range(_REFINEMENTS // (1 + 3 * is_large)):
+    for _ in range(_REFINEMENTS_IF_LARGE if is_large else _REFINEMENTS):
         shifted = A - places[:, None, None] * np.eye(len(A))
         pencils = np.concatenate([shifted, np.broadcast_to(B, (len(places), *B.shape))], axis=2)
         left, values, _ = np.linalg.svd(pencils, full_matrices=False)

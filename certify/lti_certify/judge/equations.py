@@ -29,7 +29,7 @@ from lti_certify.judge.points import margins, modes, on_boundary, roots_of
 from lti_certify.judge.poles import Eigenvalues
 from lti_certify.judge.precision import precision
 from lti_certify.judge.roots import judge_roots
-from lti_certify.judge.values import halfway, matrix_probe
+from lti_certify.judge.values import PROBE_SHARE, halfway, matrix_probe
 from lti_certify.judge.verdicts import (
     PASSED,
     VISIBLE,
@@ -39,6 +39,9 @@ from lti_certify.judge.verdicts import (
     verdict_on_degeneracy,
 )
 from lti_oracle import Matrix, Poly, StateSpace, enclose_lqr, enclose_lyapunov, solve_lyapunov
+
+# A gain that should not exist is quoted only far enough to recognize it.
+_MOST_CHARACTERS = 400
 
 
 def lyapunov_residual(A: Matrix, Q: Matrix, X: Matrix, discrete: bool) -> Matrix:
@@ -140,7 +143,7 @@ def judge_placement(
         ratios = abs(np.prod((points[:, None] - placed) / (points[:, None] - poles), axis=1) - 1)
         at = int(np.nan_to_num(np.fmin(ratios, 1) / closed.slack(points)).argmax())
         ratio = f"ratio_at({complex(points[at])!r}, np.linalg.eigvals({loop}), {poles.tolist()})"
-        probe = Probe(ratio, 1.0, float(ratios[at]) / 2)
+        probe = Probe(ratio, 1.0, float(ratios[at]) * PROBE_SHARE)
     return replace(
         judgement,
         verdict=Verdict.WRONG if answer.exact else judgement.verdict,
@@ -157,7 +160,7 @@ def no_gain_exists(answer: Answer[object], fixed: Poly) -> Judgement:
         Verdict.WRONG,
         "no-gain-exists",
         f"an error: no gain moves the modes {array_text(root_list(fixed))}",
-        " ".join(str(answer.value).split())[:400],
+        " ".join(str(answer.value).split())[:_MOST_CHARACTERS],
         probe=Probe("", None),
     )
 

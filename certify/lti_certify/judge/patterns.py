@@ -10,6 +10,9 @@ import numpy as np
 from lti_certify.judge.floats import Array, Data, quadruple
 from lti_oracle import Poly, StateSpace, TransferCoefficients
 
+# Random entries come from a range so wide that a chance cancellation is about one in a million.
+_GENERIC_RANGE = 2**24
+
 
 def reached_states(A: Array, B: Array) -> list[Array]:
     """Item k marks the states that an input reaches in k + 1 steps or fewer."""
@@ -56,7 +59,9 @@ def generic_zero_count(system: StateSpace) -> int:
 
     def count() -> int:
         A, B, C, D = (
-            np.reshape([source.randrange(1, 2**24) if x else 0 for x in part.flat], part.shape)
+            np.reshape(
+                [source.randrange(1, _GENERIC_RANGE) if x else 0 for x in part.flat], part.shape
+            )
             for part in quadruple(system)
         )
         return StateSpace(A, B, C, D).zero_polynomial().degree()

@@ -2,13 +2,20 @@
 
 import math
 from collections.abc import Iterable
+from itertools import cycle
 
 import numpy as np
 
 from lti_certify.judge.floats import LARGE, Array, Data, array, entries, root_list, vector
 from lti_oracle import Poly, StateSpace
 
-_DIRECTIONS = (0.8125 + 0.546875j, -0.34375 + 1.15625j, 0.265625 + 1.328125j, -1.109375 + 0.71875j)
+# Rings take these pairs in turn. Each has a point in either half-plane, off the axes where planted
+# roots lie, and short in binary so that exact values are cheap.
+_DIRECTIONS = (
+    (0.8125 + 0.546875j, -0.34375 + 1.15625j),
+    (0.265625 + 1.328125j, -1.109375 + 0.71875j),
+)
+# Every point costs an exact evaluation, so a system with many modes has only some of them visited.
 _MAX_RINGS = 8
 _MAX_RESONANCES = 3
 # A place this much smaller than the largest is a zero that rounding has moved.
@@ -17,6 +24,13 @@ _NOISE = 1e-12
 _DEAD = 2.0**-6
 # A mode this near to z = 1, or this lightly damped, gets points of its own.
 _CLOSE = 1 / 16
+# Further rings, in octaves from the slowest and the fastest mode. They show the gain at rest, the
+# roll-off and the feedthrough.
+_OCTAVES_BELOW, _OCTAVES_ABOVE = (2,), (1, 4)
+# A point keeps this part of its size away from every mode, or it would show that mode alone.
+_CLEARANCE = 1 / 16
+# Stands for the speed of a mode at rest, so that its damping is not 0/0.
+_LEAST_SPEED = 1e-300
 
 
 def roots_of(polys: Iterable[Poly]) -> Array:
@@ -83,19 +97,23 @@ def points_around(places: Array, discrete: bool = False) -> Array:
 def _rings(sizes: Array, places: Array) -> Array:
     """Points at each of these sizes, and beyond both ends, none of them close to a place."""
     rings = sorted({round(math.log2(size)) for size in sizes} or {0})
-    rings = [rings[0] - 2, *rings[:: -(-len(rings) // _MAX_RINGS)], rings[-1] + 1, rings[-1] + 4]
+    rings = [
+        *(rings[0] - octaves for octaves in _OCTAVES_BELOW),
+        *rings[:: math.ceil(len(rings) / _MAX_RINGS)],
+        *(rings[-1] + octaves for octaves in _OCTAVES_ABOVE),
+    ]
     points = np.array(
-        [2.0**ring * way for k, ring in enumerate(rings) for way in _DIRECTIONS[2 * (k % 2) :][:2]]
+        [2.0**ring * way for ring, pair in zip(rings, cycle(_DIRECTIONS)) for way in pair]
     )
     clearance = np.abs(points[:, None] - places).min(axis=1, initial=np.inf)
-    return np.asarray(points[clearance > np.abs(points) / 16])
+    return np.asarray(points[clearance > np.abs(points) * _CLEARANCE])
 
 
 def _resonances(places: Array, discrete: bool) -> Array:
     """On the boundary beside the least damped modes, where an error in the damping shows."""
     places = np.unique(places[places.imag >= 0])
     gaps = abs(margins(places, discrete))
-    damping = gaps / np.fmax(abs(places - discrete), 1e-300)
+    damping = gaps / np.fmax(abs(places - discrete), _LEAST_SPEED)
     is_light = (damping < _CLOSE) & (gaps > _NOISE * abs(places))
     lightest = places[is_light][np.argsort(damping[is_light])[:_MAX_RESONANCES]]
     return on_boundary(lightest, discrete)

@@ -25,6 +25,10 @@ from lti_certify.judge.values import exact_values
 from lti_certify.judge.verdicts import Verdict, verdict_at, verdict_on_degeneracy
 from lti_oracle import Poly, StateSpace, TransferCoefficients, TransferMatrix
 
+# The Loewner matrix needs more points than poles, so each point gets a twin above it. The step is
+# this part of the way to the nearest pole, so that the twin is clear of the poles too.
+_TWIN_STEP = 0.5j
+
 
 def pole_problem(system: Data) -> RootProblem:
     if isinstance(system, StateSpace):
@@ -101,7 +105,7 @@ class TransferPoles(RootProblem):
         The Loewner matrix of its values has the rank of its order, whatever the realization.
         """
         poles, points = roots_of([self.exact]), self.points()
-        points = np.append(points, points + 0.5j * abs(points[:, None] - poles).min(axis=1))
+        points = np.append(points, points + _TWIN_STEP * abs(points[:, None] - poles).min(axis=1))
         points = points[points.imag > 0]
         values = exact_values(self.written, points)
         reach = np.sqrt(abs(points[:, None] - poles).min(axis=1))

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 
 class Precision(NamedTuple):
     name: str
-    dtype: Any
+    dtype: type[np.float32] | type[np.float64]
     # Relative changes of the data: what rounding explains, and how far a "nearby" system may be.
     rounding: float
     nearby: float

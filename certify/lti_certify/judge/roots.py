@@ -15,15 +15,22 @@ from lti_certify.judge.evidence import Places
 from lti_certify.judge.floats import Array, array_text, is_short, vector
 from lti_certify.judge.grading import Grade, grade
 from lti_certify.judge.points import points_around, roots_of
+from lti_certify.judge.values import PROBE_SHARE
 from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict, verdict_at
 from lti_oracle import Poly
 
 # A computed root stands for the nearest exact one if it is within this fraction of their scale.
 _SAME_ROOT = 0.25
+# If that one is taken, it may stand for another of the same cluster, up to this many times as far.
+_SAME_CLUSTER = 4
+# A surplus zero this many times beyond every sample point is one at infinity.
+_HUGE = 16
 # Nobody sees a zero that is this many times as fast as the fastest pole.
 _OUT_OF_SIGHT = 1e3
 # A reproducer can tell the coefficients of two polynomials apart if they differ by this much.
 _TELLING = 1e-6
+# Roots that are off by this many times more than their coefficients are a scattered cluster.
+_SCATTERED = 1e3
 
 
 class RootProblem(ABC):
@@ -89,9 +96,10 @@ def _graded(observed: Array, exact: Array, problem: RootProblem, points: Array) 
     by_size = observed[np.argsort(abs(observed))]
     options = [by_size]
     # A target that filters huge zeros may keep part of a cluster, and only the whole cancels out.
-    if len(observed) > len(exact) and (abs(by_size[len(exact) :]) > 16 * abs(points).max()).all():
+    surplus = by_size[len(exact) :]
+    if len(surplus) and (abs(surplus) > _HUGE * abs(points).max()).all():
         options.append(by_size[: len(exact)])
-    # The constant covers rounding the roots themselves.
+    # The 1 covers rounding the roots themselves.
     slack = np.nan_to_num(problem.slack(points), nan=np.inf, posinf=np.inf) + 1
     grades = [_polynomial_grade(kept, exact, problem, points, slack) for kept in options]
     return min(grades, key=lambda graded: graded.error)
@@ -118,7 +126,7 @@ def _count_missing(observed: Array, exact: Array) -> int:
     for place in observed.tolist():
         nearest = min(+unclaimed, key=lambda root: abs(root - place), default=None)
         closest = abs(exact - place).min(initial=np.inf)
-        if nearest is not None and abs(nearest - place) <= min(reach, 4 * closest):
+        if nearest is not None and abs(nearest - place) <= min(reach, _SAME_CLUSTER * closest):
             unclaimed[nearest] -= 1
     return unclaimed.total()
 
@@ -131,9 +139,11 @@ def roots_probe(name: str, observed: Array, problem: RootProblem, point: complex
     stray = float(abs(observed[:, None] - exact).min(axis=1).max())
     # Coefficients show a wrong multiplicity; distances show a cluster that was scattered.
     by_coefficients, by_distance = gap / abs(wanted).max(), stray / (abs(exact).max() or 1)
-    if by_distance > max(by_coefficients * 1e3, _TELLING) or not np.isfinite(gap):
-        return Probe(f"farthest({name}, {exact.tolist()})", 0.0, stray / 2)
+    if by_distance > max(by_coefficients * _SCATTERED, _TELLING) or not np.isfinite(gap):
+        return Probe(f"farthest({name}, {exact.tolist()})", 0.0, stray * PROBE_SHARE)
     if by_coefficients > _TELLING:
-        return Probe(f"np.poly(np.ravel({name}))", wanted.tolist(), gap / 2)
+        return Probe(f"np.poly(np.ravel({name}))", wanted.tolist(), gap * PROBE_SHARE)
     ratio = abs(np.prod((point - observed) / (point - exact)) - 1)
-    return Probe(f"ratio_at({complex(point)!r}, {name}, {exact.tolist()})", 1.0, ratio / 2)
+    return Probe(
+        f"ratio_at({complex(point)!r}, {name}, {exact.tolist()})", 1.0, ratio * PROBE_SHARE
+    )

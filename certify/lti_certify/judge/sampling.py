@@ -38,10 +38,12 @@ from lti_oracle import (
     zero_order_hold,
 )
 
-# Enough that the enclosure's radius is nothing beside binary64, however the states are scaled.
 # The α in s = (z − 1) / (T (αz + 1 − α)).
 BILINEAR = {"euler": Fraction(0), "tustin": Fraction(1, 2), "backward": Fraction(1)}
+# Enough that the enclosure's radius is nothing beside binary64, however the states are scaled.
 _BITS = 128
+# A numerator of high relative degree is a small difference, and needs more.
+_NUMERATOR_BITS = 256
 # A longer response is shown by its worst sample alone.
 _MOST_LISTED = 40
 # A response this many times too large is past what a first-order bound can speak of.
@@ -140,8 +142,7 @@ def _held(system: Data, period: Fraction, poles: Array) -> Yardstick:
     converted = np.zeros((len(points), *system.shape))
     for i, j in np.ndindex(*system.shape):
         realization = _realized(entry_part(system, i, j))
-        # A numerator of high relative degree is a small difference, and needs more bits.
-        held = zero_order_hold(realization, period, 2 * _BITS).centre
+        held = zero_order_hold(realization, period, _NUMERATOR_BITS).centre
         entry = held.transfer_matrix()[0, 0]
         pairs[i].append((entry.numerator, entry.denominator))
         converted[:, i, j] = conversion_slack(*quadruple(held), points)

@@ -16,6 +16,9 @@ from lti_certify.judge.floats import Array, Data, entries, norm, norms, quadrupl
 from lti_certify.judge.precision import precision
 from lti_oracle import StateSpace, TransferCoefficients
 
+# A first-order estimate holds only while rounding changes det(sI − A) by less than this part.
+_FIRST_ORDER = 1 / 16
+
 
 @dataclass(frozen=True)
 class Response:
@@ -201,7 +204,7 @@ def storage_slack(system: Data, points: Array) -> Array:
         # The relative change of det(sI − A): near 1, rounding has moved a pole past the point.
         moved = (abs(resolvent) * abs(A.T)).sum(axis=(1, 2)) * precision().epsilon
         # An answer that overflows earns no credit for it.
-        return np.where(moved > 1 / 16, np.inf, np.nan_to_num(slack, nan=0.0, posinf=0.0))
+        return np.where(moved > _FIRST_ORDER, np.inf, np.nan_to_num(slack, nan=0.0, posinf=0.0))
     total = np.zeros(len(points))
     for _, powers, num, den in _by_entry(system, points):
         below = abs(powers.value(den))

@@ -10,6 +10,7 @@ from lti_certify.judge.poles import pole_problem
 from lti_certify.judge.roots import RootProblem
 from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict, verdict_on_degeneracy
 
+# A root must get all the way: the end alone may be close to another root, and so look easy.
 _WAY_TO_BOUNDARY = np.array([1 / 3, 2 / 3, 1])
 
 

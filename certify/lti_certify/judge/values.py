@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpq_poly
@@ -40,11 +40,14 @@ from lti_oracle import (
 _LARGEST_EXACT_ORDER = 300
 # Floating point evaluates a system to far better than this part of what rounding explains.
 _CLEARLY = 1 / 8
+# A probe allows this part of the gap: far more than a sound method loses, and too little for the
+# answer that was found.
+PROBE_SHARE = 1 / 2
 
 
 def exact_values(system: Data | TransferMatrix, points: Array) -> Array:
     """The exact values, each rounded once. At a pole, infinity."""
-    if _is_large(system):
+    if isinstance(system, StateSpace) and _is_large(system):
         return np.array([_enclosed_value(system, point) for point in points.tolist()])
     if isinstance(system, TransferCoefficients):
         # Entry by entry: rounded denominators share nothing, so their common multiple is huge.
@@ -61,7 +64,7 @@ def _is_large(system: Data | TransferMatrix) -> bool:
     return isinstance(system, StateSpace) and system.nstates > LARGE
 
 
-def _enclosed_value(system: Any, point: complex) -> Array:
+def _enclosed_value(system: StateSpace, point: complex) -> Array:
     try:
         real, imag = map(array, enclose_value(system, point.real, point.imag).centre)
     except (SingularError, OverflowError):
@@ -141,9 +144,15 @@ def _poles(plant: TransferMatrix) -> Array:
     return rough_roots({x.denominator for row in plant.matrix.tolist() for x in row})
 
 
-def judge_system(terms: Sequence[Answer[Data]], *measure: Any, **options: Any) -> Judgement:
+def judge_system(
+    terms: Sequence[Answer[Data]],
+    expected: StateSpace | TransferMatrix,
+    given: Sequence[Data],
+    combine: Callable[..., Response] = lambda response: response,
+    hidden: Poly | None = None,
+) -> Judgement:
     """By the `yardstick` of the other arguments."""
-    return judge_by(terms, yardstick(*measure, **options))
+    return judge_by(terms, yardstick(expected, given, combine, hidden))
 
 
 def judge_by(terms: Sequence[Answer[Data]], measure: Yardstick) -> Judgement:
@@ -244,10 +253,10 @@ def judge_value(answer: Answer[Array], system: Data, point: complex) -> Judgemen
 
 
 def halfway(expression: str, wanted: Array, found: Array) -> Probe:
-    """Allows half the gap: far more than a correct method loses, and too little for this answer."""
+    """A probe that `wanted` passes and `found` fails."""
     gap = float(np.abs(found - wanted).max())
     wanted = wanted if wanted.imag.any() else wanted.real
-    return Probe(expression, wanted.tolist(), gap / 2 if np.isfinite(gap) else 1.0)
+    return Probe(expression, wanted.tolist(), gap * PROBE_SHARE if np.isfinite(gap) else 1.0)
 
 
 def matrix_probe(name: str, wanted: Array, found: Array) -> Probe:
