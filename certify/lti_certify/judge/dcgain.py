@@ -1,4 +1,14 @@
-"""Judges the value at s = 0 or z = 1, where the data may have a pole."""
+"""Judges the value at rest: at s = 0, or at z = 1.
+
+With no pole there, it is a value like any other. With one, any nudge of the data moves the pole
+away, so sensitivity says nothing. Each entry is then judged by where the pole is:
+
+- in the entry, which is infinite;
+- in the data that the entry depends on, but cancelled;
+- elsewhere in the system.
+
+A pole is displayed if exact zeros in the data show it. No rounding moves such a pole.
+"""
 
 from dataclasses import replace
 
@@ -26,27 +36,6 @@ def values_at_rest(system: Data) -> Array:
     return np.asarray(exact_values(written, np.array([complex(system.dc_point)]))[0])
 
 
-def judge_dcgain(answer: Answer[Array], system: Data) -> Judgement:
-    point = complex(system.dc_point)
-    if not has_pole_at_rest(system):
-        return judge_value(answer, system, point)
-    places = list(np.ndindex(*system.shape))
-    parts, wanted = [patterns.entry_part(system, i, j) for i, j in places], values_at_rest(system)
-    judgement = worst(
-        _judge_entry(
-            Answer(f"entry({answer.name}, {i}, {j})", answer.value[i, j]),
-            wanted[i, j],
-            part,
-            system,
-            wanted,
-        )
-        for (i, j), part in zip(places, parts, strict=True)
-    )
-    if judgement.verdict is Verdict.PASS:
-        return PASSED
-    return replace(judgement, expected=array_text(wanted), observed=array_text(answer.value))
-
-
 def judge_exact_dcgain(answer: Answer[Matrix], system: Data) -> Judgement:
     wanted = system.transfer_matrix().evaluate(system.dc_point)[0]
     if answer.value == wanted:
@@ -55,58 +44,99 @@ def judge_exact_dcgain(answer: Answer[Matrix], system: Data) -> Judgement:
     return Judgement(Verdict.WRONG, "value", str(wanted), str(answer.value), probe=probe)
 
 
-def _judge_entry(
-    answer: Answer[Array], wanted: Array, part: Data, system: Data, whole: Array
-) -> Judgement:
-    point, found = system.dc_point, answer.value
-    # Unless zeros in the data display the pole, rounding moves it and any value may come out.
-    displayed = point in patterns.isolated_poles(system if isinstance(part, StateSpace) else part)
+def judge_dcgain(answer: Answer[Array], system: Data) -> Judgement:
+    if not has_pole_at_rest(system):
+        return judge_value(answer, system, complex(system.dc_point))
+    gains = values_at_rest(system)
+    judgement = worst(_judge_entry(answer, system, gains, i, j) for i, j in np.ndindex(gains.shape))
+    if judgement.verdict is Verdict.PASS:
+        return PASSED
+    return replace(judgement, expected=array_text(gains), observed=array_text(answer.value))
+
+
+def _judge_entry(answer: Answer[Array], system: Data, gains: Array, i: int, j: int) -> Judgement:
+    entry = Answer(f"entry({answer.name}, {i}, {j})", answer.value[i, j])
+    part, wanted = patterns.entry_part(system, i, j), np.asarray(gains[i, j])
     if np.isinf(wanted):
-        return _judge_infinite(answer, part, displayed)
-    probe = halfway(answer.name, np.asarray(wanted), found)
+        # The entries of a state-space system share one A. Those of a transfer matrix stand alone.
+        holder = system if isinstance(system, StateSpace) else part
+        return _judge_infinite(entry, part, is_displayed=_displayed_poles(holder) > 0)
     if has_pole_at_rest(part):
-        if abs(found - wanted) <= precision().nearby * (abs(wanted) or 1):
-            return PASSED
-        return Judgement(Verdict.ILL_POSED, "cancelled-pole", probe=probe)
-    # Entries share the rounding of a solve, whose size the other entries show.
-    size = abs(whole[np.isfinite(whole)]).max()
-    if np.isfinite(found):
-        if abs(found - wanted) <= precision().nearby * (size or 1) and isinstance(part, StateSpace):
-            return PASSED
-        judgement = judge_value(Answer(answer.name, np.reshape(found, (1, 1))), part, point)
-    else:
-        judgement = Judgement(Verdict.WRONG, "finite-entry-lost", probe=probe)
-    if judgement.verdict is not Verdict.WRONG or not isinstance(part, StateSpace):
-        return judgement
-    if displayed and np.isinf(whole).any() and not np.isfinite(found):
-        return judgement
-    if displayed and _poles_at_rest(system) == list(patterns.isolated_poles(system)).count(point):
-        if np.isfinite(found) and abs(found) * precision().nearby < (size or 1):
-            return judgement
-        return judgement.because(Verdict.INACCURATE, "hidden-pole")
-    return judgement.because(Verdict.ILL_POSED, "cancelled-pole")
+        return _judge_cancelled(entry, wanted)
+    if isinstance(system, StateSpace):
+        return _judge_beside_pole(entry, wanted, part, system, gains)
+    return _judge_alone(entry, wanted, part)
+
+
+def _judge_infinite(entry: Answer[Array], part: Data, is_displayed: bool) -> Judgement:
+    """Infinity, NaN and a huge number all say that there is a pole."""
+    if not np.isfinite(entry.value):
+        return PASSED
+    beside = np.array([_point_beside_rest(part)])
+    huge = abs(exact_values(part, beside)).item()
+    if abs(entry.value) >= huge:
+        return PASSED
+    probe = Probe(f"is_beyond({entry.name}, {huge:.3g})", True)
+    if is_displayed:
+        return Judgement(Verdict.WRONG, "pole-missed", probe=probe)
+    # A simple pole makes every nearby value huge. A multiple one can split, and its parts cancel.
+    stays_huge = Response.of(part, beside).slack.item() * precision().nearby < huge
+    if stays_huge and _poles_at_rest(part) == 1:
+        return Judgement(Verdict.INACCURATE, "missed-degeneracy", probe=probe)
+    return Judgement(Verdict.ILL_POSED, "near-pole", probe=probe)
+
+
+def _point_beside_rest(part: Data) -> complex:
+    """So near, beside the other poles, that an engineer would take the value there for infinite."""
+    distances = [abs(complex(pole) - part.dc_point) for pole in part.transfer_matrix().poles()]
+    return part.dc_point + 1j * VISIBLE * min(filter(None, distances), default=1)
+
+
+def _judge_cancelled(entry: Answer[Array], wanted: Array) -> Judgement:
+    """The entry is 0/0 as written, so rounding can make anything of it."""
+    if abs(entry.value - wanted) <= precision().nearby * (abs(wanted) or 1):
+        return PASSED
+    probe = halfway(entry.name, wanted, entry.value)
+    return Judgement(Verdict.ILL_POSED, "cancelled-pole", probe=probe)
+
+
+def _judge_alone(entry: Answer[Array], wanted: Array, part: Data) -> Judgement:
+    """By the data that the entry depends on, which has no pole at rest."""
+    if not np.isfinite(entry.value):
+        probe = halfway(entry.name, wanted, entry.value)
+        return Judgement(Verdict.WRONG, "finite-entry-lost", probe=probe)
+    return judge_value(Answer(entry.name, np.reshape(entry.value, (1, 1))), part, part.dc_point)
+
+
+def _judge_beside_pole(
+    entry: Answer[Array], wanted: Array, part: Data, system: StateSpace, gains: Array
+) -> Judgement:
+    """The pole is off this entry's path, but a method that solves with all of A still meets it."""
+    # Entries share the rounding of that solve, whose size the largest finite one shows.
+    size = abs(gains[np.isfinite(gains)]).max() or 1
+    if abs(entry.value - wanted) <= precision().nearby * size:
+        return PASSED
+    failure = _judge_alone(entry, wanted, part)
+    if failure.verdict is not Verdict.WRONG:
+        return failure
+    displayed = _displayed_poles(system)
+    if displayed and np.isinf(gains).any() and not np.isfinite(entry.value):
+        # The infinity of another entry has spread to this one.
+        return failure
+    if displayed != _poles_at_rest(system):
+        # Rounding can move a pole that is not displayed, and couple it to this entry.
+        return failure.because(Verdict.ILL_POSED, "cancelled-pole")
+    if abs(entry.value) * precision().nearby < size:
+        # It is of an ordinary size, so the pole did not cause it.
+        return failure
+    return failure.because(Verdict.INACCURATE, "hidden-pole")
+
+
+def _displayed_poles(system: Data) -> int:
+    return list(patterns.isolated_poles(system)).count(system.dc_point)
 
 
 def _poles_at_rest(system: Data) -> int:
+    """Of a state-space system, or of one entry."""
     factors = written_poles(system)[0].factors()
     return sum(power for factor, power in factors if factor(system.dc_point) == 0)
-
-
-def _judge_infinite(answer: Answer[Array], part: Data, displayed: bool) -> Judgement:
-    """Infinity, NaN and a huge number all say that there is a pole."""
-    if not np.isfinite(answer.value):
-        return PASSED
-    point = part.dc_point
-    others = [abs(complex(x) - point) for x in part.transfer_matrix().poles()]
-    step = min(filter(None, others), default=1) * VISIBLE
-    near = abs(exact_values(part, np.array([point + step * 1j]))).item()
-    if abs(answer.value) >= near:
-        return PASSED
-    probe = Probe(f"is_beyond({answer.name}, {near:.3g})", True)
-    if displayed:
-        return Judgement(Verdict.WRONG, "pole-missed", probe=probe)
-    slack = Response.of(part, np.array([point + step * 1j])).slack.item()
-    # A simple pole makes every nearby value huge. A multiple one can split, and its parts cancel.
-    if _poles_at_rest(part) == 1 and slack * precision().nearby < near:
-        return Judgement(Verdict.INACCURATE, "missed-degeneracy", probe=probe)
-    return Judgement(Verdict.ILL_POSED, "near-pole", probe=probe)

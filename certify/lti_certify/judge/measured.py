@@ -1,36 +1,61 @@
-"""Sensitivity by experiment: move the data as far as rounding may, and solve again.
+"""Sensitivity by experiment: move the data as far as rounding may, and solve again exactly.
 
-A bound made of norms can be far too generous, as for a resonance in positions and velocities. So
-before a visible error is put down to rounding, it gets this second opinion.
+A problem is described by `size`, that of its exact answer, and by `change`, which solves the nudged
+problem and says how far the answer has moved. Both are one number, or one for each sample point.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
 from lti_certify.judge.floats import Array
+from lti_certify.judge.grading import Grade
 from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.precision import precision
+from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_oracle import OracleError
 
+Change: TypeAlias = Callable[[Nudge], Array | float]
+Outcome = TypeVar("Outcome", Grade, Judgement)
+
+# One direction may happen to miss what the answer is sensitive to. Three seldom do.
 _TRIES = 3
 # A few random directions fall short of the worst one.
 _SAFETY = 10
-# A larger problem would take too long to solve again.
-MOST_STATES = 40
 
 
-def measured_slack(
-    states: int, size: Array | float, change: Callable[[Nudge], Array | float]
-) -> Array:
-    """`change` solves the nudged problem, and gives the size of the change in its answer.
+def measured_slack(size: Array | float, change: Change) -> Array:
+    """The change in the answer per unit of relative change in the data.
 
-    It is infinite where that change is not small beside `size`: there, anything may come out.
+    It is infinite where the change is not small beside `size`: there, anything may come out.
     """
-    if states > MOST_STATES:
-        return np.array(np.inf)
-    try:
-        largest = _SAFETY * np.array([change(Nudge(seed)) for seed in range(_TRIES)]).max(axis=0)
-    except (OracleError, OverflowError):
-        return np.array(np.inf)
-    return np.asarray(np.where(largest < size, largest / precision().rounding, np.inf))
+    *_, slack = _slack_after_each_try(size, change)
+    return slack
+
+
+def by_measurement(
+    judge: Callable[[Array], Outcome], size: Array | float, change: Change
+) -> Outcome:
+    """What `judge` makes of the measured slack. Only a close call gets all the tries."""
+    for slack in _slack_after_each_try(size, change):
+        outcome = judge(slack)
+        if outcome.verdict is Verdict.PASS or (outcome.error or 0) > precision().nearby:
+            break
+    return outcome
+
+
+def _slack_after_each_try(size: Array | float, change: Change) -> Iterator[Array]:
+    # The answer is rounded too, however little it depends on the data.
+    slack = np.asarray(size)
+    for seed in range(_TRIES):
+        try:
+            moved = _SAFETY * change(Nudge(seed))
+        except (OracleError, OverflowError):
+            moved = np.inf
+        # Beside an answer of zero no change is small, and yet not everything may come out.
+        is_small = (moved < size) | (size == 0)
+        slack = np.fmax(slack, np.where(is_small, moved / precision().rounding, np.inf))
+        yield slack
+        if np.isinf(slack).all():
+            return

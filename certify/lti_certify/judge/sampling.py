@@ -15,12 +15,11 @@ from lti_certify.judge.floats import (
     array,
     array_text,
     balanced,
-    norm,
     norms,
     quadruple,
 )
 from lti_certify.judge.grading import grade, misses
-from lti_certify.judge.measured import MOST_STATES, measured_slack
+from lti_certify.judge.measured import Change, by_measurement, measured_slack
 from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.patterns import entry_part
 from lti_certify.judge.points import landmarks, points_around, rough_roots
@@ -46,32 +45,44 @@ _BITS = 128
 _NUMERATOR_BITS = 256
 # A longer response is shown by its worst sample alone.
 _MOST_LISTED = 40
-# A response this many times too large is past what a first-order bound can speak of.
-_EXPLODED = 2
 
 
 def judge_sampled(answer: Answer[Data], system: Data, period: Fraction, method: str) -> Judgement:
-    measures = list(yardsticks(system, period, method)) if method == "zoh" else []
-    judgement = mildest(
-        judge_by([answer], x) for x in measures or yardsticks(system, period, method)
+    if method == "zoh" and isinstance(system, StateSpace):
+        return _judge_hold(answer, system, period)
+    return mildest(judge_by([answer], x) for x in yardsticks(system, period, method))
+
+
+def _judge_hold(answer: Answer[Data], system: StateSpace, period: Fraction) -> Judgement:
+    held = _hold(system, period)
+    # Most answers are within the rounding of the result alone, and need no experiment.
+    if judge_by([answer], held).verdict is Verdict.PASS:
+        return PASSED
+    return by_measurement(
+        lambda slack: judge_by([answer], _with_slack(held, slack)),
+        *_hold_experiment(system, period, held),
     )
-    if (
-        judgement.verdict is not Verdict.ILL_POSED
-        or not measures
-        or not isinstance(system, StateSpace)
-    ):
-        return judgement
-    (measure,) = measures
-    wanted = exact_values(measure.expected, measure.points)
+
+
+def _hold(system: StateSpace, period: Fraction) -> Yardstick:
+    """Its slack is for the rounding of the sampled system, and not for that of the plant."""
+    points = points_around(np.exp(landmarks(system) * float(period)), discrete=True)
+    held = zero_order_hold(system, period, _BITS).centre
+    return Yardstick(held, points, Response.of(held, points).slack, is_enclosure=True)
+
+
+def _hold_experiment(system: StateSpace, period: Fraction, held: Yardstick) -> tuple[Array, Change]:
+    wanted = exact_values(held.expected, held.points)
 
     def change(nudge: Nudge) -> Array:
-        return norms(exact_values(_nudged_hold(nudge, system, period), measure.points) - wanted)
+        return norms(exact_values(_nudged_hold(nudge, system, period), held.points) - wanted)
 
+    return norms(wanted), change
+
+
+def _with_slack(held: Yardstick, slack: Array) -> Yardstick:
     # A point at which rounding can put a pole stays out of it.
-    slack = np.fmin(measure.slack, measured_slack(system.nstates, norms(wanted), change))
-    return judge_by(
-        [answer], measure._replace(slack=np.where(np.isfinite(measure.slack), slack, np.inf))
-    )
+    return held._replace(slack=np.where(np.isfinite(held.slack), slack, np.inf))
 
 
 def _nudged_hold(nudge: Nudge, system: StateSpace, period: Fraction) -> StateSpace:
@@ -83,11 +94,14 @@ def _nudged_hold(nudge: Nudge, system: StateSpace, period: Fraction) -> StateSpa
 
 def yardsticks(system: Data, period: Fraction, method: str) -> Iterable[Yardstick]:
     """One for each right answer."""
+    if method == "zoh" and isinstance(system, StateSpace):
+        held = _hold(system, period)
+        return [_with_slack(held, measured_slack(*_hold_experiment(system, period, held)))]
     poles = landmarks(system) * float(period)
     if method == "matched":
         return _matched(system, period, poles)
     if method == "zoh":
-        return [_held(system, period, poles)]
+        return [_held_entries(system, period, poles)]
     return [_bilinear(system, period, method, poles)]
 
 
@@ -120,23 +134,8 @@ def _realized(entry: Data) -> StateSpace:
     return balanced(entry.transfer_matrix().minimal_realization())
 
 
-def _exponential_condition(system: StateSpace, period: Fraction) -> float:
-    """Roughly how much exp(AT) magnifies a relative change in A."""
-    from scipy.linalg import expm
-
-    step = array(system.A) * float(period)
-    half = expm(step / 2) if system.nstates else step
-    # Beside the unit circle, a mode that has died within the period is no cancellation.
-    hump = max(1.0, norm(half) ** 2 / max(norm(half @ half), 1))
-    return 1 + norm(step) * hump
-
-
-def _held(system: Data, period: Fraction, poles: Array) -> Yardstick:
+def _held_entries(system: Data, period: Fraction, poles: Array) -> Yardstick:
     points = points_around(np.exp(poles), discrete=True)
-    if isinstance(system, StateSpace):
-        held = zero_order_hold(system, period, _BITS).centre
-        slack = Response.of(held, points).slack * _exponential_condition(system, period)
-        return Yardstick(held, points, slack, is_enclosure=True)
     # Entry by entry, since rounded denominators share no poles.
     pairs: list[list[tuple[Poly, Poly]]] = [[] for _ in range(system.shape[0])]
     converted = np.zeros((len(points), *system.shape))
@@ -173,32 +172,33 @@ def _samples(system: StateSpace, period: Fraction, count: int) -> Array:
     return array(enclose_step_response(system, period, count).centre).reshape(count, *system.shape)
 
 
+def _step_experiment(system: StateSpace, period: Fraction, wanted: Array) -> tuple[float, Change]:
+    """A method need not reach the samples one by one, so each may have the error of the worst."""
+
+    def change(nudge: Nudge) -> float:
+        moved = _samples(_nudged_hold(nudge, system, period), period, len(wanted))
+        return float(norms(moved - wanted).max())
+
+    return float(norms(wanted).max()), change
+
+
 def step_samples(system: StateSpace, period: Fraction, count: int) -> Near:
-    return Near(_samples(system, period, count), np.array([_step_slack(system, period, count)]))
+    wanted = _samples(system, period, count)
+    return Near(wanted, np.array([measured_slack(*_step_experiment(system, period, wanted))]))
 
 
 def judge_step(answer: Answer[Array], system: StateSpace, period: Fraction) -> Judgement:
     found, count = answer.value, len(answer.value)
     wanted = _samples(system, period, count)
-
-    def measured() -> Array:
-        def change(nudge: Nudge) -> float:
-            moved = _samples(_nudged_hold(nudge, system, period), period, count)
-            return float(norms(moved - wanted).max())
-
-        return measured_slack(system.nstates, norms(wanted).max(), change)
-
-    # Rounding can make a double integrator unstable, and then a long response explodes.
-    has_exploded = not norms(found).max() <= _EXPLODED * norms(wanted).max()
-    if has_exploded and wanted.any() and system.nstates <= MOST_STATES and np.isinf(measured()):
+    size, change = _step_experiment(system, period, wanted)
+    # Rounding can make a double integrator unstable, and then a long response overflows.
+    if not np.isfinite(found).all() and np.isinf(measured_slack(size, change)):
         return Judgement(Verdict.ILL_POSED, "sensitive")
     require_finite(answer.name, found, wanted)
     gaps, seen = norms(found - wanted), misses(found, wanted, floor=1)
-    if gaps.max() <= precision().rounding * norms(wanted).max() and seen.max() <= VISIBLE:
+    if gaps.max() <= precision().rounding * size and seen.max() <= VISIBLE:
         return PASSED
-    graded = grade(gaps, seen, np.full(count, _step_slack(system, period, count)))
-    if graded.verdict is Verdict.ILL_POSED:
-        graded = grade(gaps, seen, np.full(count, measured()))
+    graded = by_measurement(lambda slack: grade(gaps, seen, np.full(count, slack)), size, change)
     if graded.verdict is Verdict.PASS:
         return PASSED
     name, place, shown = f"np.ravel({answer.name})", "", slice(None)
@@ -212,23 +212,3 @@ def judge_step(answer: Answer[Array], system: StateSpace, period: Fraction) -> J
         halfway(name, wanted[shown].ravel(), found[shown].ravel()),
     )
     return replace(judgement, evidence=Samples(wanted, found.real, float(period)))
-
-
-def _step_slack(system: StateSpace, period: Fraction, count: int) -> float:
-    """An error made in one step reaches each later sample through C Aᵏ.
-
-    A method need not reach the samples one by one, so each may have the error of the worst.
-    """
-    held, condition = system, 1.0
-    if not system.dt:
-        held = zero_order_hold(system, period).centre
-        condition = _exponential_condition(system, period)
-    A, B, C, D = quadruple(held)
-    a, b, c, d = map(norm, (A, B, C, D))
-    pushed, seen, leap = B[None], C[None], A
-    while len(pushed) < count:
-        pushed, seen = np.concatenate([pushed, leap @ pushed]), np.concatenate([seen, seen @ leap])
-        leap = leap @ leap
-    states = np.append(0, norms(np.cumsum(pushed[: count - 1], axis=0)))
-    carried = np.append(0, np.convolve(norms(seen[:count]), a * states + b)[: count - 1])
-    return float((carried + c * states + d).max() * condition)
