@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Literal
 
+from lti_oracle.algebra.function_matrices import RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
-from lti_oracle.algebra.rational_matrix import RationalMatrix
 from lti_oracle.algebra.regions import Region
 from lti_oracle.algebra.value import Value
 from lti_oracle.errors import SingularError, UndefinedError
-from lti_oracle.systems.base import System
 from lti_oracle.systems.loop import Loop
+from lti_oracle.systems.models import System, TransferMatrix
 from lti_oracle.systems.responses import final_value
-from lti_oracle.systems.transfer import TransferMatrix
 
 Place = Literal["output", "input"]
 
@@ -87,7 +86,7 @@ class UnityFeedback(Value):
             raise UndefinedError("the step error has a final value only if the loop is stable")
         return final_value(self.sensitivity())
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _arguments(self) -> tuple[object, ...]:
         return self.plant, self.controller
 
     def __str__(self) -> str:
