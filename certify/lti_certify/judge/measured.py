@@ -5,7 +5,7 @@ problem and says how far the answer has moved. Both are one number, or one for e
 """
 
 from collections.abc import Callable, Iterator
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias
 
 import numpy as np
 
@@ -13,11 +13,9 @@ from lti_certify.judge.floats import Array
 from lti_certify.judge.grading import Grade
 from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.precision import precision
-from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_oracle import OracleError
 
 Change: TypeAlias = Callable[[Nudge], Array | float]
-Outcome = TypeVar("Outcome", Grade, Judgement)
 
 # One direction may happen to miss what the answer is sensitive to. Three seldom do.
 _TRIES = 3
@@ -34,15 +32,13 @@ def measured_slack(size: Array | float, change: Change) -> Array:
     return slack
 
 
-def by_measurement(
-    judge: Callable[[Array], Outcome], size: Array | float, change: Change
-) -> Outcome:
-    """What `judge` makes of the measured slack. Only a close call gets all the tries."""
+def by_measurement(judge: Callable[[Array], Grade], size: Array | float, change: Change) -> Grade:
+    """What `judge` makes of the measured slack. A try can only add to it, so an excuse is final."""
     for slack in _slack_after_each_try(size, change):
-        outcome = judge(slack)
-        if outcome.verdict is Verdict.PASS or (outcome.error or 0) > precision().nearby:
+        graded = judge(slack)
+        if not graded.verdict.fails(strict=True):
             break
-    return outcome
+    return graded
 
 
 def _slack_after_each_try(size: Array | float, change: Change) -> Iterator[Array]:

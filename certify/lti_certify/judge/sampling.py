@@ -15,6 +15,7 @@ from lti_certify.judge.floats import (
     array,
     array_text,
     balanced,
+    norm,
     norms,
     quadruple,
 )
@@ -54,35 +55,37 @@ def judge_sampled(answer: Answer[Data], system: Data, period: Fraction, method: 
 
 
 def _judge_hold(answer: Answer[Data], system: StateSpace, period: Fraction) -> Judgement:
-    held = _hold(system, period)
-    # Most answers are within the rounding of the result alone, and need no experiment.
-    if judge_by([answer], held).verdict is Verdict.PASS:
-        return PASSED
-    return by_measurement(
-        lambda slack: judge_by([answer], _with_slack(held, slack)),
-        *_hold_experiment(system, period, held),
-    )
-
-
-def _hold(system: StateSpace, period: Fraction) -> Yardstick:
-    """Its slack is for the rounding of the sampled system, and not for that of the plant."""
-    points = points_around(np.exp(landmarks(system) * float(period)), discrete=True)
-    held = zero_order_hold(system, period, _BITS).centre
-    return Yardstick(held, points, Response.of(held, points).slack, is_enclosure=True)
-
-
-def _hold_experiment(system: StateSpace, period: Fraction, held: Yardstick) -> tuple[Array, Change]:
+    held = _held(system, period)
+    judgement = judge_by([answer], held)
+    if judgement.verdict is not Verdict.ILL_POSED:
+        return judgement
+    # The bound is too generous to excuse a visible error.
     wanted = exact_values(held.expected, held.points)
 
     def change(nudge: Nudge) -> Array:
         return norms(exact_values(_nudged_hold(nudge, system, period), held.points) - wanted)
 
-    return norms(wanted), change
-
-
-def _with_slack(held: Yardstick, slack: Array) -> Yardstick:
+    slack = np.fmin(held.slack, measured_slack(norms(wanted), change))
     # A point at which rounding can put a pole stays out of it.
-    return held._replace(slack=np.where(np.isfinite(held.slack), slack, np.inf))
+    return judge_by([answer], held._replace(slack=np.where(np.isfinite(held.slack), slack, np.inf)))
+
+
+def _held(system: StateSpace, period: Fraction) -> Yardstick:
+    points = points_around(np.exp(landmarks(system) * float(period)), discrete=True)
+    held = zero_order_hold(system, period, _BITS).centre
+    slack = Response.of(held, points).slack * _exponential_condition(system, period)
+    return Yardstick(held, points, slack, is_enclosure=True)
+
+
+def _exponential_condition(system: StateSpace, period: Fraction) -> float:
+    """Roughly how much exp(AT) magnifies a relative change in A."""
+    from scipy.linalg import expm
+
+    step = array(system.A) * float(period)
+    half = expm(step / 2) if system.nstates else step
+    # Beside the unit circle, a mode that has died within the period is no cancellation.
+    hump = max(1.0, norm(half) ** 2 / max(norm(half @ half), 1))
+    return 1 + norm(step) * hump
 
 
 def _nudged_hold(nudge: Nudge, system: StateSpace, period: Fraction) -> StateSpace:
@@ -95,8 +98,7 @@ def _nudged_hold(nudge: Nudge, system: StateSpace, period: Fraction) -> StateSpa
 def yardsticks(system: Data, period: Fraction, method: str) -> Iterable[Yardstick]:
     """One for each right answer."""
     if method == "zoh" and isinstance(system, StateSpace):
-        held = _hold(system, period)
-        return [_with_slack(held, measured_slack(*_hold_experiment(system, period, held)))]
+        return [_held(system, period)]
     poles = landmarks(system) * float(period)
     if method == "matched":
         return _matched(system, period, poles)
