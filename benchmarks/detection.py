@@ -11,8 +11,8 @@ from pathlib import Path
 from lti_certify import defaults
 from lti_certify.checks.check import Check
 from lti_certify.engine import step5_leads
+from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.parallel import pool
-from lti_certify.engine.step1_plan import CHECKS
 from lti_certify.engine.step2_cases import drawing
 from lti_certify.engine.step3_try import Trials
 from lti_certify.judge.verdicts import Verdict
@@ -35,7 +35,7 @@ def first_wrong(check: Check, worker: Worker, seed: int) -> int | str | None:
     ):
         verdict = trials.run(drawn.case).judgement.verdict
         decided += verdict.is_decided
-        inaccurate += [drawn.case] * (verdict is Verdict.INACCURATE and not check.law)
+        inaccurate += [drawn] * (verdict is Verdict.INACCURATE and not check.law)
         if verdict is Verdict.WRONG:
             return decided
         if decided == wanted:

@@ -10,7 +10,7 @@ import numpy as np
 
 class Precision(NamedTuple):
     name: str
-    dtype: type[np.float32] | type[np.float64]
+    dtype: type[np.floating]
     # Relative changes of the data: what rounding explains, and how far a "nearby" system may be.
     rounding: float
     nearby: float
@@ -22,6 +22,11 @@ class Precision(NamedTuple):
     @property
     def largest(self) -> float:
         return float(np.finfo(self.dtype).max)
+
+    @property
+    def underflow(self) -> float:
+        """A number below this may have lost digits to underflow on its way."""
+        return float(np.finfo(self.dtype).tiny) / self.epsilon
 
 
 # Double precision can afford 45,000 units of roundoff. Single precision gets 250, so that there

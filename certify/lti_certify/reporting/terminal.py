@@ -1,10 +1,9 @@
 """A certification on the terminal: progress, the table of checks, each finding, the verdict."""
 
-from typing import Any
-
 from rich.console import Console
 from rich.text import Text
 
+from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.events import (
     CheckFinished,
     CheckResult,
@@ -54,7 +53,8 @@ class TerminalReport:
             source = plural(len(settings.systems), "given system")
         else:
             source = f"{plural(settings.examples, 'case')} each"
-            if settings.law_examples not in (None, settings.examples):
+            has_laws = any(CHECKS[name].law for name in event.checks if name in CHECKS)
+            if has_laws and settings.law_examples not in (None, settings.examples):
                 source += f", or {settings.law_examples} for a law"
         shard = f", shard {settings.shard}" if settings.shard else ""
         heading = (
@@ -70,7 +70,7 @@ class TerminalReport:
         say(self.console, f"{counter} {result.id}: {wording.outcome(result)}", style)
 
     def _checks(self, run: RunFinished) -> None:
-        def cells(result: CheckResult) -> list[Any]:
+        def cells(result: CheckResult) -> list[str | Text]:
             counts = [(result.counts[kind], _STYLES.get(kind, "")) for kind in Verdict]
             return [result.id, *(Text(str(n), style) if n else "·" for n, style in counts)]
 

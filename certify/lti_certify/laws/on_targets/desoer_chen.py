@@ -100,7 +100,7 @@ CHECKS = [
     chained(
         "q-stability/ss",
         ["ss_feedback", "ss_is_stable"],
-        dict.fromkeys(_PATHS, "ss"),
+        dict.fromkeys(_PATHS, SS),
         _plant_and_controller,
         _q_stability,
         lambda plant, controller: chains.is_plain_loop(plant, controller) and plant.is_stable(),
