@@ -35,7 +35,10 @@ Judge = Callable[[Answer[float], StateSpace], Judgement]
 _GRAMIAN_ROUNDINGS = 100
 # The peak is nearly always at one of this many highest resonances.
 _HINTS = 3
-# Beside a hidden mode, this relative error still passes. A larger one is only undecided.
+# A system is judged several times in a row, and its peak is dear.
+_CACHED_PEAKS = 4
+# A hidden mode leaves no sensitivity to measure, so this is what rounding explains of a norm whose
+# condition is 100. It convicts nobody: a larger error is only undecided.
 _SAME_NORM = 1e-9
 # A step away from a pole, as a part of A: far more than rounding moves it. Its direction has
 # length 1, and is off the axes where other poles lie.
@@ -66,7 +69,8 @@ def h2_may_be_refused(system: StateSpace) -> bool:
 
 def _grade_h2(system: StateSpace, square: Fraction, exact: float, found: float) -> Grade:
     """Compares the squares, since a root magnifies the rounding of a norm near zero."""
-    gap, miss = abs(found * abs(found) - exact**2), abs(found / exact - 1) if exact else 0
+    gap = abs(math.copysign(found * found, found) - exact**2)
+    miss = abs(found / exact - 1) if exact else 0
 
     def graded(slack: Array | float) -> Grade:
         return grade(np.array([gap]), np.array([miss]), np.array([slack]))
@@ -76,10 +80,10 @@ def _grade_h2(system: StateSpace, square: Fraction, exact: float, found: float) 
         return math.inf if moved is None else float(abs(moved.lower - square))
 
     bound = _h2_bound(system)
-    if graded(bound).verdict is not Verdict.ILL_POSED:
-        return graded(bound)
-    # The bound is too generous to excuse a visible error. Of it, only the few roundings of the
-    # Gramian itself are allowed, which no nudge of the data shows.
+    if (by_bound := graded(bound)).verdict is not Verdict.ILL_POSED:
+        return by_bound
+    # The bound is too generous to excuse a visible error, so measure. But no nudge of the data
+    # shows the rounding of the Gramian itself, and that share of the bound stays.
     gramian = bound * _GRAMIAN_ROUNDINGS * precision().epsilon / precision().rounding
     return by_measurement(lambda slack: graded(np.fmax(slack, gramian)), float(square), change)
 
@@ -127,7 +131,7 @@ def _change_of_peak(system: StateSpace, peak: Peak, nudge: Nudge) -> float:
     return math.inf if moved is None else abs(math.sqrt(moved.lower) - math.sqrt(peak.lower))
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=_CACHED_PEAKS)
 def _peak(system: StateSpace) -> Peak | None:
     """The highest resonances are tried first, which only spares the oracle some searching."""
     points = on_boundary(modes(system), bool(system.dt))
