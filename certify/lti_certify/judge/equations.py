@@ -169,19 +169,22 @@ def judge_regulator(answer: Answer[Matrix], system: StateSpace, Q: Matrix, R: Ma
     K = answer.value
     if not _under(system, K).is_stable():
         return _judge_destabilizing(answer, system)
-    _, best = enclose_lqr(system, Q, R, K).centre
+    cost, best = enclose_lqr(system, Q, R, K).centre
     wanted, found = array(best), array(K)
     if norm(found - wanted) <= precision().rounding * norm(wanted):
         return PASSED
+    graded = grade_whole(found, wanted, _regulator_slack(system, Q, R, cost, wanted))
 
     def change(nudge: Nudge) -> float:
         weights = nudge.matrix(Q, semidefinite=True), nudge.matrix(R, semidefinite=True)
         moved = enclose_lqr(nudge.system(system), *weights, Matrix(wanted)).centre[1]
         return norm(array(moved - best))
 
-    graded = by_measurement(
-        lambda slack: grade_whole(found, wanted, float(slack)), norm(wanted), change
-    )
+    if graded.verdict is Verdict.ILL_POSED:
+        # The bound is too generous to excuse a visible error.
+        graded = by_measurement(
+            lambda slack: grade_whole(found, wanted, float(slack)), norm(wanted), change
+        )
     if graded.verdict is Verdict.PASS:
         return PASSED
     optimal, reached = (modes(_under(system, gain)) for gain in (Matrix(wanted), K))
@@ -205,6 +208,21 @@ def _judge_destabilizing(answer: Answer[Matrix], system: StateSpace) -> Judgemen
     is_left = system.stability_region.count_roots(closed.exact).on > 0
     verdict = Verdict.WRONG if is_left else verdict_on_degeneracy(distance, is_visible=True)
     return Judgement(verdict, "not-stabilizing", "a stabilizing gain", placed, probe=probe)
+
+
+def _regulator_slack(system: StateSpace, Q: Matrix, R: Matrix, cost: Matrix, K: Array) -> float:
+    """A first-order bound on the change in the cost, carried over to the gain."""
+    A, B, P, weight = (array(x) for x in (system.A, system.B, cost, R))
+    closed, discrete = A - B @ K, bool(system.dt)
+    if discrete:
+        weight = weight + B.T @ P @ B
+    spread = norm(rough_lyapunov(closed, np.eye(len(A)), discrete))
+    a, b, p, q, k, r = map(norm, (A, B, P, array(Q), K, weight))
+    reach = 1 + norm(closed) if discrete else 1
+    cost_moves = spread * ((q or r) + 2 * p * (a + b * k) * reach + k * k * r)
+    return norm(np.linalg.inv(weight)) * (
+        b * reach * cost_moves + b * p * (1 + a * discrete) + r * k
+    )
 
 
 def judge_refused_regulator(
