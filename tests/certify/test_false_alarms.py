@@ -10,6 +10,8 @@ from lti_certify.engine.step3_try import Trials
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
 from lti_oracle import StateSpace, TransferCoefficients
+from tests.certify.specimens.faults import target_source
+from tests.certify.specimens.sound import FAMILIES
 from tests.certify.support import CAREFUL, EXACT, run, write_target
 
 
@@ -20,12 +22,11 @@ def test_a_sound_route_is_clean(name):
     assert run(CAREFUL.with_name(f"{name}.py"), examples=12, law_examples=2).exit_code == 0
 
 
-@pytest.mark.parametrize("target", [CAREFUL, EXACT], ids=lambda path: path.stem)
+@pytest.mark.parametrize("target", [CAREFUL, EXACT, *FAMILIES], ids=lambda path: path.stem)
 def test_correct_target_is_clean(target):
     finished = run(target, seed=7, examples=20)
     assert not finished.findings and finished.exit_code == 0
-    offered = [name for name, check in CHECKS.items() if target == EXACT or not check.is_exact]
-    assert [result.id for result in finished.results if result.counts["pass"]] == offered
+    assert all(result.counts["pass"] for result in finished.results) and not finished.ignored
 
 
 @pytest.mark.parametrize("operation", ["h2_norm", "lyap", "step"])
@@ -80,8 +81,8 @@ def test_rounding_in_a_closed_loop_sets_no_scale_for_its_poles(scatter, verdict,
     assert trial.judgement.verdict == verdict
 
 
-def test_each_check_declares_the_operations_that_it_calls():
-    with closing(Worker(locate(str(EXACT), (), None), 30)) as worker:
+def test_each_check_declares_the_operations_that_it_calls(tmp_path):
+    with closing(Worker(locate(str(write_target(tmp_path, target_source()))), 30)) as worker:
         for check in CHECKS.values():
             trials, cases = Trials(check, worker), drawing.cases(check, worker.offer(), 0, 12)
             called = {call.operation for case in cases for call in trials.run(case).calls}

@@ -5,6 +5,7 @@ import pkgutil
 from pathlib import Path
 
 from tests.certify.specimens.faults.registry import FAULTS
+from tests.certify.specimens.sound import FAMILIES
 
 for module in pkgutil.iter_modules(__path__):
     importlib.import_module(f"{__name__}.{module.name}")
@@ -15,7 +16,7 @@ sys.path.insert(0, {str(Path(__file__).parents[4])!r})
 from tests.certify.specimens.exact_then_rounded import *
 from tests.certify.specimens.careful_numpy import *
 from tests.certify.specimens.faults import FAULTS
-"""
+""" + "".join(f"from tests.certify.specimens.sound.{x.stem} import *\n" for x in FAMILIES)
 
 
 def target_source(name=None):
