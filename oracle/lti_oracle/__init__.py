@@ -70,6 +70,14 @@ from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.connect import feedback, parallel, series
 from lti_oracle.systems.directions import Directions, pole_directions, zero_directions
 from lti_oracle.systems.loop import Loop
+from lti_oracle.systems.margins import (
+    Margin,
+    bandwidth,
+    gain_margins,
+    nyquist_count,
+    phase_margins,
+    stability_margin,
+)
 from lti_oracle.systems.models import StateSpace, TransferMatrix
 from lti_oracle.systems.norms import (
     Peak,
@@ -117,6 +125,7 @@ __all__ = [
     "IrrationalSplitError",
     "LimitError",
     "Loop",
+    "Margin",
     "Matrix",
     "NestedCascade",
     "NormalForm",
@@ -142,6 +151,7 @@ __all__ = [
     "as_system",
     "as_written",
     "assign_invariant_factors",
+    "bandwidth",
     "cascade_form",
     "cascade_zeros",
     "column_reduce",
@@ -156,6 +166,7 @@ __all__ = [
     "feedback",
     "final_value",
     "from_json_data",
+    "gain_margins",
     "gcld",
     "gcrd",
     "h2_norm_squared",
@@ -168,7 +179,9 @@ __all__ = [
     "meets_bound",
     "minors",
     "nested_cascade",
+    "nyquist_count",
     "parallel",
+    "phase_margins",
     "pole_directions",
     "pole_representation",
     "poles_and_zeros_by_minors",
@@ -181,6 +194,7 @@ __all__ = [
     "smith_form",
     "smith_mcmillan_form",
     "solve_lyapunov",
+    "stability_margin",
     "step_response",
     "system_parts",
     "to_control",

@@ -1,5 +1,7 @@
 """The right answer to one case, with the judge that holds a target's answer against it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -22,6 +24,19 @@ class Reference:
     expect: Callable[[], Expectation | None] = lambda: None
     # The verdict on an error, given the crash that it would otherwise count as.
     refused: Callable[[Judgement], Judgement] = lambda crash: crash
+
+    def unless(self, is_spoiled: Callable[[], bool]) -> Reference:
+        """A spoiled case convicts nobody, and its vector is fragile."""
+
+        def excused(found: Judgement) -> Judgement:
+            is_unfair = found.verdict.fails(strict=True) and is_spoiled()
+            return found.because(Verdict.ILL_POSED, "sensitive") if is_unfair else found
+
+        return Reference(
+            lambda answer: excused(self.judge(answer)),
+            lambda: x._replace(is_fragile=True) if (x := self.expect()) and is_spoiled() else x,
+            lambda crash: excused(self.refused(crash)),
+        )
 
 
 def refused_if(is_fair: Callable[[], bool]) -> Callable[[Judgement], Judgement]:

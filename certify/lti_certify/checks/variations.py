@@ -152,6 +152,7 @@ def in_far_units(draw: st.DrawFn, check: Check, case: Case) -> Case:
     return _in_time_unit(unit)(check, case)
 
 
+@np.errstate(all="ignore")
 def is_plausible(check: Check, case: Case) -> bool:
     """Whether a plant and a task like this could come up in engineering."""
     period = next(

@@ -97,11 +97,13 @@ class Nearby:
     def slack(self, result: Result) -> Array:
         """Its change per unit of relative change in the arguments. Infinite where it jumps."""
         if result not in self._known_slack:
-            self._known_slack[result] = self._change(result) / precision().rounding
+            # Where rounding has lost the result already, a larger move may show no more, or less.
+            sizes = precision().rounding, precision().rounding * precision().noise
+            self._known_slack[result] = np.fmax(*(self._change(result, x) / x for x in sizes))
         return self._known_slack[result]
 
-    def _change(self, result: Result) -> Array:
-        size, sizes = precision().rounding, result.sizes(self.scale)
+    def _change(self, result: Result, size: float) -> Array:
+        sizes = result.sizes(self.scale)
 
         def gap(other: Result | None) -> Array:
             if other is None or not result.is_like(other):
@@ -114,7 +116,7 @@ class Nearby:
             is_rough = gap(self._after(move, size * _QUARTER)) > _NOT_SMOOTH * moved
             return np.where(is_visible & is_rough, np.inf, moved)
 
-        total = gap(self._tidy())
+        total = gap(self._tidy()) * (size / precision().rounding)
         for position, value in enumerate(self.case):
             if changes := [change(*pair) for pair in self._neighbours(position, size)]:
                 count = min(max(len(kind_of(value).numbers(value)), 1), _MOST_NUMBERS)

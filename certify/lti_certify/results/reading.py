@@ -49,6 +49,8 @@ class _Number(NamedTuple):
 
 def result_of(value: object, is_lenient: bool = True, radius: Fraction = Fraction(0)) -> Result:
     """Raises NoResult; or OverflowError, for a number that no float can hold."""
+    if isinstance(value, Result):
+        return value
     if isinstance(value, Enclosure):
         return result_of(value.centre, is_lenient, radius + value.radius)
     if isinstance(value, bool | np.bool_ | str):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from inspect import getdoc
 from typing import TypeAlias
 
@@ -37,6 +38,8 @@ class Cases:
     is_loop: bool = False
     is_exact: bool = False
     has_vectors: bool = True
+    # Whether rounding has spoiled a case in a way that no random move of its data may show.
+    is_spoiled: Callable[..., bool] | None = None
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,8 @@ def _check(
         if isinstance(answer := function(*case), Reference):
             return answer
         result = result_of(answer, is_lenient=False)
-        return measured(result, Nearby.around(solve, case, result))
+        found = measured(result, Nearby.around(solve, case, result))
+        return found.unless(partial(cases.is_spoiled, *case)) if cases.is_spoiled else found
 
     return Check(
         name,

@@ -187,6 +187,52 @@ def linf_norm(system: Any) -> Any:
     return _norm(system, "inf")
 
 
+def _encirclements(loop: Any) -> Any:
+    if not hasattr(control, "nyquist_response"):
+        raise NotImplementedError("control.nyquist_response is new in 0.10")
+    return control.nyquist_response(loop).count
+
+
+def ss_gain_margin(loop: Any) -> Any:
+    return control.margin(control.ss(*loop))[0]
+
+
+def ss_phase_margin(loop: Any) -> Any:
+    return control.margin(control.ss(*loop))[1]
+
+
+def ss_stability_margin(loop: Any) -> Any:
+    return control.stability_margins(control.ss(*loop))[2]
+
+
+def ss_nyquist_count(loop: Any) -> Any:
+    return _encirclements(control.ss(*loop))
+
+
+def ss_bandwidth(system: Any) -> Any:
+    return control.bandwidth(control.ss(*system))
+
+
+def tf_gain_margin(loop: Any) -> Any:
+    return control.margin(control.tf(*loop))[0]
+
+
+def tf_phase_margin(loop: Any) -> Any:
+    return control.margin(control.tf(*loop))[1]
+
+
+def tf_stability_margin(loop: Any) -> Any:
+    return control.stability_margins(control.tf(*loop))[2]
+
+
+def tf_nyquist_count(loop: Any) -> Any:
+    return _encirclements(control.tf(*loop))
+
+
+def tf_bandwidth(system: Any) -> Any:
+    return control.bandwidth(control.tf(*system))
+
+
 def _rank(matrix: Any) -> Any:
     # The library has no rank function. This is the example in the documentation of ctrb.
     return np.linalg.matrix_rank(matrix) if matrix.size else 0

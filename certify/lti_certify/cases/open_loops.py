@@ -1,0 +1,78 @@
+"""Scalar loop gains, with the traps of margins and encirclements."""
+
+from fractions import Fraction
+
+from hypothesis import strategies as st
+
+from lti_certify.arguments import Case
+from lti_certify.cases import physical, planted, scope
+from lti_certify.cases.scaling import in_time_unit
+from lti_certify.judge.floats import Data
+from lti_certify.judge.points import written_poles
+from lti_oracle import Poly, RationalFunction, TransferMatrix, discretize
+from lti_strategies.draws import between, numbers, one_in
+from lti_strategies.quantities import decimal, shortened
+
+# States. Measuring a sensitivity isolates the crossovers several times over.
+MOST_DRAWN, MOST_GIVEN = 12, 30
+
+_S = Poly([1, 0])
+_GAINS = tuple(map(Fraction, (1, 2, 0.5, 4, -1, -2, 0.25, 16, -0.5, 1 / 16)))
+_CORNERS = tuple(map(Fraction, (1, 2, 4, 8, 0.5, 32)))
+_SAMPLING = tuple(map(Fraction, (0.5, 0.125, 1 / 64)))
+
+
+def _textbook(draw: st.DrawFn) -> TransferMatrix:
+    a, b = numbers(draw, 2, _CORNERS)
+    shapes: list[tuple[Poly | Fraction | int, Poly, int]] = [
+        # A crossing at frequency 0, with a negative gain; and one at half the sampling rate.
+        (a, _S + a, 0),
+        (1, _S - Fraction(between(draw, 0, 2), 2), 1),
+        (a * b, _S * (_S + a) * (_S + b), 0),
+        # Conditionally stable, with two crossings on each side of 1.
+        ((_S + a) ** 2 * 64 * b * b, _S**3 * (_S + 8 * a * b) ** 2, 0),
+        # A resonance that crosses the unit gain again, and one that just touches it.
+        (a * a, _S * (_S * _S + _S * (a / (16 * b)) + a * a), 0),
+        (_S * b, _S * _S + _S * b + a, 0),
+        # Unstable, not of minimum phase, and a dead time.
+        (_S + b, (_S - a) * _S, 0),
+        (a - _S, (_S + a) * (_S + b), 0),
+        (1, (2 * _S - 1) * _S ** between(draw, 1, 6), 1),
+    ]
+    num, den, dt = shapes[between(draw, 0, len(shapes) - 1)]
+    loop = TransferMatrix([[RationalFunction(num, den)]], dt)
+    if dt or not one_in(draw, 4):
+        return loop
+    return discretize(loop, numbers(draw, 1, _SAMPLING)[0] / (a + b), "tustin")
+
+
+@st.composite
+def planted_loops(draw: st.DrawFn, form: str) -> Case:
+    if one_in(draw, 2) or scope.domain():
+        loop = planted.one_system(draw, form, (1, 1))
+    else:
+        loop = _textbook(draw)
+        loop = loop if form == "tf" else loop.minimal_realization()
+    if one_in(draw, 4):
+        loop = in_time_unit(loop, Fraction(2) ** numbers(draw, 1, (-10, 10, -17, 17))[0])
+    return (planted.written(draw, form, loop * numbers(draw, 1, _GAINS)[0]),)
+
+
+@st.composite
+def physical_loops(draw: st.DrawFn, form: str, controlled: bool = True) -> Case:
+    """A plant under a PID or a plain gain, tuned well or badly."""
+    plant = physical.plant(draw, form, (1, 1), most=6)
+    if controlled and not one_in(draw, 3):
+        loop = plant @ physical.realized(physical.controller(draw, plant))
+    else:
+        loop = plant * shortened(1 / physical.gain_at(plant, physical.frequency(draw, plant, 3)))
+    detuning = decimal(draw, 0.05, 20) if one_in(draw, 2) else 1
+    return physical.case_of(draw, form, loop * (-detuning if one_in(draw, 8) else detuning))
+
+
+def is_plain(loop: Data) -> bool:
+    """Whether a hidden mode counts is a convention, so none may be on the boundary or beyond."""
+    if loop.shape != (1, 1):
+        return False
+    hidden = written_poles(loop)[0] // loop.transfer_matrix()[0, 0].denominator
+    return loop.stability_region.is_stable(hidden)

@@ -1,0 +1,135 @@
+"""Margins, which are numbers with a scale of their own."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lti_certify.arguments import kind_of
+from lti_certify.judge.answers import Answer, read_number
+from lti_certify.judge.expectations import Expectation
+from lti_certify.judge.floats import Array, Data, number_text
+from lti_certify.judge.grading import grade
+from lti_certify.judge.nudge import Nudge
+from lti_certify.judge.points import modes, on_boundary, points_around
+from lti_certify.judge.precision import precision
+from lti_certify.judge.values import exact_values
+from lti_certify.judge.verdicts import VISIBLE, Judgement, Probe, Verdict, mildest
+from lti_certify.results.nearby import Nearby
+from lti_certify.results.numbers import Numbers
+from lti_certify.results.result import Result
+from lti_oracle import Margin
+
+PHANTOM = "phantom-crossing"
+
+
+def is_curve_lost(loop: Data) -> bool:
+    """Whether a few roundings move the Nyquist curve visibly, as near z = 1 if sampling is fast.
+
+    Distances are on the Riemann sphere, so that a value which stays huge has not moved.
+    """
+    places = np.append(modes(loop), points_around(modes(loop), bool(loop.dt)))
+    points = on_boundary(places, bool(loop.dt))
+    size = precision().rounding * precision().noise
+    moved = (kind_of(loop).nudged(loop, Nudge(seed, size)) for seed in range(2))
+    first, *others = (_on_sphere(exact_values(x, points).ravel()) for x in (loop, *moved))
+    return any(np.linalg.norm(first - other, axis=0).max() > VISIBLE for other in others)
+
+
+def _on_sphere(values: Array) -> Array:
+    tilt, turn = 2 * np.arctan(abs(values)), np.angle(values)
+    return np.array([np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)])
+
+
+def centres(margins: Sequence[Margin]) -> list[float]:
+    """Their bounds are far tighter than a float."""
+    return [float(sum(margin.value) / 2) for margin in margins]
+
+
+def _first(margins: Sequence[Margin]) -> tuple[Array, Array]:
+    return np.array([*centres(margins), math.inf][0], complex), np.zeros(())
+
+
+class Offset(Numbers):
+    """A difference from −180° or from −1, which has the rounding of that however small it is."""
+
+    @staticmethod
+    def of(margins: Sequence[Margin]) -> Offset:
+        return Offset(*_first(margins))
+
+    def sizes(self, scale: float) -> Array:
+        return np.fmax(self._magnitudes(1), 1)
+
+
+class Angle(Offset):
+    """In degrees. Half a turn has two names."""
+
+    @staticmethod
+    def of(margins: Sequence[Margin]) -> Angle:
+        return Angle(*_first(margins))
+
+    def _is_half_turn(self) -> bool:
+        return math.isclose(abs(self.values.item()), 180, rel_tol=VISIBLE)
+
+    def _judge(self, answer: Answer[object], nearby: Nearby) -> Judgement:
+        if not self._is_half_turn():
+            return super()._judge(answer, nearby)
+
+        def unsigned(other: Result) -> Result:
+            return (
+                Offset(np.array(abs(other.values), complex), other.radii)
+                if isinstance(other, Angle)
+                else other
+            )
+
+        size = Answer(f"abs({answer.name})", abs(read_number(answer).value))
+        return unsigned(self).judge(size, nearby.focused(unsigned))
+
+    def expect(self, nearby: Nearby) -> Expectation:
+        return super().expect(nearby)._replace(is_fragile=self._is_half_turn())
+
+
+def _nearness(factor: float) -> float:
+    """1 for no margin at all, and 0 for an infinite one in either direction."""
+    return min(factor, 1 / factor) if factor else 0.0
+
+
+class Factor(Numbers):
+    """A gain margin. Rounding makes crossings far out, and those are nearly the same as none."""
+
+    @staticmethod
+    def of(margins: Sequence[Margin]) -> Factor:
+        return Factor(*_first(margins))
+
+    def _near(self) -> Offset:
+        return Offset(np.array(_nearness(self.values.real.item()), complex), np.zeros(()))
+
+    def _judge(self, answer: Answer[object], nearby: Nearby) -> Judgement:
+        found, wanted = read_number(answer).value, self.values.real.item()
+        judgement = super()._judge(answer, nearby)
+        if found == wanted or not found >= 0:
+            return judgement
+        if (
+            math.isfinite(found + wanted)
+            and max(map(_nearness, (found, wanted))) > precision().nearby
+        ):
+            return judgement
+
+        def near(other: Result) -> Result:
+            return other._near() if isinstance(other, Factor) else other
+
+        gap = np.array([abs(_nearness(found) - _nearness(wanted))])
+        graded = grade(gap, gap, 1 + nearby.focused(near).slack(self._near()))
+        if graded.verdict is Verdict.PASS:
+            graded = graded._replace(verdict=Verdict.INACCURATE, reason=PHANTOM)
+        probe = judgement.probe or Probe(answer.name, wanted)
+        far_out = graded.judgement(number_text(wanted), number_text(found), probe)
+        if math.isfinite(found + wanted):
+            return mildest([judgement, far_out])
+        reason = "infinite" if math.isinf(found) else "finite"
+        if far_out.verdict is Verdict.WRONG:
+            return replace(far_out, reason=reason, error=None, miss=None)
+        return far_out
