@@ -11,7 +11,7 @@ import numpy as np
 from lti_certify.arguments import kind_of
 from lti_certify.judge.answers import Answer, read_number
 from lti_certify.judge.expectations import Expectation
-from lti_certify.judge.floats import Array, Data, number_text
+from lti_certify.judge.floats import Array, Data, number_text, vector
 from lti_certify.judge.grading import grade
 from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.points import modes, on_boundary, points_around
@@ -21,7 +21,7 @@ from lti_certify.judge.verdicts import VISIBLE, Judgement, Probe, Verdict, milde
 from lti_certify.results.nearby import Nearby
 from lti_certify.results.numbers import Numbers
 from lti_certify.results.result import Result
-from lti_oracle import Margin
+from lti_oracle import Margin, TransferCoefficients
 
 PHANTOM = "phantom-crossing"
 
@@ -34,6 +34,12 @@ def is_curve_lost(loop: Data) -> bool:
     places = np.append(modes(loop), points_around(modes(loop), bool(loop.dt)))
     points = on_boundary(places, bool(loop.dt))
     size = precision().rounding * precision().noise
+    if isinstance(loop, TransferCoefficients):
+        # Rounding can cancel a denominator altogether, which no random move would do.
+        noise = size * np.polyval(abs(vector(loop.den[0, 0])), abs(points))
+        num, den = (abs(np.polyval(vector(x[0, 0]), points)) for x in (loop.num, loop.den))
+        if ((den <= noise) & (noise > VISIBLE * num)).any():
+            return True
     moved = (kind_of(loop).nudged(loop, Nudge(seed, size)) for seed in range(2))
     first, *others = (_on_sphere(exact_values(x, points).ravel()) for x in (loop, *moved))
     return any(np.linalg.norm(first - other, axis=0).max() > VISIBLE for other in others)

@@ -16,7 +16,7 @@ class _Curve:
         if len(loop) == 5:
             A, B, C, D = loop[:4]
             system = scipy.linalg.matrix_balance(np.block([[A, B], [C, D]]), permute=False)[0]
-            self.A, self.B, self.C = system[:-1, :-1], system[:-1, -1:], system[-1:, :-1]
+            self.A, self.B, self.C = A, B, C
             self.num, self.through = None, D.item()
             self.poles = np.linalg.eigvals(self.A)
             zeros = scipy.linalg.eigvals(system, np.diag([1.0] * len(A) + [0.0]))
