@@ -71,8 +71,7 @@ def physical_loops(draw: st.DrawFn, form: str, controlled: bool = True) -> Case:
 
 
 def is_plain(loop: Data) -> bool:
-    """Whether a hidden mode counts is a convention, so none may be on the boundary or beyond."""
-    if loop.shape != (1, 1):
+    """Scalar, with a pole. Whether a hidden mode counts is a convention, so each must be stable."""
+    if loop.shape != (1, 1) or not (shown := loop.transfer_matrix()[0, 0].denominator).degree():
         return False
-    hidden = written_poles(loop)[0] // loop.transfer_matrix()[0, 0].denominator
-    return loop.stability_region.is_stable(hidden)
+    return loop.stability_region.is_stable(written_poles(loop)[0] // shown)

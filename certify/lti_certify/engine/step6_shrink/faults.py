@@ -8,6 +8,7 @@ from lti_certify.checks.trial import Signature
 from lti_certify.engine.step3_try import Trials
 from lti_certify.engine.step6_shrink.edits import simplify
 from lti_certify.judge.floats import LARGE, Data, is_improper, order
+from lti_certify.judge.points import modes
 from lti_certify.judge.verdicts import VISIBLE
 from lti_oracle import Matrix, PolyMatrix, StateSpace
 
@@ -17,6 +18,7 @@ _SIMPLIFY_BUDGET = 600
 _FEW_NUMBERS = 12
 MAX_SIGNATURES = 8
 _MAX_TRIGGERS = 3
+_EXTREME_RATE = 1e7
 
 
 def _has_feedthrough(system: Data) -> bool:
@@ -46,6 +48,13 @@ def traits(case: Case) -> frozenset[str]:
     return frozenset([*methods, *(name for name, holds in present.items() if holds)])
 
 
+def _trigger(case: Case) -> frozenset[str]:
+    """A fault that needs an extreme scale of time must not hide one that needs none."""
+    speeds = (abs(x) for system in systems_of(case) if not system.dt for x in modes(system))
+    is_extreme = any(x and not 1 / _EXTREME_RATE < x < _EXTREME_RATE for x in speeds)
+    return traits(case) | frozenset(["extreme rate"] * is_extreme)
+
+
 def counterexamples(
     trials: Trials,
     failures: Sequence[Case],
@@ -61,7 +70,7 @@ def counterexamples(
         trials.losses.clear()
         shrunk: list[Case] = []
         for _ in range(most):
-            fails = _another_fault(trials, signature, list(map(traits, shrunk)), is_excused)
+            fails = _another_fault(trials, signature, list(map(_trigger, shrunk)), is_excused)
             if not any(map(fails, group)):
                 break
             fails = _visibly_if_any(trials, fails, group)
@@ -72,7 +81,9 @@ def counterexamples(
                 shrink(fails)
                 smallest = _simplified(trials, fails)
             # A trigger that contains the new one was only a poorer shrink of the same fault.
-            shrunk = [case for case in shrunk if not traits(smallest) <= traits(case)] + [smallest]
+            shrunk = [case for case in shrunk if not _trigger(smallest) <= _trigger(case)] + [
+                smallest
+            ]
         found += shrunk
     return found
 
@@ -111,7 +122,7 @@ def _another_fault(
     trials: Trials, signature: Signature, triggers: list[frozenset[str]], is_excused: Predicate
 ) -> Predicate:
     def fails(case: Case) -> bool:
-        if any(trigger <= traits(case) for trigger in triggers):
+        if any(trigger <= _trigger(case) for trigger in triggers):
             return False
         if case not in trials.known and (trials.exhausted() or not trials.is_valid(case)):
             return False
