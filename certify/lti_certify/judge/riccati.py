@@ -1,0 +1,110 @@
+"""Judges the solution of a Riccati equation, and the gain of the filter that is its dual."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lti_certify.judge import equations
+from lti_certify.judge.answers import Answer
+from lti_certify.judge.expectations import Expectation, Near
+from lti_certify.judge.floats import Array, array, array_text, norm, singular_values
+from lti_certify.judge.grading import grade_whole
+from lti_certify.judge.measured import by_measurement
+from lti_certify.judge.nudge import Nudge
+from lti_certify.judge.precision import precision
+from lti_certify.judge.values import matrix_probe
+from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
+from lti_oracle import Matrix, StateSpace, enclose_riccati
+
+
+class RiccatiProblem(NamedTuple):
+    system: StateSpace
+    Q: Matrix
+    R: Matrix
+    S: Matrix
+
+    def judge_solution(self, answer: Answer[Matrix]) -> Judgement:
+        found = array(answer.value)
+        X, K = self._solve(self._gain_against(found))
+        wanted = array(X)
+        if norm(found - wanted) <= precision().rounding * norm(wanted):
+            return PASSED
+
+        def change(nudge: Nudge) -> float:
+            # S stays, since a move of it could make the cost indefinite.
+            Q, R = (nudge.matrix(x, semidefinite=True) for x in (self.Q, self.R))
+            moved = RiccatiProblem(nudge.system(self.system), Q, R, self.S)
+            return norm(array(moved._solve(K)[0] - X))
+
+        graded = grade_whole(found, wanted, self._slack(wanted, array(K)))
+        if graded.verdict is Verdict.ILL_POSED:
+            # The bound is too generous to excuse a visible error.
+            graded = by_measurement(
+                lambda slack: grade_whole(found, wanted, float(slack)), norm(wanted), change
+            )
+        if graded.verdict is Verdict.PASS:
+            return PASSED
+        probe = matrix_probe(answer.name, wanted, found)
+        return graded.judgement(array_text(wanted), array_text(found), probe)
+
+    def expect_solution(self) -> Expectation:
+        X, K = map(array, self._solve())
+        return Expectation(Near(X, np.array([self._slack(X, K)])))
+
+    def judge_filter(self, answer: Answer[Matrix]) -> Judgement:
+        """As the gain of the dual regulator, but told as a filter's."""
+        dual = Answer(answer.name, answer.value.transpose())
+        judgement = equations.judge_regulator(dual, self.system, self.Q, self.R)
+        if judgement.verdict is Verdict.PASS:
+            return PASSED
+        wanted, found = array(self._solve(dual.value)[1]).T, array(answer.value)
+        return replace(
+            judgement,
+            expected=f"L = {array_text(wanted)}",
+            observed=f"L = {array_text(found)}",
+            probe=matrix_probe(answer.name, wanted, found),
+        )
+
+    def expect_filter(self) -> Expectation:
+        X, K = self._solve()
+        slack = equations.regulator_slack(self.system, self.Q, self.R, X, array(K))
+        return Expectation(Near(array(K).T, np.array([slack])))
+
+    def judge_refusal(self, crash: Judgement) -> Judgement:
+        if self.system.dt and self._rounds_away_effort():
+            return crash.because(Verdict.ILL_POSED, "invented-degeneracy")
+        (system, Q, R, S), offset = self, self.R.inverse() @ self.S.transpose()
+        plain = StateSpace(system.A - system.B @ offset, system.B, system.C, dt=system.dt)
+        return equations.judge_refused_regulator(crash, plain, Q - S @ offset, R)
+
+    def _rounds_away_effort(self) -> bool:
+        """Whether rounding can make R + BᵀXB singular, in any units of the inputs."""
+        B = self.system.B
+        weight = array(self.R + B.transpose() @ self._solve()[0] @ B)
+        units = np.sqrt(weight.diagonal())
+        return bool(singular_values(weight / np.outer(units, units))[-1] <= precision().rounding)
+
+    def _solve(self, guess: Matrix | None = None) -> tuple[Matrix, Matrix]:
+        system, Q, R, S = self
+        found = enclose_riccati(system.A, system.B, Q, R, S, discrete=bool(system.dt), guess=guess)
+        return found.centre
+
+    def _gain_against(self, X: Array) -> Matrix | None:
+        """In floating point, since it is only a guess."""
+        A, B, R, S = map(array, (self.system.A, self.system.B, self.R, self.S))
+        weight, pull = (R + B.T @ X @ B, B.T @ X @ A) if self.system.dt else (R, B.T @ X)
+        with suppress(np.linalg.LinAlgError):
+            if np.isfinite(gain := np.linalg.solve(weight, pull + S.T)).all():
+                return Matrix(gain)
+        return None
+
+    def _slack(self, X: Array, K: Array) -> float:
+        """A first-order bound: what the data can change in the equation, times its response."""
+        A, B, Q, R, S = map(array, (self.system.A, self.system.B, self.Q, self.R, self.S))
+        closed, discrete = A - B @ K, bool(self.system.dt)
+        spread = norm(equations.rough_lyapunov(closed.T, np.eye(len(A)), discrete))
+        a, b, q, r, s, x, k = map(norm, (A, B, Q, R, S, X, K))
+        reach = 1 + norm(closed) if discrete else 1
+        return x + spread * ((q or r) + 2 * x * (a + b * k) * reach + k * k * r + 2 * s * k)

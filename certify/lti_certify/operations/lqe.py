@@ -1,0 +1,71 @@
+"""The steady Kalman gain, in continuous or in discrete time."""
+
+from collections.abc import Iterator
+
+from hypothesis import strategies as st
+
+from lti_certify.arguments import SS, Case, Matrices
+from lti_certify.cases import physical
+from lti_certify.cases.equations import dynamic, gram
+from lti_certify.cases.weights import has_optimum, semidefinite
+from lti_certify.checks.reference import Reference
+from lti_certify.judge.answers import read_matrix
+from lti_certify.judge.riccati import RiccatiProblem
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
+from lti_oracle import Matrix, StateSpace
+from lti_strategies.draws import numbers, one_in
+from lti_strategies.quantities import decimal, shortened
+
+
+def _dual(system: StateSpace, Q: Matrix, R: Matrix) -> RiccatiProblem:
+    noise = system.B @ Q @ system.B.transpose()
+    return RiccatiProblem(system.transpose(), noise, R, Matrix.zeros(*system.C.shape[::-1]))
+
+
+def _has_filter(system: StateSpace, Q: Matrix, R: Matrix) -> bool:
+    is_covariance = Q.shape == (system.ninputs,) * 2 and Q.is_positive_semidefinite()
+    return is_covariance and has_optimum(*_dual(system, Q, R))
+
+
+@st.composite
+def _planted(draw: st.DrawFn) -> Case:
+    system = dynamic(draw, 6, **{"stable" if one_in(draw, 3) else "minimal": True})
+    outputs, inputs = system.shape
+    Q, R = semidefinite(draw, inputs), gram(draw, outputs) + Matrix.identity(outputs)
+    if one_in(draw, 2) or not _has_filter(system, Q, R):
+        Q = Q + Matrix.identity(inputs)
+    return system, Q, R * numbers(draw, 1, (1, 1, 2, 0.25, 16))[0]
+
+
+@st.composite
+def _physical(draw: st.DrawFn) -> Case:
+    """Sensors whose noise is a part of the swing that the disturbances cause."""
+    plant = physical.plant(draw, most=6)
+    disturbance = decimal(draw, 0.01, 10)
+    swing = disturbance * physical.gain_at(plant, physical.frequency(draw, plant))
+    (system,) = physical.in_time_base(draw, plant)
+    Q, R = (
+        Matrix.diagonal([shortened(size * decimal(draw, least, 1), 1) ** 2 for _ in range(count)])
+        for size, least, count in ((disturbance, 0.1, plant.ninputs), (swing, 0.01, plant.noutputs))
+    )
+    return system, Q, R
+
+
+def _around(system: StateSpace) -> Iterator[Case]:
+    Q, R = Matrix.identity(system.ninputs), Matrix.identity(system.noutputs)
+    return ((system, Q, R * noise) for noise in (1, 100))
+
+
+_CASES = Cases(_planted(), _physical(), accepts=_has_filter, around=_around)
+
+
+@operation(_CASES, system=SS, Q=Matrices("m", "m"), R=Matrices("p", "p"))
+def lqe(system: StateSpace, Q: Matrix, R: Matrix) -> Reference:
+    """The result is the steady predictor gain, for noise Q through B and noise R on Cx."""
+    problem = _dual(system, Q, R)
+    return Reference(
+        lambda answer: problem.judge_filter(read_matrix(answer, problem.S.shape)),
+        problem.expect_filter,
+        problem.judge_refusal,
+    )
