@@ -28,6 +28,7 @@ from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.regions import Disc, HalfPlane, Region, RootCount
 from lti_oracle.algebra.roots import Root, roots
 from lti_oracle.algebra.scalars import Scalar
+from lti_oracle.algebra.sylvester import enclose_sylvester
 from lti_oracle.design.assignment import Assignment, assign_invariant_factors
 from lti_oracle.design.bandwidth import meets_bound, widest_band, widest_bandwidth
 from lti_oracle.design.cascade import (
@@ -65,10 +66,12 @@ from lti_oracle.io.convert import (
 from lti_oracle.io.files import load
 from lti_oracle.io.json_data import from_json_data, to_json_data
 from lti_oracle.systems.algebraic_system import AlgebraicSystem
+from lti_oracle.systems.balanced_truncation import enclose_balanced_truncation
 from lti_oracle.systems.causal import CausalMap
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.connect import feedback, parallel, series
 from lti_oracle.systems.directions import Directions, pole_directions, zero_directions
+from lti_oracle.systems.gramians import enclose_gramians, enclose_hankel_singular_values
 from lti_oracle.systems.loop import Loop
 from lti_oracle.systems.models import StateSpace, TransferMatrix
 from lti_oracle.systems.norms import (
@@ -77,6 +80,7 @@ from lti_oracle.systems.norms import (
     h2_norm_squared_bounds,
     linf_norm_squared,
 )
+from lti_oracle.systems.process_noise import enclose_process_noise
 from lti_oracle.systems.regulator import enclose_lqr, uncontrollable_polynomial
 from lti_oracle.systems.representations import (
     Representation,
@@ -89,6 +93,7 @@ from lti_oracle.systems.responses import (
     final_value,
     step_response,
 )
+from lti_oracle.systems.riccati_equations import enclose_lqe, enclose_riccati
 from lti_oracle.systems.sampling import Enclosure, discretize, matched_pole_zero, zero_order_hold
 from lti_oracle.systems.structure import Analysis
 from lti_oracle.systems.unity_feedback import UnityFeedback
@@ -149,9 +154,16 @@ __all__ = [
     "degree_test",
     "discretize",
     "dyadic_expansion",
+    "enclose_balanced_truncation",
+    "enclose_gramians",
+    "enclose_hankel_singular_values",
+    "enclose_lqe",
     "enclose_lqr",
     "enclose_lyapunov",
+    "enclose_process_noise",
+    "enclose_riccati",
     "enclose_step_response",
+    "enclose_sylvester",
     "enclose_value",
     "feedback",
     "final_value",

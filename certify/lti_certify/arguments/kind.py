@@ -31,7 +31,7 @@ class Parameter(ABC):
 
     # Names the kind in a stored file.
     name: str
-    # For a matrix, a letter for each size: "n" counts states, and "m" inputs.
+    # For a matrix, a letter for each size: "n" counts states, "m" inputs, and "p" outputs.
     axes: tuple[str, ...] = ()
     is_optional: bool = False
 

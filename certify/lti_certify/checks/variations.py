@@ -47,9 +47,13 @@ def _on_plants(change: Callable[[Data], Data]) -> Move:
     def move(check: Check, case: Case) -> Case:
         if check.subject is None:
             return tuple(change(x) if isinstance(x, Data) else x for x in case)
-        changed = change(check.subject(*case))
+        changed = change(subject := check.subject(*case))
         assert isinstance(changed, StateSpace)
-        return tuple(changed._parts().get(name, x) for name, x in check.named(case).items())
+        # The B and C of a Sylvester equation are no parts of its subject.
+        return tuple(
+            changed._parts()[name] if subject._parts().get(name) == x else x
+            for name, x in check.named(case).items()
+        )
 
     return move
 

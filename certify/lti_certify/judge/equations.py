@@ -173,7 +173,7 @@ def judge_regulator(answer: Answer[Matrix], system: StateSpace, Q: Matrix, R: Ma
     wanted, found = array(best), array(K)
     if norm(found - wanted) <= precision().rounding * norm(wanted):
         return PASSED
-    graded = grade_whole(found, wanted, _regulator_slack(system, Q, R, cost, wanted))
+    graded = grade_whole(found, wanted, regulator_slack(system, Q, R, cost, wanted))
 
     def change(nudge: Nudge) -> float:
         weights = nudge.matrix(Q, semidefinite=True), nudge.matrix(R, semidefinite=True)
@@ -210,7 +210,7 @@ def _judge_destabilizing(answer: Answer[Matrix], system: StateSpace) -> Judgemen
     return Judgement(verdict, "not-stabilizing", "a stabilizing gain", placed, probe=probe)
 
 
-def _regulator_slack(system: StateSpace, Q: Matrix, R: Matrix, cost: Matrix, K: Array) -> float:
+def regulator_slack(system: StateSpace, Q: Matrix, R: Matrix, cost: Matrix, K: Array) -> float:
     """A first-order bound on the change in the cost, carried over to the gain."""
     A, B, P, weight = (array(x) for x in (system.A, system.B, cost, R))
     closed, discrete = A - B @ K, bool(system.dt)

@@ -72,6 +72,9 @@ def agrees(result, expected):
             return _exact(np.array(ordered).tolist()) == _exact(expected["value"])
         case "array":
             return _is_near(result, expected)
+        case "parts":
+            parts = expected["parts"]
+            return len(result) == len(parts) and all(map(agrees, result, parts))
         case "roots":
             left = [x for x in result if not abs(x) > expected.get("ignore_beyond", np.inf)]
             for root in _values(expected):
@@ -92,6 +95,6 @@ def as_json(result):
         return dict(zip(names, map(as_json, result), strict=True))
     if not isinstance(result, list) and np.iscomplexobj(result):
         return {"real": as_json(np.real(result)), "imag": as_json(np.imag(result))}
-    if isinstance(result, list | np.ndarray | np.generic) and not np.isscalar(result):
+    if isinstance(result, list | tuple | np.ndarray | np.generic) and not np.isscalar(result):
         return [as_json(part) for part in result]
     return None if result == np.inf else np.asarray(result).item()

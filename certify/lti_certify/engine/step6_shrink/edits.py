@@ -80,7 +80,8 @@ def _without_an_index(case: Case, kinds: Sequence[Parameter]) -> Iterator[Case]:
             rows, columns = (kept if axis == letter else slice(None) for axis in kind.axes)
             return x[rows, columns]
         if isinstance(x, StateSpace):
-            return with_states(x, kept) if letter == "n" else _drop_channel(x, 1, gone)
+            side = int(letter == "m")
+            return with_states(x, kept) if letter == "n" else _drop_channel(x, side, gone)
         return x[:-1] if letter == "n" and isinstance(x, tuple) else x
 
     for letter, size in sizes.items():

@@ -11,6 +11,10 @@ function list = conventions ()
                "help isstable: the test and its default tol of 0", 0, {"boundary-called-stable"})
     convention("place", "Uncontrollable modes stay where they are, with no error.", ...
                "help place: the field nup of the result info counts them", 0, {"no-gain-exists"})
+    convention("balanced_truncation", "It warns, and drops all the equal values at the cut.", ...
+               "btamodred: its warning about repeated values", 0, {"equal-values-dropped"})
+    setfield(convention("hankel_singular_values", "Modes near the boundary are left out.", ...
+                        "hsvd.m: the default of the option offset", 0, {}), "margins", [1e-8, 1e-8])
   };
 endfunction
 
@@ -181,4 +185,33 @@ endfunction
 
 function result = op_lqr (sys, q, r)
   result = lqr (sys, q, r);
+endfunction
+
+function result = op_care (a, b, q, r, s)
+  result = care (a, b, q, r, merge (any (s(:)), s, []));
+endfunction
+
+function result = op_dare (a, b, q, r, s)
+  result = dare (a, b, q, r, merge (any (s(:)), s, []));
+endfunction
+
+## Given a model, lqe adds the noise to each state. Its discrete gain is the predictor's.
+function result = op_lqe (sys, q, r)
+  result = lqe (sys, sys.b * q * sys.b.', r);
+endfunction
+
+function result = op_sylvester (a, b, c)
+  result = lyap (a, b, c);
+endfunction
+
+function result = op_gramians (sys)
+  result = permute (cat (3, gram (sys, "c"), gram (sys, "o")), [3, 1, 2]);
+endfunction
+
+function result = op_hankel_singular_values (sys)
+  result = hsvd (sys);
+endfunction
+
+function result = op_balanced_truncation (sys, order)
+  result = btamodred (sys, order);
 endfunction

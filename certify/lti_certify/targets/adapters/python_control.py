@@ -216,3 +216,39 @@ def place(A: Any, B: Any, poles: Any) -> Any:
 
 def lqr(system: Any, Q: Any, R: Any) -> Any:
     return (control.dlqr if system.dt else control.lqr)(system.A, system.B, Q, R)[0]
+
+
+def _cross_term(S: Any) -> Any:
+    # A user without one leaves it out, and the library then takes another route.
+    return S if S.any() else None
+
+
+def care(A: Any, B: Any, Q: Any, R: Any, S: Any) -> Any:
+    return control.care(A, B, Q, R, _cross_term(S))[0]
+
+
+def dare(A: Any, B: Any, Q: Any, R: Any, S: Any) -> Any:
+    return control.dare(A, B, Q, R, _cross_term(S))[0]
+
+
+def lqe(system: Any, Q: Any, R: Any) -> Any:
+    return (control.dlqe if system.dt else control.lqe)(system.A, system.B, system.C, Q, R)[0]
+
+
+def sylvester(A: Any, B: Any, C: Any) -> Any:
+    return control.lyap(A, B, C)
+
+
+def gramians(system: Any) -> Any:
+    _needs_slycot()
+    return control.gram(control.ss(*system), "c"), control.gram(control.ss(*system), "o")
+
+
+def hankel_singular_values(system: Any) -> Any:
+    _needs_slycot()
+    return control.hsvd(control.ss(*system))
+
+
+def balanced_truncation(system: Any, order: int) -> Any:
+    _needs_slycot()
+    return _from_ss(control.balred(control.ss(*system), order))

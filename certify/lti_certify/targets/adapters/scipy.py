@@ -146,3 +146,15 @@ def lqr(system: Any, Q: Any, R: Any) -> Any:
         return linalg.solve(R, B.T @ linalg.solve_continuous_are(A, B, Q, R))
     P = linalg.solve_discrete_are(A, B, Q, R)
     return linalg.solve(R + B.T @ P @ B, B.T @ P @ A)
+
+
+def care(A: Any, B: Any, Q: Any, R: Any, S: Any) -> Any:
+    return linalg.solve_continuous_are(A, B, Q, R, s=S if S.any() else None)
+
+
+def dare(A: Any, B: Any, Q: Any, R: Any, S: Any) -> Any:
+    return linalg.solve_discrete_are(A, B, Q, R, s=S if S.any() else None)
+
+
+def sylvester(A: Any, B: Any, C: Any) -> Any:
+    return linalg.solve_sylvester(A, B, -C)
