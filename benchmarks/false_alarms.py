@@ -26,6 +26,7 @@ from lti_certify.targets.process import Worker
 
 SPECIMENS = Path(__file__).parents[1] / "tests" / "certify" / "specimens"
 TARGETS = ("careful_numpy", "rotated", "slicot", "fifty_digits", "exact_then_rounded", "single")
+TARGETS += tuple(f"sound/{path.stem}" for path in sorted(SPECIMENS.glob("sound/[a-z]*.py")))
 MOST_UNDECIDED = 0.1
 # A default run's sources, with more physical plants to make up for the laws, which have none.
 ORDER = (*drawing.MIXED, *[Source.PHYSICAL] * 260)

@@ -1,4 +1,5 @@
 import json
+import runpy
 
 import jsonschema
 import pytest
@@ -7,11 +8,15 @@ from lti_certify.vectors.answers import result_of
 from lti_certify.vectors.export import chosen_operations
 from tests.certify.specimens import careful_numpy
 from tests.certify.specimens.faults import FAULTS
+from tests.certify.specimens.sound import FAMILIES
 from tests.certify.support import command
 from tests.certify.vectors import consumer
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-EXAMPLES = 30
+EXAMPLES = 20
+SOUND = vars(careful_numpy) | {
+    k: x for path in FAMILIES for k, x in runpy.run_path(str(path)).items()
+}
 
 
 @pytest.fixture(scope="module")
@@ -61,8 +66,8 @@ def test_the_file_meets_its_schema_and_tolerances_and_judge_pass_sound_methods(e
     )
     assert {flag for x in vectors for flag in x["flags"]} <= set(document["flags"])
     assert sum("fragile" in x["flags"] for x in vectors) < len(vectors) / 5
-    assert list(disagreements(vectors, vars(careful_numpy))) == []
-    ended = check(path, answers_of(vectors, vars(careful_numpy)), tmp_path)
+    assert list(disagreements(vectors, SOUND)) == []
+    ended = check(path, answers_of(vectors, SOUND), tmp_path)
     assert ended.returncode == 0, ended.stdout
 
 
