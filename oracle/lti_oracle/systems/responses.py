@@ -1,9 +1,10 @@
-"""Step responses and where they end, and values of the frequency response."""
+"""Time responses and where they end, and values of the frequency response."""
 
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import isqrt
 
-from flint import acb, acb_mat, arb, arb_mat
+from flint import acb, acb_mat, arb, arb_mat, arb_poly, fmpq_mat
 
 from lti_oracle.algebra.balls import working_precision
 from lti_oracle.algebra.enclosures import (
@@ -16,9 +17,12 @@ from lti_oracle.algebra.enclosures import (
 )
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import complex_value
-from lti_oracle.algebra.scalars import Scalar, to_fmpq
-from lti_oracle.errors import SingularError, UndefinedError
+from lti_oracle.algebra.scalars import Scalar, to_fmpq, to_fraction
+from lti_oracle.errors import ShapeError, SingularError, UndefinedError
+from lti_oracle.systems.krylov import is_unseen
 from lti_oracle.systems.models import StateSpace, System, plant_of
+from lti_oracle.systems.operands import require_state_space
+from lti_oracle.systems.sampling import ramp_integrals
 
 
 def step_response(system: System, count: int) -> tuple[Matrix, ...]:
@@ -77,8 +81,7 @@ def enclose_step_response(
     A response that is smaller throughout than 2^−32768 may be enclosed only to that much.
     """
     (outputs, inputs), states = system.shape, system.nstates
-    if count < 0 or not (system.dt or to_fmpq(period) > 0):
-        raise UndefinedError(f"cannot take {count} samples with the period {period}")
+    _require_samples(system, period, count)
     shape = (count * outputs, inputs)
     if 0 in shape or system._is_zero():
         return Enclosure(Matrix.zeros(*shape), Fraction(0))
@@ -87,10 +90,125 @@ def enclose_step_response(
     whole = Matrix.block([[system.A, system.B], [Matrix.zeros(inputs, states), held]])
     start = Matrix.block([[Matrix.zeros(states, inputs)], [Matrix.identity(inputs)]])
     seen = Matrix.block([[system.C, system.D]])
-    for precision in precisions(bits + 64 + 4 * count.bit_length()):
+    return _enclose_free(StateSpace(whole, start, seen, dt=system.dt), period, count, bits)
+
+
+def enclose_impulse_response(
+    system: StateSpace, period: Scalar, count: int, bits: int = 64
+) -> Enclosure[Matrix]:
+    """The response to an impulse on each input, laid out and enclosed as the step response is.
+
+    In continuous time it is C·exp(At)·B, without the impulse that D passes on. A discrete impulse
+    has height 1, so the samples are D, CB, CAB, …
+    """
+    require_state_space(system)
+    _require_samples(system, period, count)
+    if not (system.dt and count):
+        return _enclose_free_or_zero(system, period, count, bits)
+    later = _enclose_free_or_zero(system, period, count - 1, bits)
+    return Enclosure(Matrix.block([[system.D], [later.centre]]), later.radius)
+
+
+def enclose_initial_response(
+    system: StateSpace, period: Scalar, count: int, state: Sequence[Scalar], bits: int = 64
+) -> Enclosure[Matrix]:
+    """The outputs from this state with no input: a row for each sample, from time 0.
+
+    It is sampled and enclosed as the step response is.
+    """
+    require_state_space(system)
+    _require_samples(system, period, count)
+    free = StateSpace(system.A, _column(system, state), system.C, dt=system.dt)
+    found = _enclose_free_or_zero(free, period, count, bits)
+    rows = fmpq_mat(count, system.noutputs, found.centre._raw.entries())
+    return Enclosure(Matrix._wrap(rows), found.radius)
+
+
+def enclose_forced_response(
+    system: StateSpace, period: Scalar, inputs: Matrix, state: Sequence[Scalar], bits: int = 64
+) -> Enclosure[Matrix]:
+    """The outputs from this state under these inputs. Both have a row for each sample, from time 0.
+
+    The input of a continuous system is linear between samples. The response is sampled and
+    enclosed as the step response is.
+    """
+    require_state_space(system)
+    inputs = inputs if isinstance(inputs, Matrix) else Matrix(inputs)
+    count, start = inputs.shape[0], _column(system, state)
+    _require_samples(system, period, count)
+    if inputs.shape[1] != system.ninputs:
+        raise ShapeError(f"inputs needs {system.ninputs} columns, but has the shape {inputs.shape}")
+    # No precision would show that the states add exactly nothing.
+    stirred = Matrix.block([[start, system.B @ (inputs.transpose() @ inputs)]])
+    if count < 2 or is_unseen(system.A, stirred, system.C):
+        level = Matrix([[1]] * count, (count, 1)) @ (system.C @ start).transpose()
+        return Enclosure(level + inputs @ system.D.transpose(), Fraction(0))
+    for precision in _precisions_for(count, bits):
         with working_precision(precision):
-            step = ball_matrix(whole) if system.dt else ball_matrix(whole * to_fmpq(period)).exp()
-            samples = _free_response(step, ball_matrix(start), ball_matrix(seen), count)
+            samples = _forced_response(system, to_fraction(period), inputs, start)
+            if found := tight_or_negligible(samples, (count, system.noutputs), bits):
+                return found
+    raise AssertionError
+
+
+def _require_samples(system: StateSpace, period: Scalar, count: int) -> None:
+    if count < 0 or not (system.dt or to_fmpq(period) > 0):
+        raise UndefinedError(f"cannot take {count} samples with the period {period}")
+
+
+def _column(system: StateSpace, state: Sequence[Scalar]) -> Matrix:
+    if len(state) != system.nstates:
+        raise ShapeError(f"the state needs {system.nstates} numbers, but has {len(state)}")
+    return Matrix([[x] for x in state], (len(state), 1))
+
+
+def _precisions_for(count: int, bits: int) -> Iterator[int]:
+    return precisions(bits + 64 + 4 * count.bit_length())
+
+
+def _forced_response(
+    system: StateSpace, period: Fraction, inputs: Matrix, start: Matrix
+) -> list[arb]:
+    """By convolution, which is a product of polynomials, and widens no ball step by step."""
+    (count, width), outputs = inputs.shape, system.noutputs
+    step, drive, seen, through = map(ball_matrix, system._parts().values())
+    first = ball_matrix(start)
+    if not system.dt:
+        step, drive, lead = ramp_integrals(system, period)
+        first, through = (
+            first - lead * ball_matrix(inputs[:1, :].transpose()),
+            through + seen * lead,
+        )
+    columns = [[*x, *y] for x, y in zip(first.tolist(), drive.tolist(), strict=True)]
+    free, stride = _free_response(step, arb_mat(columns), seen, count), outputs * (width + 1)
+    signals = list(map(arb_poly, ball_matrix(inputs.transpose()).tolist()))
+    totals = []
+    for i in range(outputs):
+        total = arb_poly(free[i * (width + 1) :: stride])
+        for j, signal in enumerate(signals):
+            total += arb_poly([through[i, j], *free[i * (width + 1) + j + 1 :: stride]]) * signal
+        totals.append(total)
+    return [total[k] for k in range(count) for total in totals]
+
+
+def _enclose_free_or_zero(
+    system: StateSpace, period: Scalar, count: int, bits: int
+) -> Enclosure[Matrix]:
+    shape = count * system.noutputs, system.ninputs
+    if 0 in shape or is_unseen(system.A, system.B, system.C):
+        return Enclosure(Matrix.zeros(*shape), Fraction(0))
+    if count == 1:
+        return Enclosure(system.C @ system.B, Fraction(0))
+    return _enclose_free(system, period, count, bits)
+
+
+def _enclose_free(system: StateSpace, period: Scalar, count: int, bits: int) -> Enclosure[Matrix]:
+    """The outputs with no input, from each column of B as the state."""
+    A, shape = system.A, (count * system.noutputs, system.ninputs)
+    for precision in _precisions_for(count, bits):
+        with working_precision(precision):
+            step = ball_matrix(A) if system.dt else ball_matrix(A * to_fmpq(period)).exp()
+            samples = _free_response(step, ball_matrix(system.B), ball_matrix(system.C), count)
             if found := tight_or_negligible(samples, shape, bits):
                 return found
     raise AssertionError

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-from flint import acb_poly, arb, arb_mat, arb_poly, ctx
+from flint import acb_poly, arb, arb_mat, arb_poly, ctx, fmpq_mat
 
 from lti_oracle.algebra import residues
-from lti_oracle.algebra.balls import centre, radius, working_precision
-from lti_oracle.algebra.enclosures import NEGLIGIBLE
+from lti_oracle.algebra.balls import Interval, bounds, centre, radius, working_precision
+from lti_oracle.algebra.enclosures import NEGLIGIBLE, ball_matrix, precisions
 from lti_oracle.algebra.enclosures import Enclosure as Enclosure
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
@@ -17,6 +17,7 @@ from lti_oracle.algebra.roots import root_balls
 from lti_oracle.algebra.scalars import Scalar, to_fmpq, to_fraction
 from lti_oracle.errors import ShapeError, SingularError, UndefinedError
 from lti_oracle.systems.coefficients import TransferCoefficients
+from lti_oracle.systems.krylov import is_unseen
 from lti_oracle.systems.models import StateSpace, System, TransferMatrix
 
 S = TypeVar("S", StateSpace, TransferMatrix)
@@ -121,6 +122,73 @@ def zero_order_hold(system: System, period: Scalar, bits: int = 80) -> Enclosure
         for numbers, width in zip(found.centre, (states, inputs), strict=True)
     )
     return Enclosure(StateSpace(A, B, system.C, system.D, period), found.radius)
+
+
+def ramp_integrals(system: StateSpace, period: Fraction) -> tuple[arb_mat, arb_mat, arb_mat]:
+    """Φ, Γ and Λ, for an input that is linear between samples: w = x − Λu obeys w⁺ = Φw + Γu."""
+    states, inputs = system.B.shape
+    # Further states are the input, and its rise over the period.
+    whole = Matrix.block(
+        [
+            [system.A * period, system.B * period, Matrix.zeros(states, inputs)],
+            [Matrix.zeros(inputs, states), Matrix.zeros(inputs, inputs), Matrix.identity(inputs)],
+            [Matrix.zeros(inputs, states), *[Matrix.zeros(inputs, inputs)] * 2],
+        ]
+    )
+    rows = ball_matrix(whole).exp().tolist()[:states]
+    step, level, rise = (
+        arb_mat(states, width, [x for row in rows for x in row[first : first + width]])
+        for first, width in ((0, states), (states, inputs), (states + inputs, inputs))
+    )
+    if system.B.is_zero():
+        return step, arb_mat(states, inputs), arb_mat(states, inputs)
+    return step, level + step * rise - rise, rise
+
+
+def first_order_hold(system: System, period: Scalar, bits: int = 80) -> Enclosure[StateSpace]:
+    """The ramp-invariant equivalent: exact at the samples of an input that is linear between them.
+
+    A, B and D are each right to `bits` bits of their largest entry, and C is exact. A transfer
+    matrix is given a minimal realization first.
+    """
+    period = _period_for(system, period)
+    plant = system if isinstance(system, StateSpace) else system.minimal_realization()
+    # No precision would show that the states add exactly nothing to D.
+    is_static = is_unseen(plant.A, plant.B, plant.C)
+
+    def compute() -> list[list[arb]]:
+        step, drive, lead = ramp_integrals(plant, period)
+        if is_static:
+            return [step.entries(), drive.entries(), []]
+        through = ball_matrix(plant.D) + ball_matrix(plant.C) * lead
+        return [step.entries(), drive.entries(), through.entries()]
+
+    found = _refined(compute, bits)
+    A, B, D = (
+        Matrix._wrap(fmpq_mat(*like.shape, list(map(to_fmpq, numbers)))) if numbers else like
+        for numbers, like in zip(found.centre, (plant.A, plant.B, plant.D), strict=True)
+    )
+    return Enclosure(StateSpace(A, B, plant.C, D, period), found.radius)
+
+
+def prewarped_period(period: Scalar, frequency: Scalar, bits: int = 80) -> Interval:
+    """Bounds on 2 tan(ωT/2)/ω, which agree to `bits` bits.
+
+    Tustin's rule with this in place of the period T keeps the response at ω rad/s.
+    """
+    step, rate = to_fmpq(period), to_fmpq(frequency)
+    if step <= 0 or rate <= 0:
+        raise UndefinedError(
+            f"prewarping needs a positive period and frequency, not {period} and {frequency}"
+        )
+    for precision in precisions(bits + 32):
+        with working_precision(precision):
+            angle = arb(step * rate)
+            if angle > arb.pi():
+                raise UndefinedError(f"{frequency} rad/s is beyond the Nyquist frequency")
+            if angle < arb.pi() and _is_tight([warped := (angle / 2).tan() * 2 / rate], bits + 2):
+                return bounds(warped)
+    raise AssertionError
 
 
 def _with_exponential_roots(poly: Poly, period: Fraction) -> arb_poly:
