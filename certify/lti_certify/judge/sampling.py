@@ -1,51 +1,46 @@
-"""Judges a sampled system, and the samples of a step response."""
+"""Judges a sampled system."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+import math
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 
 import numpy as np
 
-from lti_certify.judge.answers import Answer, require_finite
-from lti_certify.judge.evidence import Samples
-from lti_certify.judge.expectations import Near
+from lti_certify.judge.answers import Answer
 from lti_certify.judge.floats import (
     Array,
     Data,
     array,
-    array_text,
     balanced,
     norm,
     norms,
     quadruple,
 )
-from lti_certify.judge.grading import grade, misses
-from lti_certify.judge.measured import Change, by_measurement, measured_slack
+from lti_certify.judge.measured import measured_slack
 from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.patterns import entry_part
 from lti_certify.judge.points import landmarks, points_around, rough_roots
-from lti_certify.judge.precision import precision
 from lti_certify.judge.sensitivity import Response, conversion_slack
-from lti_certify.judge.values import Yardstick, exact_values, halfway, judge_by
-from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Verdict, mildest
+from lti_certify.judge.values import Yardstick, exact_values, judge_by
+from lti_certify.judge.verdicts import Judgement, Verdict, mildest
 from lti_oracle import (
+    Enclosure,
     Poly,
     StateSpace,
     TransferCoefficients,
+    TransferMatrix,
     discretize,
-    enclose_step_response,
     matched_pole_zero,
+    prewarped_period,
     zero_order_hold,
 )
 
 # The α in s = (z − 1) / (T (αz + 1 − α)).
 BILINEAR = {"euler": Fraction(0), "tustin": Fraction(1, 2), "backward": Fraction(1)}
 # Enough that the enclosure's radius is nothing beside binary64, however the states are scaled.
-_BITS = 128
+HOLD_BITS = 128
 # A numerator of high relative degree is a small difference, and needs more.
 _NUMERATOR_BITS = 256
-# A longer response is shown by its worst sample alone.
-_MOST_LISTED = 40
 
 
 def judge_sampled(answer: Answer[Data], system: Data, period: Fraction, method: str) -> Judgement:
@@ -63,7 +58,7 @@ def _judge_hold(answer: Answer[Data], system: StateSpace, period: Fraction) -> J
     wanted = exact_values(held.expected, held.points)
 
     def change(nudge: Nudge) -> Array:
-        return norms(exact_values(_nudged_hold(nudge, system, period), held.points) - wanted)
+        return norms(exact_values(nudged_hold(nudge, system, period), held.points) - wanted)
 
     slack = np.fmin(held.slack, measured_slack(norms(wanted), change))
     # A point at which rounding can put a pole stays out of it.
@@ -72,7 +67,7 @@ def _judge_hold(answer: Answer[Data], system: StateSpace, period: Fraction) -> J
 
 def _held(system: StateSpace, period: Fraction) -> Yardstick:
     points = points_around(np.exp(landmarks(system) * float(period)), discrete=True)
-    held = zero_order_hold(system, period, _BITS).centre
+    held = zero_order_hold(system, period, HOLD_BITS).centre
     slack = Response.of(held, points).slack * _exponential_condition(system, period)
     return Yardstick(held, points, slack, is_enclosure=True)
 
@@ -88,10 +83,10 @@ def _exponential_condition(system: StateSpace, period: Fraction) -> float:
     return 1 + norm(step) * hump
 
 
-def _nudged_hold(nudge: Nudge, system: StateSpace, period: Fraction) -> StateSpace:
+def nudged_hold(nudge: Nudge, system: StateSpace, period: Fraction) -> StateSpace:
     """Both the plant and its sampled form are rounded."""
     if not system.dt:
-        system = zero_order_hold(nudge.system(system), period, _BITS).centre
+        system = zero_order_hold(nudge.system(system), period, HOLD_BITS).centre
     return nudge.system(system)
 
 
@@ -99,11 +94,11 @@ def yardsticks(system: Data, period: Fraction, method: str) -> Iterable[Yardstic
     """One for each right answer."""
     if method == "zoh" and isinstance(system, StateSpace):
         return [_held(system, period)]
+    if method == "zoh":
+        return [held_entries(system, period, zero_order_hold)]
     poles = landmarks(system) * float(period)
     if method == "matched":
         return _matched(system, period, poles)
-    if method == "zoh":
-        return [_held_entries(system, period, poles)]
     return [_bilinear(system, period, method, poles)]
 
 
@@ -121,6 +116,19 @@ def _bilinear(system: Data, period: Fraction, method: str, poles: Array) -> Yard
     return Yardstick(expected, points, slack)
 
 
+def prewarped(system: Data, period: Fraction, frequency: Fraction) -> Yardstick:
+    """That of Tustin's rule at the warped period."""
+    warped, angle = prewarped_period(period, frequency).lower, float(period * frequency)
+    found, points, slack, _ = _bilinear(system, warped, "tustin", landmarks(system) * float(warped))
+    expected: StateSpace | TransferMatrix
+    if isinstance(found, StateSpace):
+        expected = StateSpace(found.A, found.B, found.C, found.D, period)
+    else:
+        expected = TransferMatrix(found.transfer_matrix().matrix, period)
+    # The tangent magnifies the rounding of its angle by this factor.
+    return Yardstick(expected, points, slack * angle / math.sin(angle), is_enclosure=True)
+
+
 def _through_state_space(system: Data, period: Fraction, points: Array, weight: float) -> Array:
     """Sampling a realization and converting it back is a fair method. This is its slack."""
     slack = np.zeros((len(points), *system.shape))
@@ -136,14 +144,19 @@ def _realized(entry: Data) -> StateSpace:
     return balanced(entry.transfer_matrix().minimal_realization())
 
 
-def _held_entries(system: Data, period: Fraction, poles: Array) -> Yardstick:
+def held_entries(
+    system: Data,
+    period: Fraction,
+    hold: Callable[[StateSpace, Fraction, int], Enclosure[StateSpace]],
+) -> Yardstick:
+    poles = landmarks(system) * float(period)
     points = points_around(np.exp(poles), discrete=True)
     # Entry by entry, since rounded denominators share no poles.
     pairs: list[list[tuple[Poly, Poly]]] = [[] for _ in range(system.shape[0])]
     converted = np.zeros((len(points), *system.shape))
     for i, j in np.ndindex(*system.shape):
         realization = _realized(entry_part(system, i, j))
-        held = zero_order_hold(realization, period, _NUMERATOR_BITS).centre
+        held = hold(realization, period, _NUMERATOR_BITS).centre
         entry = held.transfer_matrix()[0, 0]
         pairs[i].append((entry.numerator, entry.denominator))
         converted[:, i, j] = conversion_slack(*quadruple(held), points)
@@ -164,53 +177,7 @@ def _matched(system: Data, period: Fraction, poles: Array) -> Iterator[Yardstick
     given = Response.of(system, points_around(places / float(period))[:1])
     matching += (given.slack / norms(given.values)).item()
     for count in sorted({0, max(excess - 1, 0), excess}):
-        expected = matched_pole_zero(system.transfer_matrix(), period, count, _BITS).centre
+        expected = matched_pole_zero(system.transfer_matrix(), period, count, HOLD_BITS).centre
         response = Response.of(expected, points)
         slack = response.slack * (1 + abs(places).sum()) + matching * norms(response.values)
         yield Yardstick(expected, points, slack, is_enclosure=True)
-
-
-def _samples(system: StateSpace, period: Fraction, count: int) -> Array:
-    return array(enclose_step_response(system, period, count).centre).reshape(count, *system.shape)
-
-
-def _step_experiment(system: StateSpace, period: Fraction, wanted: Array) -> tuple[float, Change]:
-    """A method need not reach the samples one by one, so each may have the error of the worst."""
-
-    def change(nudge: Nudge) -> float:
-        moved = _samples(_nudged_hold(nudge, system, period), period, len(wanted))
-        return float(norms(moved - wanted).max())
-
-    return float(norms(wanted).max()), change
-
-
-def step_samples(system: StateSpace, period: Fraction, count: int) -> Near:
-    wanted = _samples(system, period, count)
-    return Near(wanted, np.array([measured_slack(*_step_experiment(system, period, wanted))]))
-
-
-def judge_step(answer: Answer[Array], system: StateSpace, period: Fraction) -> Judgement:
-    found, count = answer.value, len(answer.value)
-    wanted = _samples(system, period, count)
-    size, change = _step_experiment(system, period, wanted)
-    # Rounding can make a double integrator unstable, and then a long response overflows.
-    if not np.isfinite(found).all() and np.isinf(measured_slack(size, change)):
-        return Judgement(Verdict.ILL_POSED, "sensitive")
-    require_finite(answer.name, found, wanted)
-    gaps, seen = norms(found - wanted), misses(found, wanted, floor=1)
-    if gaps.max() <= precision().rounding * size and seen.max() <= VISIBLE:
-        return PASSED
-    graded = by_measurement(lambda slack: grade(gaps, seen, np.full(count, slack)), size, change)
-    if graded.verdict is Verdict.PASS:
-        return PASSED
-    name, place, shown = f"np.ravel({answer.name})", "", slice(None)
-    if wanted.size > _MOST_LISTED:
-        shown, place = slice(graded.at, graded.at + 1), f"sample {graded.at} of {count}: "
-        first = graded.at * wanted[0].size
-        name = f"stretch({name}, {first}, {wanted[0].size})"
-    judgement = graded.judgement(
-        place + array_text(wanted[shown]),
-        place + array_text(found[shown]),
-        halfway(name, wanted[shown].ravel(), found[shown].ravel()),
-    )
-    return replace(judgement, evidence=Samples(wanted, found.real, float(period)))

@@ -1,99 +1,26 @@
 """The step response, sampled from time 0."""
 
-import math
-from collections.abc import Iterator
 from fractions import Fraction
 
-from hypothesis import strategies as st
-
-from lti_certify.arguments import COUNT, NUMBER, SS, Case
-from lti_certify.cases import physical, planted, scope
-from lti_certify.cases.periods import STEPS, can_sample, suited_period
+from lti_certify.arguments import COUNT, NUMBER, SS
+from lti_certify.cases import runs
 from lti_certify.checks.reference import Reference
-from lti_certify.judge.answers import (
-    read_array,
-)
-from lti_certify.judge.expectations import Expectation
-from lti_certify.judge.floats import LARGE
-from lti_certify.judge.points import modes
-from lti_certify.judge.precision import precision
-from lti_certify.judge.sampling import judge_step, step_samples
+from lti_certify.judge.responses import to_step
 from lti_certify.specifications.bundled import Cases
 from lti_certify.specifications.operation import operation
-from lti_oracle import (
-    StateSpace,
-)
-from lti_strategies.draws import between, numbers, one_in
-from lti_strategies.physical.plants import suited_to
-from lti_strategies.physical.timing import Rates, period_for, rates, sampled
-from lti_strategies.quantities import shortened
-
-_COUNTS = (20, 50, 50, 100, 100, 200, 200, 500, 1000, 2000)
-_MOST_NUMBERS = 8000
-# A response has settled after this many of its longest time constants.
-_SETTLED = 5
-
-
-@st.composite
-def _planted(draw: st.DrawFn) -> Case:
-    (system,) = draw(planted.singles("ss"))
-    return system, suited_period(system, "zoh", numbers(draw, 1, STEPS)[0]), between(draw, 2, 10)
-
-
-def _horizon(speeds: Rates) -> Fraction:
-    if speeds.growth:
-        return _SETTLED / speeds.growth
-    return _SETTLED / (speeds.decay or speeds.slowest / 4)
-
-
-@st.composite
-def _physical(draw: st.DrawFn) -> Case:
-    plant = physical.plant(draw)
-    count = min(numbers(draw, 1, _COUNTS)[0], _MOST_NUMBERS // (plant.noutputs * plant.ninputs))
-    if period := scope.period(draw):
-        return sampled(suited_to(draw, plant, period), period), period, count
-    speeds = rates(plant)
-    step = min(shortened(_horizon(speeds) / count, 1), shortened(1000 / speeds.fastest, 1))
-    if one_in(draw, 4) and not speeds.growth:
-        step = period_for(draw, speeds)
-    if period is None and one_in(draw, 2):
-        # A response is cheap to judge, so it can have the long dead time of a pipe or a belt.
-        return physical.with_dead_time(draw, sampled(plant, step), 2 * LARGE), step, count
-    return plant, step, count
-
-
-def _around(system: StateSpace) -> Iterator[Case]:
-    yield system, suited_period(system, "zoh", Fraction(1, 2)), 10
-    speeds = rates(system)
-    horizon, most = _horizon(speeds), 200 if system.nstates > LARGE else 2000
-    if system.dt:
-        yield system, system.dt, min(max(int(horizon / system.dt), 100), most)
-        return
-    # Powers of ten are the periods that people type, and none is exact in binary.
-    for count in sorted({200, most}):
-        period = Fraction(10) ** math.ceil(math.log10(min(horizon / count, 10 / speeds.fastest)))
-        yield system, period, count
-
-
-def _can_step(system: StateSpace, period: Fraction, count: int) -> bool:
-    if count < 2 or not (period == system.dt if system.dt else can_sample(system, period, "zoh")):
-        return False
-    places = modes(system)
-    growth = (
-        math.log(abs(places).max(initial=1)) if system.dt else places.real.max(initial=0) * period
-    )
-    return bool(growth * count <= math.log(precision().largest) / 3)
+from lti_oracle import StateSpace
+from lti_strategies.draws import drawn
 
 
 @operation(
-    Cases(_planted(), _physical(), accepts=_can_step, around=_around),
+    Cases(
+        drawn(runs.on_planted), drawn(runs.on_physical), accepts=runs.can_run, around=runs.around
+    ),
     system=SS,
     period=NUMBER,
     count=COUNT,
 )
 def step(system: StateSpace, period: Fraction, count: int) -> Reference:
     """The result is the response to a unit step on each input, sampled from time 0."""
-    return Reference(
-        lambda answer: judge_step(read_array(answer, (count, *system.shape)), system, period),
-        lambda: Expectation(step_samples(system, period, count)),
-    )
+    response = to_step(system, period, count)
+    return Reference(response.judge, response.expect)

@@ -1,0 +1,48 @@
+"""The response from a given state, with no input."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from hypothesis import strategies as st
+
+from lti_certify.arguments import COUNT, NUMBER, SS, Case
+from lti_certify.arguments.states import STATE, State
+from lti_certify.cases import runs, signals
+from lti_certify.checks.reference import Reference
+from lti_certify.judge.responses import from_state
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
+from lti_oracle import StateSpace
+
+
+@st.composite
+def _planted(draw: st.DrawFn) -> Case:
+    run = signals.on_decimal_clock(draw)
+    return *run, signals.whole_state(draw, run[0])
+
+
+@st.composite
+def _physical(draw: st.DrawFn) -> Case:
+    run = runs.on_physical(draw)
+    return *run, signals.decimal_state(draw, run[0])
+
+
+def _around(system: StateSpace) -> Iterator[Case]:
+    return ((*run, signals.displaced(system)) for run in runs.around(system))
+
+
+def _fits(system: StateSpace, period: Fraction, count: int, state: State) -> bool:
+    return 0 < len(state) == system.nstates and runs.can_run(system, period, count)
+
+
+@operation(
+    Cases(_planted(), _physical(), accepts=_fits, around=_around),
+    system=SS,
+    period=NUMBER,
+    count=COUNT,
+    state=STATE,
+)
+def initial(system: StateSpace, period: Fraction, count: int, state: State) -> Reference:
+    """The result is the outputs from that state with no input, sampled from time 0."""
+    response = from_state(system, period, count, state)
+    return Reference(response.judge, response.expect)
