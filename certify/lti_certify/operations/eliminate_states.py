@@ -1,0 +1,68 @@
+"""A model without some of its states."""
+
+from collections.abc import Iterator
+
+from hypothesis import assume
+from hypothesis import strategies as st
+
+import lti_oracle
+from lti_certify.arguments import SS, Case
+from lti_certify.arguments.scalars import Labels
+from lti_certify.arguments.states import INDICES, StateIndices
+from lti_certify.cases import physical, planted
+from lti_certify.judge.floats import Data, array, order
+from lti_certify.specifications.bundled import Cases
+from lti_certify.specifications.operation import operation
+from lti_oracle import Matrix, StateSpace
+from lti_strategies.draws import between, numbers, one_in
+
+_METHODS = ("truncate", "match_dc")
+
+
+def _fastest(system: StateSpace, count: int) -> StateIndices:
+    """By the diagonal of A, as one picks the parasitic states of a model."""
+    speeds = abs(array(system.A).diagonal() - bool(system.dt))
+    return StateIndices(sorted((-speeds).argsort(kind="stable")[:count].tolist()))
+
+
+@st.composite
+def _with_choice(draw: st.DrawFn, systems: st.SearchStrategy[tuple[Data]]) -> Case:
+    """The fastest states, the last ones, or any in any order."""
+    (system,) = draw(systems)
+    assume(order(system) > 1)
+    assert isinstance(system, StateSpace)
+    count, left = between(draw, 1, system.nstates - 1), list(range(system.nstates))
+    if one_in(draw, 2):
+        indices = StateIndices(left.pop(between(draw, 0, len(left) - 1)) for _ in range(count))
+    else:
+        indices = _fastest(system, count) if one_in(draw, 2) else StateIndices(left[-count:])
+    return system, indices, numbers(draw, 1, _METHODS)[0]
+
+
+def _around(system: StateSpace) -> Iterator[Case]:
+    for count in sorted({1, system.nstates // 2}):
+        yield from ((system, _fastest(system, count), method) for method in _METHODS)
+
+
+def _can_eliminate(system: StateSpace, indices: StateIndices, method: str) -> bool:
+    gone, states = list(indices), set(range(system.nstates))
+    if method not in _METHODS or not 0 < len(gone) == len(states & set(gone)) < len(states):
+        return False
+    at_rest = Matrix.identity(len(gone)) * system.dc_point - system.A[gone, gone]
+    return method == "truncate" or at_rest.rank() == len(gone)
+
+
+@operation(
+    Cases(
+        _with_choice(planted.singles("ss")),
+        _with_choice(physical.singles("ss")),
+        accepts=_can_eliminate,
+        around=_around,
+    ),
+    system=SS,
+    indices=INDICES,
+    method=Labels(),
+)
+def eliminate_states(system: StateSpace, indices: StateIndices, method: str) -> StateSpace:
+    """The result is the system with those states set to zero, or held at rest, and the same dt."""
+    return lti_oracle.eliminate_states(system, indices, method)
