@@ -1,0 +1,86 @@
+"""Judges partial fractions by their sum, since no float can tell a double pole from two."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lti_certify.judge.answers import Answer, read_roots
+from lti_certify.judge.floats import Array, array_text, norms, number_text, vector
+from lti_certify.judge.grading import grade, misses
+from lti_certify.judge.values import exact_values, halfway, same_system
+from lti_certify.judge.verdicts import PASSED, Decided, Judgement, Probe, Verdict
+from lti_oracle import TransferCoefficients, partial_fractions
+
+
+class Expansion(NamedTuple):
+    """Equal poles in a row have the powers 1, 2, …"""
+
+    residues: Array
+    poles: Array
+    direct: Array
+
+    def _powers(self) -> Array:
+        powers = np.ones(len(self.poles))
+        for k in np.flatnonzero(self.poles[1:] == self.poles[:-1]):
+            powers[k + 1] += powers[k]
+        return powers
+
+    def _terms(self, points: Array) -> Array:
+        return np.asarray(self.residues / (points[:, None] - self.poles) ** self._powers())
+
+    def values(self, points: Array) -> Array:
+        return np.asarray(self._terms(points).sum(axis=1) + np.polyval(self.direct, points))
+
+    def storage_slack(self, points: Array) -> Array:
+        """The change in value when each number is rounded, per unit of roundoff."""
+        by_pole = self._powers() * abs(self.poles) / abs(points[:, None] - self.poles)
+        terms = (abs(self._terms(points)) * (1 + by_pole)).sum(axis=1)
+        # An answer that overflows earns no credit for it.
+        total = terms + np.polyval(abs(self.direct), abs(points))
+        return np.asarray(np.nan_to_num(total, nan=0.0, posinf=0.0))
+
+    def text(self) -> str:
+        return "\n".join(f"{k} = {array_text(x)}" for k, x in zip(self._fields, self, strict=True))
+
+
+def _exact(system: TransferCoefficients) -> Expansion:
+    terms, direct = partial_fractions(system.transfer_matrix())
+    residues = np.array([complex(*x.residue.centre) for x in terms], complex)
+    return Expansion(residues, np.array([complex(x.pole) for x in terms], complex), vector(direct))
+
+
+def _read(answer: Answer[object]) -> Expansion:
+    name, raw, count = answer.name, answer.value, len(Expansion._fields)
+    if not isinstance(raw, list | tuple) or len(raw) != count:
+        texts = "a tuple (residues, poles, direct)", " ".join(repr(raw).split())[:400]
+        probe = Probe(f"has_parts({name}, {count})", True)
+        raise Decided(Judgement(Verdict.WRONG, "malformed", *texts, probe=probe))
+    parts = (Answer(f"{name}[{k}]", part) for k, part in enumerate(raw))
+    found = Expansion(*(read_roots(x, infinite_allowed=False).value for x in parts))
+    if len(found.residues) != len(found.poles):
+        probe = Probe(f"np.size({name}[0]) - np.size({name}[1])", 0)
+        texts = "a residue for each pole", found.text()
+        raise Decided(Judgement(Verdict.WRONG, "shape", *texts, probe=probe))
+    return found
+
+
+def judge_expansion(answer: Answer[object], system: TransferCoefficients) -> Judgement:
+    found, exact, measure = _read(answer), _exact(system), same_system(system, "tf")
+    points = measure.points
+    wanted, values = exact_values(system, points), found.values(points)[:, None, None]
+    # Near poles have large residues that cancel, so even the exact ones lose digits once stored.
+    slack = measure.slack + exact.storage_slack(points)
+    gaps, seen = norms(values - wanted), misses(values, wanted)
+    if (graded := grade(gaps, seen, slack, found.storage_slack(points))).verdict is Verdict.PASS:
+        return PASSED
+    point, wanted, value = (
+        complex(points[graded.at]),
+        wanted[graded.at, 0, 0],
+        values[graded.at, 0, 0],
+    )
+    where = f"\nsum at {number_text(point)}: "
+    return graded.judgement(
+        exact.text() + where + number_text(wanted),
+        found.text() + where + number_text(value),
+        halfway(f"sum_of_fractions({answer.name}, {point!r})", wanted, value),
+    )
