@@ -1,0 +1,72 @@
+"""Tustin's rule, prewarped so that the response at one frequency is kept."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from hypothesis import strategies as st
+
+from lti_certify.arguments import NUMBER, Case
+from lti_certify.cases import improper, physical, planted
+from lti_certify.cases.periods import STEPS, can_sample, suited_period
+from lti_certify.checks.reference import Reference, as_system
+from lti_certify.judge.answers import form_of
+from lti_certify.judge.floats import Data
+from lti_certify.judge.points import landmarks
+from lti_certify.judge.sampling import prewarped
+from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
+from lti_certify.specifications.operation import operation
+from lti_strategies.draws import numbers, one_in
+from lti_strategies.physical.timing import period_for, rates
+from lti_strategies.quantities import decimal, shortened
+
+# The frequency times the period. At π, which is the Nyquist frequency, there is no answer.
+_ANGLES = tuple(map(Fraction, ("1", "1/2", "2", "3", "1/8", "3/2", "1/1024")))
+_WIDEST = Fraction(31, 10)
+
+
+@st.composite
+def _planted(draw: st.DrawFn, form: str) -> Case:
+    (system,) = draw(planted.around_the_boundary(form, dt=0))
+    period = suited_period(system, "tustin", numbers(draw, 1, STEPS)[0])
+    return system, period, numbers(draw, 1, _ANGLES)[0] / period
+
+
+def _up_to_nyquist(draw: st.DrawFn, period: Fraction) -> Fraction:
+    return decimal(draw, Fraction(1, 100) / period, 3 / period)
+
+
+@st.composite
+def _physical(draw: st.DrawFn, form: str) -> Case:
+    """At one of the plant's own frequencies, as for a notch; or anywhere in the band."""
+    plant = physical.plant(draw, form)
+    period, frequency = period_for(draw, rates(plant)), physical.frequency(draw, plant)
+    if frequency * period > _WIDEST or one_in(draw, 2):
+        frequency = _up_to_nyquist(draw, period)
+    return physical.written(draw, form, plant), period, frequency
+
+
+@st.composite
+def _improper(draw: st.DrawFn) -> Case:
+    system = improper.system(draw, dt=0)
+    fastest = shortened(abs(landmarks(system)).max(initial=0) or 1)
+    period = decimal(draw, Fraction(1, 1000) / fastest, 1 / fastest)
+    return system, period, _up_to_nyquist(draw, period)
+
+
+def _around(system: Data) -> Iterator[Case]:
+    period = suited_period(system, "tustin", Fraction(1, 2))
+    return ((system, period, angle / period) for angle in (Fraction(1, 2), Fraction(3)))
+
+
+def _can_prewarp(system: Data, period: Fraction, frequency: Fraction) -> bool:
+    return 0 < frequency * period <= _WIDEST and can_sample(system, period, "tustin")
+
+
+def _cases(form: str) -> Cases:
+    return Cases(_planted(form), _physical(form), _improper(), accepts=_can_prewarp, around=_around)
+
+
+@operation(in_both_forms(_cases), system=EITHER_FORM, period=NUMBER, frequency=NUMBER)
+def x_c2d_prewarp(system: Data, period: Fraction, frequency: Fraction) -> Reference:
+    """The result is the equivalent by Tustin's rule that keeps the response at that frequency."""
+    return as_system(prewarped(system, period, frequency), form_of(system))
