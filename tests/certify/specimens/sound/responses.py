@@ -1,0 +1,152 @@
+"""A correct target for responses in time, reduction, expansion, LFTs, and two ways of sampling."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import scipy.linalg
+
+_good = runpy.run_path(str(Path(__file__).parents[1] / "careful_numpy.py"))
+
+
+def _transition(system, period):
+    return system[0] if system[4] else scipy.linalg.expm(system[0] * period)
+
+
+def _free(system, period, count, state):
+    step, samples = _transition(system, period), []
+    for _ in range(count):
+        samples.append(system[2] @ state)
+        state = step @ state
+    return np.array(samples)
+
+
+def initial(system, period, count, state):
+    return _free(system, period, count, state)
+
+
+def impulse(system, period, count):
+    samples = _free(system, period, count, system.B)
+    return np.array([system.D, *samples[:-1]]) if system.dt else samples
+
+
+def _ramp(A, B, period):
+    """What the state, the input and its rise each add to the next state."""
+    n, m = B.shape
+    gain, whole = np.linalg.norm(B) * period or 1, np.zeros((n + 2 * m, n + 2 * m))
+    whole[:n, : n + m] = np.hstack([A * period, B * period / gain])
+    whole[n : n + m, n + m :] = np.eye(m)
+    top = scipy.linalg.expm(whole)[:n]
+    return top[:, :n], top[:, n : n + m] * gain, top[:, n + m :] * gain
+
+
+def simulate(system, period, inputs, state):
+    A, B, C, D, dt = system
+    step, level, rise = (A, B, 0 * B) if dt else _ramp(A, B, period)
+    states = [state]
+    for now, change in zip(inputs, np.diff(inputs, axis=0), strict=False):
+        states.append(step @ states[-1] + level @ now + rise @ change)
+    return np.array(states) @ C.T + inputs @ D.T
+
+
+def eliminate_states(system, indices, method):
+    A, B, C, D, dt = system
+    kept = np.setdiff1d(np.arange(len(A)), indices)
+    whole, n = np.block([[A, B], [C, D]]), len(kept)
+    rows, columns = (np.r_[kept, len(A) : size] for size in whole.shape)
+    small = whole[np.ix_(rows, columns)]
+    if method == "match_dc":
+        at_rest = bool(dt) * np.eye(len(indices)) - A[np.ix_(indices, indices)]
+        settled = np.linalg.solve(at_rest, whole[np.ix_(indices, columns)])
+        small = small + whole[np.ix_(rows, indices)] @ settled
+    return small[:n, :n], small[:n, n:], small[n:, :n], small[n:, n:], dt
+
+
+def _merged(roots, reach):
+    """Each root, replaced by the mean of those that a chain of near ones links it to."""
+    linked = abs(roots[:, None] - roots) <= reach * np.fmax(abs(roots[:, None]), abs(roots))
+    for _ in range(len(roots).bit_length()):
+        linked = linked @ linked
+    return np.array([roots[row].mean() for row in linked], complex)
+
+
+def _poles(den):
+    """Roots are merged as widely as keeps their polynomial to within rounding."""
+    powers = np.arange(len(den))
+    sizes = abs(den[1:] / den[0]) ** (1 / powers[1:])
+    unit = 2.0 ** np.round(np.log2(sizes.max(initial=0) or 1))
+    roots = np.roots(den / den[0] / unit**powers)
+    for reach in (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 0):
+        merged = _merged(roots, reach)
+        if np.all(abs(np.poly(merged) - np.poly(roots)) <= 1e-13 * np.poly(-abs(roots))):
+            break
+    return np.unique(merged * unit, return_counts=True)
+
+
+def _series(poly, point, count):
+    """About the point, lowest power first."""
+    found = []
+    for k in range(count):
+        found.append(np.polyval(poly, point))
+        poly = np.polyder(poly) / (k + 1)
+    return np.array(found, complex)
+
+
+def partial_fractions(system):
+    num, den = system.num[0][0], system.den[0][0]
+    (poles, counts), residues = _poles(den), []
+    for pole, count in zip(poles, counts, strict=True):
+        series = _series(num / den[0], pole, count)
+        for gap in np.repeat(pole - poles, counts * (poles != pole)):
+            series = np.convolve(series, (-1 / gap) ** np.arange(count) / gap)[:count]
+        residues += list(series[::-1])
+    direct = np.polydiv(num, den)[0] if len(num) >= len(den) else []
+    return np.array(residues), np.repeat(poles, counts), direct
+
+
+def lft(plant, controller):
+    A, B, C, D, dt = plant
+    (controls, measurements), n = controller.D.shape, len(A) + len(controller.A)
+    z, w = len(D) - measurements, D.shape[1] - controls
+    # The controller's states join the plant's, as channels that a static gain then closes.
+    own = np.eye(len(controller.A))
+    gain = np.block([[controller.D, controller.C], [controller.B, controller.A]])
+    beside = scipy.linalg.block_diag
+    drives = np.vstack([beside(B[:, w:], own), np.hstack([D[:z, w:], np.zeros((z, len(own)))])])
+    reads = np.hstack([beside(C[z:], own), np.vstack([D[z:, :w], np.zeros((len(own), w))])])
+    opened = np.zeros((n + z, n + w))
+    opened[np.ix_(np.r_[: len(A), n : n + z], np.r_[: len(A), n : n + w])] = np.block(
+        [[A, B[:, :w]], [C[:z], D[:z, :w]]]
+    )
+    wanted = gain @ reads
+    through = np.eye(controls) - controller.D @ D[z:, w:]
+    u = np.linalg.solve(through, wanted[:controls])
+    whole = opened + drives @ np.vstack([u, wanted[controls:] + controller.B @ D[z:, w:] @ u])
+    return whole[:n, :n], whole[:n, n:], whole[n:, :n], whole[n:, n:], dt
+
+
+def ss_c2d_foh(system, period):
+    A, B, C, D, _ = system
+    step, level, rise = _ramp(A, B, period)
+    return step, level + step @ rise - rise, C, D + C @ rise, period
+
+
+def tf_c2d_foh(system, period):
+    def entry(i, j):
+        realized = _good["tf_to_ss"](([[system.num[i][j]]], [[system.den[i][j]]], 0))
+        num, den, _ = _good["ss_to_tf"](ss_c2d_foh(realized, period))
+        return num[0][0], den[0][0]
+
+    return _good["_by_entry"](_good["_shape"](system), entry, period)
+
+
+def _warped(period, frequency):
+    return 2 * np.tan(frequency * period / 2) / frequency
+
+
+def ss_c2d_prewarp(system, period, frequency):
+    return *_good["ss_c2d"](system, _warped(period, frequency), "tustin")[:-1], period
+
+
+def tf_c2d_prewarp(system, period, frequency):
+    return *_good["tf_c2d"](system, _warped(period, frequency), "tustin")[:-1], period
