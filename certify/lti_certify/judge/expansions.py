@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lti_certify.judge.answers import Answer, read_roots
-from lti_certify.judge.floats import Array, array_text, norms, number_text, vector
+from lti_certify.judge.floats import Array, array_text, number_text, vector
 from lti_certify.judge.grading import grade, misses
+from lti_certify.judge.precision import precision
 from lti_certify.judge.values import exact_values, halfway, same_system
 from lti_certify.judge.verdicts import PASSED, Decided, Judgement, Probe, Verdict
 from lti_oracle import TransferCoefficients, partial_fractions
@@ -39,6 +40,18 @@ class Expansion(NamedTuple):
         total = terms + np.polyval(abs(self.direct), abs(points))
         return np.asarray(np.nan_to_num(total, nan=0.0, posinf=0.0))
 
+    def numerator_slack(self, system: TransferCoefficients, points: Array) -> Array:
+        """The change in value when the numerator is rounded anew at each pole.
+
+        Every usual method does that. Where poles and zeros crowd, these errors do not cancel.
+        """
+        num, total = abs(vector(system.num[0, 0]) / vector(system.den[0, 0])[0]), 0 * abs(points)
+        for pole, count in zip(*np.unique(self.poles, return_counts=True), strict=True):
+            gaps, reach = abs(pole - self.poles[self.poles != pole]), 1 / abs(points - pole)
+            last = np.polyval(num, abs(pole)) / gaps.prod()
+            total += last * reach * (reach + (1 / gaps).sum()) ** (count - 1)
+        return np.asarray(np.nan_to_num(total, nan=0.0, posinf=0.0) * len(num) * precision().noise)
+
     def text(self) -> str:
         return "\n".join(f"{k} = {array_text(x)}" for k, x in zip(self._fields, self, strict=True))
 
@@ -65,13 +78,18 @@ def _read(answer: Answer[object]) -> Expansion:
 
 
 def judge_expansion(answer: Answer[object], system: TransferCoefficients) -> Judgement:
-    found, exact, measure = _read(answer), _exact(system), same_system(system, "tf")
+    exact, limits = _exact(system), precision()
+    # A fast pole beside a long delay has residues that no float can hold.
+    if abs(exact.residues).max(initial=0) > limits.largest * limits.epsilon:
+        return Judgement(Verdict.ILL_POSED, "out-of-range")
+    found, measure = _read(answer), same_system(system, "tf")
     points = measure.points
     wanted, values = exact_values(system, points), found.values(points)[:, None, None]
     # Near poles have large residues that cancel, so even the exact ones lose digits once stored.
     slack = measure.slack + exact.storage_slack(points)
-    gaps, seen = norms(values - wanted), misses(values, wanted)
-    if (graded := grade(gaps, seen, slack, found.storage_slack(points))).verdict is Verdict.PASS:
+    gaps, seen = abs(values - wanted).ravel(), misses(values, wanted)
+    credit = found.storage_slack(points) + found.numerator_slack(system, points)
+    if (graded := grade(gaps, seen, slack, credit)).verdict is Verdict.PASS:
         return PASSED
     point, wanted, value = (
         complex(points[graded.at]),

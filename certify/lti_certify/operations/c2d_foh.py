@@ -46,6 +46,7 @@ def _cases(form: str) -> Cases:
         _physical(form),
         accepts=lambda system, period: can_sample(system, period, "foh"),
         around=_around,
+        max_order=None if form == "ss" else 20,
     )
 
 

@@ -1,6 +1,7 @@
 """Tustin's rule, prewarped so that the response at one frequency is kept."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 from hypothesis import strategies as st
@@ -13,8 +14,11 @@ from lti_certify.judge.answers import form_of
 from lti_certify.judge.floats import Data
 from lti_certify.judge.points import landmarks
 from lti_certify.judge.sampling import prewarped
+from lti_certify.judge.values import is_near_pole
+from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
 from lti_certify.specifications.operation import operation
+from lti_oracle import prewarped_period
 from lti_strategies.draws import numbers, one_in
 from lti_strategies.physical.timing import period_for, rates
 from lti_strategies.quantities import decimal, shortened
@@ -63,10 +67,24 @@ def _can_prewarp(system: Data, period: Fraction, frequency: Fraction) -> bool:
 
 
 def _cases(form: str) -> Cases:
-    return Cases(_planted(form), _physical(form), _improper(), accepts=_can_prewarp, around=_around)
+    return Cases(
+        _planted(form),
+        _physical(form),
+        _improper(),
+        accepts=_can_prewarp,
+        around=_around,
+        max_order=40 if form == "ss" else 20,
+    )
 
 
 @operation(in_both_forms(_cases), system=EITHER_FORM, period=NUMBER, frequency=NUMBER)
 def x_c2d_prewarp(system: Data, period: Fraction, frequency: Fraction) -> Reference:
     """The result is the equivalent by Tustin's rule that keeps the response at that frequency."""
-    return as_system(prewarped(system, period, frequency), form_of(system))
+
+    def refused(crash: Judgement) -> Judgement:
+        # A pole at this point goes to infinity.
+        is_fair = is_near_pole(system, complex(2 / prewarped_period(period, frequency).lower))
+        return crash.because(Verdict.ILL_POSED, "near-pole") if is_fair else crash
+
+    reference = as_system(prewarped(system, period, frequency), form_of(system))
+    return replace(reference, refused=refused)

@@ -1,6 +1,7 @@
 """A model without some of its states."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 from hypothesis import assume
 from hypothesis import strategies as st
@@ -10,10 +11,10 @@ from lti_certify.arguments import SS, Case
 from lti_certify.arguments.scalars import Labels
 from lti_certify.arguments.states import INDICES, StateIndices
 from lti_certify.cases import physical, planted
-from lti_certify.judge.floats import Data, array, order
+from lti_certify.judge.floats import LARGE, Data, array, order
 from lti_certify.specifications.bundled import Cases
 from lti_certify.specifications.operation import operation
-from lti_oracle import Matrix, StateSpace
+from lti_oracle import Enclosure, Matrix, StateSpace
 from lti_strategies.draws import between, numbers, one_in
 
 _METHODS = ("truncate", "match_dc")
@@ -52,6 +53,17 @@ def _can_eliminate(system: StateSpace, indices: StateIndices, method: str) -> bo
     return method == "truncate" or at_rest.rank() == len(gone)
 
 
+def _to_twice_the_digits(system: StateSpace) -> Enclosure[StateSpace]:
+    """The exact entries after a large elimination are too long to evaluate in good time."""
+    parts, radius = [], Fraction(0)
+    for exact in system._parts().values():
+        near = Matrix(array(exact), exact.shape)
+        parts.append(near := near + Matrix(array(exact - near), exact.shape))
+        radius = max(radius, 2 * Fraction(abs(array(exact - near)).max()))
+    A, B, C, D = parts
+    return Enclosure(StateSpace(A, B, C, D, system.dt), radius)
+
+
 @operation(
     Cases(
         _with_choice(planted.singles("ss")),
@@ -63,6 +75,9 @@ def _can_eliminate(system: StateSpace, indices: StateIndices, method: str) -> bo
     indices=INDICES,
     method=Labels(),
 )
-def eliminate_states(system: StateSpace, indices: StateIndices, method: str) -> StateSpace:
+def eliminate_states(
+    system: StateSpace, indices: StateIndices, method: str
+) -> StateSpace | Enclosure[StateSpace]:
     """The result is the system with those states set to zero, or held at rest, and the same dt."""
-    return lti_oracle.eliminate_states(system, indices, method)
+    reduced = lti_oracle.eliminate_states(system, indices, method)
+    return _to_twice_the_digits(reduced) if system.nstates > LARGE else reduced

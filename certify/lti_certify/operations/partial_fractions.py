@@ -50,6 +50,7 @@ def _around(system: TransferCoefficients) -> Iterator[Case]:
         improper.singles(),
         accepts=lambda system: system.shape == _SCALAR,
         around=_around,
+        max_order=20,
         # The poles may come in any order, which a vector cannot pair with their residues.
         has_vectors=False,
     ),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import scipy.linalg
+import scipy.special
 
 _good = runpy.run_path(str(Path(__file__).parents[1] / "careful_numpy.py"))
 
@@ -50,7 +51,7 @@ def simulate(system, period, inputs, state):
 
 
 def eliminate_states(system, indices, method):
-    A, B, C, D, dt = system
+    (A, B, C, D, dt), indices = system, np.asarray(indices, int)
     kept = np.setdiff1d(np.arange(len(A)), indices)
     whole, n = np.block([[A, B], [C, D]]), len(kept)
     rows, columns = (np.r_[kept, len(A) : size] for size in whole.shape)
@@ -73,7 +74,7 @@ def _merged(roots, reach):
 def _poles(den):
     """Roots are merged as widely as keeps their polynomial to within rounding."""
     powers = np.arange(len(den))
-    sizes = abs(den[1:] / den[0]) ** (1 / powers[1:])
+    sizes = abs(den[1:] / den[0] / scipy.special.comb(len(den) - 1, powers[1:])) ** (1 / powers[1:])
     unit = 2.0 ** np.round(np.log2(sizes.max(initial=0) or 1))
     roots = np.roots(den / den[0] / unit**powers)
     for reach in (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 0):
