@@ -75,13 +75,13 @@ def _poles(den):
     """Roots are merged as widely as keeps their polynomial to within rounding."""
     powers = np.arange(len(den))
     sizes = abs(den[1:] / den[0] / scipy.special.comb(len(den) - 1, powers[1:])) ** (1 / powers[1:])
-    unit = 2.0 ** np.round(np.log2(sizes.max(initial=0) or 1))
-    roots = np.roots(den / den[0] / unit**powers)
+    octaves = round(np.log2(sizes.max(initial=0) or 1))
+    roots = np.roots(np.ldexp(den / den[0], -octaves * powers))
     for reach in (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 0):
         merged = _merged(roots, reach)
         if np.all(abs(np.poly(merged) - np.poly(roots)) <= 1e-13 * np.poly(-abs(roots))):
             break
-    return np.unique(merged * unit, return_counts=True)
+    return np.unique(merged * 2.0**octaves, return_counts=True)
 
 
 def _series(poly, point, count):
