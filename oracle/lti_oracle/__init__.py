@@ -69,6 +69,9 @@ from lti_oracle.systems.causal import CausalMap
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.connect import feedback, parallel, series
 from lti_oracle.systems.directions import Directions, pole_directions, zero_directions
+from lti_oracle.systems.elimination import eliminate_states
+from lti_oracle.systems.expansion import PartialFraction, partial_fractions
+from lti_oracle.systems.lft import lower_lft
 from lti_oracle.systems.loop import Loop
 from lti_oracle.systems.models import StateSpace, TransferMatrix
 from lti_oracle.systems.norms import (
@@ -84,12 +87,22 @@ from lti_oracle.systems.representations import (
     zero_representation,
 )
 from lti_oracle.systems.responses import (
+    enclose_forced_response,
+    enclose_impulse_response,
+    enclose_initial_response,
     enclose_step_response,
     enclose_value,
     final_value,
     step_response,
 )
-from lti_oracle.systems.sampling import Enclosure, discretize, matched_pole_zero, zero_order_hold
+from lti_oracle.systems.sampling import (
+    Enclosure,
+    discretize,
+    first_order_hold,
+    matched_pole_zero,
+    prewarped_period,
+    zero_order_hold,
+)
 from lti_oracle.systems.structure import Analysis
 from lti_oracle.systems.unity_feedback import UnityFeedback
 
@@ -121,6 +134,7 @@ __all__ = [
     "NestedCascade",
     "NormalForm",
     "OracleError",
+    "PartialFraction",
     "Peak",
     "Poly",
     "PolyMatrix",
@@ -149,12 +163,17 @@ __all__ = [
     "degree_test",
     "discretize",
     "dyadic_expansion",
+    "eliminate_states",
+    "enclose_forced_response",
+    "enclose_impulse_response",
+    "enclose_initial_response",
     "enclose_lqr",
     "enclose_lyapunov",
     "enclose_step_response",
     "enclose_value",
     "feedback",
     "final_value",
+    "first_order_hold",
     "from_json_data",
     "gcld",
     "gcrd",
@@ -164,15 +183,18 @@ __all__ = [
     "hermite_form",
     "linf_norm_squared",
     "load",
+    "lower_lft",
     "matched_pole_zero",
     "meets_bound",
     "minors",
     "nested_cascade",
     "parallel",
+    "partial_fractions",
     "pole_directions",
     "pole_representation",
     "poles_and_zeros_by_minors",
     "popov_form",
+    "prewarped_period",
     "ring_identities",
     "roots",
     "row_reduce",

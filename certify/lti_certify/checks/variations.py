@@ -88,8 +88,10 @@ def _in_time_unit(unit: Fraction) -> Move:
         def follow(name: str, x: Argument) -> Argument:
             if name == "period" and isinstance(x, Fraction):
                 return x if rest else x / unit
+            if name == "frequency" and isinstance(x, Fraction):
+                return x * unit
             if isinstance(x, tuple):
-                return tuple(follow(name, pole) for pole in x)
+                return type(x)(follow(name, pole) for pole in x)
             return rest + (x - rest) * unit if isinstance(x, complex) else x
 
         moved = _on_plants(partial(_retimed, unit))(check, case)

@@ -21,11 +21,14 @@ class Systems(NamedTuple):
 
 
 class Samples(NamedTuple):
-    """Step responses, shaped (count, outputs, inputs)."""
+    """Responses in time, shaped (count, outputs, inputs)."""
 
     expected: Array
     observed: Array
     period: float
+    name: str = "Step response"
+    # If not, the last axis has length 1.
+    is_by_input: bool = True
 
 
 class Levels(NamedTuple):

@@ -114,7 +114,8 @@ def _steps(evidence: Samples) -> Figure:
         Series("expected", "expected", times, evidence.expected[:, i, j]),
         Series("observed", "observed", times, evidence.observed[:, i, j]),
     )
-    caption = f"Step response from input {j + 1} to output {i + 1}"
+    path = f"from input {j + 1} to" if evidence.is_by_input else "of"
+    caption = f"{evidence.name} {path} output {i + 1}"
     return Figure(caption, ("time (s)", "output"), series, "samples")
 
 

@@ -37,6 +37,16 @@ function value = tf_value (sys, s)
   value = cellfun (@(n, d) polyval (n, s) / polyval (d, s), num, den);
 endfunction
 
+function total = sum_of_fractions (expansion, s)
+  [residues, poles, direct] = expansion{:};
+  total = polyval ([0, direct(:).'], s);
+  power = 0;
+  for k = 1:numel (poles)
+    power = 1 + power * (k > 1 && poles(k) == poles(k - 1));
+    total += residues(k) / (s - poles(k)) ^ power;
+  endfor
+endfunction
+
 function n = degree (coefficients)
   n = numel (coefficients) - min ([find(coefficients), numel(coefficients) + 1]);
 endfunction

@@ -43,6 +43,15 @@ def tf_value(system: Any, s: complex) -> Any:
     return num / den
 
 
+def sum_of_fractions(expansion: Any, s: complex) -> Any:
+    residues, poles, direct = map(np.ravel, expansion)
+    total, power = np.polyval(direct, s), 0
+    for k, pole in enumerate(poles):
+        power = power + 1 if k and pole == poles[k - 1] else 1
+        total = total + residues[k] / (s - pole) ** power
+    return total
+
+
 def degree(poly: Any) -> int:
     return len(np.trim_zeros(np.ravel(poly), "f")) - 1
 

@@ -12,12 +12,15 @@ from lti_certify.reporting import drawing, figures
 from lti_certify.reproducers import reproducer
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
+from tests.certify.specimens.sound import FAMILIES
 from tests.certify.support import EXACT, write_target
 
 # Each operation gives the next of these in turn: junk, or its right answer with the numbers spoilt.
 SOURCE = f"""
 import decimal, fractions, itertools, runpy
-_good = runpy.run_path({str(EXACT)!r})
+_good = {{}}
+for _path in {list(map(str, [*FAMILIES, EXACT]))}:
+    _good |= runpy.run_path(_path)
 _loop = []
 _loop.append(_loop)
 _JUNK = [

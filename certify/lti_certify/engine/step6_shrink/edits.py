@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations
 
 from lti_certify.arguments import Argument, Case, Parameter, complexity, kind_of, systems_of
+from lti_certify.arguments.states import State, StateIndices
 from lti_certify.arguments.systems import with_states
 from lti_certify.judge.floats import Data
 from lti_oracle import Matrix, PolyMatrix, StateSpace, TransferCoefficients
@@ -42,6 +43,8 @@ def _edits(case: Case, kinds: Sequence[Parameter]) -> Iterator[Case]:
         yield from (case[1:], case[:2])
     for dt in (0, 1):
         yield tuple(_with_period(x, dt) if isinstance(x, Data) else x for x in case)
+    yield from _with_fewer_samples(case, kinds)
+    yield from _with_fewer_states(case)
     yield from _without_an_index(case, kinds)
     yield from _without_a_channel(case)
     for edits in (_smaller, _plainer):
@@ -64,6 +67,27 @@ def _with_period(system: Data, dt: int) -> Data:
     return TransferCoefficients(system.num, system.den, dt)
 
 
+def _with_fewer_samples(case: Case, kinds: Sequence[Parameter]) -> Iterator[Case]:
+    """The rows of a signal count time, under the letter "t"."""
+    for index, (kind, x) in enumerate(zip(kinds, case, strict=False)):
+        if isinstance(x, Matrix) and kind.axes[:1] == ("t",):
+            count = x.shape[0]
+            parts = [x[:end, :] for end in (*range(2, min(count, 9)), count // 2, count - 1)]
+            for part in (*parts, x[count // 2 :, :], x[1:, :]):
+                yield (*case[:index], part, *case[index + 1 :])
+
+
+def _with_fewer_states(case: Case) -> Iterator[Case]:
+    """From the system, and from the arguments that refer to its states."""
+    system, *others = case
+    if isinstance(system, StateSpace) and any(isinstance(x, State | StateIndices) for x in others):
+        states = range(system.nstates)
+        halves = [states[: len(states) // 2], states[len(states) // 2 :]]
+        for kept in [*halves, *([k for k in states if k != gone] for gone in states)]:
+            rest = (x.among(kept) if isinstance(x, State | StateIndices) else x for x in others)
+            yield with_states(system, kept), *rest
+
+
 def _without_an_index(case: Case, kinds: Sequence[Parameter]) -> Iterator[Case]:
     """Drop one state or input from all the matrices that share it, and from what goes with them."""
     pairs = list(zip(kinds, case, strict=False))
@@ -72,6 +96,7 @@ def _without_an_index(case: Case, kinds: Sequence[Parameter]) -> Iterator[Case]:
         for kind, x in pairs
         if isinstance(x, Matrix | PolyMatrix)
         for letter, size in zip(kind.axes, x.shape, strict=True)
+        if letter != "t"
     }
 
     def reduced(kind: Parameter, x: Argument, letter: str, gone: int) -> Argument:

@@ -151,6 +151,44 @@ function result = op_step (sys, period, count)
   result = step (sys, (0:count - 1) * period);
 endfunction
 
+function result = op_impulse (sys, period, count)
+  result = impulse (sys, (0:count - 1) * period);
+endfunction
+
+function result = op_initial (sys, period, count, state)
+  result = initial (sys, state, (0:count - 1) * period);
+endfunction
+
+function result = op_simulate (sys, period, inputs, state)
+  result = lsim (sys, inputs, (0:rows (inputs) - 1) * period, state);
+endfunction
+
+function result = op_partial_fractions (sys)
+  [num, den] = tfdata (sys, "vector");
+  [residues, poles, direct] = residue (num, den);
+  result = {residues; poles; direct};
+endfunction
+
+function result = op_lft (plant, controller)
+  result = lft (plant, controller);
+endfunction
+
+function result = op_ss_c2d_foh (sys, period)
+  result = c2d (sys, period, "foh");
+endfunction
+
+function result = op_tf_c2d_foh (sys, period)
+  result = c2d (sys, period, "foh");
+endfunction
+
+function result = op_ss_c2d_prewarp (sys, period, frequency)
+  result = c2d (sys, period, "prewarp", frequency);
+endfunction
+
+function result = op_tf_c2d_prewarp (sys, period, frequency)
+  result = c2d (sys, period, "prewarp", frequency);
+endfunction
+
 function result = op_h2_norm (sys)
   result = norm (sys, 2);
 endfunction

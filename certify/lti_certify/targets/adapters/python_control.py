@@ -177,6 +177,49 @@ def step(system: Any, period: float, count: int) -> Any:
     return np.moveaxis(response.outputs, 2, 0)
 
 
+def impulse(system: Any, period: float, count: int) -> Any:
+    times = np.arange(count) * period
+    response = control.impulse_response(control.ss(*system), times, squeeze=False)
+    # Its discrete impulse is documented to have unit area, and so the height 1/dt.
+    return np.moveaxis(response.outputs, 2, 0) * (system.dt or 1)
+
+
+def initial(system: Any, period: float, count: int, state: Any) -> Any:
+    times = np.arange(count) * period
+    return control.initial_response(control.ss(*system), times, state, squeeze=False).outputs.T
+
+
+def simulate(system: Any, period: float, inputs: Any, state: Any) -> Any:
+    plant, times = control.ss(*system), np.arange(len(inputs)) * period
+    return control.forced_response(plant, times, inputs.T, state, squeeze=False).outputs.T
+
+
+def eliminate_states(system: Any, indices: Any, method: str) -> Any:
+    return _from_ss(control.modred(control.ss(*system), list(indices), method.replace("_", "")))
+
+
+def lft(plant: Any, controller: Any) -> Any:
+    return _from_ss(control.ss(*plant).lft(control.ss(*controller)))
+
+
+def ss_c2d_foh(system: Any, period: float) -> Any:
+    return _from_ss(control.c2d(control.ss(*system), period, "foh"))
+
+
+def tf_c2d_foh(system: Any, period: float) -> Any:
+    return _from_tf(control.c2d(_scalar(control.tf(*system)), period, "foh"))
+
+
+def ss_c2d_prewarp(system: Any, period: float, frequency: float) -> Any:
+    plant = control.ss(*system)
+    return _from_ss(control.c2d(plant, period, "bilinear", prewarp_frequency=frequency))
+
+
+def tf_c2d_prewarp(system: Any, period: float, frequency: float) -> Any:
+    plant = _scalar(control.tf(*system))
+    return _from_tf(control.c2d(plant, period, "bilinear", prewarp_frequency=frequency))
+
+
 def h2_norm(system: Any) -> Any:
     return _norm(system, 2)
 

@@ -21,6 +21,12 @@ CONVENTIONS = [
         "note": "A pole that repeats more than rank(B) times is refused, and so declined.",
         "source": "scipy.signal.place_poles: the error that it raises for such poles",
     },
+    {
+        "operation": "partial_fractions",
+        "note": "Poles within 1e-3 of each other count as one repeated pole. That distance is "
+        "absolute, so it merges all the poles of a slow plant. Such an answer is still judged.",
+        "source": "scipy.signal.residue: the argument `tol`",
+    },
 ]
 
 
@@ -124,6 +130,38 @@ def step(system: Any, period: float, count: int) -> Any:
     if system.D.shape[1] > 1:
         raise NotImplementedError("step drives one input")
     return signal.step(_ss(system), T=np.arange(count) * period)[1]
+
+
+def impulse(system: Any, period: float, count: int) -> Any:
+    if system.dt:
+        return np.stack(signal.dimpulse(_ss(system), n=count)[1], axis=2)
+    if system.D.shape[1] > 1:
+        raise NotImplementedError("impulse drives one input")
+    return signal.impulse(_ss(system), T=np.arange(count) * period)[1]
+
+
+def initial(system: Any, period: float, count: int, state: Any) -> Any:
+    if system.dt:
+        return signal.dlsim(_ss(system), np.zeros((count, system.D.shape[1])), x0=state)[1]
+    return signal.lsim(_ss(system), None, np.arange(count) * period, state)[1]
+
+
+def simulate(system: Any, period: float, inputs: Any, state: Any) -> Any:
+    run = signal.dlsim if system.dt else signal.lsim
+    return run(_ss(system), inputs, np.arange(len(inputs)) * period, state)[1]
+
+
+def partial_fractions(system: Any) -> Any:
+    return signal.residue(system.num[0][0], system.den[0][0])
+
+
+def ss_c2d_foh(system: Any, period: float) -> Any:
+    return _from_ss(_ss(system).to_discrete(period, "foh"))
+
+
+def tf_c2d_foh(system: Any, period: float) -> Any:
+    sampled = _tf(system).to_discrete(period, "foh")
+    return [[sampled.num]], [[sampled.den]], sampled.dt
 
 
 def lyap(A: Any, Q: Any) -> Any:
