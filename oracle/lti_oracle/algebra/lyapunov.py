@@ -5,6 +5,7 @@ from fractions import Fraction
 from flint import arb_mat, fmpz_poly
 
 from lti_oracle.algebra import ball_lyapunov
+from lti_oracle.algebra.annotated import converting
 from lti_oracle.algebra.balls import working_precision
 from lti_oracle.algebra.enclosures import Enclosure, ball_matrix, identity, precisions, tight
 from lti_oracle.algebra.matrix import Matrix
@@ -13,6 +14,7 @@ from lti_oracle.algebra.regions import Disc, HalfPlane
 from lti_oracle.errors import ShapeError, SingularError
 
 
+@converting
 def has_unique_lyapunov_solution(A: Matrix, discrete: bool = False) -> bool:
     """Whether no two eigenvalues add up to 0 or, in discrete time, multiply to 1."""
     poly = A.characteristic_polynomial()._raw.numer()
@@ -20,6 +22,7 @@ def has_unique_lyapunov_solution(A: Matrix, discrete: bool = False) -> bool:
     return poly.gcd(mirror).degree() == 0
 
 
+@converting
 def solve_lyapunov(A: Matrix, Q: Matrix, discrete: bool = False) -> Matrix:
     """The X with AX + XAᵀ + Q = 0 or, in discrete time, AXAᵀ − X + Q = 0.
 
@@ -44,6 +47,7 @@ def solve_lyapunov(A: Matrix, Q: Matrix, discrete: bool = False) -> Matrix:
     return above @ below.inverse()
 
 
+@converting
 def enclose_lyapunov(
     A: Matrix, Q: Matrix, discrete: bool = False, bits: int = 64
 ) -> Enclosure[Matrix]:

@@ -7,6 +7,7 @@ from itertools import combinations
 
 from flint import acb, acb_poly, arb, fmpq_poly
 
+from lti_oracle.algebra.annotated import converting
 from lti_oracle.algebra.balls import centre, radius, working_precision
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.scalars import to_fraction, to_literal
@@ -41,6 +42,7 @@ class Root:
         return f"Root{(*parts, self.multiplicity)}"
 
 
+@converting
 def roots(poly: Poly, *, bits: int = 64) -> tuple[Root, ...]:
     """Disjoint enclosures of the distinct roots, ordered by real and then imaginary part.
 

@@ -31,6 +31,8 @@ def ring_identities(P: E, C: E) -> dict[str, tuple[E, E]]:
     >>> all(left == right for left, right in sides.values())
     True
     """
+    if unfit := [x for x in (P, C) if not hasattr(x, "identity")]:
+        raise TypeError(f"P and C must be matrices of some ring, not a {type(unfit[0]).__name__}")
     outer, inner = (P.identity(size) for size in P.shape)
     M = P @ C
     try:

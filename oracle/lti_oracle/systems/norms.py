@@ -8,6 +8,7 @@ from itertools import pairwise
 from flint import fmpq
 
 from lti_oracle.algebra import axis, ball_lyapunov, lyapunov
+from lti_oracle.algebra.annotated import converting
 from lti_oracle.algebra.balls import Interval, bounds, centre, working_precision
 from lti_oracle.algebra.enclosures import ball_matrix, precisions
 from lti_oracle.algebra.matrix import Matrix
@@ -26,6 +27,7 @@ _EXACT_DEGREE, _EXACT_BITS = 8, 24
 Height = tuple[Fraction, Fraction | None]
 
 
+@converting
 def h2_norm_squared(system: System) -> Fraction | None:
     """None if the norm is infinite. Hidden modes do not count."""
     least = system.minimal_realization()
@@ -35,6 +37,7 @@ def h2_norm_squared(system: System) -> Fraction | None:
     return (least.C @ gramian @ least.C.transpose() + least.D @ least.D.transpose()).trace()
 
 
+@converting
 def h2_norm_squared_bounds(system: StateSpace, bits: int = 56) -> Interval | None:
     """Bounds on `h2_norm_squared` that differ by at most 2^−bits of it."""
     if not (system.dt or system.D.is_zero()):
@@ -66,6 +69,7 @@ class Peak:
     place: Fraction | None
 
 
+@converting
 def linf_norm_squared(
     system: System, bits: int = 48, hints: Iterable[Fraction | None] = ()
 ) -> Peak | None:

@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from lti_oracle.algebra import lyapunov
+from lti_oracle.algebra.annotated import converting
 from lti_oracle.algebra.balls import working_precision
 from lti_oracle.algebra.enclosures import (
     Enclosure,
@@ -18,6 +19,7 @@ from lti_oracle.systems.models import StateSpace
 from lti_oracle.systems.riccati import Riccati
 
 
+@converting
 def uncontrollable_polynomial(A: Matrix, B: Matrix) -> Poly:
     """The factor of det(sI − A + BK) that is the same for every K."""
     movable = reachable_part(A, B, Matrix.zeros(0, A.shape[0]))[0]
@@ -42,6 +44,7 @@ def improve(system: StateSpace, Q: Matrix, R: Matrix, K: Matrix) -> tuple[Matrix
     return cost, R.inverse() @ weighted
 
 
+@converting
 def enclose_lqr(
     system: StateSpace, Q: Matrix, R: Matrix, start: Matrix, bits: int = 56
 ) -> Enclosure[tuple[Matrix, Matrix]]:

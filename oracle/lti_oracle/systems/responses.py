@@ -6,6 +6,7 @@ from math import isqrt
 
 from flint import acb, acb_mat, arb, arb_mat, arb_poly, fmpq_mat
 
+from lti_oracle.algebra.annotated import converting
 from lti_oracle.algebra.balls import working_precision
 from lti_oracle.algebra.enclosures import (
     Enclosure,
@@ -72,6 +73,7 @@ def enclose_value(
     return Enclosure(system.transfer_matrix().evaluate(x, y), Fraction(0))
 
 
+@converting
 def enclose_step_response(
     system: StateSpace, period: Scalar, count: int, bits: int = 64
 ) -> Enclosure[Matrix]:
