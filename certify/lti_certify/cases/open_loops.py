@@ -58,6 +58,17 @@ def planted_loops(draw: st.DrawFn, form: str) -> Case:
     return (planted.written(draw, form, loop * numbers(draw, 1, _GAINS)[0]),)
 
 
+def _narrow(draw: st.DrawFn, frequency: Fraction) -> TransferMatrix:
+    """A notch, or the resonance of a light part. Either is too narrow for a grid to meet."""
+    damping = decimal(draw, 1e-4, 0.02)
+    sharp, broad = (
+        Poly([1, 2 * x * frequency, frequency**2])
+        for x in (damping, damping * decimal(draw, 2, 30))
+    )
+    is_notch = one_in(draw, 2)
+    return TransferMatrix([[RationalFunction(*((sharp, broad) if is_notch else (broad, sharp)))]])
+
+
 @st.composite
 def physical_loops(draw: st.DrawFn, form: str, controlled: bool = True) -> Case:
     """A plant under a PID or a plain gain, tuned well or badly."""
@@ -66,6 +77,8 @@ def physical_loops(draw: st.DrawFn, form: str, controlled: bool = True) -> Case:
         loop = plant @ physical.realized(physical.controller(draw, plant))
     else:
         loop = plant * shortened(1 / physical.gain_at(plant, physical.frequency(draw, plant, 3)))
+    if one_in(draw, 3) and not scope.domain():
+        loop @= physical.realized(_narrow(draw, physical.frequency(draw, plant, 10)))
     detuning = decimal(draw, 0.05, 20) if one_in(draw, 2) else 1
     return physical.case_of(draw, form, loop * (-detuning if one_in(draw, 8) else detuning))
 

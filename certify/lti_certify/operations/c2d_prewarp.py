@@ -24,7 +24,7 @@ from lti_strategies.physical.timing import period_for, rates
 from lti_strategies.quantities import decimal, shortened
 
 # The frequency times the period. At π, which is the Nyquist frequency, there is no answer.
-_ANGLES = tuple(map(Fraction, ("1", "1/2", "2", "3", "1/8", "3/2", "1/1024")))
+_ANGLES = tuple(map(Fraction, ("1", "1/2", "2", "3", "1/8", "3/2", "1/1024", "49/16")))
 _WIDEST = Fraction(31, 10)
 
 
