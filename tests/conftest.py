@@ -1,5 +1,10 @@
+import os
+
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture.providers import HypothesisProvider
+
+# As in the command: threads in the linear algebra would only fight the other test processes.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
     "seeded",

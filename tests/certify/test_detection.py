@@ -28,6 +28,29 @@ CATEGORIES = {
 }
 
 
+# A process for each fault would spend most of the time on imports.
+SWITCHED = """
+import functools, pathlib
+
+def _switched(name, good):
+    @functools.wraps(good)
+    def operation(*arguments):
+        fault = FAULTS[pathlib.Path(__file__).with_name("fault").read_text()]
+        return (fault.function if fault.operation == name else good)(*arguments)
+    return operation
+
+for _name in {fault.operation for fault in FAULTS.values()}:
+    globals()[_name] = _switched(_name, globals()[_name])
+"""
+
+
+@pytest.fixture(scope="module")
+def worker(tmp_path_factory):
+    path = write_target(tmp_path_factory.mktemp("switched"), target_source() + SWITCHED)
+    with closing(Worker(locate(str(path)), timeout=30)) as started:
+        yield started
+
+
 def test_no_check_and_no_category_is_without_a_fault():
     assert {check for _, check in CAUGHT} == set(CHECKS)
     assert {fault.category for fault in FAULTS.values()} == CATEGORIES
@@ -35,13 +58,13 @@ def test_no_check_and_no_category_is_without_a_fault():
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(("name", "check"), CAUGHT)
-def test_fault_is_called_wrong_and_reproduced(name, check, tmp_path, monkeypatch):
+def test_fault_is_called_wrong_and_reproduced(name, check, worker, tmp_path, monkeypatch):
     target = locate(str(write_target(tmp_path, target_source(name))))
-    with closing(Worker(target, timeout=30)) as worker:
-        trials = Trials(CHECKS[check], worker)
-        for case in cases(trials.check, worker.offer(), 0, 200):
-            if trials.run(case).judgement.verdict == "wrong":
-                break
+    worker.target.path.with_name("fault").write_text(name)
+    trials = Trials(CHECKS[check], worker)
+    for case in cases(trials.check, worker.offer(), 0, 200):
+        if trials.run(case).judgement.verdict == "wrong":
+            break
     case, trial = trials.known.popitem()
     assert trial.judgement.verdict == "wrong"
 

@@ -139,3 +139,7 @@ class Factor(Numbers):
         if far_out.verdict is Verdict.WRONG:
             return replace(far_out, reason=reason, error=None, miss=None)
         return far_out
+
+    def expect(self, nearby: Nearby) -> Expectation:
+        is_far_out = 0 < _nearness(self.values.real.item()) <= precision().nearby
+        return super().expect(nearby)._replace(is_fragile=is_far_out)

@@ -31,6 +31,7 @@ FLAGS = {
     "several invariant factors": "The Smith form has more than one entry that is not constant.",
     "slow dynamics": "All modes are slower than 1/32: shows an absolute tolerance.",
     "fast dynamics": "All modes are faster than 32.",
+    "large": "More than 12 states, so the flags for structure are left out.",
     "stiff": "The fastest mode is over 256 times the slowest.",
     "badly scaled": "The entries span a factor of over 4096.",
 }

@@ -44,6 +44,7 @@ VALUES = [
     lo.AlgebraicMatrix([[ROOT, 1 / ROOT]]),
     lo.DelayMatrix([M, M.inverse()], [1, s]),
 ]
+LAG = lo.StateSpace([[-1]], [[1]], [[1]])
 WITNESSES = [lo.smith_form(M), lo.smith_mcmillan_form(M.inverse()), lo.gcld(M, M)]
 RECORDS = [
     *lo.roots(s**3 + 2 * s),
@@ -57,6 +58,8 @@ RECORDS = [
     *lo.dyadic_expansion(PLANT),
     lo.linf_norm_squared(PLANT),
     lo.nested_cascade(PLANT),
+    *lo.partial_fractions(LAG)[0],
+    lo.stability_margin(LAG),
     *lo.nested_cascade(PLANT).stages,
     *lo.pole_directions(PLANT),
     lo.second_order_design(PLANT),
