@@ -6,10 +6,12 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor, as_completed
 from itertools import islice
 from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -56,11 +58,20 @@ def run_units(work: Callable[[U], T], units: Iterable[U], jobs: int) -> Generato
                 yield from () if future.exception() else future.result()
         raise
     finally:
-        for process in set(multiprocessing.active_children()) - others:
-            process.terminate()
+        _end(set(multiprocessing.active_children()) - others)
         pool.shutdown()
         telling.close()
         listening.close()
+
+
+def _end(processes: set[BaseProcess]) -> None:
+    """Python runs a handler only once the main thread wakes, and one that is blocked may never."""
+    for process in processes:
+        process.terminate()
+    deadline = time.monotonic() + _GRACE_SECONDS
+    for process in processes:
+        if not wait([process.sentinel], max(deadline - time.monotonic(), 0)):
+            process.kill()
 
 
 @contextlib.contextmanager
