@@ -54,6 +54,12 @@ def is_improper(system: Data) -> bool:
     return any(num.degree() > den.degree() for row in system._pairs() for num, den in row)
 
 
+def has_feedthrough(system: Data) -> bool:
+    if isinstance(system, StateSpace):
+        return not system.D.is_zero()
+    return not system.transfer_matrix().is_strictly_proper()
+
+
 def _is_binary64(system: Data) -> bool:
     """A quick sufficient test: short integers over a modest power of two."""
     if isinstance(system, StateSpace):

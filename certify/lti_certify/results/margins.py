@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
@@ -55,16 +56,15 @@ def centres(margins: Sequence[Margin]) -> list[float]:
     return [float(sum(margin.value) / 2) for margin in margins]
 
 
-def _first(margins: Sequence[Margin]) -> tuple[Array, Array]:
-    return np.array([*centres(margins), math.inf][0], complex), np.zeros(())
+class _Margin(Numbers):
+    @classmethod
+    def of(cls, margins: Sequence[Margin]) -> Self:
+        """The first, or infinity if there is none."""
+        return cls(np.array([*centres(margins), math.inf][0], complex), np.zeros(()))
 
 
-class Offset(Numbers):
+class Offset(_Margin):
     """A difference from −180° or from −1, which has the rounding of that however small it is."""
-
-    @staticmethod
-    def of(margins: Sequence[Margin]) -> Offset:
-        return Offset(*_first(margins))
 
     def sizes(self, scale: float) -> Array:
         return np.fmax(self._magnitudes(1), 1)
@@ -72,10 +72,6 @@ class Offset(Numbers):
 
 class Angle(Offset):
     """In degrees. Half a turn has two names."""
-
-    @staticmethod
-    def of(margins: Sequence[Margin]) -> Angle:
-        return Angle(*_first(margins))
 
     def _is_half_turn(self) -> bool:
         return math.isclose(abs(self.values.item()), 180, rel_tol=VISIBLE)
@@ -103,12 +99,8 @@ def _nearness(factor: float) -> float:
     return min(factor, 1 / factor) if factor else 0.0
 
 
-class Factor(Numbers):
+class Factor(_Margin):
     """A gain margin. Rounding makes crossings far out, and those are nearly the same as none."""
-
-    @staticmethod
-    def of(margins: Sequence[Margin]) -> Factor:
-        return Factor(*_first(margins))
 
     def _near(self) -> Offset:
         return Offset(np.array(_nearness(self.values.real.item()), complex), np.zeros(()))

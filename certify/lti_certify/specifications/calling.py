@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -141,9 +141,7 @@ class Specification:
         read: Callable[[object], Result],
         inputs: Callable[[], str],
     ) -> Result | None:
-        with working_precision(_BITS), warnings.catch_warnings():
-            # Hypothesis does not expect `assume` outside a test.
-            warnings.simplefilter("ignore", HypothesisDeprecationWarning)
+        with _running():
             try:
                 value = call()
             except UnsatisfiedAssumption:
@@ -186,8 +184,7 @@ class Specification:
 
     def with_doubts(self, judgement: Judgement, case: Case) -> Judgement:
         """A float inside a matrix or a system looks exact, so a finding warns of one."""
-        with working_precision(_BITS), warnings.catch_warnings():
-            warnings.simplefilter("ignore", HypothesisDeprecationWarning)
+        with _running():
             line = self._traced(partial(self._call, case)).rounded
         doubt = f"\n(perhaps not exact: {Path(self.file).name}, line {line} works with a float)"
         return replace(judgement, expected=judgement.expected + doubt) if line else judgement
@@ -213,6 +210,14 @@ class Specification:
         finally:
             sys.setprofile(earlier)
         return _Trace(returned[-1] if returned else None, rounded[0] if rounded else None)
+
+
+@contextlib.contextmanager
+def _running() -> Iterator[None]:
+    with working_precision(_BITS), warnings.catch_warnings():
+        # Hypothesis does not expect `assume` outside a test.
+        warnings.simplefilter("ignore", HypothesisDeprecationWarning)
+        yield
 
 
 def _quietly(function: Callable[[A], R], argument: A) -> R | None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 from hypothesis.strategies import SearchStrategy
 
-from lti_certify.arguments import Argument, Case
+from lti_certify.arguments import Argument
 from lti_certify.arguments.described import Described
 from lti_certify.checks.check import Check
 from lti_certify.checks.session import Session
@@ -34,7 +34,7 @@ def own_check(function: Callable[..., object], strategies: Mapping[str, object])
         is_blamed = found.verdict.fails(strict=True) and found.verdict is not Verdict.CRASHED
         return specification.with_doubts(found, case) if is_blamed else found
 
-    def expect(case: Case) -> Expectation | None:
+    def expect(*case: Argument) -> Expectation | None:
         result = specification.solve(case)
         return None if result is None else specification.reference(case, result).expect()
 
@@ -46,7 +46,7 @@ def own_check(function: Callable[..., object], strategies: Mapping[str, object])
         judge,
         " ".join((inspect.getdoc(function) or f"What the specification {name} gives.").split()),
         lambda *case: specification.solve(case) is not None,
-        expect=lambda *case: expect(case),
+        expect=expect,
         is_own=True,
     )
 

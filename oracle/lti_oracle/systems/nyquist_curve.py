@@ -8,14 +8,13 @@ from typing import NamedTuple, cast
 
 from flint import acb, acb_poly, arb, fmpq_poly
 
-from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.scalars import to_fmpq, to_fraction
 from lti_oracle.errors import ShapeError, UndefinedError
 from lti_oracle.systems.models import StateSpace, System, TransferMatrix
+from lti_oracle.systems.sampling import circle_to_axis
 
 _X = fmpq_poly([0, 1])
-_CAYLEY = RationalFunction(Poly([1, 1]), Poly([-1, 1]))
 
 
 class Place(NamedTuple):
@@ -45,7 +44,7 @@ class NyquistCurve:
     def __init__(self, system: System) -> None:
         function, self._dt = scalar_function(system), system.dt
         if system.dt:
-            function = system.transfer_matrix().substitute(_CAYLEY, 0)[0, 0]
+            function = circle_to_axis(system.transfer_matrix())[0, 0]
         self._num, self._den = function.numerator._raw, function.denominator._raw
         (a, b), (c, d) = _on_axis(self._num), _on_axis(self._den)
         self.above, self.below = a * a + _X * b * b, c * c + _X * d * d

@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 
 from lti_certify.arguments import Case
+from lti_certify.cases.scaling import Plant
 from lti_certify.checks.check import Check
 from lti_certify.engine.step2_cases import given, given_to_own
 from lti_certify.targets.offer import Offer
 
 
 def given_cases(
-    check: Check, offer: Offer, systems: Iterable[given.System]
+    check: Check, offer: Offer, systems: Iterable[Plant]
 ) -> tuple[list[Case], str | None]:
     """And a note on what is left out."""
     return (given_to_own.own_cases if check.is_own else given.bundled_cases)(check, offer, systems)

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from itertools import product
 from pathlib import Path
-from typing import TypeAlias
 
 from lti_certify.arguments import Case
 from lti_certify.cases.planted import exact, in_form
+from lti_certify.cases.scaling import Plant
 from lti_certify.checks.check import Check
 from lti_certify.engine.step2_cases.drawing import prepared
 from lti_certify.errors import CannotRun
@@ -14,19 +14,17 @@ from lti_certify.judge.floats import LARGE, Data, balanced, order, rounded
 from lti_certify.judge.patterns import entry_part
 from lti_certify.judge.precision import working_in
 from lti_certify.targets.offer import Offer
-from lti_oracle import FormatError, StateSpace, TransferMatrix, load
-
-System: TypeAlias = StateSpace | TransferMatrix
+from lti_oracle import FormatError, StateSpace, load
 
 
-def load_systems(paths: Iterable[Path]) -> dict[str, System]:
+def load_systems(paths: Iterable[Path]) -> dict[str, Plant]:
     try:
         return {str(path): load(path) for path in paths}
     except FormatError as error:
         raise CannotRun(str(error)) from None
 
 
-def require_usable(name: str, system: System) -> None:
+def require_usable(name: str, system: Plant) -> None:
     if 0 in system.shape:
         raise CannotRun(f"{name}: a system to certify on needs an input and an output")
     try:
@@ -35,7 +33,7 @@ def require_usable(name: str, system: System) -> None:
         raise CannotRun(f"{name}: an entry is too large for binary64") from None
 
 
-def _converted(form: str, system: System) -> System | None:
+def _converted(form: str, system: Plant) -> Plant | None:
     """None if it has no such form."""
     if not isinstance(system, StateSpace):
         if form == "tf":
@@ -46,7 +44,7 @@ def _converted(form: str, system: System) -> System | None:
     return exact(entry_part(rounded(system), 0, 0)) if is_cut else system
 
 
-def each_in_form(form: str, systems: Iterable[System]) -> Iterator[Data]:
+def each_in_form(form: str, systems: Iterable[Plant]) -> Iterator[Data]:
     for system in systems:
         try:
             if (converted := _converted(form, system)) is not None:
@@ -56,7 +54,7 @@ def each_in_form(form: str, systems: Iterable[System]) -> Iterator[Data]:
 
 
 def bundled_cases(
-    check: Check, offer: Offer, systems: Iterable[System]
+    check: Check, offer: Offer, systems: Iterable[Plant]
 ) -> tuple[list[Case], str | None]:
     """Each system, or each ordered pair of them, that meets the check's hypotheses; and a note."""
     forms = check.forms[:2]

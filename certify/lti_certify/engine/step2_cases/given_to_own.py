@@ -6,12 +6,13 @@ from itertools import product
 import numpy as np
 
 from lti_certify.arguments import Case, systems_of
+from lti_certify.cases.scaling import Plant
 from lti_certify.checks.check import Check
 from lti_certify.engine.step2_cases import drawing
 from lti_certify.engine.step2_cases.drawing import prepared
-from lti_certify.engine.step2_cases.given import System, each_in_form
+from lti_certify.engine.step2_cases.given import each_in_form
 from lti_certify.errors import SpecificationError
-from lti_certify.judge.floats import Data, is_improper, order
+from lti_certify.judge.floats import Data, has_feedthrough, is_improper, order
 from lti_certify.judge.points import margins, modes
 from lti_certify.judge.precision import working_in
 from lti_certify.targets.offer import Offer
@@ -22,19 +23,19 @@ _TO_LEARN_FROM, _AROUND_EACH = 40, 8
 
 
 def own_cases(
-    check: Check, offer: Offer, systems: Iterable[System]
+    check: Check, offer: Offer, systems: Iterable[Plant]
 ) -> tuple[list[Case], str | None]:
     """Drawn cases, in which each system in turn gives way to a given one that is like it."""
     cases, refusals = dict[Case | None, None](), list[str]()
     drawn = list(drawing.cases(check, offer, 0, _TO_LEARN_FROM, drawing.PLANTED_ONLY))
     places = [
-        (case, k, x) for case in drawn for k, x in enumerate(case) if isinstance(x, Data | System)
+        (case, k, x) for case in drawn for k, x in enumerate(case) if isinstance(x, Data | Plant)
     ]
     if not places:
         return [], "it takes no systems"
     for system, position in product(systems, sorted({k for _, k, _ in places})):
         alike = [(case, x) for case, k, x in places if k == position]
-        if trait := _unlike(system, [x for _, x in alike]):
+        if trait := _unlike(*systems_of([system, *(x for _, x in alike)])):
             refusals.append(f"its strategy never draws a system with the same {trait}")
             continue
         for case, old in alike[-_AROUND_EACH:]:
@@ -54,26 +55,17 @@ def own_cases(
     return found, None if found else "no given system meets its assumptions and the domain"
 
 
-def _unlike(system: System, drawn: list[Data | System]) -> str | None:
+def _unlike(system: Data, *drawn: Data) -> str | None:
     """A trait in which it differs from all of these. The code may well rely on that."""
-
-    def is_stable(x: Data | System) -> bool:
-        return bool((margins(modes(systems_of([x])[0]), bool(x.dt)) < 0).all())
-
-    def has_feedthrough(x: Data | System) -> bool:
-        if isinstance(x, StateSpace):
-            return not x.D.is_zero()
-        return not x.transfer_matrix().is_strictly_proper()
-
-    traits: dict[str, Callable[[Data | System], object]] = {
+    traits: dict[str, Callable[[Data], object]] = {
         "time base": lambda x: bool(x.dt),
         "period": lambda x: np.float32(float(x.dt)),
         "number of outputs": lambda x: x.shape[0],
         "number of inputs": lambda x: x.shape[1],
-        "order": lambda x: order(systems_of([x])[0]),
-        "stability": is_stable,
+        "order": order,
+        "stability": lambda x: bool((margins(modes(x), bool(x.dt)) < 0).all()),
         "feedthrough": has_feedthrough,
-        "properness": lambda x: is_improper(systems_of([x])[0]),
+        "properness": is_improper,
     }
     for name, trait in traits.items():
         if len(shared := set(map(trait, drawn))) == 1 and trait(system) not in shared:

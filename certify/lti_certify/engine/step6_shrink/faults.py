@@ -7,10 +7,10 @@ from lti_certify.arguments.scalars import PLAINEST_METHOD
 from lti_certify.checks.trial import Signature
 from lti_certify.engine.step3_try import Trials
 from lti_certify.engine.step6_shrink.edits import simplify
-from lti_certify.judge.floats import LARGE, Data, is_improper, order
+from lti_certify.judge.floats import LARGE, has_feedthrough, is_improper, order
 from lti_certify.judge.points import modes
 from lti_certify.judge.verdicts import VISIBLE
-from lti_oracle import Matrix, PolyMatrix, StateSpace
+from lti_oracle import Matrix, PolyMatrix
 
 Predicate = Callable[[Case], bool]
 
@@ -19,12 +19,6 @@ _FEW_NUMBERS = 12
 MAX_SIGNATURES = 8
 _MAX_TRIGGERS = 3
 _EXTREME_RATE = 1e7
-
-
-def _has_feedthrough(system: Data) -> bool:
-    if isinstance(system, StateSpace):
-        return not system.D.is_zero()
-    return not system.transfer_matrix().is_strictly_proper()
 
 
 def traits(case: Case) -> frozenset[str]:
@@ -42,7 +36,7 @@ def traits(case: Case) -> frozenset[str]:
         "second order": any(order(system) > 1 for system in systems),
         "large": any(order(system) > LARGE for system in systems),
         "improper": any(map(is_improper, systems)),
-        "feedthrough": any(order(system) > 0 and _has_feedthrough(system) for system in systems),
+        "feedthrough": any(order(system) > 0 and has_feedthrough(system) for system in systems),
     }
     methods = [x for x in case if isinstance(x, str) and x != PLAINEST_METHOD]
     return frozenset([*methods, *(name for name, holds in present.items() if holds)])
