@@ -33,7 +33,7 @@ def _holding(conditions: Mapping[str, object]) -> Iterator[str]:
 
 
 def _repeats(poly: Poly) -> bool:
-    return any(power > 1 for _, power in poly.factors())
+    return poly._raw.gcd(poly._raw.derivative()).degree() > 0
 
 
 def outline(system: StateSpace | TransferMatrix | TransferCoefficients) -> Iterator[str]:
@@ -50,11 +50,15 @@ def outline(system: StateSpace | TransferMatrix | TransferCoefficients) -> Itera
     )
 
 
+def _is_minimal(system: StateSpace | TransferMatrix) -> bool:
+    return system.pole_polynomial() == system.transfer_matrix().pole_polynomial()
+
+
 def _system(system: StateSpace | TransferMatrix) -> Iterator[str]:
-    plant, poles, zeros = (
-        system.transfer_matrix(),
-        system.pole_polynomial(),
-        system.zero_polynomial(),
+    plant, poles = system.transfer_matrix(), system.pole_polynomial()
+    # The zeros of the plant are among those of its realization, and all of them if that is minimal.
+    has_zero = plant.zero_polynomial().degree() > 0 or (
+        not _is_minimal(system) and system.zero_polynomial().degree() > 0
     )
     count = system.stability_region.count_roots(poles)
     yield from outline(system)
@@ -68,8 +72,8 @@ def _system(system: StateSpace | TransferMatrix) -> Iterator[str]:
             "unstable pole": count.outside,
             "boundary pole": count.on,
             "repeated pole": _repeats(poles),
-            "defective pole": _repeats(system._minimal_polynomial()),
-            "finite zero": zeros.degree() > 0,
+            "defective pole": _repeats(poles) and _repeats(system._minimal_polynomial()),
+            "finite zero": has_zero,
         }
     )
 
@@ -86,11 +90,12 @@ def _plant(plant: TransferMatrix) -> Iterator[str]:
 
 def _state_space(system: StateSpace) -> Iterator[str]:
     yield from _system(system)
-    hidden = {
-        "uncontrollable mode": system.controllable_rank() < system.nstates,
-        "unobservable mode": system.observable_rank() < system.nstates,
-    }
-    yield from _holding(hidden)
+    if not _is_minimal(system):
+        hidden = {
+            "uncontrollable mode": system.controllable_rank() < system.nstates,
+            "unobservable mode": system.observable_rank() < system.nstates,
+        }
+        yield from _holding(hidden)
     yield from _pole_at_zero(system.transfer_matrix())
 
 

@@ -19,6 +19,7 @@ from lti_certify.judge.floats import (
     Array,
     array,
     array_text,
+    exact_matrix,
     nearest,
     singular_values,
     vector,
@@ -35,7 +36,7 @@ class Matrices(ExactData[Matrix]):
         self.axes = axes
 
     def rounded(self, value: Matrix) -> Matrix:
-        return Matrix(nearest(array(value)), value.shape)
+        return exact_matrix(nearest(array(value)))
 
     def sent(self, value: Matrix, numbers: Numbers) -> Array:
         if numbers == "exact":

@@ -1,6 +1,6 @@
 """One unit of work: all of one check, from its first draw to its findings."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -13,10 +13,10 @@ from lti_certify.engine.step2_cases.drawing import Drawn
 from lti_certify.engine.step3_try import OUT_OF_TIME, Trials
 from lti_certify.engine.step4_baseline import Excuses
 from lti_certify.engine.step6_shrink.faults import Predicate, counterexamples, simplest
-from lti_certify.engine.step8_conclude.check_result import Entry, empty_result, retally
-from lti_certify.engine.step8_conclude.findings import findings
+from lti_certify.engine.step8_conclude.check_result import empty_result, retally, tally
+from lti_certify.engine.step8_conclude.findings import Example, examples, findings
 from lti_certify.engine.step8_conclude.reach import is_found, sighting
-from lti_certify.engine.transcript import Row, Transcript
+from lti_certify.engine.transcript import Transcript
 from lti_certify.judge.precision import working_in
 from lti_certify.judge.verdicts import VISIBLE, Verdict
 from lti_certify.targets.process import Worker
@@ -27,6 +27,8 @@ _SHRINK_BUDGET, _OWN_SHRINK_BUDGET = 100, 400
 # Of failures with one signature and the same traits, and of leads. The rest are only counted, so
 # that memory does not grow with the length of a run.
 _MOST_KEPT = 10
+# How many cases before a failure are remembered, in case one of them caused it.
+_MOST_RECENT = 8
 # Past the end of a timed search, for shrinking what was just found.
 _GRACE_SECONDS = 5
 # Undecided cases are replaced, up to this many draws for each that was asked for.
@@ -48,62 +50,56 @@ def run_check(check: Check, settings: Settings, worker: Worker) -> CheckResult:
     excuses, trials.always_twice = Excuses(settings, trials), bool(settings.systems)
     with working_in(worker.offer().precision):
         try:
-            result.rechecks = excuses.recheck(worker)
-            regressions, note = excuses.look_for_regressions()
-            trials.losses.clear()
-            trials.deadline, transcript = settings.deadline, Transcript(settings, trials, tape)
-            explored = _explore(settings, result, trials, excuses, transcript)
-            transcript.save()
-            trials.deadline += _GRACE_SECONDS
-            _follow_leads(explored, result, trials, excuses)
-            result.note = "; ".join(filter(None, (result.note, note))) or None
-            found = _counterexamples(explored, regressions, trials, excuses)
-            physical = [
-                x.case for x in explored.failures.values() if x.source and x.source.is_physical
-            ]
-            result.findings = findings(trials, found, settings, result, result.sightings, physical)
+            if recalled := (transcript := Transcript(settings, trials, tape)).recall():
+                result, shown = recalled
+            else:
+                shown = _search(settings, result, trials, excuses)
+                transcript.keep(result, shown)
+            result.findings = findings(trials, shown, settings, result)
         except KeyboardInterrupt:
             result.interrupted = True
             result.note = "interrupted, so its findings are not fully shrunk"
             found = simplest(trials, filter(excuses.is_new_failure, list(trials.known)))
-            result.findings = findings(trials, found, settings, result, Counter())
+            shown = examples(trials, found, result, Counter())
+            result.findings = findings(trials, shown, settings, result)
     return result
 
 
+def _search(
+    settings: Settings, result: CheckResult, trials: Trials, excuses: Excuses
+) -> list[Example]:
+    result.rechecks = excuses.recheck()
+    regressions, note = excuses.look_for_regressions()
+    trials.losses.clear()
+    trials.deadline = settings.deadline
+    explored = _explore(settings, result, trials, excuses)
+    trials.deadline += _GRACE_SECONDS
+    _follow_leads(explored, result, trials, excuses)
+    result.note = "; ".join(filter(None, (result.note, note))) or None
+    found = _counterexamples(explored, regressions, trials, excuses)
+    physical = [x.case for x in explored.failures.values() if x.source and x.source.is_physical]
+    return examples(trials, found, result, result.sightings, physical)
+
+
 def _explore(
-    settings: Settings,
-    result: CheckResult,
-    trials: Trials,
-    excuses: Excuses,
-    transcript: Transcript,
+    settings: Settings, result: CheckResult, trials: Trials, excuses: Excuses
 ) -> _Explored:
     check, explored, kept = trials.check, _Explored(), Counter[object]()
     fingerprints, not_passed = list[bytes](), list[int]()
-
-    def count(mark: bytes, entry: Entry) -> None:
-        entry.add_to(result)
-        not_passed.extend([len(fingerprints)] * (entry.verdict is not Verdict.PASS))
-        fingerprints.append(mark)
-
-    for drawn in _cases(settings, result, trials, transcript):
-        if isinstance(drawn, Row):
-            count(bytes.fromhex(drawn.fingerprint), drawn.entry)
-            continue
+    recent = deque[Case](maxlen=_MOST_RECENT)
+    for index, drawn in enumerate(_cases(settings, result, trials)):
         case = drawn.case
         was_known, trial = case in trials.known, trials.run(case)
-        count(
-            drawing.fingerprint(case), entry := Entry.of(check, case, trial.judgement, drawn.source)
-        )
-        transcript.noted(fingerprints[-1], entry)
+        labels = tally(result, check, case, trial.judgement, drawn.source)
+        not_passed += [index] * (trial.judgement.verdict is not Verdict.PASS)
+        fingerprints.append(drawing.fingerprint(case))
         if excuses.is_new_failure(case):
             is_visible = (trial.judgement.miss or 0) > VISIBLE
-            result.sightings[seen := sighting(trials, case, entry.labels)] += 1
-            kept[kind := (seen.signature, seen.traits, is_visible, "physical" in entry.labels)] += 1
+            result.sightings[seen := sighting(trials, case, labels)] += 1
+            kept[kind := (seen.signature, seen.traits, is_visible, "physical" in labels)] += 1
             if kept[kind] <= _MOST_KEPT and not is_found(seen, settings.found, check):
-                explored.failures[case], explored.before[case] = (
-                    drawn,
-                    tuple(transcript.recent)[:-1],
-                )
+                explored.failures[case], explored.before[case] = drawn, tuple(recent)
+        recent.append(case)
         unwanted = [] if was_known else [case]
         if trial.judgement.verdict is Verdict.INACCURATE and not check.law:
             explored.leads.append(drawn)
@@ -123,17 +119,15 @@ def _explore(
     return explored
 
 
-def _cases(
-    settings: Settings, result: CheckResult, trials: Trials, transcript: Transcript
-) -> Iterable[Drawn | Row]:
+def _cases(settings: Settings, result: CheckResult, trials: Trials) -> Iterable[Drawn]:
     """The given ones; or drawn ones, until `result` has enough that are decided."""
     check, offer = trials.check, trials.worker.offer()
     if settings.systems:
         cases, result.note = given_cases(check, offer, settings.given)
-        yield from transcript.steps(map(Drawn, cases))
+        yield from map(Drawn, cases)
         return
     wanted, tried = settings.examples_for(check), 0
-    for drawn in transcript.steps(drawing.stream(check, offer, settings.seed)):
+    for drawn in drawing.stream(check, offer, settings.seed):
         yield drawn
         tried += 1
         if result.decided >= wanted:

@@ -23,7 +23,7 @@ from lti_certify.engine.step1_plan import NOT_SELECTED, plan
 from lti_certify.engine.step2_cases.drawing import fits
 from lti_certify.engine.step3_try import Trials
 from lti_certify.engine.step8_conclude.check_result import empty_result, tally
-from lti_certify.engine.step8_conclude.findings import findings
+from lti_certify.engine.step8_conclude.findings import examples, findings
 from lti_certify.engine.step8_conclude.run_result import conclude
 from lti_certify.judge.precision import working_in
 from lti_certify.judge.verdicts import Judgement, Verdict
@@ -98,7 +98,8 @@ def _replay_check(
             Recheck(now := status(earlier, trial, settings.strict, rules), earlier)
         )
         if now in (Status.OPEN, Status.CHANGED):
-            (again,) = findings(trials, [case], settings, result, Counter())
+            shown = examples(trials, [case], result, Counter())
+            (again,) = findings(trials, shown, settings, result)
             # One stored input says nothing of how common its fault is.
             is_known = now is Status.OPEN and earlier.reach.rate
             result.findings.append(replace(again, reach=earlier.reach) if is_known else again)

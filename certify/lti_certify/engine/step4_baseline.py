@@ -14,7 +14,6 @@ from lti_certify.engine.step2_cases import drawing, given_cases
 from lti_certify.engine.step3_try import OF_HISTORY, Trials
 from lti_certify.engine.step6_shrink.faults import MAX_SIGNATURES, traits
 from lti_certify.judge.verdicts import Verdict
-from lti_certify.targets.process import Worker
 
 
 class _Known(NamedTuple):
@@ -38,9 +37,10 @@ class Excuses:
         # Whether the baseline's own cases showed that the target has not become worse.
         self.is_unchanged = False
 
-    def recheck(self, worker: Worker) -> list[Recheck]:
+    def recheck(self) -> list[Recheck]:
         """Runs the stored inputs that bear on this check, and says what became of its own."""
-        rechecks, offered = list[Recheck](), worker.offer().functions
+        rechecks, worker = list[Recheck](), self.trials.worker
+        offered = worker.offer().functions
         if (baseline := self.settings.baseline) is None:
             return []
         checks = checks_with(self.settings.operations)

@@ -1,94 +1,132 @@
-"""Remembers the cases of a check that were found in order, so a later run need not judge them.
+"""Remembers how a check went, so that a later run need not draw, judge and shrink it again.
 
-The target is always called. If it gives the very answers that were judged before, their verdict
-stands, and the case is neither drawn nor solved again.
+A check depends only on its settings and on the target's answers. So every call is made again, and
+if all get the very answers of before, the outcome stands. Its counterexamples are judged anew.
 """
 
 import contextlib
-from collections import deque
-from collections.abc import Iterator
-from itertools import count, islice
-from typing import Any, NamedTuple
+from collections import Counter
+from dataclasses import replace
+from typing import Any
 
 from lti_certify import cache
 from lti_certify.arguments import Case
-from lti_certify.checks.session import TOO_SLOW
-from lti_certify.engine.events import Settings
-from lti_certify.engine.step2_cases.drawing import Drawn
-from lti_certify.engine.step3_try import Trials
-from lti_certify.engine.step8_conclude.check_result import Entry
-from lti_certify.targets.tape import Exchange, Tape
-
-# How many cases before a failure are remembered, in case one of them caused it.
-_MOST_RECENT = 8
-# So that memory does not grow with the length of a run.
-_MOST_ROWS = 1000
-
-
-class Row(NamedTuple):
-    fingerprint: str
-    entry: Entry
-    # `Trials.always_twice`, which decides the calls.
-    is_twice: bool
-    exchanges: list[Exchange]
+from lti_certify.checks.check import Check
+from lti_certify.checks.stored import literals, read_case
+from lti_certify.engine.events import CaseRecord, CheckResult, Reach, Recheck, Settings, Status
+from lti_certify.engine.step3_try import OF_HISTORY, Trials
+from lti_certify.engine.step8_conclude.check_result import empty_result
+from lti_certify.engine.step8_conclude.findings import Example
+from lti_certify.judge.verdicts import Verdict
+from lti_certify.operations import OPERATIONS
+from lti_certify.targets.offer import Offer
+from lti_certify.targets.tape import Step, Tape
 
 
 class Transcript:
     def __init__(self, settings: Settings, trials: Trials, tape: Tape) -> None:
-        self._trials, self._tape, offer = trials, tape, tape.offer()
-        # Of the cases up to the present one.
-        self.recent = deque[Case](maxlen=_MOST_RECENT + 1)
-        # A user's files may change, and a baseline has tried some cases already.
-        is_repeatable = not (
-            settings.systems or settings.minutes or trials.check.is_own or trials.known
+        self._trials, self._tape = trials, tape
+        self._stored = settings.baseline.faults if settings.baseline else []
+        # A user's operations may import anything, and a timed search depends on the clock.
+        is_repeatable = not (trials.check.is_own or settings.minutes)
+        is_kept = is_repeatable and cache.folder() is not None
+        self._key = _key(settings, trials.check, tape.offer()) if is_kept else None
+
+    def recall(self) -> tuple[CheckResult, list[Example]] | None:
+        """None unless the target answers as before. The calls from then on are recorded."""
+        if self._key is None:
+            return None
+        entry: Any = cache.read(self._key)
+        with contextlib.suppress(LookupError, TypeError, ValueError):
+            result = self._read_result(entry["result"])
+            if self._tape.repeats((Step(*x) for x in entry["steps"]), {*OPERATIONS}):
+                return result, [self._read_example(*x) for x in entry["examples"]]
+        self._trials.known.clear()
+        self._trials.losses.clear()
+        self._tape.record()
+        return None
+
+    def keep(self, result: CheckResult, examples: list[Example]) -> None:
+        steps = self._tape.stop()
+        # One more call would not show these again, or would take the whole wait.
+        reasons = {self._trials.run(x.case).judgement.reason for x in examples}
+        if steps is None or reasons & {*OF_HISTORY, "timeout"}:
+            return
+        shown = [
+            (self._case(x.case), x.reach, x.ordinary and self._case(x.ordinary)) for x in examples
+        ]
+        cache.write(self._key, {"steps": steps, "result": self._result(result), "examples": shown})
+
+    def _case(self, case: Case) -> list[object]:
+        return [literals(self._trials.check.named(case)), self._trials.run(case).signature]
+
+    def _read_case(self, stored: object, signature: list[Any]) -> Case:
+        case = read_case(self._trials.check, stored)
+        self._trials.known[case] = trial = self._trials.again(case, signature[-1])
+        if list(trial.signature) != signature:
+            raise ValueError("the counterexample no longer fails as it did")
+        return case
+
+    def _read_example(self, case: list[Any], reach: list[Any], ordinary: list[Any]) -> Example:
+        return Example(
+            self._read_case(*case),
+            Reach(*reach)._replace(trigger=tuple(reach[-1])),
+            self._read_case(*ordinary) if ordinary else None,
         )
-        declared = offer.exact, offer.integers, offer.layouts, offer.precision, offer.domains
-        offered = sorted(offer.functions & {*trials.check.operations}), sorted(offer.ternary)
-        key = settings.target.name, settings.target.without, trials.check.id, settings.seed
-        self._key = (
-            (*key, *declared, *offered, offer.conventions)
-            if is_repeatable and cache.folder()
-            else None
+
+    def _result(self, result: CheckResult) -> list[object]:
+        places = {id(x): index for index, x in enumerate(self._stored)}
+        return [
+            result.counts,
+            list(result.reasons.items()),
+            result.kinds,
+            result.largest,
+            [(status, places[id(finding)]) for status, finding in result.rechecks],
+            result.cases,
+            result.digits_lost,
+            result.note,
+        ]
+
+    def _read_result(self, stored: list[Any]) -> CheckResult:
+        counts, reasons, kinds, largest, rechecks, (digest, not_passed), digits_lost, note = stored
+        return replace(
+            empty_result(self._trials.check),
+            counts=Counter({Verdict(verdict): x for verdict, x in dict(counts).items()}),
+            reasons=Counter({(Verdict(verdict), why): x for (verdict, why), x in reasons}),
+            kinds=Counter(dict(kinds)),
+            largest=dict(largest),
+            rechecks=[Recheck(Status(status), self._stored[x]) for status, x in rechecks],
+            cases=CaseRecord(digest, tuple(not_passed)),
+            digits_lost=digits_lost,
+            note=note,
         )
-        self._rows, self._index, self._is_changed = self._read(), -1, False
-        self._was_twice = False
 
-    def _read(self) -> dict[int, Row]:
-        stored: Any = self._key and cache.read(self._key)
-        with contextlib.suppress(TypeError, ValueError):
-            rows = {
-                index: Row(mark, Entry.read(entry), is_twice, [Exchange(*x) for x in calls])
-                for index, (mark, entry, is_twice, calls) in stored
-            }
-            called = {x.operation for row in rows.values() for x in row.exchanges}
-            return rows if called <= {*self._trials.check.operations} else {}
-        return {}
 
-    def steps(self, stream: Iterator[Drawn]) -> Iterator[Drawn | Row]:
-        """A row for a case that is answered as before. Any other is drawn, and must be `noted`."""
-        trials, behind = self._trials, 0
-        for self._index in count():
-            row, behind = self._rows.get(self._index), behind + 1
-            is_fit = row and row.is_twice == trials.always_twice and not trials.was_too_slow
-            if row and is_fit and self._tape.repeats(row.exchanges):
-                yield row
-                continue
-            for drawn in islice(stream, behind):
-                self.recent.append(drawn.case)
-                behind -= 1
-            if behind:
-                return
-            self._tape.log = [] if self._key and self._index < _MOST_ROWS else None
-            self._was_twice = trials.always_twice
-            yield drawn
+def _key(settings: Settings, check: Check, offer: Offer) -> object:
+    """All that a check depends on, beside the answers. A new release of the target may pass."""
+    declared = replace(offer, functions=frozenset(), ternary=frozenset(), defined=(), versions={})
+    offered = [sorted(x & {*OPERATIONS}) for x in (offer.functions, offer.ternary)]
+    target = settings.target.name, settings.target.without, settings.target.is_bundled
+    return check.id, target, declared, offered, _search(settings), _baseline(settings, check)
 
-    def noted(self, fingerprint: bytes, entry: Entry) -> None:
-        exchanges = self._tape.stop()
-        is_settled = not entry.verdict.fails(strict=True) and entry.reason != TOO_SLOW
-        if exchanges is not None and is_settled:
-            self._rows[self._index] = Row(fingerprint.hex(), entry, self._was_twice, exchanges)
-            self._is_changed = True
 
-    def save(self) -> None:
-        if self._is_changed:
-            cache.write(self._key, list(self._rows.items()))
+def _search(settings: Settings) -> object:
+    counts = settings.examples, settings.law_examples
+    return (
+        settings.seed,
+        counts,
+        settings.timeout,
+        settings.strict,
+        settings.rules,
+        settings.systems,
+    )
+
+
+def _baseline(settings: Settings, check: Check) -> object:
+    if (run := settings.baseline) is None:
+        return None
+    before = [(x.counts, x.reasons, x.cases) for x in run.results if x.id == check.id]
+    faults = [
+        (x.check, x.operation, x.judgement, x.input, x.numbers, x.earlier) for x in run.faults
+    ]
+    return _search(run.settings), before, faults, settings.operations

@@ -8,7 +8,7 @@ from typing import Any, Generic, NoReturn, TypeVar
 
 import numpy as np
 
-from lti_certify.judge.floats import Array, Data, array_text
+from lti_certify.judge.floats import Array, Data, array_text, exact_matrix
 from lti_certify.judge.precision import precision
 from lti_certify.judge.verdicts import Decided, Judgement, Probe, Verdict
 from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
@@ -133,7 +133,7 @@ def read_reals(answer: Answer[Any], shape: tuple[int, ...]) -> Answer[Array]:
 def read_matrix(answer: Answer[Any], shape: tuple[int, int]) -> Answer[Matrix]:
     values = _real(answer.name, answer.value, "the matrix")
     values = _require_shape(answer.name, values, shape, "a matrix")
-    return Answer(answer.name, Matrix(values), answer.exact)
+    return Answer(answer.name, exact_matrix(values), answer.exact)
 
 
 def read_number(answer: Answer[Any]) -> Answer[float]:
@@ -198,7 +198,7 @@ def _read_state_space(name: str, raw: Sequence[Any], shape: tuple[int, int], dt:
     states = len(np.atleast_1d(parts[0])) if parts[0].size else 0
     shapes = [(states, states), (states, shape[1]), (shape[0], states), shape]
     A, B, C, D = (
-        Matrix(_require_shape(f"{name}[{k}]", parts[k], shapes[k], label))
+        exact_matrix(_require_shape(f"{name}[{k}]", parts[k], shapes[k], label))
         for k, label in enumerate("ABCD")
     )
     return StateSpace(A, B, C, D, dt)

@@ -1,6 +1,6 @@
 """Judges the solution of a Lyapunov equation, and state-feedback gains."""
 
-import warnings
+import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -29,6 +29,7 @@ from lti_certify.judge.points import margins, modes, on_boundary, roots_of
 from lti_certify.judge.poles import Eigenvalues
 from lti_certify.judge.precision import precision
 from lti_certify.judge.roots import judge_roots
+from lti_certify.judge.screens import gain_error_bound, rough_lyapunov, spread_bound
 from lti_certify.judge.values import PROBE_SHARE, halfway, matrix_probe
 from lti_certify.judge.verdicts import (
     PASSED,
@@ -42,6 +43,10 @@ from lti_oracle import Matrix, Poly, StateSpace, enclose_lqr, enclose_lyapunov, 
 
 # A gain that should not exist is quoted only far enough to recognize it.
 _MOST_CHARACTERS = 400
+# With no more, an enclosure is as quick as a bound from floating point.
+_FEW_STATES = 2
+# A change in the gain is measured only to see whether it explains a visible error.
+_CHANGE_BITS = 24
 
 
 def lyapunov_residual(A: Matrix, Q: Matrix, X: Matrix, discrete: bool) -> Matrix:
@@ -52,10 +57,15 @@ def judge_lyapunov(answer: Answer[Matrix], A: Matrix, Q: Matrix, discrete: bool)
     residual = lyapunov_residual(A, Q, answer.value, discrete)
     if residual.is_zero():
         return PASSED
-    wanted, found = array(enclose_lyapunov(A, Q, discrete).centre), array(answer.value)
+    found, left = array(answer.value), norm(array(residual))
+    if not answer.exact and len(found) > _FEW_STATES:
+        error = math.sqrt(len(found)) * spread_bound(array(A), discrete) * left
+        if _is_clear(left, _size_of_terms(A, Q, found, discrete), error, norm(found)):
+            return PASSED
+    wanted = array(enclose_lyapunov(A, Q, discrete).centre)
     miss = norm(found - wanted) / (norm(wanted) or 1)
     size = _size_of_terms(A, Q, wanted, discrete)
-    graded = grade(np.array([norm(array(residual))]), np.array([miss]), np.array([size]))
+    graded = grade(np.array([left]), np.array([miss]), np.array([size]))
     if answer.exact:
         graded = graded._replace(verdict=Verdict.WRONG, reason="value")
     if graded.verdict is Verdict.PASS:
@@ -66,6 +76,11 @@ def judge_lyapunov(answer: Answer[Matrix], A: Matrix, Q: Matrix, discrete: bool)
         if is_short(x for row in solution.tolist() for x in row):
             expected = str(solution)
     return graded.judgement(expected, array_text(found), matrix_probe(answer.name, wanted, found))
+
+
+def _is_clear(gap: float, slack: float, error: float, size: float) -> bool:
+    """Whether bounds on the gap and on the error pass, with room for a yardstick that is rough."""
+    return 4 * gap <= precision().rounding * slack < math.inf and 4 * error <= VISIBLE * size
 
 
 def judge_refused_lyapunov(crash: Judgement, A: Matrix, discrete: bool) -> Judgement:
@@ -80,16 +95,6 @@ def judge_refused_lyapunov(crash: Judgement, A: Matrix, discrete: bool) -> Judge
 def _size_of_terms(A: Matrix, Q: Matrix, X: Array, discrete: bool) -> float:
     a = norm(array(A))
     return (1 + a * a if discrete else 2 * a) * norm(X) + norm(array(Q)) or 1
-
-
-def rough_lyapunov(A: Array, Q: Array, discrete: bool) -> Array:
-    """In floating point, which is good enough for a yardstick."""
-    from scipy import linalg
-
-    with warnings.catch_warnings(action="ignore"):
-        if discrete:
-            return np.asarray(linalg.solve_discrete_lyapunov(A, Q))
-        return np.asarray(linalg.solve_continuous_lyapunov(A, -Q))
 
 
 def amplification(A: Array, discrete: bool) -> float:
@@ -166,18 +171,25 @@ def no_gain_exists(answer: Answer[object], fixed: Poly) -> Judgement:
 
 
 def judge_regulator(answer: Answer[Matrix], system: StateSpace, Q: Matrix, R: Matrix) -> Judgement:
-    K = answer.value
+    K, found = answer.value, array(answer.value)
+    A, B = array(system.A), array(system.B)
+    error, rough = gain_error_bound(A, B, array(Q), array(R), found, bool(system.dt))
+    if error < VISIBLE * (size := norm(found)) and (
+        _is_clear(error, size, error, size)
+        or _is_clear(error, regulator_slack(system, Q, R, rough, found), error, size)
+    ):
+        return PASSED
     if not _under(system, K).is_stable():
         return _judge_destabilizing(answer, system)
     cost, best = enclose_lqr(system, Q, R, K).centre
-    wanted, found = array(best), array(K)
+    wanted = array(best)
     if norm(found - wanted) <= precision().rounding * norm(wanted):
         return PASSED
-    graded = grade_whole(found, wanted, regulator_slack(system, Q, R, cost, wanted))
+    graded = grade_whole(found, wanted, regulator_slack(system, Q, R, array(cost), wanted))
 
     def change(nudge: Nudge) -> float:
         weights = nudge.matrix(Q, semidefinite=True), nudge.matrix(R, semidefinite=True)
-        moved = enclose_lqr(nudge.system(system), *weights, Matrix(wanted)).centre[1]
+        moved = enclose_lqr(nudge.system(system), *weights, Matrix(wanted), _CHANGE_BITS).centre[1]
         return norm(array(moved - best))
 
     if graded.verdict is Verdict.ILL_POSED:
@@ -210,9 +222,9 @@ def _judge_destabilizing(answer: Answer[Matrix], system: StateSpace) -> Judgemen
     return Judgement(verdict, "not-stabilizing", "a stabilizing gain", placed, probe=probe)
 
 
-def regulator_slack(system: StateSpace, Q: Matrix, R: Matrix, cost: Matrix, K: Array) -> float:
+def regulator_slack(system: StateSpace, Q: Matrix, R: Matrix, P: Array, K: Array) -> float:
     """A first-order bound on the change in the cost, carried over to the gain."""
-    A, B, P, weight = (array(x) for x in (system.A, system.B, cost, R))
+    A, B, weight = map(array, (system.A, system.B, R))
     closed, discrete = A - B @ K, bool(system.dt)
     if discrete:
         weight = weight + B.T @ P @ B

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, SupportsInt, TypeAlias, overload
 
 import numpy as np
+from flint import fmpq, fmpq_mat, fmpz
 from numpy.typing import ArrayLike, NDArray
 
 from lti_certify.judge.precision import DOUBLE, precision
@@ -22,8 +23,23 @@ _SHORT = 10**9
 
 
 def array(matrix: Matrix) -> Array:
-    above, below = matrix._raw.numer_denom()
-    return _quotients(above.entries(), int(below)).reshape(matrix.shape)
+    if (known := getattr(matrix, "_rounded", None)) is None:
+        above, below = matrix._raw.numer_denom()
+        known = matrix._rounded = _quotients(above.entries(), int(below)).reshape(matrix.shape)
+    return known.copy()
+
+
+def exact_matrix(values: Array) -> Matrix:
+    """Of finite numbers. `array` gives floats back without converting them again."""
+    if values.dtype != np.float64:
+        return Matrix(values)
+    ratios = map(float.as_integer_ratio, values.ravel().tolist())
+    exact = [above if below == 1 else fmpq(above, below) for above, below in ratios]
+    rows, columns = values.shape
+    matrix = Matrix._wrap(fmpq_mat(rows, columns, exact))
+    # The sum has no negative zero.
+    matrix._rounded = np.ascontiguousarray(values + 0.0)
+    return matrix
 
 
 def vector(poly: Poly) -> Array:
@@ -64,7 +80,7 @@ def _is_binary64(system: Data) -> bool:
     """A quick sufficient test: short integers over a modest power of two."""
     if isinstance(system, StateSpace):
         scaled = [part._raw.numer_denom() for part in system._parts().values()]
-        sizes = [(max((x.bit_length() for x in top.entries()), default=0), d) for top, d in scaled]
+        sizes = [(max(map(fmpz.bit_length, top.entries()), default=0), d) for top, d in scaled]
     else:
         sizes = [
             (max((x.height_bits() for row in part._integers for x in row), default=0), part._den)
@@ -94,7 +110,7 @@ def rounded(system: Data) -> Data:
         return system
     dt = Fraction(nearest(system.dt).item())
     if isinstance(system, StateSpace):
-        A, B, C, D = map(nearest, quadruple(system))
+        A, B, C, D = (exact_matrix(nearest(x)) for x in quadruple(system))
         return StateSpace(A, B, C, D, dt)
     near = system._map(lambda num, den: (Poly(nearest(vector(num))), Poly(nearest(vector(den)))))
     return TransferCoefficients(near.num, near.den, dt)

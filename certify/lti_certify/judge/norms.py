@@ -14,7 +14,6 @@ import numpy as np
 
 from lti_certify.judge import stability
 from lti_certify.judge.answers import Answer
-from lti_certify.judge.equations import rough_lyapunov
 from lti_certify.judge.evidence import Levels
 from lti_certify.judge.expectations import LEEWAY, Expectation, Near, tolerates
 from lti_certify.judge.floats import Array, norm, number_text, quadruple, singular_values
@@ -24,6 +23,7 @@ from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.points import margins, modes, on_boundary, roots_of
 from lti_certify.judge.poles import Eigenvalues, pole_problem
 from lti_certify.judge.precision import precision
+from lti_certify.judge.screens import rough_lyapunov
 from lti_certify.judge.sensitivity import Response, rounded_values
 from lti_certify.judge.values import halfway
 from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict, verdict_at

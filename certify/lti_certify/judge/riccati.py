@@ -14,6 +14,7 @@ from lti_certify.judge.grading import grade_whole
 from lti_certify.judge.measured import by_measurement
 from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.precision import precision
+from lti_certify.judge.screens import rough_lyapunov
 from lti_certify.judge.values import matrix_probe
 from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
 from lti_oracle import Matrix, StateSpace, enclose_riccati
@@ -69,7 +70,7 @@ class RiccatiProblem(NamedTuple):
 
     def expect_filter(self) -> Expectation:
         X, K = self._solve()
-        slack = equations.regulator_slack(self.system, self.Q, self.R, X, array(K))
+        slack = equations.regulator_slack(self.system, self.Q, self.R, array(X), array(K))
         return Expectation(Near(array(K).T, np.array([slack])))
 
     def judge_refusal(self, crash: Judgement) -> Judgement:
@@ -104,7 +105,7 @@ class RiccatiProblem(NamedTuple):
         """A first-order bound: what the data can change in the equation, times its response."""
         A, B, Q, R, S = map(array, (self.system.A, self.system.B, self.Q, self.R, self.S))
         closed, discrete = A - B @ K, bool(self.system.dt)
-        spread = norm(equations.rough_lyapunov(closed.T, np.eye(len(A)), discrete))
+        spread = norm(rough_lyapunov(closed.T, np.eye(len(A)), discrete))
         a, b, q, r, s, x, k = map(norm, (A, B, Q, R, S, X, K))
         reach = 1 + norm(closed) if discrete else 1
         return x + spread * ((q or r) + 2 * x * (a + b * k) * reach + k * k * r + 2 * s * k)

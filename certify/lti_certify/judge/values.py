@@ -186,16 +186,15 @@ def _compared(terms: Sequence[Data], measure: Yardstick) -> tuple[Grade, Array, 
     """
     expected, points, slack, _ = measure
     is_dear = any(map(_is_large, (expected, *terms)))
-    if isinstance(expected, StateSpace) and is_dear:
-        wanted = rounded_values(expected, points)
-    else:
-        wanted = exact_values(expected, points)
     found = np.sum([rounded_values(term, points) for term in terms], axis=0)
-    is_far = ~(
-        norms(found - wanted) <= _CLEARLY * precision().rounding * np.nan_to_num(slack, nan=np.inf)
-    )
-    if not is_far.any() and misses(found, wanted).max() <= VISIBLE:
-        return Grade(Verdict.PASS, "", 0.0, 0.0, 0), wanted, found
+    close = _CLEARLY * precision().rounding * np.nan_to_num(slack, nan=np.inf)
+    routes: list[Callable[[], Array]] = [lambda: exact_values(expected, points)]
+    if isinstance(expected, StateSpace):
+        routes = [lambda: rounded_values(expected, points), *routes * (not is_dear)]
+    for route in routes:
+        wanted = route()
+        if (norms(found - wanted) <= close).all() and misses(found, wanted).max() <= VISIBLE:
+            return Grade(Verdict.PASS, "", 0.0, 0.0, 0), wanted, found
     if isinstance(expected, TransferMatrix) and isinstance(terms[0], TransferCoefficients):
         # Even the exact result loses this much once it is written down.
         slack = slack + storage_slack(TransferCoefficients.of(expected), points)

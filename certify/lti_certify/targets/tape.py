@@ -2,64 +2,83 @@
 
 import hashlib
 import json
+import pickle
 from collections import deque
+from collections.abc import Iterable, Set
 from typing import Any, NamedTuple
 
 from lti_certify.targets.channel import WorkerLost
 from lti_certify.targets.offer import Offer
-from lti_certify.targets.process import Explanation, Misconduct, Refusal, Respondent
-from lti_certify.targets.wire import encode
+from lti_certify.targets.process import Explanation, Respondent
+
+# A longer recording is dropped, so that memory does not grow with the length of a run.
+_MOST_CHARACTERS = 2**23
 
 
-class Exchange(NamedTuple):
-    """The arguments of `call`, and a digest of the answer."""
-
-    operation: str
-    arguments: list[Any]
-    column_major: bool
-    tries: int
+class Step(NamedTuple):
+    # The arguments of `call` as JSON, and a digest of the answer.
+    request: str
     answer: str
 
 
+_RESTART = Step("", "")
+
+
 def _digest(answer: object) -> str:
-    if isinstance(answer, Misconduct | WorkerLost):
-        return ""
-    text = repr(answer) if isinstance(answer, Refusal) else json.dumps(encode(answer))
-    return hashlib.blake2b(text.encode(errors="replace"), digest_size=16).hexdigest()
+    # Pickling is only the quickest way to all its bits. Nothing is ever unpickled.
+    lost = (answer.reason, str(answer)) if isinstance(answer, WorkerLost) else None
+    return hashlib.blake2b(pickle.dumps(lost or [answer]), digest_size=16).hexdigest()
 
 
 class Tape:
     def __init__(self, worker: Respondent) -> None:
         self.worker, self.timeout = worker, worker.timeout
         # None while nothing is being recorded.
-        self.log: list[Exchange] | None = None
-        self._unjudged: deque[object] = deque()
+        self._log: list[Step] | None = None
+        self._length = 0
+        self._unjudged: deque[tuple[str, object]] = deque()
 
-    def repeats(self, exchanges: list[Exchange]) -> bool:
+    def repeats(self, steps: Iterable[Step], operations: Set[str]) -> bool:
         """If not, the next calls get these answers, so the target is asked nothing twice."""
-        for exchange in exchanges:
-            try:
-                self._unjudged.append(self.worker.call(*exchange[:-1]))
-            except WorkerLost as lost:
-                self._unjudged.append(lost)
-            if _digest(self._unjudged[-1]) != exchange.answer:
+        for step in steps:
+            if step == _RESTART:
+                self.worker.close()
+                self._unjudged.append(step)
+                continue
+            operation, *rest = json.loads(step.request)
+            if operation not in operations:
+                return False
+            self._unjudged.append((step.request, answer := self._ask(operation, *rest)))
+            if _digest(answer) != step.answer:
                 return False
         self._unjudged.clear()
         return True
 
-    def stop(self) -> list[Exchange] | None:
-        """What was recorded, unless a call went wrong."""
-        log, self.log = self.log, None
+    def record(self) -> None:
+        self._log, self._length = [], 0
+
+    def stop(self) -> list[Step] | None:
+        log, self._log = self._log, None
         self._unjudged.clear()
-        return log if log is not None and all(x.answer for x in log) else None
+        return log
 
     def call(self, operation: str, arguments: list[Any], column_major: bool, tries: int) -> Any:
-        request, log, self.log = (operation, arguments, column_major, tries), self.log, None
-        answer = self._unjudged.popleft() if self._unjudged else self.worker.call(*request)
+        given = operation, arguments, column_major, tries
+        if self._log is None and not self._unjudged:
+            return self.worker.call(*given)
+        request = json.dumps(given, separators=(",", ":"))
+        answer = self._unjudged.popleft()[1] if self._is_next(request) else self._ask(*given)
+        self._note(Step(request, _digest(answer)))
         if isinstance(answer, WorkerLost):
             raise answer
-        self.log = None if log is None else [*log, Exchange(*request, _digest(answer))]
         return answer
+
+    def close(self) -> None:
+        if self._is_next(_RESTART.request):
+            self._unjudged.popleft()
+        else:
+            self.worker.close()
+        self._note(_RESTART)
 
     def offer(self) -> Offer:
         return self.worker.offer()
@@ -67,5 +86,20 @@ class Tape:
     def explain(self, operation: str, arguments: list[Any]) -> Explanation:
         return self.worker.explain(operation, arguments)
 
-    def close(self) -> None:
-        self.worker.close()
+    def _ask(self, operation: str, arguments: list[Any], column_major: bool, tries: int) -> object:
+        try:
+            return self.worker.call(operation, arguments, column_major, tries)
+        except WorkerLost as lost:
+            return lost
+
+    def _is_next(self, request: str) -> bool:
+        if self._unjudged and self._unjudged[0][0] != request:
+            self._unjudged.clear()
+        return bool(self._unjudged)
+
+    def _note(self, step: Step) -> None:
+        self._length += len(step.request) + len(step.answer)
+        if self._length > _MOST_CHARACTERS:
+            self._log = None
+        if self._log is not None:
+            self._log.append(step)

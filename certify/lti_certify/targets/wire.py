@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import namedtuple
 from fractions import Fraction
 from numbers import Number, Rational
@@ -37,15 +38,17 @@ def decode(item: Any) -> Any:
 
 def encode(value: Any) -> Any:
     """What is neither a number, a text, a list nor a system becomes its repr."""
+    if isinstance(value, np.ndarray):
+        return encode_array(np.asarray(value))
     if isinstance(value, (np.bool_, np.integer)):
         return value.item()
     if value is None or isinstance(value, (int, str)):
         return value
-    if isinstance(value, float) and np.isfinite(value):
+    if isinstance(value, float) and math.isfinite(value):
         return float(value)
     if isinstance(value, Rational):
         return {"shape": [], "exact": [ratio_text(value)]}
-    if isinstance(value, (np.ndarray, Number)):
+    if isinstance(value, Number):
         return encode_array(np.asarray(value))
     for tag, kind in (("ss", StateSpace), ("tf", TransferMatrix)):
         if all(hasattr(value, field) for field in kind._fields):
@@ -64,6 +67,9 @@ def encode_array(values: Any) -> Any:
         return encode(complex(flat[0]) if kind == "O" and not values.ndim else values.tolist())
     if kind == "i":
         return {"shape": values.shape, "real": flat, "integer": True}
+    # A finite sum has no term that is not.
+    if values.dtype == float and math.isfinite(sum(flat)):
+        return {"shape": values.shape, "real": flat}
     parts = {"real": values.real, "imag": values.imag} if kind == "c" else {"real": values}
     # JSON has no words for NaN and infinity.
     return {
@@ -95,5 +101,8 @@ def is_unchanged(value: Any, before: Any) -> bool:
     if isinstance(before, (list, tuple)):
         return len(value) == len(before) and all(map(is_unchanged, value, before))
     if isinstance(before, np.ndarray):
+        is_array = isinstance(value, np.ndarray) and value.dtype == before.dtype != object
+        if is_array and value.shape == before.shape and value.tobytes() == before.tobytes():
+            return True
         return bool(np.array_equal(value, before, equal_nan=before.dtype.kind in "fc"))
     return True

@@ -59,9 +59,9 @@ class AlgebraicNumber(Value):
         return AlgebraicNumber._wrap(recipes.conjugates([self._recipe])[0])
 
     def is_real(self) -> bool:
-        if isinstance(self._recipe, Place):
-            return self._recipe.conjugate() == self._recipe
-        return self == self.conjugate()
+        if all(place.conjugate() == place for place in recipes.places_of([self._recipe])):
+            return True
+        return not isinstance(self._recipe, Place) and self == self.conjugate()
 
     def enclosure(self, bits: int = 64) -> Root:
         """A disc that holds the number, of radius at most 2^−bits times its modulus, or 1."""

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 from flint import arb_mat, fmpq, fmpq_mat
 
 from lti_oracle.algebra.balls import is_surely_definite, working_precision
 from lti_oracle.algebra.display import number_latex
-from lti_oracle.algebra.grid import Grid, Shape, rectangular
+from lti_oracle.algebra.grid import Grid, Shape, SomeGrid, rectangular
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.scalars import Scalar, is_number, to_fmpq, to_fraction, to_literal
+from lti_oracle.algebra.scalars import Scalar, is_number, literal_of, to_fmpq, to_fraction
 from lti_oracle.errors import SingularError
 
 # From this size, balls prove definiteness sooner than the characteristic polynomial does.
@@ -25,8 +26,10 @@ class Matrix(Grid[Fraction, fmpq]):
     -11/2
     """
 
-    __slots__ = ("_characteristic", "_raw")
+    __slots__ = ("_characteristic", "_raw", "_rounded")
     _characteristic: Poly
+    # Where a caller that works in floating point may keep its own copy of the entries.
+    _rounded: Any
     _WIDTH = 0
 
     def __init__(self, rows: object, shape: Shape | None = None) -> None:
@@ -65,7 +68,7 @@ class Matrix(Grid[Fraction, fmpq]):
         return Matrix._wrap(fmpq_mat(*shape, [entry for row in table for entry in row]))
 
     def tolist(self) -> list[list[Fraction]]:
-        return [[to_fraction(entry) for entry in row] for row in self._table()]
+        return [list(map(to_fraction, row)) for row in self._table()]
 
     def _entry(self, row: int, column: int) -> Fraction:
         return to_fraction(self._raw[row, column])
@@ -136,6 +139,11 @@ class Matrix(Grid[Fraction, fmpq]):
     def _add(self, other: Matrix) -> Matrix:
         return Matrix._wrap(self._raw + other._raw)
 
+    def __sub__(self, other: SomeGrid) -> Matrix:
+        if isinstance(other, Matrix) and other._shape == self._shape:
+            return Matrix._wrap(self._raw - other._raw)
+        return super().__sub__(other)
+
     def _matmul(self, other: Matrix) -> Matrix:
         return Matrix._wrap(self._raw * other._raw)
 
@@ -148,7 +156,7 @@ class Matrix(Grid[Fraction, fmpq]):
     __hash__ = Grid.__hash__
 
     def _literals(self) -> list[list[int | str]]:
-        return [[to_literal(entry) for entry in row] for row in self._table()]
+        return [list(map(literal_of, map(str, row))) for row in self._table()]
 
     def _arguments(self) -> tuple[object, ...]:
         return self._with_shape(self._literals())

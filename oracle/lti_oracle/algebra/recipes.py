@@ -98,6 +98,11 @@ def steps_of(
             stack += ((operand, False) for operand in recipe.operands)
 
 
+def places_of(recipes: Sequence[Recipe]) -> list[Place]:
+    parts = [*recipes, *(operand for step in steps_of(recipes) for operand in step.operands)]
+    return list(dict.fromkeys(part for part in parts if isinstance(part, Place)))
+
+
 def ball_of(recipe: Recipe, precision: int) -> acb:
     places: dict[Place, acb] = {}
 

@@ -86,7 +86,7 @@ def _parse(text: str) -> fmpq:
 def to_fraction(value: Scalar) -> Fraction:
     if type(value) is Fraction:
         return value
-    exact = to_fmpq(value)
+    exact = value if type(value) is fmpq else to_fmpq(value)
     return _fraction(int(exact.p), int(exact.q))
 
 
@@ -96,5 +96,8 @@ _fraction = lru_cache(maxsize=1024)(Fraction)
 
 def to_literal(value: Scalar) -> int | str:
     """A form that survives repr, pickle and any JSON reader exactly."""
-    text = str(to_fmpq(value))
+    return literal_of(str(to_fmpq(value)))
+
+
+def literal_of(text: str) -> int | str:
     return text if "/" in text or len(text) > 17 or abs(int(text)) > 2**53 else int(text)

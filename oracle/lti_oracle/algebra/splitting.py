@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from flint import acb, arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from lti_oracle.algebra.balls import MAX_PRECISION, working_precision
-from lti_oracle.algebra.recipes import Place, Recipe, Step, ball_of, isolated, steps_of
+from lti_oracle.algebra.recipes import Place, Recipe, Step, ball_of, isolated, places_of, steps_of
 from lti_oracle.errors import LimitError
 
 # The number of ways to place the roots: the dimension of the algebra that they span.
@@ -49,8 +49,7 @@ def are_zero(recipes: Sequence[Recipe]) -> bool:
 class _Algebra:
     def __init__(self, recipes: Sequence[Recipe]) -> None:
         steps = list(steps_of(recipes))
-        parts = [*recipes, *(operand for step in steps for operand in step.operands)]
-        self._places = list(dict.fromkeys(part for part in parts if isinstance(part, Place)))
+        self._places = places_of(recipes)
         counts = Counter(place.factor for place in self._places)
         self._dimension = math.prod(math.perm(f.degree(), k) for f, k in counts.items())
         if self._dimension > MAX_DIMENSION:

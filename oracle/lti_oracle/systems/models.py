@@ -209,6 +209,13 @@ class StateSpace(BaseSystem):
     def _parts(self) -> dict[str, Matrix]:
         return {"A": self._A, "B": self._B, "C": self._C, "D": self._D}
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, StateSpace) or type(other) is not type(self):
+            return NotImplemented
+        return self is other or (self._parts(), self._dt) == (other._parts(), other._dt)
+
+    __hash__ = BaseSystem.__hash__
+
     def _arguments(self) -> tuple[object, ...]:
         # Only D has to tell its shape when it has no rows.
         parts = [part._literals() for part in (self._A, self._B, self._C)]

@@ -62,7 +62,7 @@ def enclose_lqr(
         idle = lyapunov.enclose_lyapunov(A.transpose(), Q, bool(system.dt), bits)
         return Enclosure((idle.centre, no_gain), idle.radius)
     K = None
-    for attempt, precision in enumerate(precisions(2 * bits + 96)):
+    for attempt, precision in enumerate(precisions(bits + max(bits, 104))):
         if attempt == 1:
             # Before more bits are spent, make sure that there is an answer.
             if not region.is_stable((A - B @ start).characteristic_polynomial()):

@@ -57,7 +57,9 @@ def rates(plant: StateSpace | TransferMatrix) -> Rates:
 
 
 def floats(matrix: Matrix) -> NDArray[np.float64]:
-    return np.array(matrix.tolist(), float).reshape(matrix.shape)
+    above, below = matrix._raw.numer_denom()
+    divisor = int(below)
+    return np.array([int(x) / divisor for x in above.entries()], float).reshape(matrix.shape)
 
 
 def sampling_periods(plant: StateSpace | TransferMatrix) -> st.SearchStrategy[Fraction]:

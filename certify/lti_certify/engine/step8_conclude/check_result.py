@@ -2,8 +2,6 @@
 
 import math
 from collections import Counter
-from itertools import chain
-from typing import Any, NamedTuple
 
 from lti_certify.arguments import Case, systems_of
 from lti_certify.cases.planted import exact
@@ -42,53 +40,28 @@ def labels(check: Check, case: Case) -> set[str]:
     return found
 
 
-class Entry(NamedTuple):
-    """What one case adds to the result of its check."""
-
-    verdict: Verdict
-    reason: str
-    labels: tuple[str, ...] = ()
-    sizes: tuple[tuple[str, int], ...] = ()
-    digits_lost: int | None = None
-
-    @staticmethod
-    def of(check: Check, case: Case, judgement: Judgement, source: Source | None = None) -> "Entry":
-        if not judgement.verdict.is_decided:
-            return Entry(judgement.verdict, judgement.reason)
-        lost = None
-        if judgement.verdict is Verdict.INACCURATE and judgement.error:
-            lost = round(math.log10(min(judgement.error, 1) / precision().epsilon))
-        found = labels(check, case) | ({"physical"} if source and source.is_physical else set())
-        sizes = (zip(_SIZES, (order(x), *x.shape), strict=True) for x in check.subjects(case))
-        return Entry(
-            judgement.verdict, judgement.reason, tuple(sorted(found)), tuple(chain(*sizes)), lost
-        )
-
-    @staticmethod
-    def read(stored: list[Any]) -> "Entry":
-        verdict, reason, names, sizes, _ = stored
-        return Entry(
-            Verdict(verdict),
-            str(reason),
-            tuple(map(str, names)),
-            tuple((str(k), int(x)) for k, x in sizes),
-        )
-
-    def add_to(self, result: CheckResult) -> None:
-        result.counts[self.verdict] += 1
-        if self.reason:
-            result.reasons[self.verdict, self.reason] += 1
-        if self.digits_lost is not None:
-            result.digits_lost = max(self.digits_lost, result.digits_lost or 0)
-        result.kinds.update(self.labels)
-        for name, size in self.sizes:
-            result.largest[name] = max(size, result.largest.get(name, 0))
-
-
-def tally(result: CheckResult, check: Check, case: Case, judgement: Judgement) -> set[str]:
+def tally(
+    result: CheckResult,
+    check: Check,
+    case: Case,
+    judgement: Judgement,
+    source: Source | None = None,
+) -> set[str]:
     """Returns the labels that it counted."""
-    (entry := Entry.of(check, case, judgement)).add_to(result)
-    return set(entry.labels)
+    result.counts[judgement.verdict] += 1
+    if judgement.reason:
+        result.reasons[judgement.verdict, judgement.reason] += 1
+    if not judgement.verdict.is_decided:
+        return set()
+    if judgement.verdict is Verdict.INACCURATE and judgement.error:
+        lost = round(math.log10(min(judgement.error, 1) / precision().epsilon))
+        result.digits_lost = max(lost, result.digits_lost or 0)
+    for system in check.subjects(case):
+        for name, size in zip(_SIZES, (order(system), *system.shape), strict=True):
+            result.largest[name] = max(size, result.largest.get(name, 0))
+    found = labels(check, case) | ({"physical"} if source and source.is_physical else set())
+    result.kinds.update(sorted(found))
+    return found
 
 
 def retally(result: CheckResult, lead: Judgement, reached: Judgement) -> None:

@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from lti_certify.arguments import Case, complexity, kind_of, numbers_in, plain, systems_of
 from lti_certify.arguments.digits import with_digits
-from lti_certify.engine.events import CheckResult, Finding, Settings, Sighting
+from lti_certify.engine.events import CheckResult, Finding, Reach, Settings, Sighting
 from lti_certify.engine.step2_cases.drawing import prepared
 from lti_certify.engine.step3_try import Trials
 from lti_certify.engine.step8_conclude.check_result import labels
@@ -32,33 +33,54 @@ class _Shortened(Tidy):
         return with_digits(number, self._digits)
 
 
-def findings(
+class Example(NamedTuple):
+    """A shrunk case, how common its fault is, and the same fault on a physical plant."""
+
+    case: Case
+    reach: Reach
+    ordinary: Case | None
+
+
+def examples(
     trials: Trials,
     cases: Sequence[Case],
-    settings: Settings,
     result: CheckResult,
     sightings: Counter[Sighting],
     physical: Iterable[Case] = (),
-) -> list[Finding]:
-    """`physical` are failures on physical plants. An interrupted check calls the target no more."""
+) -> list[Example]:
+    """`physical` are failures on physical plants."""
 
     def seen(case: Case) -> Sighting:
         return sighting(trials, case, labels(trials.check, case))
 
-    smallest, found = list(map(seen, cases)), []
-    result.smallest = smallest
-    owners = {x: owner(seen(x), smallest) for x in physical}
-    for k, (case, reach) in enumerate(
-        zip(cases, reaches(result, sightings, smallest), strict=True)
-    ):
-        one = replace(_finding(trials, case, settings), reach=reach)
-        if not result.interrupted and not one.earlier and one.judgement.reason != "timeout":
-            example = _ordinary(trials, [x for x in owners if owners[x] == k])
-            shown = None if example in (None, case) else example
-            ordinary = _finding(trials, shown, settings) if shown else None
-            one = replace(one, ordinary=ordinary, explanation=_explained(trials, case))
-        found.append(one)
-    return found
+    def ordinary(k: int, case: Case) -> Case | None:
+        alike = [x for x in owners if owners[x] == k and _may_call(trials, case, result)]
+        return None if (found := _ordinary(trials, alike)) == case else found
+
+    result.smallest = list(map(seen, cases))
+    owners = {x: owner(seen(x), result.smallest) for x in physical}
+    pairs = zip(cases, reaches(result, sightings, result.smallest), strict=True)
+    return [Example(case, reach, ordinary(k, case)) for k, (case, reach) in enumerate(pairs)]
+
+
+def findings(
+    trials: Trials, shown: Iterable[Example], settings: Settings, result: CheckResult
+) -> list[Finding]:
+    return [
+        replace(
+            _finding(trials, case, settings),
+            reach=reach,
+            ordinary=_finding(trials, ordinary, settings) if ordinary else None,
+            explanation=_explained(trials, case, result),
+        )
+        for case, reach, ordinary in shown
+    ]
+
+
+def _may_call(trials: Trials, case: Case, result: CheckResult) -> bool:
+    """An interrupted check calls the target no more."""
+    trial = trials.run(case)
+    return not (result.interrupted or trial.earlier or trial.judgement.reason == "timeout")
 
 
 def _finding(trials: Trials, case: Case, settings: Settings) -> Finding:
@@ -79,9 +101,10 @@ def _finding(trials: Trials, case: Case, settings: Settings) -> Finding:
     )
 
 
-def _explained(trials: Trials, case: Case) -> Explanation:
+def _explained(trials: Trials, case: Case, result: CheckResult) -> Explanation:
     trial = trials.run(case)
-    if trials.check.law or trial.judgement.reason in ("exit", "protocol"):
+    is_lost = trial.judgement.reason in ("exit", "protocol")
+    if trials.check.law or is_lost or not _may_call(trials, case, result):
         return Explanation()
     arguments = [encode(plain(x, trial.numbers)) for x in case]
     return trials.worker.explain(trials.check.operation, arguments)
