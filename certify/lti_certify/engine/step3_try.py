@@ -9,7 +9,7 @@ from dataclasses import replace
 from lti_certify.arguments import Case, Numbers
 from lti_certify.checks.check import Check
 from lti_certify.checks.session import CHANGED_RESULT, TOO_SLOW, Call, Session
-from lti_certify.checks.trial import Trial
+from lti_certify.checks.trial import Signature, Trial
 from lti_certify.engine.step2_cases.drawing import fingerprint, prepared
 from lti_certify.judge.floats import LARGE, order
 from lti_certify.judge.precision import working_in
@@ -36,6 +36,8 @@ class Trials:
     def __init__(self, check: Check, worker: Respondent) -> None:
         self.check, self.worker = check, worker
         self.known: dict[Case, Trial] = {}
+        # Those that passed with floats, and were given in no other way.
+        self._on_floats: dict[Case, Trial] = {}
         self.losses: Counter[str] = Counter()
         # The work so far, in trials of a small system.
         self.spent = 0.0
@@ -70,6 +72,17 @@ class Trials:
             trial = self.known[case] = self._try(case)
         return trial
 
+    def run_for(self, signature: Signature, case: Case) -> Trial:
+        """To see if it fails like that. A failure on floats needs no call in any other way."""
+        verdict, reason, _, numbers = signature
+        is_plain = numbers == "float" and verdict.fails(strict=False) and reason not in OF_HISTORY
+        if case in self.known or not is_plain:
+            return self.run(case)
+        if (trial := self._on_floats.get(case)) is None:
+            trial = self._try(case, ways=[])
+            (self.known if trial.judgement.verdict.fails(False) else self._on_floats)[case] = trial
+        return trial
+
     def again(self, case: Case, numbers: Numbers | None = None) -> Trial:
         """One more try, with its numbers given in that way only."""
         return self._judged(self._session(numbers), case)
@@ -93,7 +106,7 @@ class Trials:
         usual: Numbers = "exact" if self.worker.offer().exact or self.check.is_exact else "float"
         return Session(self.worker, numbers or usual, precedent)
 
-    def _try(self, case: Case) -> Trial:
+    def _try(self, case: Case, ways: list[Numbers] | None = None) -> Trial:
         cost = self.cost(case)
         if self.was_too_slow and cost > 1:
             return Trial(Judgement(Verdict.UNSUPPORTED, TOO_SLOW), (), "float")
@@ -103,7 +116,8 @@ class Trials:
         self.was_too_slow |= trial.judgement.reason == TOO_SLOW
         if trial.judgement.verdict.fails(strict=False) or trial.judgement.reason == "declined":
             return trial
-        for numbers in self._other_ways(case) if first.numbers == "float" and first.replies else ():
+        ways = self._other_ways(case) if ways is None else ways
+        for numbers in ways if first.numbers == "float" and first.replies else ():
             precedent = first.replies[0], trial.judgement
             other = self._judged(self._session(numbers, precedent), case)
             if other.judgement.verdict.fails(strict=False):

@@ -16,11 +16,12 @@ import numpy as np
 
 from lti_certify.judge import patterns
 from lti_certify.judge.answers import Answer
+from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.floats import Array, Data, array, array_text
 from lti_certify.judge.points import written_poles
 from lti_certify.judge.precision import precision
 from lti_certify.judge.sensitivity import Response
-from lti_certify.judge.values import exact_values, halfway, judge_value, matrix_probe
+from lti_certify.judge.values import halfway, judge_value, matrix_probe
 from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Probe, Verdict, worst
 from lti_oracle import Matrix, StateSpace, TransferCoefficients
 

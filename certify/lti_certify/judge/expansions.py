@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lti_certify.judge.answers import Answer, read_number, read_roots
+from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.floats import Array, Data, array_text, number_text, vector
 from lti_certify.judge.grading import grade, misses
 from lti_certify.judge.points import roots_of
 from lti_certify.judge.precision import precision
-from lti_certify.judge.values import Yardstick, exact_values, halfway, same_system
+from lti_certify.judge.values import Yardstick, halfway, same_system
 from lti_certify.judge.verdicts import PASSED, Decided, Judgement, Probe, Verdict
 from lti_oracle import TransferCoefficients, partial_fractions
 

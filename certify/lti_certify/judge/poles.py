@@ -4,6 +4,7 @@ import numpy as np
 
 from lti_certify.judge import patterns
 from lti_certify.judge.degeneracy import distance_to_lower_order
+from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.floats import (
     Array,
     Data,
@@ -21,7 +22,6 @@ from lti_certify.judge.sensitivity import (
     polynomial_condition,
     root_finding_condition,
 )
-from lti_certify.judge.values import exact_values
 from lti_certify.judge.verdicts import Verdict, verdict_at, verdict_on_degeneracy
 from lti_oracle import Poly, StateSpace, TransferCoefficients, TransferMatrix
 

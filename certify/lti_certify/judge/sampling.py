@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from lti_certify.judge.answers import Answer
+from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.floats import (
     Array,
     Data,
@@ -21,7 +22,7 @@ from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.patterns import entry_part
 from lti_certify.judge.points import landmarks, points_around, rough_roots
 from lti_certify.judge.sensitivity import Response, conversion_slack
-from lti_certify.judge.values import Yardstick, exact_values, judge_by
+from lti_certify.judge.values import Yardstick, judge_by
 from lti_certify.judge.verdicts import Judgement, Verdict, mildest
 from lti_oracle import (
     Enclosure,

@@ -7,6 +7,7 @@ import numpy as np
 
 from lti_certify.judge import gramians
 from lti_certify.judge.answers import Answer, system_text
+from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.floats import Array, Data, array_text, balanced, norms, number_text, order
 from lti_certify.judge.grading import grade
@@ -15,7 +16,7 @@ from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.points import modes
 from lti_certify.judge.precision import precision
 from lti_certify.judge.sensitivity import Response
-from lti_certify.judge.values import Yardstick, exact_values, judge_by
+from lti_certify.judge.values import Yardstick, judge_by
 from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict
 from lti_oracle import StateSpace, enclose_balanced_truncation
 

@@ -5,15 +5,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_poly
 
 from lti_certify.judge.answers import Answer, form_of, require_finite, system_text
 from lti_certify.judge.evidence import Systems
+from lti_certify.judge.exact_values import exact_values, is_large
 from lti_certify.judge.floats import (
     LARGE,
     Array,
     Data,
-    array,
     array_text,
     is_short,
     norms,
@@ -28,12 +27,9 @@ from lti_certify.judge.sensitivity import Response, conversion_slack, rounded_va
 from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Probe, Verdict
 from lti_oracle import (
     Poly,
-    RationalFunction,
-    SingularError,
     StateSpace,
     TransferCoefficients,
     TransferMatrix,
-    enclose_value,
 )
 
 # An answer of higher order would take minutes to evaluate with certainty.
@@ -43,57 +39,6 @@ _CLEARLY = 1 / 8
 # A probe allows this part of the gap: far more than a sound method loses, and too little for the
 # answer that was found.
 PROBE_SHARE = 1 / 2
-
-
-def exact_values(system: Data | TransferMatrix, points: Array) -> Array:
-    """The exact values, each rounded once. At a pole, infinity."""
-    if isinstance(system, StateSpace) and _is_large(system):
-        return np.array([_enclosed_value(system, point) for point in points.tolist()])
-    if isinstance(system, TransferCoefficients):
-        # Entry by entry: rounded denominators share nothing, so their common multiple is huge.
-        entries = [RationalFunction(*pair) for row in system._pairs() for pair in row]
-        parts = [([x.numerator._raw], x.denominator._raw) for x in entries]
-    else:
-        matrix = system.transfer_matrix().matrix
-        parts = [([x for row in matrix.numerator._rows() for x in row], matrix.denominator._raw)]
-    values = [_exact_values(parts, point) for point in points.tolist()]
-    return np.array(values, dtype=complex).reshape(len(points), *system.shape)
-
-
-def _is_large(system: Data | TransferMatrix) -> bool:
-    return isinstance(system, StateSpace) and system.nstates > LARGE
-
-
-def _enclosed_value(system: StateSpace, point: complex) -> Array:
-    try:
-        real, imag = map(array, enclose_value(system, point.real, point.imag).centre)
-    except (SingularError, OverflowError):
-        return np.full(system.shape, complex(np.inf))
-    return np.asarray(real + 1j * imag)
-
-
-def _exact_values(parts: list[tuple[list[fmpq_poly], fmpq_poly]], point: complex) -> list[complex]:
-    """Of each numerator over its denominator."""
-    real, imag = (fmpq(*part.as_integer_ratio()) for part in (point.real, point.imag))
-    # The point is a root of this, so a remainder has the same value there. `Poly.evaluate` would
-    # spend most of the time on making Fractions.
-    quadratic = fmpq_poly([real * real + imag * imag, -2 * real, 1])
-
-    def at_point(poly: fmpq_poly) -> tuple[fmpq, fmpq]:
-        rest = poly % quadratic
-        return rest(real), rest[1] * imag
-
-    values = []
-    for numerators, den in parts:
-        c, d = at_point(den)
-        try:
-            size = c * c + d * d
-            c, d = c / size, d / size
-            pairs = [(a * c + b * d, b * c - a * d) for a, b in map(at_point, numerators)]
-            values += [complex(int(a.p) / int(a.q), int(b.p) / int(b.q)) for a, b in pairs]
-        except (ZeroDivisionError, OverflowError):
-            values += [complex(np.inf)] * len(numerators)
-    return values
 
 
 class Yardstick(NamedTuple):
@@ -185,7 +130,7 @@ def _compared(terms: Sequence[Data], measure: Yardstick) -> tuple[Grade, Array, 
     Floating point is enough to see that an answer is close. Only exact values convict.
     """
     expected, points, slack, _ = measure
-    is_dear = any(map(_is_large, (expected, *terms)))
+    is_dear = any(map(is_large, (expected, *terms)))
     found = np.sum([rounded_values(term, points) for term in terms], axis=0)
     close = _CLEARLY * precision().rounding * np.nan_to_num(slack, nan=np.inf)
     routes: list[Callable[[], Array]] = [lambda: exact_values(expected, points)]

@@ -18,15 +18,12 @@ from lti_certify.checks.reference import Reference, refused_if
 from lti_certify.judge.answers import (
     read_array,
 )
+from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.expectations import Expectation, Near
 from lti_certify.judge.floats import LARGE, Data, order
 from lti_certify.judge.points import speeds, written_poles
 from lti_certify.judge.sensitivity import Response
-from lti_certify.judge.values import (
-    exact_values,
-    is_near_pole,
-    judge_value,
-)
+from lti_certify.judge.values import is_near_pole, judge_value
 from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
 from lti_certify.specifications.operation import operation
 from lti_strategies.draws import numbers, one_in

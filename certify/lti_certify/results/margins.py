@@ -11,13 +11,13 @@ import numpy as np
 
 from lti_certify.arguments import kind_of
 from lti_certify.judge.answers import Answer, read_number
+from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.floats import Array, Data, number_text, vector
 from lti_certify.judge.grading import grade
 from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.points import modes, on_boundary, points_around
 from lti_certify.judge.precision import precision
-from lti_certify.judge.values import exact_values
 from lti_certify.judge.verdicts import VISIBLE, Judgement, Probe, Verdict, mildest
 from lti_certify.results.nearby import Nearby
 from lti_certify.results.numbers import Numbers

@@ -67,15 +67,17 @@ class Nearby:
         nudge = self.nudging(move.seed, move.sign * size, move.keeps_zeros)
         return self.solve((*before, kind_of(value).nudged(value, nudge), *after))
 
-    def _neighbours(self, position: int, size: float) -> list[tuple[_Move, Result]]:
+    def _neighbours(self, position: int, size: float) -> Iterator[tuple[_Move, Result]]:
         """A problem may need the zeros of a matrix. A move that it refuses tells nothing."""
-        value = self.case[position]
+        value, is_moved = self.case[position], False
         seeds = range(_DIRECTIONS if len(kind_of(value).numbers(value)) > 1 else 1)
         for keeps_zeros in (False, True):
-            moves = [_Move(position, seed, sign, keeps_zeros) for seed in seeds for sign in (1, -1)]
-            if found := [(move, x) for move in moves if (x := self._after(move, size))]:
-                return found
-        return []
+            for move in (_Move(position, x, sign, keeps_zeros) for x in seeds for sign in (1, -1)):
+                if other := self._after(move, size):
+                    is_moved = True
+                    yield move, other
+            if is_moved:
+                return
 
     def _tidy(self) -> Result | None:
         return self.solve(kind_of(self.case).nudged(self.case, Tidy()))
@@ -96,13 +98,25 @@ class Nearby:
 
     def slack(self, result: Result) -> Array:
         """Its change per unit of relative change in the arguments. Infinite where it jumps."""
-        if result not in self._known_slack:
-            # Where rounding has lost the result already, a larger move may show no more, or less.
-            sizes = precision().rounding, precision().rounding * precision().noise
-            self._known_slack[result] = np.fmax(*(self._change(result, x) / x for x in sizes))
-        return self._known_slack[result]
+        *_, whole = self.growing_slack(result)
+        return whole
 
-    def _change(self, result: Result, size: float) -> Array:
+    def growing_slack(self, result: Result) -> Iterator[Array]:
+        """After each move. The last is `slack`, and none is more, so an excuse is final."""
+        if result in self._known_slack:
+            yield self._known_slack[result]
+            return
+        slack = np.zeros(())
+        # Where rounding has lost the result already, a larger move may show no more, or less.
+        for size in (precision().rounding, precision().rounding * precision().noise):
+            for change in self._growing_change(result, size):
+                yield (slack := np.fmax(slack, change / size))
+                if np.isinf(slack).all():
+                    self._known_slack[result] = slack
+                    return
+        self._known_slack[result] = slack
+
+    def _growing_change(self, result: Result, size: float) -> Iterator[Array]:
         sizes = result.sizes(self.scale)
 
         def gap(other: Result | None) -> Array:
@@ -118,7 +132,7 @@ class Nearby:
 
         total = gap(self._tidy()) * (size / precision().rounding)
         for position, value in enumerate(self.case):
-            if changes := [change(*pair) for pair in self._neighbours(position, size)]:
-                count = min(max(len(kind_of(value).numbers(value)), 1), _MOST_NUMBERS)
-                total = total + math.sqrt(count) * np.max(changes, axis=0)
-        return total
+            count, before = min(max(len(kind_of(value).numbers(value)), 1), _MOST_NUMBERS), total
+            for pair in self._neighbours(position, size):
+                yield (total := np.fmax(total, before + math.sqrt(count) * change(*pair)))
+        yield total

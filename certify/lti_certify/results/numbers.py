@@ -17,7 +17,7 @@ from lti_certify.judge.expectations import Expectation, Near
 from lti_certify.judge.floats import Array, array_text, number_text, quotient
 from lti_certify.judge.grading import FAINT, Grade, grade
 from lti_certify.judge.precision import precision
-from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict
+from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Probe, Verdict
 from lti_certify.results.nearby import Nearby
 from lti_certify.results.result import JUMPS, Result
 from lti_oracle import Matrix, Poly
@@ -97,10 +97,11 @@ class Numbers(Result):
         if (gaps <= limits.rounding * sizes).all():
             is_loose = (self.radii.ravel() > limits.nearby * sizes).any()
             return Judgement(Verdict.ILL_POSED, "loose-enclosure") if is_loose else PASSED
-        slack = sizes + nearby.slack(self)
-        mixed = self._envelope(self._magnitudes(nearby.scale))
-        if (graded := grade(gaps, quotient(gaps, sizes), slack, mixed)).verdict is Verdict.PASS:
-            return PASSED
+        mixed, seen = self._envelope(self._magnitudes(nearby.scale)), quotient(gaps, sizes)
+        for slack in nearby.growing_slack(self) if seen.max() <= VISIBLE else ():
+            if grade(gaps, seen, sizes + slack, mixed).verdict is Verdict.PASS:
+                return PASSED
+        graded = grade(gaps, seen, slack := sizes + nearby.slack(self), mixed)
         if graded.verdict is Verdict.ILL_POSED and not np.isfinite(slack).all():
             graded = graded._replace(reason=JUMPS)
         at = graded.at

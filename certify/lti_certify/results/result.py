@@ -51,7 +51,7 @@ class Result(ABC):
 
     def is_lost(self, nearby: Nearby) -> bool:
         """Whether it is so near to a singular point that any outcome is fair, an error too."""
-        return not np.isfinite(nearby.slack(self)).all()
+        return not all(np.isfinite(slack).all() for slack in nearby.growing_slack(self))
 
     def read(self, answer: Answer[object]) -> Argument:
         """The answer as an exact value of this form. Raises Decided if it has another."""

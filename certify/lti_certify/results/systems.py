@@ -11,12 +11,13 @@ import numpy as np
 
 from lti_certify.judge import answers
 from lti_certify.judge.answers import Answer
+from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.floats import Array, Data, entries, norms, quadruple
 from lti_certify.judge.points import modes, points_around, rough_roots
 from lti_certify.judge.precision import precision
 from lti_certify.judge.sensitivity import Response
-from lti_certify.judge.values import Yardstick, exact_values, judge_by
+from lti_certify.judge.values import Yardstick, judge_by
 from lti_certify.judge.verdicts import Decided, Judgement, Probe, Verdict
 from lti_certify.results.nearby import Nearby
 from lti_certify.results.result import JUMPS, Result

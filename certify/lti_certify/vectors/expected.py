@@ -5,11 +5,12 @@ from fractions import Fraction
 import numpy as np
 
 from lti_certify.arguments import kind_of
+from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.expectations import LEEWAY, Exactly, Expectation, Near, Several, Unordered
 from lti_certify.judge.floats import Array, norms, root_list
 from lti_certify.judge.roots import RootProblem
 from lti_certify.judge.sensitivity import storage_slack
-from lti_certify.judge.values import Yardstick, exact_values
+from lti_certify.judge.values import Yardstick
 from lti_certify.judge.verdicts import VISIBLE
 from lti_oracle import TransferCoefficients, TransferMatrix
 

@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from flint import fmpq, fmpz, fmpz_poly
+from flint import arb, arb_poly, ctx, fmpq, fmpz, fmpz_poly
+
+from lti_oracle.algebra.balls import working_precision
 
 _NEXT = fmpz_poly([1, 1])
 _APART = 2**12
+_GUARD = 8
 
 Bracket = tuple[fmpq, fmpq]
 
@@ -17,10 +20,7 @@ def positive_roots(poly: fmpz_poly, depth: int) -> list[Bracket]:
     Each holds one simple root, and is then far narrower than the distance to the next, or it is
     so narrow, 2^−depth of its ends, that it was not searched further.
     """
-    terms = poly.coeffs()
-    if not _sign_changes(terms):
-        return []
-    found = sorted(_octaves(terms, -_root_exponent(terms[::-1]), _root_exponent(terms), depth))
+    found = _brackets(poly, depth)
     for index in range(len(found) - 1):
         for _ in range(2 * depth):
             (a, b), (c, d) = found[index : index + 2]
@@ -31,6 +31,48 @@ def positive_roots(poly: fmpz_poly, depth: int) -> list[Bracket]:
                 break
             found[wider] = half
     return found
+
+
+def positive_root_balls(poly: fmpz_poly) -> list[arb]:
+    """The distinct ones, ascending, to the working precision. poly(0) must not be 0."""
+    simple, bits = poly // poly.gcd(poly.derivative()), ctx.prec
+    # Simple roots part in the end, so the depth needs no limit.
+    return [_refined(simple, low, high, bits) for low, high in _brackets(simple, -1)]
+
+
+def _brackets(poly: fmpz_poly, depth: int) -> list[Bracket]:
+    if not _sign_changes(terms := poly.coeffs()):
+        return []
+    return sorted(_octaves(terms, -_root_exponent(terms[::-1]), _root_exponent(terms), depth))
+
+
+def _refined(poly: fmpz_poly, low: fmpq, high: fmpq, bits: int) -> arb:
+    """Newton's method guesses the one root between the ends, and a change of sign proves it."""
+    if low == high:
+        return arb(low)
+    # An end may be a root too.
+    first, precision = _sign(poly, low) or _sign(poly.derivative(), low), 2 * bits
+    while True:
+        with working_precision(precision):
+            curve, left, right = arb_poly(poly), arb(low), arb(high)
+            guess = _newton(curve * first, left, right, bits + _GUARD)
+            before, after = (guess * (1 + side * arb(2) ** -bits) for side in (-1, 1))
+            if left < before and after < right and curve(before) * curve(after) < 0:
+                return before.union(after)
+        precision, bits = 2 * precision, bits + precision // 4
+
+
+def _newton(curve: arb_poly, left: arb, right: arb, bits: int) -> arb:
+    """For a curve that falls through zero. A step that leaves the bracket or is slow halves it."""
+    slope, small, stride = curve.derivative(), left * arb(2) ** -bits, right - left
+    x = ((left + right) / 2).mid()
+    while stride > small and not (value := curve(x)).contains(0):
+        left, right = (x, right) if value > 0 else (left, x)
+        step = (value / slope(x)).mid()
+        is_good = left < x - step < right and 2 * abs(step) < stride
+        following = (x - step if is_good else (left + right) / 2).mid()
+        x, stride = following, abs(following - x)
+    return x
 
 
 def _sign_changes(terms: list[fmpz]) -> int:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TypeAlias
 
+from flint import fmpq_poly
+
 from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly, product
@@ -266,11 +268,13 @@ class TransferMatrix(BaseSystem):
     def substitute(self, variable: RationalFunction | Poly, dt: Scalar) -> TransferMatrix:
         """With this function in place of s or z, and with the time base dt."""
         quotient = RationalFunction(1) * variable
-        above, below = quotient.numerator, quotient.denominator
+        above, below = quotient.numerator._raw, quotient.denominator._raw
 
         def cleared(poly: Poly, degree: int) -> Poly:
-            terms = enumerate(reversed(poly.coefficients()))
-            return sum((above**k * below ** (degree - k) * x for k, x in terms), Poly(0))
+            total, power = fmpq_poly(), fmpq_poly([1])
+            for k in range(degree, -1, -1):
+                total, power = total * above + power * poly._raw[k], power * below
+            return Poly._wrap(total)
 
         def entry(x: RationalFunction) -> RationalFunction:
             degree = max(x.numerator.degree(), x.denominator.degree())

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, fmpq_poly
 
+from lti_oracle.algebra.positive_roots import positive_root_balls
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.scalars import to_fmpq, to_fraction
 from lti_oracle.errors import ShapeError, UndefinedError
@@ -89,13 +90,10 @@ def without_roots_of(other: fmpq_poly, poly: fmpq_poly) -> fmpq_poly:
 
 
 def positive_roots(poly: fmpq_poly) -> list[arb]:
-    """The distinct ones, ascending, at the working precision. FLINT proves which roots are real."""
+    """The distinct ones, ascending, at the working precision."""
     if (poly := without_roots_of(_X, poly)).degree() < 1:
         return []
-    found = cast(list[tuple[acb, int]], poly.numer().complex_roots())
-    real = [root.real for root, _ in found if root.imag.is_zero()]
-    assert not any(0 in x for x in real)
-    return sorted((x for x in real if x > 0), key=arb.mid)
+    return positive_root_balls(poly.numer())
 
 
 def stationary(above: fmpq_poly, below: fmpq_poly) -> fmpq_poly:

@@ -34,7 +34,7 @@ def folder(tmp_path, monkeypatch):
 def judged(monkeypatch):
     cases, original = [], step3_try.Trials._try
     monkeypatch.setattr(
-        step3_try.Trials, "_try", lambda self, x: cases.append(x) or original(self, x)
+        step3_try.Trials, "_try", lambda *x, **y: cases.append(x) or original(*x, **y)
     )
     return cases
 

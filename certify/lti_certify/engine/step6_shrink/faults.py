@@ -129,6 +129,6 @@ def _another_fault(
             return False
         if case not in trials.known and (trials.exhausted() or not trials.is_valid(case)):
             return False
-        return trials.run(case).signature == signature and not is_excused(case)
+        return trials.run_for(signature, case).signature == signature and not is_excused(case)
 
     return fails

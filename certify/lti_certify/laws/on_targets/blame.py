@@ -19,11 +19,11 @@ from lti_certify.arguments import (
 from lti_certify.checks.check import Check
 from lti_certify.checks.session import Session
 from lti_certify.judge.answers import Answer, value_of
+from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.floats import Array, Data, norms, vector
 from lti_certify.judge.points import sample_points
 from lti_certify.judge.precision import precision
 from lti_certify.judge.sensitivity import rounded_values
-from lti_certify.judge.values import exact_values
 from lti_certify.judge.verdicts import (
     PASSED,
     VISIBLE,

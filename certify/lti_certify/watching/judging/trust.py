@@ -6,10 +6,10 @@ import numpy as np
 
 from lti_certify.arguments import Argument, Case, systems_of
 from lti_certify.judge.evidence import Evidence, Places, Systems
+from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.floats import Array, array, order, vector
 from lti_certify.judge.grading import misses
 from lti_certify.judge.points import modes
-from lti_certify.judge.values import exact_values
 from lti_certify.judge.verdicts import VISIBLE, Judgement, Verdict
 from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
 
