@@ -8,9 +8,10 @@ import certified
 import commands
 import compare
 import overhead
+import release
 import sizes
 
-PARTS = ("sizes", "M", "L", "certified", "overhead", "commands")
+PARTS = ("sizes", "M", "L", "certified", "overhead", "release", "commands")
 
 
 def show(title: str, lines: Iterable[str]) -> None:
@@ -22,6 +23,7 @@ def show(title: str, lines: Iterable[str]) -> None:
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
 parser.add_argument("--plants", nargs="+", type=Path, default=[], help="system files to analyze")
+parser.add_argument("--against", nargs="+", default=[], help="commits to time `certify` against")
 options = parser.parse_args()
 if "sizes" in options.only:
     times = sizes.measure()
@@ -34,5 +36,7 @@ if "certified" in options.only:
     show("Certified answers", certified.table())
 if "overhead" in options.only:
     show("Overhead", overhead.table())
+if "release" in options.only:
+    show("A whole run", release.table(options.against))
 if "commands" in options.only:
     show("Commands", commands.table(options.plants))

@@ -14,7 +14,7 @@ import numpy as np
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from lti_certify.cache import OFF, VARIABLE
+from lti_certify.cache import VARIABLE
 from lti_certify.cases.planted import MAX_STATES
 from lti_certify.cases.scope import MAX_CHANNELS
 
@@ -30,7 +30,10 @@ _TARGET = "import numpy as np\ndef ss_poles(system):\n    return np.linalg.eigva
 def measured(*command: object, cwd: str | None = None) -> tuple[float, float, bytes]:
     """Seconds, the peak memory in MB, and the output."""
     began, words = time.perf_counter(), [sys.executable, "-S", "-c", _WATCHER, *map(str, command)]
-    ended = subprocess.run(words, capture_output=True, cwd=cwd, env=os.environ | {VARIABLE: OFF})
+    with tempfile.TemporaryDirectory() as cold:
+        ended = subprocess.run(
+            words, capture_output=True, cwd=cwd, env=os.environ | {VARIABLE: cold}
+        )
     if ended.returncode not in (0, 1):
         sys.exit(f"{command} failed: {ended.stderr.decode()}")
     return time.perf_counter() - began, int(ended.stderr.split()[-1]) / 1024, ended.stdout
@@ -70,11 +73,9 @@ def _rows(folder: str) -> Iterator[tuple[str, str]]:
         f"{1000 * each:.1f} ms, against {1000 * bare:.1f} ms for a bare Hypothesis test",
     )
     yield (
-        "2,000 and 20,000 of them",
-        f"{short[0]:.1f} s and {short[1]:.0f} MB; {long[0]:.0f} s and {long[1]:.0f} MB",
+        "20,000 of them against 2,000",
+        f"{long[0] / short[0]:.1f} times the time; {long[1]:.0f} MB against {short[1]:.0f} MB",
     )
-    two, one = (run("certify", "python-control", "--jobs", jobs)[0] for jobs in (2, 1))
-    yield "`certify python-control`", f"{two:.0f} s; with `--jobs 1`, {one / two:.2f} times as long"
     yield "`laws --check`", f"{run('laws', '--check')[0]:.0f} s"
     seconds, _, output = run("vectors", "export")
     yield "`vectors export`", f"{seconds:.0f} s for {output.split()[1].decode()} vectors"

@@ -172,8 +172,12 @@ def number_text(value: complex) -> str:
 
 
 def array_text(values: Any) -> str:
-    if np.ndim(values) == 0:
-        return number_text(complex(values))
-    if np.size(values) > _MOST_SHOWN:
-        return f"an array of shape {np.shape(values)}"
-    return "[" + ", ".join(array_text(item) for item in values) + "]"
+    if (given := np.asarray(values)).size > _MOST_SHOWN:
+        return f"an array of shape {given.shape}"
+    return _nested_text(given.tolist())
+
+
+def _nested_text(item: Any) -> str:
+    if isinstance(item, list):
+        return f"[{', '.join(map(_nested_text, item))}]"
+    return number_text(complex(item))

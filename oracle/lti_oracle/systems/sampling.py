@@ -7,7 +7,7 @@ from typing import TypeVar
 from flint import acb_poly, arb, arb_mat, arb_poly, ctx, fmpq_mat
 
 from lti_oracle.algebra import residues
-from lti_oracle.algebra.balls import Interval, bounds, centre, radius, working_precision
+from lti_oracle.algebra.balls import Interval, bounds, centre, working_precision
 from lti_oracle.algebra.enclosures import NEGLIGIBLE, ball_matrix, precisions
 from lti_oracle.algebra.enclosures import Enclosure as Enclosure
 from lti_oracle.algebra.matrix import Matrix
@@ -76,7 +76,8 @@ def _is_tight(balls: Sequence[arb], bits: int) -> bool:
     if not all(ball.is_finite() for ball in balls):
         return False
     size = max((abs(ball.mid()) for ball in balls), default=arb(0))
-    return all(ball.rad() * 2**bits <= size or ball.rad() <= NEGLIGIBLE for ball in balls)
+    widest = max(map(arb.rad, balls), default=arb(0))
+    return widest * 2**bits <= size or widest <= NEGLIGIBLE
 
 
 def _refined(
@@ -90,9 +91,9 @@ def _refined(
             # A loose ball can be too large to write as a fraction, so it is tested as a ball.
             if all(_is_tight(group, bits) for group in groups):
                 groups = [list(map(_writable, group)) for group in groups]
-                radii = (radius(ball) for group in groups for ball in group)
+                widest = max((ball.rad() for group in groups for ball in group), default=arb(0))
                 centres = [[centre(ball) for ball in group] for group in groups]
-                return Enclosure(centres, max(radii, default=Fraction(0)))
+                return Enclosure(centres, centre(widest))
         precision *= 2
 
 

@@ -36,6 +36,12 @@ class Rates(NamedTuple):
 
 
 def rates(plant: StateSpace | TransferMatrix) -> Rates:
+    if not isinstance(known := plant._memo.get("rates"), Rates):
+        known = plant._memo["rates"] = _rates(plant)
+    return known
+
+
+def _rates(plant: StateSpace | TransferMatrix) -> Rates:
     if isinstance(plant, StateSpace):
         modes, poles = np.linalg.eigvals(floats(plant.A)), plant.pole_polynomial()
     else:

@@ -5,7 +5,7 @@ works on systems from files too.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import chain, combinations, islice
 
 from lti_certify.arguments import Argument, Case, Parameter, complexity, kind_of, systems_of
 from lti_certify.arguments.states import State, StateIndices
@@ -22,17 +22,22 @@ def simplify(
     cost: Callable[[Case], float] = lambda case: 1,
 ) -> Case:
     """Greedy: take any edit that is simpler and still fails, until the tries cost `budget`."""
-    tried = {case}
+    tried, start = {case}, 0
     while True:
         limit = complexity(case)
-        for candidate in _edits(case, kinds):
-            if candidate in tried or complexity(candidate) >= limit:
+        # An edit of one entry that has just failed would mostly fail again, so it waits its turn.
+        edits = chain(
+            islice(enumerate(_edits(case, kinds)), start, None),
+            islice(enumerate(_edits(case, kinds)), start),
+        )
+        for index, candidate in edits:
+            if candidate in tried or (measure := complexity(candidate)) >= limit:
                 continue
             tried.add(candidate)
             if (budget := budget - cost(candidate)) < 0:
                 return case
             if fails(candidate):
-                case = candidate
+                case, start = candidate, index * (measure[:3] == limit[:3])
                 break
         else:
             return case
