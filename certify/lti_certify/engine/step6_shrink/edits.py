@@ -5,7 +5,7 @@ works on systems from files too.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, combinations, islice
+from itertools import combinations
 
 from lti_certify.arguments import Argument, Case, Parameter, complexity, kind_of, systems_of
 from lti_certify.arguments.states import State, StateIndices
@@ -22,22 +22,17 @@ def simplify(
     cost: Callable[[Case], float] = lambda case: 1,
 ) -> Case:
     """Greedy: take any edit that is simpler and still fails, until the tries cost `budget`."""
-    tried, start = {case}, 0
+    tried = {case}
     while True:
         limit = complexity(case)
-        # An edit of one entry that has just failed would mostly fail again, so it waits its turn.
-        edits = chain(
-            islice(enumerate(_edits(case, kinds)), start, None),
-            islice(enumerate(_edits(case, kinds)), start),
-        )
-        for index, candidate in edits:
-            if candidate in tried or (measure := complexity(candidate)) >= limit:
+        for candidate in _edits(case, kinds):
+            if candidate in tried or complexity(candidate) >= limit:
                 continue
             tried.add(candidate)
             if (budget := budget - cost(candidate)) < 0:
                 return case
             if fails(candidate):
-                case, start = candidate, index * (measure[:3] == limit[:3])
+                case = candidate
                 break
         else:
             return case
