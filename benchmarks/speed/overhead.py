@@ -1,4 +1,4 @@
-"""The processor time of a whole run, over that spent inside the library's own calls."""
+"""The processor time of a whole run, over that spent inside the library's calls in the same run."""
 
 import os
 import subprocess
@@ -6,18 +6,22 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 from lti_certify.cache import VARIABLE
 from lti_certify.targets.locate import bundled
 
 OPERATIONS = "ss_poles,ss_feedback,ss_parallel,ss_evaluate,lyap,lqr,step"
+_REPEATS = 3
 # The adapter, with each call timed. Its process is killed in the end, so each time is written out.
 _TIMED = f"""
-import runpy, time
+import functools, runpy, time
 globals().update(runpy.run_path({str(bundled()["python-control"])!r}))
-_log = open("calls.txt", "a", buffering=1)
+_log = open("times.txt", "w", buffering=1)
+print(time.process_time(), file=_log)
 
 def _timed(function):
+    @functools.wraps(function)
     def call(*arguments):
         began = time.process_time()
         try:
@@ -28,23 +32,41 @@ def _timed(function):
 
 globals().update({{x: _timed(globals()[x]) for x in {OPERATIONS!r}.split(",")}})
 """
+# Stands for the interpreter, so that the run is still that of the bundled adapter.
+_PYTHON = f"""#!{sys.executable} -S
+import json, os, sys
+place = json.loads(sys.argv.pop()) | {{"path": "timed.py"}}
+os.execv(sys.executable, [sys.executable, *sys.argv[1:], json.dumps(place)])
+"""
 
 
-def _processor_time(target: str, folder: str) -> float:
-    command = [sys.executable, "-m", "lti_certify", "certify", target, "--only", OPERATIONS]
-    environment = os.environ | {VARIABLE: str(Path(folder, "cache"))}
+def _times(folder: Path) -> tuple[float, ...]:
+    """Of the whole command, of loading the library and of its calls; and the ratio."""
+    command = [sys.executable, "-m", "lti_certify", "certify", "python-control", "--jobs", "1"]
+    command += ["--only", OPERATIONS, "--python", str(folder / "python")]
+    environment = os.environ | {VARIABLE: str(folder / "cache")}
     before = sum(os.times()[2:4])
-    subprocess.run([*command, "--jobs", "1"], cwd=folder, env=environment, capture_output=True)
-    return sum(os.times()[2:4]) - before
+    ended = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    if ended.returncode not in (0, 1):
+        sys.exit(ended.stderr)
+    whole = sum(os.times()[2:4]) - before
+    loading, *calls = map(float, (folder / "times.txt").read_text().split())
+    return whole, loading, sum(calls), whole / sum(calls)
+
+
+def _cold_and_warm() -> list[tuple[float, ...]]:
+    with tempfile.TemporaryDirectory() as name:
+        (folder := Path(name)).joinpath("timed.py").write_text(_TIMED)
+        (folder / "python").write_text(_PYTHON)
+        (folder / "python").chmod(0o700)
+        return [_times(folder), _times(folder)]
 
 
 def table() -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "timed.py").write_text(_TIMED)
-        _processor_time("timed.py", folder)
-        inside = sum(map(float, Path(folder, "calls.txt").read_text().split()))
-        yield from (f"Inside the library: {inside:.1f} s.", "")
-        yield from ("| Run | Processor time | Over the library's |", "| --- | --: | --: |")
-        for label in ("From cold", "The same again"):
-            whole = _processor_time("python-control", folder)
-            yield f"| {label} | {whole:.1f} s | {whole / inside:.1f} |"
+    yield "| Run | Whole command | Loading the library | Inside its calls | Whole over inside |"
+    yield "| --- | --: | --: | --: | --: |"
+    by_kind = zip(*(_cold_and_warm() for _ in range(_REPEATS)), strict=True)
+    for label, runs in zip(("From cold", "The same again"), by_kind, strict=True):
+        *times, ratios = zip(*runs, strict=True)
+        cells = " | ".join(f"{median(x):.1f} s" for x in times)
+        yield f"| {label} | {cells} | {min(ratios):.1f}–{max(ratios):.1f} |"

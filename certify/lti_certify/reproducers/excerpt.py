@@ -2,8 +2,16 @@
 
 import ast
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from copy import copy
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
+
+
+class _Statement(NamedTuple):
+    node: ast.stmt
+    binds: set[str]
+    uses: set[str]
 
 
 def names_in(node: ast.AST) -> set[str]:
@@ -21,37 +29,38 @@ def excerpt(paths: Sequence[Path], wanted: set[str]) -> tuple[list[str], list[st
 
     An import from the project is left out: the file that it names must be among the paths.
     """
-    imports, definitions = _excerpt(tuple(paths), frozenset(wanted))
-    return [*imports], [*definitions]
+    statements, needed = [x for path in paths for x in _statements(path)], set(wanted)
+    while True:
+        kept = [x for x in statements if x.binds & needed and not _is_from_the_project(x.node)]
+        if needed == (needed := needed.union(*(x.uses for x in kept))):
+            break
+    imports, definitions = [], []
+    for node in (copy(x.node) for x in kept):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            node.names = [x for x in node.names if _name_of(x) in needed]
+            imports.append(ast.unparse(node))
+        else:
+            definitions.append(ast.unparse(node))
+    return imports, definitions
 
 
-@lru_cache(maxsize=256)
-def _excerpt(paths: tuple[Path, ...], wanted: frozenset[str]) -> tuple[list[str], list[str]]:
-    statements = [
-        statement
-        for path in paths
-        for statement in ast.parse(path.read_text(encoding="utf-8")).body
-        if not (isinstance(statement, ast.ImportFrom) and str(statement.module).startswith("lti_"))
-    ]
-    for node in (node for statement in statements for node in ast.walk(statement)):
+def bound_in(path: Path) -> set[str]:
+    return set().union(*(x.binds for x in _statements(path)))
+
+
+@cache
+def _statements(path: Path) -> list[_Statement]:
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    for node in ast.walk(tree):
         if isinstance(node, ast.arg):
             node.annotation = None
         elif isinstance(node, ast.FunctionDef):
             node.returns = None
-    needed = set(wanted)
-    while True:
-        kept = [statement for statement in statements if _binds(statement) & needed]
-        if needed == (needed := needed.union(*map(names_in, kept))):
-            break
-    imports = [x for x in kept if isinstance(x, ast.Import | ast.ImportFrom)]
-    for statement in imports:
-        statement.names = [x for x in statement.names if _name_of(x) in needed]
-    return list(map(ast.unparse, imports)), [ast.unparse(x) for x in kept if x not in imports]
+    return [_Statement(node, _binds(node), names_in(node)) for node in tree.body]
 
 
-@cache
-def bound_in(path: Path) -> set[str]:
-    return set().union(*map(_binds, ast.parse(path.read_text(encoding="utf-8")).body))
+def _is_from_the_project(node: ast.stmt) -> bool:
+    return isinstance(node, ast.ImportFrom) and str(node.module).startswith("lti_")
 
 
 def _binds(statement: ast.stmt) -> set[str]:
