@@ -20,7 +20,12 @@ from lti_oracle import Poly
 from lti_oracle.io.expressions import parse_expression
 
 PATIENCE = 3
+ROUNDS = 5
+# A route that is this many times slower than the fastest peer's runs only once.
+CONTENDS_WITHIN = 4
 NAMES = ("SymPy", *PEERS)
+# The command, its input, and whether the route is scripted.
+Run = tuple[tuple[Any, ...], bytes, bool]
 
 
 class Time(NamedTuple):
@@ -30,7 +35,7 @@ class Time(NamedTuple):
     is_scripted: bool
 
 
-def _runs(peer: str, job: str, size: str, given: Any) -> Iterator[tuple[Any, bytes, bool]]:
+def _runs(peer: str, job: str, size: str, given: Any) -> Iterator[Run]:
     if peer == "SymPy":
         for index, route in enumerate(with_sympy.ROUTES.get(job, [])):
             script = Path(with_sympy.__file__)
@@ -41,27 +46,43 @@ def _runs(peer: str, job: str, size: str, given: Any) -> Iterator[tuple[Any, byt
         yield PEERS[peer].command, script.encode(), route.is_scripted
 
 
-def peer_times(peer: str, job: str, size: str, given: Any, wanted: list[Poly]) -> list[Time] | None:
-    """Of each route; None if the peer is not installed."""
-    if peer in PEERS and not shutil.which(PEERS[peer].command[0]):
-        return None
-    times = []
-    for command, script, is_scripted in _runs(peer, job, size, given):
-        try:
-            # A second more for starting up, which is not timed.
-            ended = subprocess.run(command, input=script, capture_output=True, timeout=PATIENCE + 1)
-        except subprocess.TimeoutExpired:
-            times.append(Time(inf, is_scripted))
-            continue
-        try:
-            milliseconds, *lines = ended.stdout.decode().splitlines()
-            found = [parse_expression(line, "s").numerator.monic() for line in lines]
-            times.append(Time(float(Fraction(milliseconds)) / 1000, is_scripted))
-        except ValueError:
-            sys.exit(f"{peer} failed at {job}: {ended.stdout[:500]!r} {ended.stderr[-500:]!r}")
-        if sorted(map(str, found)) != sorted(map(str, wanted)):
-            sys.exit(f"{peer} and the oracle disagree on {job} at size {size}")
-    return times
+def _peer_time(peer: str, run: Run, wanted: list[Poly], task: str) -> Time:
+    command, script, is_scripted = run
+    try:
+        # A second more for starting up, which is not timed.
+        ended = subprocess.run(command, input=script, capture_output=True, timeout=PATIENCE + 1)
+    except subprocess.TimeoutExpired:
+        return Time(inf, is_scripted)
+    try:
+        milliseconds, *lines = ended.stdout.decode().splitlines()
+        found = [parse_expression(line, "s").numerator.monic() for line in lines]
+        seconds = float(Fraction(milliseconds)) / 1000
+    except ValueError:
+        sys.exit(f"{peer} failed at {task}: {ended.stdout[:500]!r} {ended.stderr[-500:]!r}")
+    if sorted(map(str, found)) != sorted(map(str, wanted)):
+        sys.exit(f"{peer} and the oracle disagree on {task}")
+    return Time(seconds, is_scripted)
+
+
+def race(job: str, size: str, kind: str) -> tuple[float, list[list[Time] | None]]:
+    """Our time, and that of each route of each peer. None for a peer that is not installed.
+
+    The machine's speed drifts, so the contenders take turns, and each keeps its best round.
+    """
+    arguments = JOBS[job].make(Inputs(SIZES[size], kind))
+    present = [x for x in NAMES if x not in PEERS or shutil.which(PEERS[x].command[0])]
+    runs = [(x, run) for x in present for run in _runs(x, job, size, operands(arguments))]
+    own, best = inf, dict[tuple[str, Run], Time]()
+    for _ in range(ROUNDS):
+        seconds, wanted = ours(JOBS[job], arguments)
+        own = min(own, seconds)
+        for peer, run in runs:
+            found = _peer_time(peer, run, wanted, f"{job} at size {size}")
+            best[peer, run] = min(found, best.get((peer, run), found))
+        fastest = min((x.seconds for x in best.values()), default=inf)
+        runs = [x for x in runs if best[x].seconds < CONTENDS_WITHIN * fastest]
+    by_peer = {x: [time for (peer, _), time in best.items() if peer == x] for x in present}
+    return own, [by_peer.get(x) for x in NAMES]
 
 
 def milliseconds(seconds: float) -> str:
@@ -98,11 +119,9 @@ def table(size: str) -> Iterator[str]:
     yield f"| {' | '.join(headings)} |"
     yield "| --- | --- " + "| --: " * (len(headings) - 2) + "|"
     leads: dict[str, list[float]] = {kind: [] for kind in KINDS}
-    for name, job in JOBS.items():
+    for name in JOBS:
         for kind in KINDS:
-            arguments = job.make(Inputs(SIZES[size], kind))
-            own, wanted = ours(job, arguments)
-            times = [peer_times(x, name, size, operands(arguments), wanted) for x in NAMES]
+            own, times = race(name, size, kind)
             routines = _lead(own, [x for x in times[0] or () if not x.is_scripted])
             lead = _lead(own, [x for routes in times for x in routes or ()])
             leads[kind] += filter(None, [lead])

@@ -3,7 +3,7 @@
 import pickle
 import time
 from collections.abc import Callable
-from statistics import median
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from inputs import Inputs
@@ -40,14 +40,14 @@ JOBS = {
 
 
 def timed(run: Callable[..., Any], fresh: Callable[[], tuple[Any, ...]]) -> tuple[float, Any]:
-    """The median of as many calls as fit a third of a second, each on new objects."""
+    """The mean of as many calls as fit 0.3 s, as the peers take it, each on new objects."""
     times, began = list[float](), time.perf_counter()
-    while not times or (time.perf_counter() - began < 0.3 and len(times) < 200):
+    while not times or time.perf_counter() - began < 0.3:
         arguments = fresh()
         start = time.perf_counter()
         result = run(*arguments)
         times.append(time.perf_counter() - start)
-    return median(times), result
+    return fmean(times), result
 
 
 def ours(job: Job, arguments: tuple[Any, ...]) -> tuple[float, list[Poly]]:
