@@ -5,10 +5,13 @@ Every intermediate entry is a minor of the input, so each division is exact and 
 
 from collections.abc import Sequence
 
-from flint import fmpz, fmpz_mat, fmpz_poly
+from flint import fmpz_poly
+
+from lti_oracle.algebra import kronecker, laplace
 
 IntegerRows = Sequence[Sequence[fmpz_poly]]
-_PACKED_FROM = 4
+# An expansion takes twice the products for each further row.
+_PACKED_FROM = 5
 
 
 def _eliminate(rows: list[list[fmpz_poly]], width: int, upwards: bool) -> tuple[int, fmpz_poly]:
@@ -38,33 +41,19 @@ def rank(rows: IntegerRows, width: int) -> int:
 
 def determinant(rows: IntegerRows) -> fmpz_poly:
     if len(rows) >= _PACKED_FROM:
-        return _packed_determinant(rows)
-    return full_minor(rows, len(rows))
+        return kronecker.determinant(rows)
+    return laplace.largest_minors(rows)[0] if rows else fmpz_poly([1])
+
+
+def cofactors(rows: IntegerRows) -> list[fmpz_poly]:
+    """For n − 1 rows of length n: the v with det [r; rows] = r·v for every row r."""
+    return (kronecker if len(rows) >= _PACKED_FROM else laplace).cofactors(rows)
 
 
 def full_minor(rows: IntegerRows, width: int) -> fmpz_poly:
     """A minor that takes all columns, and is zero only if they are dependent."""
     found, pivot = _eliminate([list(row) for row in rows], width, upwards=False)
     return pivot if found == width else fmpz_poly()
-
-
-def _packed_determinant(rows: IntegerRows) -> fmpz_poly:
-    """Kronecker substitution: at a large power of two, the coefficients are the value's digits."""
-    # No coefficient exceeds the largest modulus on the unit circle, which Hadamard's bound limits.
-    square, degree = 1, 0
-    for row in rows:
-        square *= sum((x.length() << x.height_bits()) ** 2 for x in row)
-        degree += max(map(fmpz_poly.degree, row))
-    if not square:
-        return fmpz_poly()
-    width = square.bit_length() // 16 + 2
-    base, half = fmpz(1) << 8 * width, 1 << 8 * width - 1
-    value = int(fmpz_mat([[entry(base) for entry in row] for row in rows]).det())
-    # Adding half the base to each digit makes them all positive.
-    offset = int.from_bytes(half.to_bytes(width, "little") * (degree + 1), "little")
-    digits = (value + offset).to_bytes(width * (degree + 1), "little")
-    starts = range(0, len(digits), width)
-    return fmpz_poly([int.from_bytes(digits[k : k + width], "little") - half for k in starts])
 
 
 def adjugate(rows: IntegerRows) -> tuple[IntegerRows, fmpz_poly] | None:

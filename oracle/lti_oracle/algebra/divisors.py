@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from flint import fmpq_poly, fmpz_poly
 
-from lti_oracle.algebra import bareiss, modular, reduction
+from lti_oracle.algebra import bareiss, cyclic, modular, reduction
 from lti_oracle.algebra.forms import _polynomial, popov_form
 from lti_oracle.algebra.function_matrices import PolyMatrix
+from lti_oracle.algebra.laplace import dot
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.errors import ShapeError
 
 Pair = tuple[PolyMatrix, PolyMatrix]
+# For wider matrices, FLINT finds two determinants much sooner than a kernel.
+_WIDEST_COFACTORS = 20
 
 
 @dataclass(frozen=True)
@@ -90,13 +94,32 @@ def gcrd(first: PolyMatrix | Matrix, second: PolyMatrix | Matrix) -> CommonDivis
 
 def _row_basis(rows: bareiss.IntegerRows, width: int) -> PolyMatrix:
     """In Popov form, for a matrix with no fewer rows than columns."""
-    minors = [bareiss.determinant(part) for part in (rows[:width], rows[len(rows) - width :])]
-    if minors[0].gcd(minors[1]).degree() == 0:
+    if 0 < width <= _WIDEST_COFACTORS:
+        vector = bareiss.cofactors(rows[: width - 1])
+        multiple = _gcd(dot(row, vector) for row in rows[width - 1 :])
+        if multiple.degree() > 0 and (found := cyclic.popov_basis(vector, multiple)):
+            return PolyMatrix._from_integers(*found, width)
+    else:
+        multiple = bareiss.determinant(rows[:width])
+    # The determinant of the divisor divides every minor.
+    if multiple.degree() != 0:
+        multiple = multiple.gcd(bareiss.determinant(rows[len(rows) - width :]))
+    if multiple.degree() == 0:
         return PolyMatrix.identity(width)
-    minor = minors[0] or minors[1] or bareiss.full_minor(rows, width)
-    if not minor or (basis := modular.popov_basis(rows, minor)) is None:
+    multiple = multiple or bareiss.full_minor(rows, width)
+    if not multiple or (basis := modular.popov_basis(rows, multiple)) is None:
         reduction.popov(basis := [list(map(fmpq_poly, row)) for row in rows], width)
     return PolyMatrix._from_rows(basis[:width], width)
+
+
+def _gcd(polys: Iterable[fmpz_poly]) -> fmpz_poly:
+    """Up to a constant."""
+    common = fmpz_poly()
+    for poly in polys:
+        # A division costs less than a gcd, and the first two mostly settle it.
+        if (not common or poly % common) and (common := common.gcd(poly)).degree() == 0:
+            break
+    return common
 
 
 def _bezout(first: PolyMatrix, second: PolyMatrix) -> Pair:

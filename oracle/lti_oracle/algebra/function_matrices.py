@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from flint import fmpq_poly, fmpz, fmpz_poly
+from flint import fmpq_poly, fmpz
 
 from lti_oracle.algebra import bareiss, elimination, reduction
 from lti_oracle.algebra.display import polynomial_text
 from lti_oracle.algebra.grid import Grid, Shape, rectangular
+from lti_oracle.algebra.laplace import dot
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly, complex_quotients, lcm, to_fmpq_poly
 from lti_oracle.algebra.rational import Operand, RationalFunction, _lift
@@ -156,13 +157,7 @@ class PolyMatrix(Grid[Poly, Poly]):
 
     def _matmul(self, other: PolyMatrix) -> PolyMatrix:
         columns = [[row[j] for row in other._integers] for j in range(other._shape[1])]
-        rows = [
-            [
-                sum((a * b for a, b in zip(row, column, strict=True)), fmpz_poly())
-                for column in columns
-            ]
-            for row in self._integers
-        ]
+        rows = [[dot(row, column) for column in columns] for row in self._integers]
         return PolyMatrix._from_integers(rows, self._den * other._den, len(columns))
 
     def __mul__(self, factor: Poly | Scalar) -> PolyMatrix:

@@ -19,17 +19,17 @@ Packed = TypeVar("Packed", fmpq_poly, nmod_poly)
 _MOST_PRIMES = 1024
 
 
-def popov_basis(rows: IntegerRows, minor: fmpz_poly) -> reduction.Rows | None:
-    """`minor` is a nonzero minor of full width. None if the numbers are too long for this route.
+def popov_basis(rows: IntegerRows, minors: fmpz_poly) -> reduction.Rows | None:
+    """`minors` is a nonzero gcd of minors of full width. None if the numbers are too long.
 
-    The true basis has a determinant that divides every minor, and so keeps its degree modulo a
-    prime that spares the leading coefficient of one. No common divisor can therefore exceed the
+    The true basis has a determinant that divides it, and so keeps its degree modulo a
+    prime that spares its leading coefficient. No common divisor can therefore exceed the
     degree found there, and one that has that degree is the greatest.
     """
     width, packed = len(rows[0]), [_packed(row) for row in rows]
     shape, lifted, modulus, count = list[int](), list[fmpz_poly](), 1, 0
     for prime in map(prime_at, range(_MOST_PRIMES)):
-        if minor.leading_coefficient() % prime == 0:
+        if minors.leading_coefficient() % prime == 0:
             continue
         basis = _popov([nmod_poly(row, prime) for row in packed], width)
         if (found := [row.degree() for row in basis]) != shape:

@@ -4,24 +4,42 @@ Column k·m + j of the Hankel matrix belongs to power k of input j. The first de
 each input gives a column of the denominator, and the pivot columns are a basis of the states.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flint import fmpq_poly
+from flint import fmpq_mat, fmpz, fmpz_mat, fmpz_poly
 from flint.utils.flint_exceptions import DomainError
 
 from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
+from lti_oracle.algebra.laplace import dot
 from lti_oracle.algebra.matrix import Matrix
 
 
 @dataclass(frozen=True)
 class Factorization:
-    """G = N D⁻¹, and (A, B, C) realizes the strictly proper part of G."""
+    """G = N D⁻¹. The reduced echelon form of the Hankel matrix is `echelon` over `scale`."""
 
     N: PolyMatrix
     D: PolyMatrix
-    A: Matrix
-    B: Matrix
-    C: Matrix
+    echelon: fmpz_mat
+    scale: fmpz
+    pivots: list[int]
+
+    def realization(self, matrix: RationalMatrix) -> tuple[Matrix, Matrix, Matrix]:
+        """(A, B, C) for the strictly proper part of G, which is `matrix`."""
+        (outputs, inputs), states = matrix.shape, len(self.pivots)
+
+        def coordinates(columns: Sequence[int]) -> Matrix:
+            entries = [self.echelon[i, j] for i in range(states) for j in columns]
+            return Matrix._wrap(fmpq_mat(fmpz_mat(states, len(columns), entries)) / self.scale)
+
+        markov = matrix._markov_parameters(self.D.degree()) if states else []
+        C = [[row[p % inputs][p // inputs] for p in self.pivots] for row in markov]
+        return (
+            coordinates([pivot + inputs for pivot in self.pivots]),
+            coordinates(range(inputs)),
+            Matrix._from_table(C, (outputs, states)),
+        )
 
 
 def factorize(matrix: RationalMatrix, degree: int) -> Factorization:
@@ -36,47 +54,63 @@ def factorize(matrix: RationalMatrix, degree: int) -> Factorization:
 
 
 def _attempt(matrix: RationalMatrix, block_rows: int, powers: int) -> Factorization | None:
-    outputs, inputs = matrix.shape
-    markov = matrix._markov_parameters(block_rows + powers)
-    hankel = Matrix._from_table(
-        [
-            [entry[shift + power] for power in range(powers + 1) for entry in row]
-            for shift in range(block_rows)
-            for row in markov
-        ],
-        (block_rows * outputs, (powers + 1) * inputs),
-    )
-    coordinates, pivots = hankel._echelon()
+    inputs = matrix.shape[1]
+    echelon, scale, rank = _hankel(matrix, block_rows, powers + 1).rref(inplace=True)
+    pivots, column = [], 0
+    for row in range(rank):
+        while not echelon[row, column]:
+            column += 1
+        pivots.append(column)
     independent = set(pivots)
     if any(p >= powers * inputs or (p >= inputs and p - inputs not in independent) for p in pivots):
         return None
-    D = _denominator(coordinates, pivots, inputs)
+    D = _denominator(echelon, scale, pivots, inputs)
     # If G D is a polynomial, det D is a multiple of the pole polynomial. Its degree is the rank
     # of part of the Hankel matrix, which is at most the McMillan degree: so D is least.
     if (N := _polynomial_product(matrix, D)) is None:
         return None
-    A = coordinates[:, [pivot + inputs for pivot in pivots]]
-    C = hankel[:outputs, pivots] if pivots else Matrix.zeros(outputs, 0)
-    return Factorization(N, D, A, coordinates[:, :inputs], C)
+    return Factorization(N, D, echelon, scale, pivots)
+
+
+def _hankel(matrix: RationalMatrix, block_rows: int, block_columns: int) -> fmpz_mat:
+    """Each row is scaled to integers, which leaves the echelon form as it is."""
+    (outputs, inputs), count = matrix.shape, block_rows + block_columns - 1
+    den = matrix.denominator._raw.numer()
+    # This scale keeps each step of the long division in Z.
+    lead, width = den.leading_coefficient(), block_columns * inputs
+    scale = lead ** (count + max(0, matrix.numerator.degree() - den.degree() + 1))
+    lines = []
+    for row in matrix.numerator._integers:
+        series = [(entry * scale).left_shift(count) // den for entry in row]
+        lines.append([entry[k] for k in reversed(range(count)) for entry in series])
+    rows = [line[k * inputs : k * inputs + width] for k in range(block_rows) for line in lines]
+    if lead != 1:
+        contents = [fmpz_poly(row).content() or 1 for row in rows]
+        rows = [[x // content for x in row] for row, content in zip(rows, contents, strict=True)]
+    return fmpz_mat(block_rows * outputs, width, [x for row in rows for x in row])
 
 
 def _polynomial_product(matrix: RationalMatrix, D: PolyMatrix) -> PolyMatrix | None:
-    product, den = matrix.numerator @ D, matrix.denominator._raw
-    divisor, scale = den.numer(), den.denom()
+    above, below = matrix.numerator, matrix.denominator._raw
+    divisor, scale, columns = below.numer(), below.denom(), list(zip(*D._integers, strict=True))
     try:
         # The divisor is primitive, so it divides over Z whatever it divides over Q.
-        rows = [[entry / divisor * scale for entry in row] for row in product._integers]
+        rows = [[dot(row, x) / divisor * scale for x in columns] for row in above._integers]
     except DomainError:
         return None
-    return PolyMatrix._from_integers(rows, product._den, D.shape[1])
+    return PolyMatrix._from_integers(rows, above._den * D._den, len(columns))
 
 
-def _denominator(coordinates: Matrix, pivots: list[int], inputs: int) -> PolyMatrix:
-    rows = [[fmpq_poly() for _ in range(inputs)] for _ in range(inputs)]
+def _denominator(echelon: fmpz_mat, scale: fmpz, pivots: list[int], inputs: int) -> PolyMatrix:
+    columns = []
     for j in range(inputs):
-        index = sum(pivot % inputs == j for pivot in pivots)
-        rows[j][j][index] = 1
+        dependent = j
+        while dependent in pivots:
+            dependent += inputs
+        terms = [fmpz(0)] * dependent + [-scale]
         for row, pivot in enumerate(pivots):
-            if weight := coordinates._raw[row, index * inputs + j]:
-                rows[pivot % inputs][j][pivot // inputs] = -weight
-    return PolyMatrix._from_rows(rows, inputs)
+            if pivot < dependent:
+                terms[pivot] = echelon[row, dependent]
+        columns.append([fmpz_poly(terms[i::inputs]) for i in range(inputs)])
+    rows = [[-x if scale > 0 else x for x in row] for row in zip(*columns, strict=True)]
+    return PolyMatrix._from_integers(rows, abs(scale), inputs)

@@ -320,8 +320,7 @@ class TransferMatrix(BaseSystem):
 
     def minimal_realization(self) -> StateSpace:
         self._require_proper("state-space realization")
-        found = self._factors()
-        return StateSpace(found.A, found.B, found.C, self.feedthrough(), self._dt)
+        return StateSpace(*self._factors().realization(self._matrix), self.feedthrough(), self._dt)
 
     @remembered
     def _smith_mcmillan(self) -> list[RationalFunction]:
