@@ -1,10 +1,12 @@
 """Times each job beside the peers, and checks that all answers agree."""
 
+import os
 import pickle
 import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from math import inf
 from pathlib import Path
@@ -20,7 +22,7 @@ from lti_oracle import Poly
 from lti_oracle.io.expressions import parse_expression
 
 PATIENCE = 3
-ROUNDS = 5
+ROUNDS = 10
 # A route that is this many times slower than the fastest peer's runs only once.
 CONTENDS_WITHIN = 4
 NAMES = ("SymPy", *PEERS)
@@ -64,6 +66,21 @@ def _peer_time(peer: str, run: Run, wanted: list[Poly], task: str) -> Time:
     return Time(seconds, is_scripted)
 
 
+@contextmanager
+def _on_one_core() -> Iterator[None]:
+    """The cores of a shared machine differ in speed. The peers inherit the choice."""
+    if sys.platform != "linux":
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+@_on_one_core()
 def race(job: str, size: str, kind: str) -> tuple[float, list[list[Time] | None]]:
     """Our time, and that of each route of each peer. None for a peer that is not installed.
 

@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from inputs import Inputs
+from peers import WINDOW_MS
 
 import lti_oracle as lo
 from lti_oracle import Poly
@@ -40,9 +41,9 @@ JOBS = {
 
 
 def timed(run: Callable[..., Any], fresh: Callable[[], tuple[Any, ...]]) -> tuple[float, Any]:
-    """The mean of as many calls as fit 0.3 s, as the peers take it, each on new objects."""
+    """The mean of as many calls as fit the window, as the peers take it, each on new objects."""
     times, began = list[float](), time.perf_counter()
-    while not times or time.perf_counter() - began < 0.3:
+    while not times or time.perf_counter() - began < WINDOW_MS / 1000:
         arguments = fresh()
         start = time.perf_counter()
         result = run(*arguments)

@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 
 from lti_oracle import Poly
 
+# How long each contender repeats its call.
+WINDOW_MS = 100
+
 
 class Route(NamedTuple):
     code: str
@@ -61,7 +64,7 @@ def _gp(operands: dict[str, Any], route: Route) -> str:
             "s; default(nbthreads, 1);",
             *(f"{name} = {text(value)};" for name, value in operands.items()),
             _GP_HELPERS,
-            f"n = 0; t = getwalltime(); until(getwalltime() - t > 300, {route.code}; n++);",
+            f"n = 0; t = getwalltime(); until(getwalltime() - t > {WINDOW_MS}, {route.code}; n++);",
             'print(getwalltime() - t, "/", n);',
             f"foreach({route.summary}, x, print(x));",
         ]
@@ -130,7 +133,7 @@ def _singular(operands: dict[str, Any], route: Route) -> str:
             *(declared(name, value) for name, value in operands.items() if name != "degree"),
             _SINGULAR_HELPERS,
             "int n; int t = rtimer;",
-            f"while (n == 0 or rtimer - t <= 300) {{ {route.code}; n++; }}",
+            f"while (n == 0 or rtimer - t <= {WINDOW_MS}) {{ {route.code}; n++; }}",
             'print(string(rtimer - t) + "/" + string(n));',
             f"list found = {route.summary};",
             "for (n = 1; n <= size(found); n++) { print(string(found[n])); } quit;",
