@@ -47,7 +47,7 @@ def determinant(rows: IntegerRows) -> fmpz_poly:
 
 def cofactors(rows: IntegerRows) -> list[fmpz_poly]:
     """For n − 1 rows of length n: the v with det [r; rows] = r·v for every row r."""
-    return (kronecker if len(rows) >= _PACKED_FROM else laplace).cofactors(rows)
+    return kronecker.cofactors(rows) if len(rows) >= _PACKED_FROM else laplace.cofactors(rows)
 
 
 def full_minor(rows: IntegerRows, width: int) -> fmpz_poly:

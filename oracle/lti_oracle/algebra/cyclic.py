@@ -17,8 +17,7 @@ _MOST_BITS = 2**14
 
 
 def popov_basis(vector: Sequence[fmpz_poly], modulus: fmpz_poly) -> tuple[IntegerRows, fmpz] | None:
-    """As rows and a denominator. None if the numbers are long or the row degrees uneven."""
-    modulus //= modulus.content()
+    """As rows and a denominator. None if the numbers are long, or the first residues dependent."""
     width, order, lead = len(vector), modulus.degree(), modulus.leading_coefficient()
     steps = max(0, max(map(fmpz_poly.length, vector)) - order) + (order - 1) // width + 1
     if order * steps * modulus.height_bits() > _MOST_BITS:
@@ -28,16 +27,15 @@ def popov_basis(vector: Sequence[fmpz_poly], modulus: fmpz_poly) -> tuple[Intege
     residues = [entry * scale % modulus for entry in vector]
     for k in range(order):
         residues.append(residues[k].left_shift(1) % modulus)
+    first, last = _columns(residues[:order], order), _columns(residues[order:], order)
     try:
-        weights, den = (
-            _columns(residues[:order], order)
-            .solve(-_columns(residues[order:], order), algorithm="dixon")
-            .numer_denom()
-        )
+        # Dixon's lifting stops when it has the answer, which is much shorter than the residues.
+        solution = first.solve(-last, algorithm="dixon")  # type: ignore[call-arg]
     except ZeroDivisionError:
         return None
+    weights, den = solution.numer_denom()
     # Each of the last residues is a sum of the first ones, which gives the row with that pivot.
-    terms = [[*row, *[0] * k, den] for k, row in enumerate(weights.transpose().tolist())]
+    terms = [[*row, *[fmpz()] * k, den] for k, row in enumerate(weights.transpose().tolist())]
     rows = [terms[(i - order) % width] for i in range(width)]
     return [[fmpz_poly(row[j::width]) for j in range(width)] for row in rows], den
 

@@ -11,8 +11,9 @@ from flint import fmpq_poly, fmpz_poly
 from lti_oracle.algebra import bareiss, cyclic, modular, reduction
 from lti_oracle.algebra.forms import _polynomial, popov_form
 from lti_oracle.algebra.function_matrices import PolyMatrix
-from lti_oracle.algebra.laplace import dot
 from lti_oracle.algebra.matrix import Matrix
+from lti_oracle.algebra.poly import Poly
+from lti_oracle.algebra.products import dot
 from lti_oracle.errors import ShapeError
 
 Pair = tuple[PolyMatrix, PolyMatrix]
@@ -105,7 +106,7 @@ def _row_basis(rows: bareiss.IntegerRows, width: int) -> PolyMatrix:
     if multiple.degree() != 0:
         multiple = multiple.gcd(bareiss.determinant(rows[len(rows) - width :]))
     if multiple.degree() == 0:
-        return PolyMatrix.identity(width)
+        return PolyMatrix._scalar(Poly(1), width)
     multiple = multiple or bareiss.full_minor(rows, width)
     if not multiple or (basis := modular.popov_basis(rows, multiple)) is None:
         reduction.popov(basis := [list(map(fmpq_poly, row)) for row in rows], width)
@@ -113,12 +114,15 @@ def _row_basis(rows: bareiss.IntegerRows, width: int) -> PolyMatrix:
 
 
 def _gcd(polys: Iterable[fmpz_poly]) -> fmpz_poly:
-    """Up to a constant."""
+    """Primitive, or zero."""
     common = fmpz_poly()
-    for poly in polys:
+    for poly in filter(None, polys):
         # A division costs less than a gcd, and the first two mostly settle it.
-        if (not common or poly % common) and (common := common.gcd(poly)).degree() == 0:
-            break
+        if not common or poly % common:
+            common = common.gcd(poly)
+            common //= common.content()
+            if common.is_one():
+                break
     return common
 
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from flint import fmpq_poly, fmpz
+from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
 from lti_oracle.algebra import bareiss, elimination, reduction
 from lti_oracle.algebra.display import polynomial_text
 from lti_oracle.algebra.grid import Grid, Shape, rectangular
-from lti_oracle.algebra.laplace import dot
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly, complex_quotients, lcm, to_fmpq_poly
+from lti_oracle.algebra.products import dot
 from lti_oracle.algebra.rational import Operand, RationalFunction, _lift
 from lti_oracle.algebra.scalars import Scalar, is_number, to_fmpq
 from lti_oracle.errors import SingularError
@@ -66,6 +66,13 @@ class PolyMatrix(Grid[Poly, Poly]):
         matrix._integers, matrix._den, matrix._shape = rows, den, (len(rows), columns)
         return matrix
 
+    @staticmethod
+    def _scalar(entry: Poly, size: int) -> PolyMatrix:
+        """The identity matrix times `entry`."""
+        on, off = entry._raw.numer(), fmpz_poly()
+        rows = [[off] * i + [on] + [off] * (size - 1 - i) for i in range(size)]
+        return PolyMatrix._from_integers(rows, entry._raw.denom(), size)
+
     @classmethod
     def _from_table(cls, table: Sequence[Sequence[Poly]], shape: Shape) -> PolyMatrix:
         return PolyMatrix._from_rows([[x._raw for x in row] for row in table], shape[1])
@@ -91,7 +98,7 @@ class PolyMatrix(Grid[Poly, Poly]):
         return max(self.row_degrees(), default=-1)
 
     def row_degrees(self) -> tuple[int, ...]:
-        return tuple(max((entry.degree() for entry in row), default=-1) for row in self._integers)
+        return tuple([max(map(fmpz_poly.degree, row)) if row else -1 for row in self._integers])
 
     def column_degrees(self) -> tuple[int, ...]:
         return self.transpose().row_degrees()
@@ -143,7 +150,7 @@ class PolyMatrix(Grid[Poly, Poly]):
             for row, degree in zip(self._integers, self.row_degrees(), strict=True)
             if degree >= 0
         ]
-        return Matrix(leading).rank() == len(leading)
+        return fmpz_mat(leading).rank() == len(leading)
 
     def is_column_reduced(self) -> bool:
         return self.transpose().is_row_reduced()

@@ -7,13 +7,15 @@ from collections.abc import Sequence
 
 from flint import fmpq, fmpz, fmpz_mat, fmpz_poly
 
+Rows = Sequence[Sequence[fmpz_poly]]
 
-def determinant(rows: Sequence[Sequence[fmpz_poly]]) -> fmpz_poly:
+
+def determinant(rows: Rows) -> fmpz_poly:
     values, size = _values(rows)
     return _polynomial(fmpz_mat(values).det(), size)
 
 
-def cofactors(rows: Sequence[Sequence[fmpz_poly]]) -> list[fmpz_poly]:
+def cofactors(rows: Rows) -> list[fmpz_poly]:
     values, size = _values(rows)
     width = len(rows) + 1
     kernel, nullity = fmpz_mat(values).nullspace()
@@ -27,7 +29,7 @@ def cofactors(rows: Sequence[Sequence[fmpz_poly]]) -> list[fmpz_poly]:
     return [_polynomial(x * scale.p // scale.q, size) for x in vector]
 
 
-def _values(rows: Sequence[Sequence[fmpz_poly]]) -> tuple[list[list[fmpz]], int]:
+def _values(rows: Rows) -> tuple[list[list[fmpz]], int]:
     """And the bytes of a digit, which holds any coefficient of a minor that takes all rows."""
     # No coefficient exceeds the largest modulus on the unit circle, which Hadamard's bound limits.
     square = 1

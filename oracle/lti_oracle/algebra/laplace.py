@@ -3,17 +3,11 @@
 from collections.abc import Sequence
 from functools import cache
 from itertools import combinations
-from operator import mul
 
 from flint import fmpz_poly
 
 # A column, and the place of the minor without that column among those of the order below.
 Term = tuple[int, int]
-
-
-def dot(first: Sequence[fmpz_poly], second: Sequence[fmpz_poly]) -> fmpz_poly:
-    products = map(mul, first, second)
-    return sum(products, next(products)) if first else fmpz_poly()
 
 
 def largest_minors(rows: Sequence[Sequence[fmpz_poly]]) -> Sequence[fmpz_poly]:

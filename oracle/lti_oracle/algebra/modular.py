@@ -7,14 +7,11 @@ term is then its pivot, and a row operation is one operation of FLINT.
 from collections.abc import Sequence
 from functools import cache
 from math import isqrt
-from typing import TypeVar
 
 from flint import fmpq_poly, fmpz, fmpz_poly, nmod_poly
 
 from lti_oracle.algebra import reduction
 from lti_oracle.algebra.bareiss import IntegerRows
-
-Packed = TypeVar("Packed", fmpq_poly, nmod_poly)
 
 _MOST_PRIMES = 1024
 
@@ -39,10 +36,9 @@ def popov_basis(rows: IntegerRows, minors: fmpz_poly) -> reduction.Rows | None:
             step = (row - nmod_poly(known, prime)) * weight
             lifted[k] = known + fmpz_poly(list(map(int, step.coeffs()))) * modulus
         modulus, count = modulus * prime, count + 1
-        if count & (count - 1) == 0 and (guess := rationals(lifted, modulus)):
-            by_position = dict(enumerate(guess))
-            if not any(_remainder(fmpq_poly(row), by_position, width) for row in packed):
-                return [[fmpq_poly(x.coeffs()[j::width]) for j in range(width)] for x in guess]
+        guess = rationals(lifted, modulus) if count & (count - 1) == 0 else None
+        if guess and _divides(guess, packed):
+            return [[fmpq_poly(x.coeffs()[j::width]) for j in range(width)] for x in guess]
     return None
 
 
@@ -62,7 +58,24 @@ def _packed(row: Sequence[fmpz_poly]) -> fmpz_poly:
     return fmpz_poly(terms)
 
 
-def _remainder(row: Packed, basis: dict[int, Packed], width: int) -> Packed:
+def _divides(basis: list[fmpq_poly], rows: list[fmpz_poly]) -> bool:
+    """Whether all rows reduce to zero. They are interleaved, so that one step serves them all."""
+    width, count = len(basis), len(rows)
+    rest = sum((row.inflate(count).left_shift(i) for i, row in enumerate(rows)), fmpz_poly())
+    spread = [row.numer().inflate(count) for row in basis]
+    while rest:
+        top = rest.degree() // count
+        by, lead = spread[top % width], basis[top % width].denom()
+        if (shift := top * count - by.degree()) < 0:
+            return False
+        terms = rest.right_shift(top * count)
+        if (common := terms.content().gcd(lead)) != lead:
+            rest *= lead // common
+        rest -= (by * (terms // common)).left_shift(shift)
+    return True
+
+
+def _remainder(row: nmod_poly, basis: dict[int, nmod_poly], width: int) -> nmod_poly:
     """Cancels leading terms for as long as the monic rows of the basis can."""
     while (top := row.degree()) >= 0:
         by = basis.get(top % width)

@@ -6,13 +6,13 @@ each input gives a column of the denominator, and the pivot columns are a basis 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from flint import fmpq_mat, fmpz, fmpz_mat, fmpz_poly
-from flint.utils.flint_exceptions import DomainError
 
 from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
-from lti_oracle.algebra.laplace import dot
 from lti_oracle.algebra.matrix import Matrix
+from lti_oracle.algebra.products import divided_product
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def factorize(matrix: RationalMatrix, degree: int) -> Factorization:
 
 def _attempt(matrix: RationalMatrix, block_rows: int, powers: int) -> Factorization | None:
     inputs = matrix.shape[1]
-    echelon, scale, rank = _hankel(matrix, block_rows, powers + 1).rref(inplace=True)
+    echelon, scale, rank = _hankel(matrix, block_rows, powers + 1).rref()
     pivots, column = [], 0
     for row in range(rank):
         while not echelon[row, column]:
@@ -75,42 +75,45 @@ def _attempt(matrix: RationalMatrix, block_rows: int, powers: int) -> Factorizat
 def _hankel(matrix: RationalMatrix, block_rows: int, block_columns: int) -> fmpz_mat:
     """Each row is scaled to integers, which leaves the echelon form as it is."""
     (outputs, inputs), count = matrix.shape, block_rows + block_columns - 1
-    den = matrix.denominator._raw.numer()
-    # This scale keeps each step of the long division in Z.
-    lead, width = den.leading_coefficient(), block_columns * inputs
-    scale = lead ** (count + max(0, matrix.numerator.degree() - den.degree() + 1))
-    lines = []
-    for row in matrix.numerator._integers:
-        series = [(entry * scale).left_shift(count) // den for entry in row]
+    above, den = matrix.numerator._integers, matrix.denominator._raw.numer()
+    if (lead := den.leading_coefficient()) != 1:
+        # This keeps each step of the long division in Z.
+        scale = lead ** max(0, count + matrix.numerator.degree() - den.degree() + 1)
+        above = [[entry * scale for entry in row] for row in above]
+    lines, width = [], block_columns * inputs
+    for row in above:
+        series = [entry.left_shift(count) // den for entry in row]
         lines.append([entry[k] for k in reversed(range(count)) for entry in series])
     rows = [line[k * inputs : k * inputs + width] for k in range(block_rows) for line in lines]
     if lead != 1:
         contents = [fmpz_poly(row).content() or 1 for row in rows]
         rows = [[x // content for x in row] for row, content in zip(rows, contents, strict=True)]
-    return fmpz_mat(block_rows * outputs, width, [x for row in rows for x in row])
+    return fmpz_mat(block_rows * outputs, width, list(chain(*rows)))
 
 
 def _polynomial_product(matrix: RationalMatrix, D: PolyMatrix) -> PolyMatrix | None:
     above, below = matrix.numerator, matrix.denominator._raw
-    divisor, scale, columns = below.numer(), below.denom(), list(zip(*D._integers, strict=True))
-    try:
-        # The divisor is primitive, so it divides over Z whatever it divides over Q.
-        rows = [[dot(row, x) / divisor * scale for x in columns] for row in above._integers]
-    except DomainError:
+    # The divisor is primitive, so it divides over Z whatever it divides over Q.
+    if (rows := divided_product(above._integers, D._integers, below.numer())) is None:
         return None
-    return PolyMatrix._from_integers(rows, above._den * D._den, len(columns))
+    if (scale := below.denom()) != 1:
+        rows = [[entry * scale for entry in row] for row in rows]
+    return PolyMatrix._from_integers(rows, above._den * D._den, D.shape[1])
 
 
 def _denominator(echelon: fmpz_mat, scale: fmpz, pivots: list[int], inputs: int) -> PolyMatrix:
     columns = []
-    for j in range(inputs):
-        dependent = j
+    for dependent in range(inputs):
         while dependent in pivots:
             dependent += inputs
-        terms = [fmpz(0)] * dependent + [-scale]
+        terms = [fmpz()] * dependent + [-scale]
         for row, pivot in enumerate(pivots):
             if pivot < dependent:
                 terms[pivot] = echelon[row, dependent]
-        columns.append([fmpz_poly(terms[i::inputs]) for i in range(inputs)])
-    rows = [[-x if scale > 0 else x for x in row] for row in zip(*columns, strict=True)]
-    return PolyMatrix._from_integers(rows, abs(scale), inputs)
+        columns.append(terms)
+    # The scale is a determinant, which is often twice as long as the least common denominator.
+    common = fmpz_poly([scale, *chain(*columns)]).content()
+    factor = -common if scale > 0 else common
+    columns = [[x // factor for x in terms] for terms in columns]
+    rows = [[fmpz_poly(terms[i::inputs]) for terms in columns] for i in range(inputs)]
+    return PolyMatrix._from_integers(rows, abs(scale) // common, inputs)

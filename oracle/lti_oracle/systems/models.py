@@ -309,7 +309,7 @@ class TransferMatrix(BaseSystem):
         """Right coprime (N, D) with G = N D⁻¹, and D in column Popov form."""
         N, den = self._matrix.numerator, self._matrix.denominator
         if self._least_degree() == den.degree() * self.ninputs:
-            return N, PolyMatrix.diagonal([den] * self.ninputs)
+            return N, PolyMatrix._scalar(den, self.ninputs)
         return self._factors().N, self._factors().D
 
     @remembered
