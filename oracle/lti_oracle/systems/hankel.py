@@ -6,9 +6,10 @@ each input gives a column of the denominator, and the pivot columns are a basis 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import chain
 
-from flint import fmpq_mat, fmpz, fmpz_mat, fmpz_poly
+from flint import fmpq_mat, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
 from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
@@ -75,17 +76,18 @@ def _attempt(matrix: RationalMatrix, block_rows: int, powers: int) -> Factorizat
 def _hankel(matrix: RationalMatrix, block_rows: int, block_columns: int) -> fmpz_mat:
     """Each row is scaled to integers, which leaves the echelon form as it is."""
     (outputs, inputs), count = matrix.shape, block_rows + block_columns - 1
-    above, den = matrix.numerator._integers, matrix.denominator._raw.numer()
-    if (lead := den.leading_coefficient()) != 1:
-        # This keeps each step of the long division in Z.
-        scale = lead ** max(0, count + matrix.numerator.degree() - den.degree() + 1)
-        above = [[entry * scale for entry in row] for row in above]
-    lines, width = [], block_columns * inputs
-    for row in above:
-        series = [entry.left_shift(count) // den for entry in row]
+    den, lines, width = matrix.denominator._raw, [], block_columns * inputs
+    is_integral, divisor = den.denom() == 1, den.numer()
+    for row in matrix.numerator._integers:
+        if is_integral:
+            series = [entry.left_shift(count) // divisor for entry in row]
+        else:
+            quotients = [fmpq_poly(entry.left_shift(count)) // den for entry in row]
+            scale = reduce(fmpz.lcm, (x.denom() for x in quotients), fmpz(1))
+            series = [(x * scale).numer() for x in quotients]
         lines.append([entry[k] for k in reversed(range(count)) for entry in series])
     rows = [line[k * inputs : k * inputs + width] for k in range(block_rows) for line in lines]
-    if lead != 1:
+    if not is_integral:
         contents = [fmpz_poly(row).content() or 1 for row in rows]
         rows = [[x // content for x in row] for row, content in zip(rows, contents, strict=True)]
     return fmpz_mat(block_rows * outputs, width, list(chain(*rows)))
