@@ -14,6 +14,12 @@ Times = dict[tuple[str, str, str], float]
 
 
 def measure() -> Times:
+    """The best of five passes, since a slow spell of the machine outlasts any one job."""
+    passes = [_one_pass() for _ in range(5)]
+    return {key: min(times[key] for times in passes) for key in passes[0]}
+
+
+def _one_pass() -> Times:
     return {
         (name, kind, label): ours(job, job.make(Inputs(size, kind)))[0]
         for name, job in JOBS.items()
