@@ -320,7 +320,7 @@ class TransferMatrix(BaseSystem):
         """Right coprime (N, D) with G = N D⁻¹, and D in column Popov form."""
         N, den = self._matrix.numerator, self._matrix.denominator
         if self._least_degree() == den.degree() * self.ninputs:
-            return N, PolyMatrix.diagonal([den] * self.ninputs)
+            return N, PolyMatrix._scalar(den, self.ninputs)
         return self._factors().N, self._factors().D
 
     @remembered
@@ -331,8 +331,7 @@ class TransferMatrix(BaseSystem):
 
     def minimal_realization(self) -> StateSpace:
         self._require_proper("state-space realization")
-        found = self._factors()
-        return StateSpace(found.A, found.B, found.C, self.feedthrough(), self._dt)
+        return StateSpace(*self._factors().realization(self._matrix), self.feedthrough(), self._dt)
 
     @remembered
     def _smith_mcmillan(self) -> list[RationalFunction]:
