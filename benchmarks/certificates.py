@@ -25,7 +25,7 @@ from library_reports.overview import overview
 from library_reports.reproducing import silent_reproducers
 from library_reports.triage import UNCLASSED, Certificate, read_causes, triaged
 
-from lti_certify.defaults import TIMEOUT
+from lti_certify.defaults import EXAMPLES, TIMEOUT
 from lti_certify.engine.events import RunFinished, Settings
 from lti_certify.engine.parallel.pool import available_cores
 from lti_certify.engine.run import certify
@@ -36,24 +36,24 @@ from lti_certify.targets.locate import locate
 
 REPORTS = Path(__file__).parents[1] / "reports"
 SEED = 0
-# With the cases for each operation and for each law. The slow libraries get fewer.
-LIBRARIES: dict[str, tuple[Library, int, int]] = {
-    "python-control": (CONTROL, 400, 100),
-    "python-control-no-slycot": (NO_SLYCOT, 100, 25),
-    "scipy": (SCIPY, 200, 50),
-    "sympy": (SYMPY, 100, 25),
-    "harold": (HAROLD, 150, 25),
-    "drake": (DRAKE, 200, 50),
-    "pymor": (PYMOR, 200, 50),
-    "octave": (OCTAVE, 120, 25),
-    "scilab": (SCILAB, 150, 25),
+# With the minutes of one core that each is searched for.
+LIBRARIES: dict[str, tuple[Library, int]] = {
+    "python-control": (CONTROL, 16),
+    "python-control-no-slycot": (NO_SLYCOT, 6),
+    "scipy": (SCIPY, 2),
+    "sympy": (SYMPY, 6),
+    "harold": (HAROLD, 4),
+    "drake": (DRAKE, 2),
+    "pymor": (PYMOR, 2),
+    "octave": (OCTAVE, 10),
+    "scilab": (SCILAB, 10),
 }
 
 
 def certified(name: str, jobs: int) -> RunFinished:
-    (target, environment, without), examples, law_examples = LIBRARIES[name]
+    (target, environment, without), minutes = LIBRARIES[name]
     located = locate(target, without, interpreter(environment))
-    *_, run = certify(Settings(located, SEED, examples, TIMEOUT, law_examples=law_examples), jobs)
+    *_, run = certify(Settings(located, SEED, EXAMPLES, TIMEOUT, minutes=minutes / jobs), jobs)
     assert isinstance(run, RunFinished)
     if run.interrupted:
         sys.exit("interrupted")

@@ -58,10 +58,12 @@ def overview(certificates: Sequence[Certificate], causes: Sequence[Cause]) -> st
             ],
         ),
         "## Certificates\n",
-        f"All have seed {certificates[0].run.settings.seed}. The cases are for each operation. "
+        "Each is a [search against the clock](../docs/ci.md#search-against-the-clock) from seed "
+        f"{certificates[0].run.settings.seed}, so another build may try more cases or fewer. "
+        "`lti-oracle replay` runs the stored findings again.\n"
         "The length of a reproducer is the median, in lines that are not blank.\n",
         _table(
-            ["Certificate", "Versions", "Cases", "For a law", "Decided", "Causes", "Reproducer"],
+            ["Certificate", "Versions", "Decided", "Causes", "Reproducer"],
             map(_summary, certificates),
         ),
     ]
@@ -91,8 +93,6 @@ def _summary(certificate: Certificate) -> list[object]:
     return [
         f"[{name}]({name}.html) ([JSON]({name}.json))",
         ", ".join(" ".join(pair) for pair in run.offer.versions.items()),
-        run.settings.examples,
-        run.settings.law_examples,
         f"{sum(result.decided for result in run.results):,}",
         len(run.findings),
         f"{median(lengths):g}" if lengths else "",
