@@ -68,11 +68,14 @@ class _Margin(Numbers):
         first, *others = centres(margins) or [math.inf]
         return cls(np.array(first, complex), np.zeros(()), others=tuple(others))
 
+    def _is_same(self, found: float, other: float) -> bool:
+        return math.isclose(found, other, rel_tol=VISIBLE)
+
     def judge(self, answer: Answer[object], nearby: Nearby) -> Judgement:
         judgement = super().judge(answer, nearby)
         if judgement.verdict is Verdict.WRONG and judgement.reason == "value":
             found = read_number(answer).value
-            if any(math.isclose(found, x, rel_tol=VISIBLE) for x in self.others):
+            if any(self._is_same(found, x) for x in self.others):
                 return replace(judgement, reason=OTHER_CROSSING)
         return judgement
 
@@ -86,6 +89,9 @@ class Offset(_Margin):
 
 class Angle(Offset):
     """In degrees. Half a turn has two names."""
+
+    def _is_same(self, found: float, other: float) -> bool:
+        return abs(math.remainder(found - other, 360)) <= VISIBLE * max(abs(other), 1)
 
     def _is_half_turn(self) -> bool:
         return math.isclose(abs(self.values.item()), 180, rel_tol=VISIBLE)

@@ -1,7 +1,9 @@
 import pytest
 
+from lti_certify.checks.session import Session
 from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.step3_try import Trials
+from lti_certify.judge.answers import Answer
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
 from lti_oracle import TransferCoefficients
@@ -30,3 +32,13 @@ def trials(tmp_path_factory):
 def test_a_curve_that_stays_real_has_no_agreed_gain_margin(num, den, dt, verdict, trials):
     loop = TransferCoefficients([[num]], [[den]], dt)
     assert trials.run((loop,)).judgement.verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("answer", "reason"),
+    [(180.0, "other-crossing"), (-179.9999999999999, "other-crossing"), (-170.0, "value")],
+)
+def test_another_crossing_at_half_a_turn_has_both_names(answer, reason):
+    loop = TransferCoefficients([[[0.5, -1]]], [[[1, 0.5, 2]]])
+    session = Session(None, "float", known=Answer("result", answer))
+    assert CHECKS["tf_phase_margin"].judge(session, loop).reason == reason

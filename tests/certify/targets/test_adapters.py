@@ -7,9 +7,12 @@ from importlib.metadata import version
 import numpy as np
 import pytest
 
+from lti_certify.engine.catalog import CHECKS
+from lti_certify.engine.step3_try import Trials
 from lti_certify.targets import wire
 from lti_certify.targets.locate import locate
 from lti_certify.targets.process import Worker
+from lti_oracle import Matrix
 from tests.certify.support import ROOT, interpret, needs_octave, needs_scilab, reproduce, run
 
 
@@ -123,3 +126,11 @@ def test_a_worker_tells_its_recipes_and_what_a_call_warned_of(
 def test_the_margin_of_another_crossing_is_a_convention():
     (result,) = run("octave", only=("tf_phase_margin",), examples=30).results
     assert result.counts["unsupported"] and result.counts["pass"]
+
+
+@needs_octave
+def test_octave_may_take_a_mode_for_uncontrollable_within_rounding():
+    with closing(Worker(locate("octave"), 60)) as worker:
+        trials, B = Trials(CHECKS["place"], worker), Matrix([[1], [0]])
+        cases = [(Matrix([[0, 0], [link, 0]]), B, (-1 + 0j, -2 + 0j)) for link in (2e-24, 1)]
+        assert [trials.run(x).judgement.verdict for x in cases] == ["ill_posed", "pass"]

@@ -251,7 +251,10 @@ function result = op_dlyap (a, q)
 endfunction
 
 function result = op_place (a, b, poles)
-  result = place (a, b, poles);
+  [result, info] = place (a, b, poles);
+  if (info.nup > 0)
+    error ("place: info.nup reports modes that it takes for uncontrollable");
+  endif
 endfunction
 
 function result = op_lqr (sys, q, r)
