@@ -13,6 +13,8 @@ _FORKING = Path(__file__).with_name("forking.py")
 _RUNNERS = {"octave": ("octave-cli",), "scilab": ("scilab-cli", "-nb", "-quit", "-f")}
 # The exit code of a script, and what it complained of.
 Ending = tuple[int, str]
+_SECONDS = 120
+_ENDLESS: Ending = 1, f"It did not end within {_SECONDS} s."
 
 
 def silent_reproducers(run: RunFinished, python: str | None, jobs: int) -> list[str]:
@@ -52,9 +54,12 @@ def _interpreted(script: str, language: str) -> Ending:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "reproducer").write_text(script)
         command = [*_RUNNERS[language], "reproducer"]
-        ended = subprocess.run(
-            command, input="", capture_output=True, text=True, cwd=folder, timeout=120
-        )
+        try:
+            ended = subprocess.run(
+                command, input="", capture_output=True, text=True, cwd=folder, timeout=_SECONDS
+            )
+        except subprocess.TimeoutExpired:
+            return _ENDLESS
     # Scilab prints its errors with its other output.
     return ended.returncode, ended.stdout + ended.stderr
 
@@ -63,6 +68,8 @@ def _shows(finding: Finding, ending: Ending, is_python: bool) -> bool:
     judgement, (code, complaint) = finding.judgement, ending
     if not code:
         return False
+    if ending == _ENDLESS:
+        return judgement.reason == "timeout"
     if judgement.reason == "exception":
         message = judgement.observed.split(": ", 1)[-1]
         return "".join(message.split())[:36] in "".join(complaint.split())
