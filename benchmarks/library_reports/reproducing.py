@@ -13,7 +13,9 @@ _FORKING = Path(__file__).with_name("forking.py")
 _RUNNERS = {"octave": ("octave-cli",), "scilab": ("scilab-cli", "-nb", "-quit", "-f")}
 # The exit code of a script, and what it complained of.
 Ending = tuple[int, str]
-_SECONDS = 120
+# Scilab's `contr` can give another basis on each call, and so another error further on.
+_TRIES = 5
+_SECONDS = 60
 _ENDLESS: Ending = 1, f"It did not end within {_SECONDS} s."
 
 
@@ -21,19 +23,19 @@ def silent_reproducers(run: RunFinished, python: str | None, jobs: int) -> list[
     """Those that do not show their findings."""
     found = [x for result in run.results for x in result.findings]
     found += [x.ordinary for x in found if x.ordinary]
-    scripts = [x.reproducer for x in found]
+    for _ in range(_TRIES):
+        pairs = zip(found, _endings([x.reproducer for x in found], run, python, jobs), strict=True)
+        silent = [(x, ending) for x, ending in pairs if not _shows(x, ending, bool(python))]
+        if not (found := [x for x, _ in silent]):
+            break
+    return [f"{x.reproducer}{ending[1][-400:]}" for x, ending in silent]
+
+
+def _endings(scripts: list[str], run: RunFinished, python: str | None, jobs: int) -> list[Ending]:
     if python:
-        endings = _forked(scripts, python)
-    else:
-        with ThreadPoolExecutor(jobs) as threads:
-            endings = list(
-                threads.map(lambda x: _interpreted(x, run.settings.target.name), scripts)
-            )
-    return [
-        f"{x.reproducer}{ending[1][-400:]}"
-        for x, ending in zip(found, endings, strict=True)
-        if not _shows(x, ending, bool(python))
-    ]
+        return _forked(scripts, python)
+    with ThreadPoolExecutor(jobs) as threads:
+        return list(threads.map(lambda x: _interpreted(x, run.settings.target.name), scripts))
 
 
 def _forked(scripts: Sequence[str], python: str) -> list[Ending]:
