@@ -132,5 +132,5 @@ def test_the_margin_of_another_crossing_is_a_convention():
 def test_octave_may_take_a_mode_for_uncontrollable_within_rounding():
     with closing(Worker(locate("octave"), 60)) as worker:
         trials, B = Trials(CHECKS["place"], worker), Matrix([[1], [0]])
-        cases = [(Matrix([[0, 0], [link, 0]]), B, (-1 + 0j, -2 + 0j)) for link in (2e-24, 1)]
+        cases = [(Matrix([[1, 0], [link, 2]]), B, (-1 + 0j, -2 + 0j)) for link in (2e-24, 1)]
         assert [trials.run(x).judgement.verdict for x in cases] == ["ill_posed", "pass"]
