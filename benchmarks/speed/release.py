@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from lti_certify.cache import OFF, VARIABLE
+from lti_certify.cache import VARIABLE
 
 _ROOT, _PACKAGES = Path(__file__).parents[2], ("oracle", "strategies", "certify")
 
@@ -17,7 +17,7 @@ _ROOT, _PACKAGES = Path(__file__).parents[2], ("oracle", "strategies", "certify"
 def _row(label: str, source: Path, folder: str) -> tuple[float, str]:
     command = [sys.executable, "-m", "lti_certify", "certify", "python-control", "--jobs", "2"]
     paths = os.pathsep.join(str(source / x) for x in _PACKAGES)
-    environment = os.environ | {VARIABLE: OFF, "PYTHONPATH": paths}
+    environment = os.environ | {VARIABLE: str(Path(folder, "cache")), "PYTHONPATH": paths}
     began = time.perf_counter()
     with subprocess.Popen(
         [*command, "--json", "report.json"],
@@ -42,6 +42,10 @@ def table(commits: list[str]) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         ours, row = _row("This one", _ROOT, folder)
         yield f"{row} |"
+        cold = Path(folder, "report.json").read_bytes()
+        yield f"{_row('The same again', _ROOT, folder)[1]} |"
+        if Path(folder, "report.json").read_bytes() != cold:
+            print("The second report is not the same as the first.", file=sys.stderr)
         for index, commit in enumerate(commits):
             (source := Path(folder, str(index))).mkdir()
             archive = subprocess.check_output(["git", "archive", commit, *_PACKAGES], cwd=_ROOT)
