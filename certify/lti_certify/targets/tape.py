@@ -12,7 +12,7 @@ from lti_certify.targets.offer import Offer
 from lti_certify.targets.process import Explanation, Respondent
 
 # A longer recording is dropped, so that memory does not grow with the length of a run.
-_MOST_CHARACTERS = 2**23
+_MOST_CHARACTERS = 2**22
 
 
 class Step(NamedTuple):
