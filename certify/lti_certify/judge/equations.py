@@ -29,7 +29,7 @@ from lti_certify.judge.points import margins, modes, on_boundary, roots_of
 from lti_certify.judge.poles import Eigenvalues
 from lti_certify.judge.precision import precision
 from lti_certify.judge.roots import judge_roots
-from lti_certify.judge.screens import gain_error_bound, rough_lyapunov, spread_bound
+from lti_certify.judge.screens import gain_error_bound, lyapunov_gain, rough_lyapunov, spread_bound
 from lti_certify.judge.values import PROBE_SHARE, halfway, matrix_probe
 from lti_certify.judge.verdicts import (
     PASSED,
@@ -85,16 +85,14 @@ def _is_clear(gap: float, slack: float, error: float, size: float) -> bool:
 
 def judge_refused_lyapunov(crash: Judgement, A: Matrix, discrete: bool) -> Judgement:
     """An error is fair if rounding can make the equation singular."""
-    a = norm(array(A))
-    condition = amplification(array(A), discrete) * (1 + a * a if discrete else 2 * a)
+    condition = amplification(array(A), discrete) * lyapunov_gain(norm(array(A)), discrete)
     if condition * precision().rounding < 1:
         return crash
     return crash.because(Verdict.ILL_POSED, "near-boundary")
 
 
 def _size_of_terms(A: Matrix, Q: Matrix, X: Array, discrete: bool) -> float:
-    a = norm(array(A))
-    return (1 + a * a if discrete else 2 * a) * norm(X) + norm(array(Q)) or 1
+    return lyapunov_gain(norm(array(A)), discrete) * norm(X) + norm(array(Q)) or 1
 
 
 def amplification(A: Array, discrete: bool) -> float:

@@ -13,7 +13,7 @@ from lti_certify.judge.measured import by_measurement
 from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.points import margins, modes
 from lti_certify.judge.precision import precision
-from lti_certify.judge.screens import rough_lyapunov
+from lti_certify.judge.screens import lyapunov_gain, rough_lyapunov
 from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict, worst
 from lti_oracle import Matrix, StateSpace, enclose_hankel_singular_values
 
@@ -55,7 +55,7 @@ def _slack_of_squares(system: StateSpace, share: float = 1.0) -> float:
     A, discrete = array(system.A), bool(system.dt)
     B, C = array(system.B), array(system.C)
     reached, seen = (norm(rough_lyapunov(*x, discrete)) for x in ((A, B @ B.T), (A.T, C.T @ C)))
-    terms = 1 + norm(A) ** 2 if discrete else 2 * norm(A)
+    terms = lyapunov_gain(norm(A), discrete)
     return reached * seen * (1 + 2 * share * terms * equations.amplification(A, discrete))
 
 

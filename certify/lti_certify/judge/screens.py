@@ -26,6 +26,11 @@ def rough_lyapunov(A: Array, Q: Array, discrete: bool) -> Array:
         return np.asarray(linalg.solve_continuous_lyapunov(A, -Q))
 
 
+def lyapunov_gain(a: float, discrete: bool) -> float:
+    """The size of a Lyapunov equation's terms in X, over that of X, for an A of size a."""
+    return 1 + a * a if discrete else 2 * a
+
+
 def _solved(A: Array, Q: Array, discrete: bool, a: float, q: float) -> tuple[Array, float]:
     """A symmetric solution, and a bound on its residual. A and Q are sums of terms of size a, q."""
     try:
@@ -34,7 +39,7 @@ def _solved(A: Array, Q: Array, discrete: bool, a: float, q: float) -> tuple[Arr
         return Q, np.inf
     X = (X + X.T) / 2
     residual = A @ X @ A.T - X + Q if discrete else A @ X + X @ A.T + Q
-    terms = (1 + a * a if discrete else 2 * a) * norm(X) + q
+    terms = lyapunov_gain(a, discrete) * norm(X) + q
     return X, norm(residual) + _ROUNDOFF * len(A) * terms + _UNSEEN
 
 

@@ -36,6 +36,7 @@ from lti_oracle import (
 _LARGEST_EXACT_ORDER = 300
 # Floating point evaluates a system to far better than this part of what rounding explains.
 _CLEARLY = 1 / 8
+_CLEAR_PASS = Grade(Verdict.PASS, "", 0.0, 0.0, 0)
 # A probe allows this part of the gap: far more than a sound method loses, and too little for the
 # answer that was found.
 PROBE_SHARE = 1 / 2
@@ -133,13 +134,19 @@ def _compared(terms: Sequence[Data], measure: Yardstick) -> tuple[Grade, Array, 
     is_dear = any(map(is_large, (expected, *terms)))
     found = np.sum([rounded_values(term, points) for term in terms], axis=0)
     close = _CLEARLY * precision().rounding * np.nan_to_num(slack, nan=np.inf)
-    routes: list[Callable[[], Array]] = [lambda: exact_values(expected, points)]
-    if isinstance(expected, StateSpace):
-        routes = [lambda: rounded_values(expected, points), *routes * (not is_dear)]
-    for route in routes:
-        wanted = route()
-        if (norms(found - wanted) <= close).all() and misses(found, wanted).max() <= VISIBLE:
-            return Grade(Verdict.PASS, "", 0.0, 0.0, 0), wanted, found
+
+    def is_close(wanted: Array) -> bool:
+        is_near = (norms(found - wanted) <= close).all()
+        return bool(is_near and misses(found, wanted).max() <= VISIBLE)
+
+    if not isinstance(expected, StateSpace):
+        wanted = exact_values(expected, points)
+    elif is_close(wanted := rounded_values(expected, points)):
+        return _CLEAR_PASS, wanted, found
+    elif not is_dear:
+        wanted = exact_values(expected, points)
+    if is_close(wanted):
+        return _CLEAR_PASS, wanted, found
     if isinstance(expected, TransferMatrix) and isinstance(terms[0], TransferCoefficients):
         # Even the exact result loses this much once it is written down.
         slack = slack + storage_slack(TransferCoefficients.of(expected), points)

@@ -54,8 +54,10 @@ def examples(
         return sighting(trials, case, labels(trials.check, case))
 
     def ordinary(k: int, case: Case) -> Case | None:
-        alike = [x for x in owners if owners[x] == k and _may_call(trials, case, result)]
-        return None if (found := _ordinary(trials, alike)) == case else found
+        if not _may_call(trials, case, result):
+            return None
+        found = _ordinary(trials, [x for x in owners if owners[x] == k])
+        return None if found == case else found
 
     result.smallest = list(map(seen, cases))
     owners = {x: owner(seen(x), result.smallest) for x in physical}
