@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: certify test lint installs lowest docs bench detection false-alarms real-faults own-operations reports clean
+.PHONY: certify test lint installs lowest constraints docs bench detection false-alarms real-faults own-operations reports clean
 
 certify test:
 	VENV=$(VENV) $(PYTHON) run.py $@ $(ARGS)
@@ -13,7 +13,7 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-installs lowest:
+installs lowest constraints:
 	PYTHON=$(PYTHON) .ci/$@ $(ARGS)
 
 docs: $(VENV)/.control
@@ -34,5 +34,5 @@ reports: $(VENV)/.control
 clean:
 	rm -rf $(VENV) .venvs
 
-$(VENV)/.control $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml
+$(VENV)/.control $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml constraints.txt
 	VENV=$(VENV) $(PYTHON) run.py setup $*

@@ -13,6 +13,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 FOLDER = ROOT / os.environ.get("VENV", ".venv")
+# Tested versions, so that a new release of a dependency cannot break these tasks.
+CONSTRAINTS = ROOT / "constraints.txt"
 PYTHON = FOLDER / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
@@ -21,12 +23,14 @@ def python(*arguments: str) -> int:
 
 
 def install(*arguments: str) -> bool:
-    return not python("pip", "install", "-q", "--disable-pip-version-check", *arguments)
+    options = "-q", "--disable-pip-version-check", "-c", CONSTRAINTS.name
+    return not python("pip", "install", *options, *arguments)
 
 
 def set_up(extra: str = "control") -> None:
     stamp = FOLDER / f".{extra}"
-    if stamp.exists() and stamp.stat().st_mtime >= (ROOT / "pyproject.toml").stat().st_mtime:
+    changed = max(x.stat().st_mtime for x in (ROOT / "pyproject.toml", CONSTRAINTS))
+    if stamp.exists() and stamp.stat().st_mtime >= changed:
         return
     if extra != "control":
         set_up()

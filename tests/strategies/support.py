@@ -29,8 +29,11 @@ def sample(strategy, count=150):
 
 @cache
 def census(strategy):
-    """How many different examples of one ordinary run have each label."""
-    return Counter(label for value in set(sample(strategy)) for label in kinds(value))
+    """How many different examples have each label.
+
+    Each release of Hypothesis draws other ones. In so many, even a rare label comes some 20 times.
+    """
+    return Counter(label for value in set(sample(strategy, 800)) for label in kinds(value))
 
 
 def usually_smallest(strategy, condition):
