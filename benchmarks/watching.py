@@ -19,8 +19,7 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
-from lti_certify.targets.questions import NONLINEAR
-from lti_certify.watching.judging.sites import SAMPLED
+from lti_certify.targets.questions import NONLINEAR, not_modelled
 from lti_certify.watching.recording.recorder import Recorder
 
 # The first waits in a window. The others take long, and make few calls on linear systems.
@@ -50,17 +49,16 @@ def cost() -> None:
         "-large, 100 states": lambda: -large,
         "lag(1j * times), 1,000 points": lambda: lag(1j * times),
     }
-    print("Microseconds more for a call that is copied, and for one that is only counted")
+    print("Microseconds more for a watched call")
     for name, call in calls.items():
-        copied, counted = [], []
+        extra = []
         for _ in range(15):
             before = _median_time(call, 90)
             with tempfile.TemporaryDirectory() as folder:
                 (recorder := Recorder(folder)).start()
-                copied.append(_median_time(call, 90) - before)
-                counted.append(_median_time(call, 400) - before)
+                extra.append(_median_time(call, 90) - before)
                 recorder.stop()
-        print(f"{name:35}{1e6 * median(copied):6.0f}{1e6 * median(counted):6.0f}")
+        print(f"{name:35}{1e6 * median(extra):6.0f}")
 
 
 def _run(kind: str, file: Path, report: Path) -> None:
@@ -91,7 +89,7 @@ def survey(kind: str, folder: Path, reports: Path, names: list[str]) -> None:
         if not (path := reports / f"{file.stem}.json").exists():
             _run(kind, file, path)
         report = json.loads(path.read_text("utf-8"))
-        own = {key: report["watch"][key] for key in ("right", "wrong", "untrusted")}
+        own = {key: report["watch"][key] for key in ("right", "wrong", "untrusted", "partly")}
         calls.update(own)
         gaps.update(report["watch"]["not_judged"])
         findings += len(report["findings"])
@@ -99,12 +97,12 @@ def survey(kind: str, folder: Path, reports: Path, names: list[str]) -> None:
         print(f"{file.name}: {own}{failed}, {time.perf_counter() - start:.0f} s", flush=True)
         for finding in report["findings"]:
             print(f"    {finding['site']}  {finding['call']}: {finding['title']}")
+            print(f"        {finding['account']} {finding['remedy']}")
     print(f"{dict(calls)}, {findings} findings. Not judged: {dict(gaps.most_common())}")
-    linear = calls.total() + gaps.total() - gaps[NONLINEAR]
+    linear = calls.total() + gaps.total() - gaps[str(not_modelled(NONLINEAR))]
     print(
         f"Judged: {calls.total()} of {linear} calls on linear systems, {calls.total() / linear:.1%}"
     )
-    print(f"Left out by sampling: {gaps[SAMPLED]}")
 
 
 if __name__ == "__main__":

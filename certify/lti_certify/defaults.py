@@ -10,3 +10,5 @@ VECTORS = 300
 # In seconds: for one call of a target, and for all that `analyze` computes.
 TIMEOUT = 10
 ANALYSIS = 8
+# In seconds, for judging all the calls of a watched script.
+BUDGET = 600

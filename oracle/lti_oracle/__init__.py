@@ -107,6 +107,7 @@ from lti_oracle.systems.responses import (
     enclose_forced_response,
     enclose_impulse_response,
     enclose_initial_response,
+    enclose_markov_factors,
     enclose_step_response,
     enclose_value,
     final_value,
@@ -121,7 +122,7 @@ from lti_oracle.systems.sampling import (
     prewarped_period,
     zero_order_hold,
 )
-from lti_oracle.systems.step_info import StepInfo, step_info
+from lti_oracle.systems.step_info import Extreme, StepInfo, step_extremes, step_info
 from lti_oracle.systems.structure import Analysis
 from lti_oracle.systems.unity_feedback import UnityFeedback
 from lti_oracle.systems.unsampling import undo_tustin, undo_zero_order_hold
@@ -146,6 +147,7 @@ __all__ = [
     "DoublyCoprime",
     "Dyad",
     "Enclosure",
+    "Extreme",
     "FormatError",
     "HalfPlane",
     "Interval",
@@ -201,6 +203,7 @@ __all__ = [
     "enclose_lqe",
     "enclose_lqr",
     "enclose_lyapunov",
+    "enclose_markov_factors",
     "enclose_process_noise",
     "enclose_riccati",
     "enclose_step_response",
@@ -244,6 +247,7 @@ __all__ = [
     "smith_mcmillan_form",
     "solve_lyapunov",
     "stability_margin",
+    "step_extremes",
     "step_info",
     "step_response",
     "system_parts",

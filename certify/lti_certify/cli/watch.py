@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +12,7 @@ from typer.core import TyperCommand
 
 from lti_certify import defaults
 from lti_certify.cli import options
+from lti_certify.errors import CannotRun
 
 # From before `main` limits the threads, which must not reach the script.
 _ENVIRONMENT = dict(os.environ)
@@ -19,6 +21,7 @@ Baseline = Annotated[
     Path | None, typer.Option(metavar="REPORT", help="Excuse the faults of this report.")
 ]
 Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="Limit for judging one call.")]
+Budget = Annotated[float, typer.Option(metavar="SECONDS", help="Limit for judging all calls.")]
 
 
 class ScriptCommand(TyperCommand):
@@ -53,6 +56,7 @@ def _judge(
     baseline: Path | None,
     strict: bool,
     timeout: float,
+    budget: float,
     verbose: bool,
 ) -> None:
     """A bad option is met before `record` runs the script."""
@@ -60,19 +64,23 @@ def _judge(
 
     from lti_certify.engine.events import Settings
     from lti_certify.reporting.delivery import Delivery
-    from lti_certify.reporting.output import make_console
     from lti_certify.reporting.stored import read_report
+    from lti_certify.reporting.watch_progress import progress
     from lti_certify.targets.locate import Target
+    from lti_certify.watching.judging.process import JudgeProcess
     from lti_certify.watching.judging.run import judge_records
 
     delivery, earlier = Delivery(*files, verbose), read_report(baseline) if baseline else None
     settings = Settings(
         Target(name, (), "python"), 0, 1, timeout, strict, baseline=earlier, mode="watch"
     )
-    status = record()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with make_console().status("Judging the calls", refresh_per_second=4):
-        run = judge_records(folder, settings, status)
+    if not budget > 0:
+        raise CannotRun(f"--budget must be above 0, not {budget:g}")
+    with closing(JudgeProcess()) as judge:
+        status = record()
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with progress() as tell:
+            run = judge_records(folder, settings, status, judge, budget, tell)
     raise typer.Exit(delivery.deliver(run))
 
 
@@ -88,6 +96,7 @@ def watch(
     baseline: Baseline = None,
     strict: options.Strict = False,
     timeout: Timeout = defaults.TIMEOUT,
+    budget: Budget = defaults.BUDGET,
     verbose: options.Verbose = False,
 ) -> None:
     """Run a script, and judge the answers that it gets from python-control and SciPy."""
@@ -99,7 +108,7 @@ def watch(
         def record() -> int:
             return run_script(script, arguments or (), folder, _ENVIRONMENT)
 
-        _judge(script, folder, record, files, baseline, strict, timeout, verbose)
+        _judge(script, folder, record, files, baseline, strict, timeout, budget, verbose)
 
 
 def judge_records(
@@ -111,7 +120,8 @@ def judge_records(
     baseline: Baseline = None,
     strict: options.Strict = False,
     timeout: Timeout = defaults.TIMEOUT,
+    budget: Budget = defaults.BUDGET,
 ) -> None:
     """Judge the calls that another process has recorded."""
     files = json_file, html_file, junit_file, None
-    _judge(name, folder, lambda: 0, files, baseline, strict, timeout, False)
+    _judge(name, folder, lambda: 0, files, baseline, strict, timeout, budget, False)

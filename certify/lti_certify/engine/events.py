@@ -114,6 +114,24 @@ class Caller(NamedTuple):
     library: str
 
 
+class Account(NamedTuple):
+    """What a watched call gave, in words. Each text may be empty."""
+
+    # Of the result, if it is not the answer that the operation defines.
+    part: str = ""
+    text: str = ""
+    remedy: str = ""
+
+
+class Gap(NamedTuple):
+    """The calls of one site that were not judged for one reason, or not in full."""
+
+    caller: Caller
+    reason: str
+    calls: int
+    is_partly: bool
+
+
 class Doubt(NamedTuple):
     """The calls of one site whose answers rounding of their data decides."""
 
@@ -122,6 +140,7 @@ class Doubt(NamedTuple):
     reason: str
     calls: int
     miss: float | None
+    account: Account
 
 
 class Watched(NamedTuple):
@@ -137,10 +156,27 @@ class Watched(NamedTuple):
     doubts: tuple[Doubt, ...]
     # The script's own exit code.
     status: int
+    # Right as far as they were judged.
+    partly: int
+    # Among all that were not judged in full, those that a budget left out.
+    over_budget: int
+    gaps: tuple[Gap, ...]
 
     @property
     def judged(self) -> int:
-        return self.right + self.wrong + self.untrusted
+        return self.right + self.wrong + self.untrusted + self.partly
+
+    @property
+    def is_mostly_unchecked(self) -> bool:
+        return (
+            sum(self.not_judged.values()) + self.partly + self.untrusted > self.right + self.wrong
+        )
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.judged) and not (
+            self.status or self.over_budget or self.is_mostly_unchecked
+        )
 
 
 @dataclass(frozen=True)
@@ -165,6 +201,7 @@ class Finding:
     # The adapter's own steps, if the library has no one function for the operation.
     recipe: str = ""
     caller: Caller | None = None
+    account: Account = field(default_factory=Account)
 
 
 class Status(StrEnum):
@@ -280,7 +317,7 @@ class RunFinished:
             return 1
         is_whole = not (self.interrupted or self.lost)
         if self.watched:
-            return 0 if is_whole and self.watched.judged and not self.watched.status else 2
+            return 0 if is_whole and self.watched.is_whole else 2
         return 0 if is_whole and any(result.decided for result in self.results) else 2
 
 

@@ -30,7 +30,7 @@ from lti_oracle import (
 )
 
 # Solves the problem as it is given, or as it is nudged.
-Solve: TypeAlias = Callable[[Nudge | None], Enclosure[Matrix]]
+Solve: TypeAlias = Callable[[Nudge | None], Array]
 
 # A longer response is shown by its worst sample alone.
 _MOST_LISTED = 40
@@ -44,7 +44,7 @@ class TimeResponse(NamedTuple):
     name: str
 
     def _samples(self, nudge: Nudge | None = None) -> Array:
-        return array(self.solve(nudge).centre).reshape((*self.shape, 1)[:3])
+        return self.solve(nudge).reshape((*self.shape, 1)[:3])
 
     def _experiment(self, wanted: Array) -> tuple[float, Callable[[Nudge], float]]:
         """A method need not reach the samples one by one, so each may have the worst error."""
@@ -94,12 +94,16 @@ class TimeResponse(NamedTuple):
         return replace(judgement, evidence=evidence)
 
 
+def _centres(enclose: Callable[[Nudge | None], Enclosure[Matrix]]) -> Solve:
+    return lambda nudge: array(enclose(nudge).centre)
+
+
 def to_step(system: StateSpace, period: Fraction, count: int) -> TimeResponse:
     def solve(nudge: Nudge | None) -> Enclosure[Matrix]:
         moved = nudged_hold(nudge, system, period) if nudge else system
         return enclose_step_response(moved, period, count)
 
-    return TimeResponse(solve, (count, *system.shape), period, "Step response")
+    return TimeResponse(_centres(solve), (count, *system.shape), period, "Step response")
 
 
 def to_impulse(system: StateSpace, period: Fraction, count: int) -> TimeResponse:
@@ -113,7 +117,7 @@ def to_impulse(system: StateSpace, period: Fraction, count: int) -> TimeResponse
         moved = StateSpace(held.A, held.A @ B, held.C, held.C @ B, period)
         return enclose_impulse_response(moved, period, count)
 
-    return TimeResponse(solve, (count, *system.shape), period, "Impulse response")
+    return TimeResponse(_centres(solve), (count, *system.shape), period, "Impulse response")
 
 
 def from_state(
@@ -125,7 +129,7 @@ def from_state(
         start = _entries(nudge.matrix(_column(state)))
         return enclose_initial_response(nudged_hold(nudge, system, period), period, count, start)
 
-    return TimeResponse(solve, (count, system.noutputs), period, "Free response")
+    return TimeResponse(_centres(solve), (count, system.noutputs), period, "Free response")
 
 
 def to_inputs(
@@ -134,13 +138,28 @@ def to_inputs(
     def solve(nudge: Nudge | None) -> Enclosure[Matrix]:
         if nudge is None:
             return enclose_forced_response(system, period, inputs, state)
-        moved, start = nudge.system(system), nudge.matrix(_column(state))
-        if not system.dt:
-            moved, start = _ramp_invariant(moved, period, start, inputs[:1, :].transpose())
-            moved, start = nudge.system(moved), nudge.matrix(start)
+        moved, start = discretized(system, period, _column(state), inputs[:1, :].transpose(), nudge)
         return enclose_forced_response(moved, period, nudge.matrix(inputs), _entries(start))
 
-    return TimeResponse(solve, (inputs.shape[0], system.noutputs), period, "Forced response")
+    return TimeResponse(
+        _centres(solve), (inputs.shape[0], system.noutputs), period, "Forced response"
+    )
+
+
+def discretized(
+    system: StateSpace, period: Fraction, start: Matrix, first_input: Matrix, nudge: Nudge | None
+) -> tuple[StateSpace, Matrix]:
+    """A discrete system with the same samples, and its first state. Both may have been rounded."""
+
+    def moved(system: StateSpace, start: Matrix) -> tuple[StateSpace, Matrix]:
+        return (nudge.system(system), nudge.matrix(start)) if nudge else (system, start)
+
+    system, start = moved(system, start)
+    return (
+        (system, start)
+        if system.dt
+        else moved(*_ramp_invariant(system, period, start, first_input))
+    )
 
 
 def _ramp_invariant(

@@ -24,7 +24,7 @@ def _has_one_gain_margin(loop: Data) -> bool:
     return _is_clear(list(map(math.log, centres(_gain_margins(planted.exact(loop))))))
 
 
-def _stays_real(loop: Data) -> bool:
+def stays_real(loop: Data) -> bool:
     """As 1/s² does. Such a curve never crosses the real axis, so no margin is agreed on."""
     ratio = loop.transfer_matrix()[0, 0]
     sides = [x.coefficients() for x in (ratio.numerator, ratio.denominator)]
@@ -68,7 +68,7 @@ def _loops(
 
 
 @operation(
-    _loops(_has_one_gain_margin, lambda loop: _stays_real(loop) or is_curve_lost(loop)),
+    _loops(_has_one_gain_margin, lambda loop: stays_real(loop) or is_curve_lost(loop)),
     loop=EITHER_FORM,
 )
 def x_gain_margin(loop: Data) -> Factor:

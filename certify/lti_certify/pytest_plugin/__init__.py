@@ -35,6 +35,12 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--lti-baseline", metavar="REPORT", help="Excuse the faults of this report.")
     add("--lti-strict", action="store_true", help="Inaccurate answers fail too.")
     add("--lti-watch", action="store_true", help="Judge the tests' calls of control and SciPy.")
+    add(
+        "--lti-budget",
+        metavar="SECONDS",
+        type=float,
+        help=f"With --lti-watch: limit for judging all calls (default {defaults.BUDGET}).",
+    )
     add("--lti-json", metavar="FILE", help="With --lti-watch: write a report.")
     add("--lti-html", metavar="FILE", help="With --lti-watch: write the report as one page.")
     add("--lti-junit", metavar="FILE", help="With --lti-watch: write JUnit XML.")
@@ -45,9 +51,10 @@ def pytest_configure(config: pytest.Config) -> None:
         from lti_certify.pytest_plugin.checks import Certification
 
         config.pluginmanager.register(Certification(config), "lti-oracle-certification")
-    if config.getoption("lti_watch"):
+    if not config.getoption("lti_watch"):
+        if any(config.getoption(f"lti_{x}") for x in ("json", "html", "junit")):
+            raise pytest.UsageError("--lti-json, --lti-html and --lti-junit need --lti-watch")
+    elif not hasattr(config, "workerinput"):
         from lti_certify.pytest_plugin.watch import Watching
 
         config.pluginmanager.register(Watching(config), "lti-oracle-watch")
-    elif any(config.getoption(f"lti_{x}") for x in ("json", "html", "junit")):
-        raise pytest.UsageError("--lti-json, --lti-html and --lti-junit need --lti-watch")

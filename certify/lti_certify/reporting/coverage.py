@@ -71,7 +71,7 @@ def surprises(run: RunFinished) -> list[str]:
 def in_full(run: RunFinished, with_kinds: bool = True) -> list[str]:
     kinds = f"; {', '.join(sorted(kinds_tried(run)))}" if with_kinds else ""
     lines = [f"Tried: {sizes}{kinds}."] if (sizes := _sizes(run)) else []
-    lines += watch_lines.doubts(run)
+    lines += watch_lines.doubts_and_gaps(run)
     own = own_names(run.settings.operations)
     # A target with none of the bundled operations need not hear of them all.
     is_all_own = all(x.id in own for x in run.results) and bool(own)

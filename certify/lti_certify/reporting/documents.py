@@ -66,7 +66,7 @@ def _finding(finding: Finding, repeats: int | None = None) -> dict[str, object]:
         "recipe": finding.recipe,
         "ordinary": finding.ordinary and _ordinary(finding.ordinary),
         **(kinds if finding.is_own else {}),
-        **(watch_keys.of_caller(finding.caller) if finding.caller else {}),
+        **(watch_keys.of_call(finding.caller, finding.account) if finding.caller else {}),
     }
 
 

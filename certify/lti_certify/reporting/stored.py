@@ -103,7 +103,7 @@ def _finding(entry: object, place: str) -> Finding:
         recipe, ordinary = field(entry, "recipe", str, ""), None
         if isinstance(entry, dict) and (physical := field(entry, "ordinary", dict, None)):
             ordinary = _finding({**entry, **physical, "ordinary": None}, "its physical case")
-        caller = watch_keys.read_caller(entry)
+        caller, account = watch_keys.read_caller(entry), watch_keys.read_account(entry)
     except ValueError as cause:
         raise ValueError(f"{place}: {cause}") from None
     site = "" if caller else site
@@ -123,6 +123,7 @@ def _finding(entry: object, place: str) -> Finding:
         explanation,
         recipe,
         caller,
+        account,
     )
 
 

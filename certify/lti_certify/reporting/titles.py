@@ -142,9 +142,14 @@ _IMPLIES = {
 _GIVEN_AS = {"integer": ", given as integers", "column-major": ", given in Fortran order"}
 
 
+def subject_of(operation: str, part: str = "") -> str:
+    whole = _SUBJECTS.get(operation.removeprefix("ss_").removeprefix("tf_"), operation)
+    return part[:1].upper() + part[1:] or whole
+
+
 def title(finding: Finding) -> str:
     name = finding.operation
-    subject = _SUBJECTS.get(name.removeprefix("ss_").removeprefix("tf_"), name)
+    subject = subject_of(name, finding.account.part)
     if finding.judgement.reason in _FIGURES:
         subject = finding.judgement.reason.replace("-", " ").capitalize()
     subject = name if finding.is_own else subject

@@ -2,47 +2,70 @@
 
 import math
 
-from lti_certify.engine.events import Caller, Doubt, Watched
+from lti_certify.engine.events import Account, Caller, Doubt, Gap, Watched
 from lti_certify.jsonfile import field
 
+_CALLER, _ACCOUNT = ("site", "call", "library"), ("part", "account", "remedy")
 
-def of_caller(caller: Caller) -> dict[str, object]:
-    return {"site": caller.site, "call": caller.text, "library": caller.library}
+
+def _of_caller(caller: Caller) -> dict[str, object]:
+    return dict(zip(_CALLER, caller, strict=True))
+
+
+def of_call(caller: Caller, account: Account) -> dict[str, object]:
+    return _of_caller(caller) | dict(zip(_ACCOUNT, account, strict=True))
 
 
 def _of_doubt(doubt: Doubt) -> dict[str, object]:
     miss = doubt.miss if doubt.miss and math.isfinite(doubt.miss) else None
     facts = {"check": doubt.check, "reason": doubt.reason, "calls": doubt.calls, "miss": miss}
-    return of_caller(doubt.caller) | facts
+    return of_call(doubt.caller, doubt.account) | facts
+
+
+def _of_gap(gap: Gap) -> dict[str, object]:
+    facts = {"reason": gap.reason, "calls": gap.calls, "partly": gap.is_partly}
+    return _of_caller(gap.caller) | facts
 
 
 def of_run(watched: Watched) -> dict[str, object]:
-    return watched._asdict() | {"doubts": list(map(_of_doubt, watched.doubts))}
+    lists = {"doubts": map(_of_doubt, watched.doubts), "gaps": map(_of_gap, watched.gaps)}
+    return watched._asdict() | {key: list(x) for key, x in lists.items()}
 
 
 def _caller(entry: object) -> Caller:
-    return Caller(*(field(entry, key, str) for key in ("site", "call", "library")))
+    return Caller(*(field(entry, key, str) for key in _CALLER))
 
 
 def read_caller(entry: object) -> Caller | None:
     return None if field(entry, "call", str, None) is None else _caller(entry)
 
 
+def read_account(entry: object) -> Account:
+    return Account(*(field(entry, key, str, "") for key in _ACCOUNT))
+
+
 def _doubt(entry: object) -> Doubt:
     check, reason = field(entry, "check", str), field(entry, "reason", str)
     calls, miss = field(entry, "calls", int), field(entry, "miss", float, None)
-    return Doubt(_caller(entry), check, reason, calls, miss)
+    return Doubt(_caller(entry), check, reason, calls, miss, read_account(entry))
+
+
+def _gap(entry: object) -> Gap:
+    reason, calls = field(entry, "reason", str), field(entry, "calls", int)
+    return Gap(_caller(entry), reason, calls, field(entry, "partly", bool))
 
 
 def read_run(document: object) -> Watched | None:
     if (entry := field(document, "watch", dict, None)) is None:
         return None
-    gaps = field(entry, "not_judged", dict)
+    reasons = field(entry, "not_judged", dict)
     return Watched(
         **{
             key: field(entry, key, int)
             for key in ("right", "wrong", "untrusted", "excused", "status")
         },
-        not_judged={why: field(gaps, why, int) for why in gaps},
+        **{key: field(entry, key, int, 0) for key in ("partly", "over_budget")},
+        not_judged={why: field(reasons, why, int) for why in reasons},
         doubts=tuple(map(_doubt, field(entry, "doubts", list))),
+        gaps=tuple(map(_gap, field(entry, "gaps", list, []))),
     )

@@ -11,10 +11,10 @@ from rich.console import Console
 from lti_certify.arguments import systems_of
 from lti_certify.cases.planted import exact
 from lti_certify.cases.scaling import Plant
-from lti_certify.engine.events import Caller, Finding, RunFinished, Status, Watched
+from lti_certify.engine.events import Caller, Doubt, Finding, Gap, RunFinished, Status, Watched
 from lti_certify.judge.verdicts import Verdict
 from lti_certify.reporting.output import plural, say
-from lti_certify.reporting.titles import title
+from lti_certify.reporting.titles import subject_of, title
 from lti_oracle import Margin, gain_margins, phase_margins, stability_margin
 
 # The answers that are one number: what each is, its unit, and the oracle's margins.
@@ -28,7 +28,7 @@ _NUMBERS: dict[str, tuple[str, str, Callable[[Plant], Sequence[Margin]] | None]]
     "h2_norm": ("H2 norm", "", None),
     "linf_norm": ("L-infinity norm", "", None),
 }
-_MOST_REASONS, _LONGEST_CONTRAST = 6, 90
+_LONGEST_CONTRAST = 90
 _DECIMAL = re.compile(r"\d+\.\d+(e[+-]?\d+)?")
 
 
@@ -87,36 +87,53 @@ def sentence(finding: Finding, caller: Caller) -> str:
     else:
         article = "an inaccurate" if judgement.verdict is Verdict.INACCURATE else "a wrong"
         said = (
-            _in_numbers(finding) or f"gave {article} answer. {title(finding)}{_contrast(finding)}."
+            finding.account.text
+            or _in_numbers(finding)
+            or f"gave {article} answer. {title(finding)}{_contrast(finding)}."
         )
-    return f"{_opening(caller)} {said}" + f" ({rate:,} of {decided:,} calls)" * (decided > 1)
+    share = f"({rate:,} of {decided:,} calls)" * (decided > 1)
+    return " ".join(filter(None, (_opening(caller), said, finding.account.remedy, share)))
 
 
-def doubts(run: RunFinished) -> list[str]:
-    lines = []
-    for doubt in run.watched.doubts if run.watched else ():
-        effect = "moves the answer visibly" if doubt.reason == "sensitive" else "decides the answer"
-        said = f"cannot be trusted: it is ill posed, and rounding of its data {effect}."
-        lines.append(
-            f"{_opening(doubt.caller)} {said}" + f" ({doubt.calls:,} calls)" * (doubt.calls > 1)
-        )
-    return lines
+def _counted(words: list[str], calls: int) -> str:
+    return " ".join(filter(None, (*words, f"({calls:,} calls)" * (calls > 1))))
+
+
+def _doubt(doubt: Doubt) -> str:
+    part, where, remedy = doubt.account
+    subject = re.sub(r"^[A-Z](?=[a-z])", lambda x: x[0].lower(), subject_of(doubt.check, part))
+    said = " ".join(filter(None, (f"cannot be trusted for its {subject}", where)))
+    effect = "moves it visibly" if doubt.reason == "sensitive" else "decides it"
+    return _counted(
+        [_opening(doubt.caller), f"{said}: rounding of the data {effect}.", remedy], doubt.calls
+    )
+
+
+def _gap(gap: Gap) -> str:
+    said = "was judged only in part" if gap.is_partly else "was not judged"
+    return _counted([_opening(gap.caller), f"{said}: {gap.reason}."], gap.calls)
+
+
+def doubts_and_gaps(run: RunFinished) -> list[str]:
+    if not (watched := run.watched):
+        return []
+    # A report without places still has the reasons.
+    unplaced = () if watched.gaps else watched.not_judged.items()
+    gaps = [*map(_gap, watched.gaps), *(f"Not judged: {why} ({n:,})." for why, n in unplaced)]
+    return [*gaps, *map(_doubt, watched.doubts)]
 
 
 def summary(run: RunFinished, watched: Watched) -> str:
-    gaps = list(watched.not_judged.items())
-    # That calls were sampled is said, however few were left out.
-    shown = [x for k, x in enumerate(gaps) if k < _MOST_REASONS or "sampled" in x[0]]
-    if rest := sum(count for why, count in gaps if (why, count) not in shown):
-        shown.append(("other reasons", rest))
-    reasons = f" ({', '.join(f'{why}: {count:,}' for why, count in shown)})" * bool(gaps)
     counts = (
         f"{plural(watched.right, 'call')} right, {watched.wrong:,} wrong, "
-        f"{sum(watched.not_judged.values()):,} not judged{reasons}"
+        f"{sum(watched.not_judged.values()):,} not judged"
     )
     remarks = [
+        f"{watched.partly:,} judged only in part" * bool(watched.partly),
         f"{watched.untrusted:,} cannot be trusted" * bool(watched.untrusted),
         f"{watched.excused:,} of the wrong ones known to the baseline" * bool(watched.excused),
+        f"{watched.over_budget:,} beyond the budget" * bool(watched.over_budget),
+        "most calls went unchecked" * bool(watched.judged and watched.is_mostly_unchecked),
         "nothing was judged" * (not watched.judged),
         f"the script failed with exit code {watched.status}" * (watched.status > 0),
         f"the script was ended by signal {-watched.status}" * (watched.status < 0),
@@ -137,7 +154,7 @@ def ending(console: Console, run: RunFinished, watched: Watched, report: Path | 
     for status, finding in run.rechecks:
         if status is Status.FIXED:
             say(console, f"Fixed since the baseline: {title(finding)}", "green")
-    for line in doubts(run):
+    for line in doubts_and_gaps(run):
         say(console, line, "yellow")
     for finding in run.findings:
         if finding.caller:

@@ -52,6 +52,8 @@ def remarks(finding: Finding) -> dict[str, str]:
     """What a fair reader should know before blaming the library."""
     rows = {
         "Call": finding.caller and f"{finding.caller.site}  {finding.caller.text}",
+        "Result": finding.account.text and f"It {finding.account.text}",
+        "Remedy": finding.account.remedy,
         "Warning": finding.explanation.warning,
         "Recipe": finding.recipe
         and f"The library has no one function for this. Ours: {finding.recipe}",

@@ -31,7 +31,9 @@ class WorkerLost(Exception):
 
 class Channel:
     def __init__(self, command: Sequence[str]) -> None:
-        self._process, self._kill = family.start(command, {"PYTHONHASHSEED": "0", **os.environ})
+        # Its calls are not those of a script, even if `watch` has started this process.
+        env = {"PYTHONHASHSEED": "0", **os.environ, "LTI_ORACLE_RECORDS": ""}
+        self._process, self._kill = family.start(command, env)
         self._replies: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
         self._complaints: deque[bytes] = deque(maxlen=1)
         _in_background(self._read_replies)

@@ -6,6 +6,7 @@ The script's process loads this with a library's table of calls, so it needs onl
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from enum import StrEnum
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -14,12 +15,29 @@ from lti_certify.targets.wire import StateSpace, TransferMatrix
 
 System: TypeAlias = StateSpace | TransferMatrix
 NONLINEAR = "a nonlinear system"
+IMPROPER = "the system is improper"
 # Times that are this near to an even grid, beside its length, differ from it only by rounding.
-_EVEN = 1e-12
+EVEN = 1e-12
 
 
 class NotJudged(Exception):
-    """The message is a short reason, by which such calls are counted."""
+    """The message says why, as a clause in plain words. Such calls are counted by it."""
+
+
+class Part(StrEnum):
+    """Of a result, beside the answer that its operation defines."""
+
+    STATE = "state"
+    TIMES = "list of times"
+    FREQUENCIES = "list of frequencies"
+    FREQUENCY = "frequency"
+    POLES = "list of closed-loop poles"
+    GAIN = "gain"
+    LOOP = "closed loop"
+    GAMMA = "gamma"
+    TRANSFORMATION = "transformation"
+    FIGURES = "step response summary"
+    LEFT_COUNT = "Nyquist count"
 
 
 class Question(NamedTuple):
@@ -30,6 +48,19 @@ class Question(NamedTuple):
     answer: Callable[[], Any]
     # What the library means, if the arguments are outside the hypotheses of the operation.
     otherwise: Question | None = None
+    part: Part | None = None
+
+    def about(self, part: Part, answer: Callable[[], Any]) -> Question:
+        """On the same data. `watching.judging.parts` says what the answer holds."""
+        return self._replace(part=part, answer=answer)
+
+
+class Grid(NamedTuple):
+    """The times that a response should have, and those that came with it."""
+
+    period: float
+    times: Any
+    returned: Any
 
 
 Questions: TypeAlias = Iterator[Question]
@@ -54,27 +85,31 @@ def kind(value: Any) -> str:
     return str(getattr(value, "kind", ""))
 
 
+def not_modelled(what: str) -> NotJudged:
+    return NotJudged(f"the judge has no model of {what}")
+
+
 def unmodelled(**given: Any) -> None:
     """Each option must be absent: None or False."""
     for name, value in given.items():
         if value is not None and value is not False:
-            raise NotJudged(f"the option {name}")
+            raise not_modelled(f"the option {name}")
 
 
 def numbers(value: Any, dtype: type = float) -> Any:
     if kind(value):
-        raise NotJudged(kind(value))
+        raise not_modelled(kind(value))
     values = np.asarray(value)
     if values.dtype.char in "efF":
-        raise NotJudged("single precision")
+        raise NotJudged("its data is in single precision")
     if values.dtype.kind == "c" and dtype is float:
         if values.imag.any():
-            raise NotJudged("complex data")
+            raise NotJudged("its data is complex")
         values = values.real
     if values.dtype.kind not in "biufc":
         raise TypeError("not numbers")
     if not np.isfinite(values).all():
-        raise NotJudged("data that is not finite")
+        raise NotJudged("its data holds NaN or infinity")
     return values.astype(dtype)
 
 
@@ -100,7 +135,7 @@ def checked(system: System) -> System:
     """With real floats for its data."""
     if isinstance(system, StateSpace):
         if not np.size(system.D):
-            raise NotJudged("no inputs or no outputs")
+            raise NotJudged("the system has no inputs or no outputs")
         return StateSpace._make([*map(matrix, system[:4]), system.dt])
     num, den = ([[numbers(x) for x in row] for row in part] for part in system[:2])
     return TransferMatrix(num, den, system.dt)
@@ -131,17 +166,19 @@ def shaped(values: Any, *sizes: int) -> Any:
     return values.reshape(sizes) if fits else values
 
 
-def grid(system: System, asked: Any, returned: Any) -> tuple[float, int]:
-    """The period and the count of a response. The library chooses them if none were asked for."""
-    is_chosen = np.size(asked) < 2 or (returned is not None and np.size(asked) == len(returned))
-    times = numbers(returned if is_chosen else asked).ravel()
-    if len(times) < 2:
-        raise NotJudged("a single time")
+def grid(system: System, asked: Any, returned: Any, end: Any = None, count: Any = None) -> Grid:
+    """With no times `asked`, they start at 0, and the library chooses what else is left open."""
+    if asked is None:
+        count = count or len(returned)
+        step = system.dt or (returned[-1] if end is None else numbers(end).item()) / (count - 1)
+        asked = step * np.arange(count)
+    if len(times := numbers(asked).ravel()) < 2:
+        raise NotJudged("it asks for a single time")
     span = times[-1] - times[0]
     period = system.dt or span / (len(times) - 1)
-    if abs(times - times[0] - period * np.arange(len(times))).max() > _EVEN * abs(span):
-        raise NotJudged("times other than the samples" if system.dt else "uneven times")
-    return period, len(times)
+    if abs(times - times[0] - period * np.arange(len(times))).max() > EVEN * abs(span):
+        raise NotJudged(f"its times are not {'the samples' if system.dt else 'evenly spaced'}")
+    return Grid(period, times, returned)
 
 
 def state(system: System, given: Any) -> Any:
@@ -149,5 +186,5 @@ def state(system: System, given: Any) -> Any:
     if given is None or not numbers(given).any():
         return None
     if isinstance(system, TransferMatrix):
-        raise NotJudged("a state of a transfer function")
+        raise NotJudged("it starts from a state, and a transfer function has no states of its own")
     return np.broadcast_to(numbers(given).ravel(), len(system.A))

@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 
 from lti_certify.targets.questions import (
+    Grid,
     NotJudged,
+    Part,
     Question,
     Questions,
     System,
     form,
     matrix,
+    not_modelled,
     numbers,
     scalar_tf,
     shape,
@@ -49,9 +52,9 @@ def sampled(
 ) -> Questions:
     name = _WEIGHTS.get(alpha) if method == "gbt" else _METHODS.get(method)
     if name is None:
-        raise NotJudged(f"the method {method!s:.20}")
+        raise not_modelled(f"the method {method!s:.20}")
     if period is True:
-        raise NotJudged("no sampling period")
+        raise NotJudged("it gives no sampling period")
     operation, given = f"{form(system)}_c2d", (system, numbers(period))
     if name == "tustin" and prewarp is not None:
         yield Question(f"{operation}_prewarp", (*given, numbers(prewarp)), answer)
@@ -63,56 +66,99 @@ def sampled(
         yield Question(operation, (*given, name), answer)
 
 
-def swept(system: System, frequencies: Any, values: Answer) -> Questions:
-    """In any order. The first axis of the values is that of the frequencies."""
+def swept(system: System, frequencies: Any, values: Answer, returned: Any = None) -> Questions:
+    """In rad/s, in any order, which is that of the first axis of the values."""
     given = numbers(frequencies).ravel()
-    ascending, first = np.unique(given, return_index=True)
+    # A real system has conjugate values at −ω, and a discrete one repeats at the sampling rate.
+    rate = 2 * np.pi / system.dt if system.dt else 0
+    folded = given - rate * np.round(given / rate) if rate else given
+    ascending, first = np.unique(abs(folded), return_index=True)
 
     def answer() -> Any:
         found = shaped(values(), len(given), *shape(system))
-        return found[first] if len(found) == len(given) else found
+        if found.shape != (len(given), *shape(system)):
+            return found
+        return np.where(folded[:, None, None] < 0, found.conj(), found)[first]
 
-    yield Question(f"{form(system)}_frequency_response", (system, ascending), answer)
+    yield (main := Question(f"{form(system)}_frequency_response", (system, ascending), answer))
+    if returned is not None:
+        yield main.about(Part.FREQUENCIES, lambda: (given, returned))
+
+
+def at_points(system: System, points: Any, values: Answer) -> Questions:
+    """The first axis of the values is that of the points."""
+    given = numbers(points, complex).ravel()
+    yield Question(
+        f"{form(system)}_evaluate",
+        (system, given),
+        lambda: shaped(values(), len(given), *shape(system)),
+    )
+
+
+def _with_states(
+    system: System,
+    grid: Grid,
+    ask: Callable[[System, Answer], Questions],
+    samples: Answer,
+    states: Answer | None,
+) -> Questions:
+    """The states are outputs of the same system. Those of a transfer function are arbitrary."""
+    for question in ask(system, samples):
+        yield question
+    yield question.about(Part.TIMES, lambda: (grid.times, grid.returned))
+    if states and isinstance(system, StateSpace) and len(system.A):
+        all_seen = system._replace(C=np.eye(len(system.A)), D=np.zeros(system.B.shape))
+        yield from (x._replace(part=Part.STATE) for x in ask(all_seen, states))
 
 
 def to_unit_input(
-    operation: str, system: System, run: tuple[float, int], start: Any, samples: Answer
+    operation: str,
+    system: System,
+    grid: Grid,
+    start: Any,
+    samples: Answer,
+    states: Answer | None = None,
 ) -> Questions:
-    """A step or an impulse on each input. The first axis of the samples is time."""
-    (period, count), (outputs, inputs) = run, shape(system)
+    """A step or an impulse on each input. The first axis of the samples and the states is time."""
+    period, count, inputs = grid.period, len(grid.times), shape(system)[1]
 
-    def answer() -> Any:
-        return shaped(samples(), count, outputs, inputs)
+    def ask(system: System, samples: Answer) -> Questions:
+        def answer() -> Any:
+            return shaped(samples(), count, *shape(system))
 
-    def from_state(input: int) -> Question:
-        held = np.tile(np.eye(inputs)[input], (count, 1))
-        return Question("simulate", (system, period, held, start), lambda: answer()[:, :, input])
+        def from_state(input: int) -> Question:
+            case = system, period, np.tile(np.eye(inputs)[input], (count, 1)), start
+            return Question("simulate", case, lambda: answer()[:, :, input])
 
-    if start is None:
-        yield Question(operation, (system, period, count), answer)
-    elif operation == "step":
-        yield from map(from_state, range(inputs))
-    else:
-        raise NotJudged("an impulse from a state")
+        if start is None:
+            yield Question(operation, (system, period, count), answer)
+        elif operation == "step":
+            yield from map(from_state, range(inputs))
+        else:
+            raise not_modelled("an impulse from a state")
+
+    return _with_states(system, grid, ask, samples, states)
 
 
 def to_inputs(
-    system: System, run: tuple[float, int], inputs: Any, start: Any, samples: Answer
+    system: System, grid: Grid, inputs: Any, start: Any, samples: Answer, states: Answer | None
 ) -> Questions:
-    """The first axis of the inputs and of the samples is time. One number is a constant input."""
-    (period, count), (outputs, width) = run, shape(system)
+    """The first axis of each array is time. One number is a constant input."""
+    period, count, width = grid.period, len(grid.times), shape(system)[1]
     given = numbers(0 if inputs is None else inputs)
-
-    def answer() -> Any:
-        return shaped(samples(), count, outputs)
-
-    if start is not None and not given.any():
-        yield Question("initial", (system, period, count, start), answer)
-        return
+    is_free = start is not None and not given.any()
     given = shaped(given, count, width) if given.ndim else np.full((count, width), given)
-    if given.shape != (count, width):
-        raise NotJudged("inputs of another shape")
-    yield Question("simulate", (system, period, given, start), answer)
+    if given.shape != (count, width) and not is_free:
+        raise NotJudged("its inputs do not fit its times")
+
+    def ask(system: System, samples: Answer) -> Questions:
+        yield Question(
+            "initial" if is_free else "simulate",
+            (system, period, count if is_free else given, start),
+            lambda: shaped(samples(), count, shape(system)[0]),
+        )
+
+    return _with_states(system, grid, ask, samples, states)
 
 
 def riccati(discrete: bool, A: Any, B: Any, Q: Any, R: Any, S: Any, answer: Answer) -> Question:
@@ -159,7 +205,7 @@ def _turned_over(operand: Any) -> Any:
     if not _is_system(operand) and not operand.ndim and operand:
         return 1 / operand
     if not isinstance(operand, TransferMatrix) or shape(operand) != (1, 1):
-        raise NotJudged("a divisor that is no scalar transfer function")
+        raise not_modelled("a divisor that is no scalar transfer function")
     return TransferMatrix(operand.den, operand.num, operand.dt)
 
 
@@ -171,7 +217,7 @@ def product(to: str, factors: list[Any], answer: Answer) -> Questions:
         yield Question(f"{to}_scale", (system, gains[0] if gains else 1.0), answer)
         return
     if len(factors) > 3:
-        raise NotJudged("more than three systems")
+        raise not_modelled("more than three systems in series")
     chain = _as_systems(factors[::-1], lambda x, system: x * np.eye(shape(system)[0]))
     yield Question(f"{to}_series", chain, answer)
 
@@ -179,7 +225,7 @@ def product(to: str, factors: list[Any], answer: Answer) -> Questions:
 def total(to: str, terms: list[Any], answer: Answer) -> Questions:
     """A number is added to every entry."""
     if len(terms) != 2:
-        raise NotJudged("a sum of other than two systems")
+        raise not_modelled("a sum of other than two systems")
     pair = _as_systems(terms, lambda x, system: np.full(shape(system), x))
     yield Question(f"{to}_parallel", pair, answer)
 
@@ -201,7 +247,7 @@ def power(to: str, pair: list[Any], answer: Answer) -> Questions:
     if pair[1] == -1:
         return quotient(to, [np.array(1), base], answer)
     if not 0 < count == abs(pair[1]) <= _HIGHEST_POWER:
-        raise NotJudged("such a power")
+        raise not_modelled("such a power")
     base = base if pair[1] > 0 else _turned_over(base)
     if count > 3 and isinstance(base, TransferMatrix) and shape(base) == (1, 1):
         # A series has at most three systems. The others are multiplied out, within rounding.

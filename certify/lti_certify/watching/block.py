@@ -11,7 +11,7 @@ from typing import Any
 
 from lti_certify.errors import CannotRun
 from lti_certify.watching.elsewhere import judge_elsewhere
-from lti_certify.watching.recording.recorder import Recorder
+from lti_certify.watching.recording.processes import recording
 
 
 class Seen:
@@ -43,19 +43,20 @@ class Seen:
 
 
 @contextmanager
-def watch(*, strict: bool = False, baseline: str | Path | None = None) -> Iterator[Seen]:
+def watch(
+    *, strict: bool = False, baseline: str | Path | None = None, budget: float | None = None
+) -> Iterator[Seen]:
     """Judges the block's calls of python-control and SciPy when it ends, even by an error."""
     if baseline is not None and not os.path.isfile(baseline):
         raise CannotRun(f"cannot read the baseline {baseline}: it is not a file")
     seen, start = Seen(), os.getcwd()
     with tempfile.TemporaryDirectory(prefix="lti-watch-", ignore_cleanup_errors=True) as folder:
-        recorder, report = Recorder(folder), Path(folder, "report.json")
-        recorder.start()
+        report = Path(folder, "report.json")
         try:
-            yield seen
+            with recording(folder):
+                yield seen
         finally:
-            recorder.stop()
-            options = {"json": report, "strict": strict, "baseline": baseline}
+            options = {"json": report, "strict": strict, "baseline": baseline, "budget": budget}
             seen.exit_code, text = judge_elsewhere("a block", folder, options, start)
             # The report's file is about to go, so no line may point to it.
             seen._text = "\n".join(x for x in text.splitlines() if str(report) not in x)

@@ -8,7 +8,7 @@ from typing import Any
 from lti_certify.watching.libraries import PACKAGES, mapping
 
 _PLAIN = frozenset({float, int, bool, complex, str, type(None)})
-_DEEPEST, _MOST_NUMBERS = 8, 250_000
+_DEEPEST, _MOST_NUMBERS = 8, 10_000_000
 _UNKNOWN = "an object of another kind"
 _TOO_LARGE: Any = "object", f"more than {_MOST_NUMBERS:,} numbers", {}
 

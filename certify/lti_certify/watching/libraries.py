@@ -1,5 +1,6 @@
 """The libraries that can be watched, each with the table of its calls beside its adapter."""
 
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 
@@ -13,6 +14,11 @@ ADAPTERS = {
 PACKAGES = {module.partition(".")[0]: adapter for module, adapter in ADAPTERS.items()}
 
 
+def adapter_of(function: str) -> str:
+    return PACKAGES[function.partition(".")[0]]
+
+
+@cache
 def mapping(adapter: str) -> ModuleType:
-    """It has the tables CALLS, OBJECTS, SYNONYMS and HARMLESS, and needs only NumPy."""
+    """It has CALLS, OBJECTS, SYNONYMS, HARMLESS, OLDEST and `settings`, and needs only NumPy."""
     return import_module(f"lti_certify.targets.adapters._{adapter.replace('-', '_')}_calls")

@@ -1,17 +1,22 @@
 """Runs a script as `python SCRIPT` does, with a recorder in its process."""
 
 import contextlib
+import math
 import os
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from lti_certify.errors import CannotRun
+from lti_certify.watching import records
+from lti_certify.watching.recording.processes import variables
 
-_STARTUP = str(Path(__file__).with_name("startup"))
 _GRACE_SECONDS = 0.5
+# A script that is still inside a call so long after a signal is in compiled code, and deaf to it.
+_STUCK_SECONDS = 3
 
 
 def _shares_a_terminal() -> bool:
@@ -28,7 +33,6 @@ def run_script(script: str, arguments: Sequence[str], folder: str, env: Mapping[
         Path(script).open("rb").close()
     except OSError as error:
         raise CannotRun(f"cannot read {script}: {error.strerror}") from None
-    search = os.pathsep.join([_STARTUP, *filter(None, [env.get("PYTHONPATH")])])
     pending: list[int] = []
     before = {
         number: signal.signal(number, lambda number, _: pending.append(number))
@@ -37,9 +41,10 @@ def run_script(script: str, arguments: Sequence[str], folder: str, env: Mapping[
     try:
         process = subprocess.Popen(
             [sys.executable, script, *arguments],
-            env={**env, "PYTHONPATH": search, "LTI_ORACLE_RECORDS": folder},
+            env={**env, **variables(folder, env)},
             close_fds=False,
         )
+        deadline = math.inf
         while True:
             # A signal to the whole group gets this long to end the script before it is repeated.
             due, pending[:] = list(pending), []
@@ -48,6 +53,11 @@ def run_script(script: str, arguments: Sequence[str], folder: str, env: Mapping[
             for number in due:
                 if number != signal.SIGINT or not _shares_a_terminal():
                     process.send_signal(number)
+                deadline = min(deadline, time.monotonic() + _STUCK_SECONDS)
+            if time.monotonic() > deadline:
+                deadline = math.inf
+                if any(x.unfinished for x in records.read(folder).values()):
+                    process.kill()
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)

@@ -41,7 +41,9 @@ class _Stretch(NamedTuple):
     end: arb
     # Every value in it.
     values: arb
+    # The value at one time in it.
     middle: arb
+    time: arb
     local: _Local
 
 
@@ -76,9 +78,9 @@ class Transient:
         middle = local.poly(since) + _UNIT * local.error
         values = middle + local.slope(since + _UNIT * half) * _UNIT * half
         if self._head is not None and start < len(self._head):
-            middle = self._head[int(start.fmpq())]
+            middle, centre = self._head[int(start.fmpq())], start
             values = arb(0, "inf") if half > 0 else middle
-        return _Stretch(start, end, values, middle, local)
+        return _Stretch(start, end, values, middle, centre, local)
 
     def _local(self, centre: arb, half: arb) -> _Local:
         if next(self._polynomials) > _MOST_POLYNOMIALS:
@@ -140,18 +142,23 @@ class Transient:
                 return stretch.start if self._head is None else stretch.end, last
         return arb(0), arb(0) if last is None else last
 
-    def peak(self) -> tuple[arb, arb]:
-        """Bounds on its supremum, which is at least its limit 0."""
-        best, ties = arb(0), count()
+    def peak(self, since: arb | int = 0) -> tuple[arb, arb, arb | None]:
+        """Bounds on its supremum from that time on, which is at least its limit 0.
+
+        Third is a time at which it reaches the lower bound, or None if that is the limit.
+        """
+        best, time, ties = arb(0), None, count()
         waiting = [(arb(0), next(ties), self._stretch(arb(0), self._horizon(self._small)))]
-        while True:
+        while waiting:
             stretch = heapq.heappop(waiting)[2]
             top = stretch.values.upper()
             if top <= best + self._small or not (halves := self._halves(stretch)):
-                return best, max(top, best, self._small)
-            for half in halves:
-                best = max(best, half.middle.lower())
+                return best, max(top, best, self._small), time
+            for half in (x for x in halves if x.end > since):
+                if half.time >= since and half.middle.lower() > best:
+                    best, time = half.middle.lower(), half.time
                 heapq.heappush(waiting, (-half.values.upper(), next(ties), half))
+        return best, max(best, self._small), time
 
 
 def _envelope(term: Term, start: arb, end: arb) -> arb:

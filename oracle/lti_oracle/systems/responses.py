@@ -152,6 +152,29 @@ def enclose_forced_response(
     raise AssertionError
 
 
+@converting
+def enclose_markov_factors(
+    system: StateSpace, count: int, bits: int = 64
+) -> tuple[Enclosure[Matrix], Enclosure[Matrix]]:
+    """CAᵏB for all k < count, in about √count numbers for each entry of B and C.
+
+    The first has the blocks C, CA, … up to some Aˡ⁻¹, one below the other. The second has the
+    transposes of B, AˡB, A²ˡB, … Each is enclosed to `bits` bits of its largest entry.
+    """
+    if 0 in (*system.shape, system.nstates):
+        raise ShapeError("the factors need a state, an input and an output")
+    for precision in _precisions_for(count, bits):
+        with working_precision(precision):
+            A, B, C = map(ball_matrix, (system.A, system.B, system.C))
+            factors = _factors(A, B, C, count)
+            rows, columns = (
+                tight_or_negligible(x.entries(), (x.nrows(), x.ncols()), bits) for x in factors
+            )
+            if rows and columns:
+                return rows, columns
+    raise AssertionError
+
+
 def _require_samples(system: StateSpace, period: Scalar, count: int) -> None:
     if count < 0 or not (system.dt or to_fmpq(period) > 0):
         raise UndefinedError(f"cannot take {count} samples with the period {period}")
@@ -215,15 +238,22 @@ def _enclose_free(system: StateSpace, period: Scalar, count: int, bits: int) -> 
     raise AssertionError
 
 
-def _free_response(step: arb_mat, start: arb_mat, seen: arb_mat, count: int) -> list[arb]:
-    """The entries of seen·stepᵏ·start for k < count, from about √count rows and columns.
-
-    Both are found by doubling, since the balls of a plain recurrence widen at every step.
-    """
+def _factors(step: arb_mat, start: arb_mat, seen: arb_mat, count: int) -> tuple[arb_mat, arb_mat]:
+    """Both are found by doubling, since the balls of a plain recurrence widen at every step."""
     outputs, inputs = seen.nrows(), start.ncols()
     rows, leap = _doubled(seen, step, isqrt(count * inputs // outputs))
+    blocks = -(-count // (rows.nrows() // outputs))
+    return rows, _doubled(start.transpose(), leap.transpose(), blocks)[0]
+
+
+def _free_response(step: arb_mat, start: arb_mat, seen: arb_mat, count: int) -> list[arb]:
+    """The entries of seen·stepᵏ·start for k < count, from about √count rows and columns."""
+    (rows, columns), outputs, inputs = (
+        _factors(step, start, seen, count),
+        seen.nrows(),
+        start.ncols(),
+    )
     stride = rows.nrows() // outputs
-    columns, _ = _doubled(start.transpose(), leap.transpose(), -(-count // stride))
     table = (rows * columns.transpose()).tolist()
     firsts = range(0, -(-count // stride) * inputs, inputs)
     samples = [x for first in firsts for row in table for x in row[first : first + inputs]]

@@ -1,5 +1,7 @@
 """The figures that an engineer reads off a step response."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from math import factorial
 from typing import NamedTuple
@@ -39,13 +41,61 @@ def step_info(
     unless the response just touches a level.
     """
     plant, (low, high, width) = plant_of(system), map(to_fmpq, (*rise, band))
-    if plant.shape != (1, 1):
-        raise ShapeError(f"step_info needs one input and one output, not the shape {plant.shape}")
     if not (0 <= low < high < 1 and width > 0):
         raise UndefinedError("step_info needs 0 ≤ rise[0] < rise[1] < 1, and a positive band")
+    unit = plant.dt or Fraction(1)
+    with _transients(plant, bits) as (transient, _):
+        start, end = (_scaled(transient.first_at_least(arb(x - 1)), unit) for x in (low, high))
+        return StepInfo(
+            Interval(max(end.lower - start.upper, Fraction(0)), end.upper - start.lower),
+            _scaled(transient.settles(arb(width)), unit),
+            _scaled(transient.peak()[:2], Fraction(100)),
+            final_value(plant)[0, 0],
+        )
+
+
+class Extreme(NamedTuple):
+    """Bounds on a step response's infimum or supremum, in parts of its final value.
+
+    At `time` the response is within those bounds. None stands for the limit.
+    """
+
+    value: Interval
+    time: Fraction | None
+
+
+def step_extremes(
+    system: System, level: Scalar | None = None, wait: Scalar = 0, bits: int = 40
+) -> tuple[Extreme, Extreme]:
+    """The least and the greatest value of the step response of a stable 1×1 system.
+
+    With a `level` below 1, only the time counts from `wait` after the response first reaches it.
+    """
+    plant = plant_of(system)
+    if level is not None and not to_fmpq(level) < 1:
+        raise UndefinedError("step_extremes needs a level below 1")
+    unit = plant.dt or Fraction(1)
+    with _transients(plant, bits) as transients:
+        since = arb(to_fmpq(wait) / to_fmpq(unit))
+        since = since.ceil() if plant.dt else since
+        if level is not None:
+            since += transients[0].first_at_least(arb(to_fmpq(level) - 1))[1]
+
+        def extreme(transient: Transient, sign: int) -> Extreme:
+            *ends, time = transient.peak(since.mid())
+            lower, upper = sorted(1 + sign * centre(x) for x in ends)
+            return Extreme(Interval(lower, upper), None if time is None else centre(time) * unit)
+
+        return extreme(transients[1], -1), extreme(transients[0], 1)
+
+
+@contextmanager
+def _transients(plant: TransferMatrix, bits: int) -> Iterator[tuple[Transient, Transient]]:
+    """What the response has beyond its final value, in parts of that; and the negative of it."""
+    if plant.shape != (1, 1):
+        raise ShapeError(f"step_info needs one input and one output, not the shape {plant.shape}")
     if not (final := final_value(plant)[0, 0]):
         raise UndefinedError("the final value is zero, and the figures are relative to it")
-    # What is left of the response once its final value is taken away, in parts of that.
     rest = (plant[0, 0] / final - 1) / RationalFunction(Poly([1, -plant.dc_point]))
     fractions, precision = _expanded(TransferMatrix([[rest]], plant.dt), bits)
     with working_precision(precision):
@@ -54,14 +104,8 @@ def step_info(
             samples = step_response(plant, rest.denominator.degree() + 1)
             head = [arb(to_fmpq(x[0, 0] / final - 1)) for x in samples]
         terms = [x for one in fractions for x in _in_time(one, bool(plant.dt))]
-        transient, unit = Transient(terms, head, bits), plant.dt or Fraction(1)
-        start, end = (_scaled(transient.first_at_least(arb(x - 1)), unit) for x in (low, high))
-        return StepInfo(
-            Interval(max(end.lower - start.upper, Fraction(0)), end.upper - start.lower),
-            _scaled(transient.settles(arb(width)), unit),
-            _scaled(transient.peak(), Fraction(100)),
-            final,
-        )
+        negated = [x._replace(size=-x.size) for x in terms]
+        yield Transient(terms, head, bits), Transient(negated, head and [-x for x in head], bits)
 
 
 def _scaled(bounds: tuple[arb, arb], unit: Fraction) -> Interval:

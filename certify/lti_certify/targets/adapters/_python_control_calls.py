@@ -1,7 +1,9 @@
 """For `watch`: what each call of python-control asks. A translation has the call's parameters."""
 
-from collections.abc import Callable
+import sys as python
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain, starmap
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from lti_certify.targets import translations as ask
 from lti_certify.targets.questions import (
     NONLINEAR,
     NotJudged,
+    Part,
     Question,
     Questions,
     System,
@@ -20,6 +23,7 @@ from lti_certify.targets.questions import (
     grid,
     kind,
     matrix,
+    not_modelled,
     numbers,
     scalar_tf,
     shape,
@@ -30,13 +34,15 @@ from lti_certify.targets.questions import (
 )
 from lti_certify.targets.wire import StateSpace, TransferMatrix
 
+# Earlier releases order the arguments of several functions otherwise.
+OLDEST = "control", (0, 10)
 # For each class, its kind and the attributes to copy. A kind that is no form is also a reason.
 OBJECTS = {
     "StateSpace": ("ss", "A B C D dt"),
     "TransferFunction": ("tf", "num_array den_array num den dt"),
     "FrequencyResponseData": ("frequency response data", "omega frdata fresp"),
-    "TimeResponseData": ("time response data", "t y"),
-    "NyquistResponseData": ("Nyquist data", "count"),
+    "TimeResponseData": ("time response data", "t y x"),
+    "NyquistResponseData": ("Nyquist data", "count contour response"),
     "PoleZeroData": ("pole-zero data", "poles zeros"),
     "InputOutputSystem": (NONLINEAR, ""),
 }
@@ -44,17 +50,28 @@ OBJECTS = {
 SYNONYMS = dict.fromkeys(("sysdata", "sysc", "system", "xsys", "sys1"), "sys")
 SYNONYMS |= {"timepts": "T", "inputs": "U", "initial_state": "X0", "x0": "X0", "sys2": "other"}
 SYNONYMS |= {"input_indices": "input", "output_indices": "output", "timepts_num": "T_num"}
-SYNONYMS |= {"p": "poles"}
+SYNONYMS |= {"p": "poles", "ELIM": "elim_states"}
 # Keywords that change no right answer, unless a translation takes them.
 HARMLESS = {"name", "inputs", "outputs", "states", "copy_names", "method", "display_format"}
 HARMLESS |= {"squeeze", "return_x", "return_states", "transpose", "print_warning"}
 HARMLESS |= {"warn_infinite", "warn_unstable", "warn_encirclements", "warn_nyquist"}
+_RAW = "data in place of a system"
+_NO_TIME_BASE = "the system has dt=None, so it is neither continuous nor discrete"
+
+
+def settings() -> dict[str, Any]:
+    """Those of `config.defaults` that change a right answer, by the parameters that take them."""
+    defaults = python.modules["control"].config.defaults.data
+    return {
+        "default_dt": defaults.get("control.default_dt"),
+        "indent_direction": defaults.get("nyquist.indent_direction"),
+    }
 
 
 def _data(sys: Any) -> System:
     """An unspecified period counts as 1, as it does in the library."""
     if kind(sys) not in ("ss", "tf"):
-        raise NotJudged(kind(sys) or "data in place of a system")
+        raise not_modelled(kind(sys) or _RAW)
     dt = None if sys.dt is None else float(sys.dt)
     if sys.kind == "ss":
         return StateSpace(sys.A, sys.B, sys.C, sys.D, dt)
@@ -71,7 +88,7 @@ def _system(sys: Any, dt: float | None = None) -> System:
     else:
         is_static = all(len(x) == 1 for part in system[:2] for row in part for x in row)
     if sys.dt is None and not is_static:
-        raise NotJudged("no time base")
+        raise NotJudged(_NO_TIME_BASE)
     return system._replace(dt=system.dt or 0.0)
 
 
@@ -85,7 +102,7 @@ def _arithmetic(rule: Callable[..., Questions], got: Any, *given: Any) -> Questi
     operands = _operands(*given)
     to = next(x for x in map(kind, (got, *given)) if x in ("ss", "tf"))
     if not any(map(kind, given)):
-        raise NotJudged("data in place of a system")
+        raise not_modelled(_RAW)
     return rule(to, operands, lambda: _data(got))
 
 
@@ -121,7 +138,7 @@ def _written(*data: Any) -> System:
     dt = float(data[-1]) if len(data) % 2 else 0.0
     if len(data) < 4:
         if np.ndim(data[0]) > 1 or np.ndim(data[1]) > 1:
-            raise NotJudged("data in place of a system")
+            raise not_modelled(_RAW)
         return checked(scalar_tf(data[0], data[1], dt))
     A, B, C, D = map(numbers, data[:4])
     size = len(matrix(A))
@@ -168,41 +185,47 @@ def _damp(got: Any, sys: Any, doprint: Any = True) -> Questions:
     system = _system(sys)
     yield from ask.roots("poles", system, lambda: got[2])
     if form(system) == "tf" and shape(system) != (1, 1):
-        raise NotJudged("several inputs or outputs")
+        raise not_modelled("the damping of a transfer matrix")
     yield Question("damping", (system,), lambda: got[:2])
 
 
 def _dcgain(got: Any, sys: Any, warn_infinite: Any = False) -> Questions:
-    return _matlab_dcgain(got, sys)
+    return _matlab_dcgain(got, sys, default_dt=0)
 
 
-def _matlab_dcgain(got: Any, *data: Any) -> Questions:
+def _matlab_dcgain(got: Any, *data: Any, default_dt: Any) -> Questions:
     if len(data) == 3:
-        raise NotJudged("data in place of a system")
-    system = _written(*data)
+        raise not_modelled("zeros, poles and gain in place of a system")
+    if len(data) > 1 and default_dt is None:
+        raise NotJudged(_NO_TIME_BASE)
+    system = _written(*data, *[default_dt] * (len(data) > 1))
     yield Question(f"{form(system)}_dcgain", (system,), lambda: shaped(got, *shape(system)))
 
 
 def _evaluate(got: Any, sys: Any, x: Any, squeeze: Any = None) -> Questions:
-    system, points = _system(sys), numbers(x, complex).ravel()
-
-    def values() -> Any:
-        return np.moveaxis(shaped(got, *shape(system), len(points)), -1, 0)
-
-    def at(k: int) -> Question:
-        return Question(f"{form(system)}_evaluate", (system, points[k]), lambda: values()[k])
-
-    if len(points) > 1 and not (system.dt or points.real.any()) and points.imag.min() >= 0:
-        return ask.swept(system, points.imag, values)
-    return map(at, range(len(points)))
+    system = _system(sys)
+    return ask.at_points(
+        system, x, lambda: np.moveaxis(shaped(got, *shape(system), np.size(x)), -1, 0)
+    )
 
 
-def _for_each(translation: Callable[..., Questions], got: Any, sys: Any, *rest: Any) -> Questions:
+def _for_each(got: Any, sys: Any) -> Iterator[tuple[Any, Any]]:
     """A list of systems gives a list of responses."""
     if not isinstance(sys, list):
         got, sys = [got], [sys]
-    for k, one in enumerate(sys):
-        yield from translation(got and got[k], _system(one), *rest)
+    return ((got and got[k], one) for k, one in enumerate(sys))
+
+
+def _frequencies(omega: Any, limits: Any, count: Any, returned: Any) -> Any:
+    """Those that were asked for, sorted as the library sorts them."""
+    if isinstance(omega, list) and len(omega) == 2 and limits is None:
+        omega, limits = None, omega
+    if omega is not None:
+        return np.sort(numbers(omega).ravel())
+    if limits is None:
+        return returned
+    low, high = numbers(limits)
+    return np.geomspace(low, high, count or len(returned))
 
 
 def _frequency_response(
@@ -212,45 +235,79 @@ def _frequency_response(
     omega_limits: Any = None,
     omega_num: Any = None,
     Hz: Any = None,
+    squeeze: Any = None,
 ) -> Questions:
-    def one(got: Any, system: System) -> Questions:
+    def one(got: Any, sys: Any) -> Questions:
+        returned = got and got.omega
         return ask.swept(
-            system,
-            omega if got is None else got.omega,
+            _system(sys),
+            _frequencies(omega, omega_limits, omega_num, returned),
             lambda: np.moveaxis(got.frdata if hasattr(got, "frdata") else got.fresp, 2, 0),
+            returned,
         )
 
-    return _for_each(one, got, sys)
+    return chain.from_iterable(starmap(one, _for_each(got, sys)))
 
 
-def _bode(got: Any, *data: Any, **style: Any) -> Questions:
+def _own_response(got: Any, sys: Any, omega: Any = None, squeeze: Any = None) -> Questions:
+    """The method takes two numbers for two frequencies, and the function for limits."""
+    return _frequency_response(got, sys, None if omega is None else numbers(omega))
+
+
+def _bode(
+    got: Any,
+    *data: Any,
+    omega: Any = None,
+    omega_limits: Any = None,
+    omega_num: Any = None,
+    **style: Any,
+) -> Questions:
     """Only the older way of calling it returns numbers: magnitudes, radians and rad/s."""
-    if isinstance(got, list) and len(got) == 3 and isinstance(got[0], np.ndarray):
-        yield from ask.swept(
-            _system(data[0]), got[2], lambda: np.moveaxis(got[0] * np.exp(1j * got[1]), -1, 0)
-        )
+    if not (isinstance(got, list) and len(got) == 3):
+        return
+    if not isinstance(got[0], np.ndarray):
+        raise not_modelled("the Bode data of several systems")
+    omega = next((x for x in data[1:] if isinstance(x, list | np.ndarray)), omega)
+    yield from ask.swept(
+        _system(data[0][0] if isinstance(data[0], list) else data[0]),
+        _frequencies(omega, omega_limits, omega_num, got[2]),
+        lambda: np.moveaxis(got[0] * np.exp(1j * got[1]), -1, 0),
+        got[2],
+    )
 
 
-def _margins(count: int, got: Any, sys: Any) -> Questions:
+def _margins(names: tuple[str, ...], got: Any, sys: Any) -> Questions:
+    """The result has the margins, and then their frequencies."""
+
+    def one(k: int, name: str) -> Questions:
+        yield (main := Question(f"{form(loop)}_{name}_margin", (loop,), lambda: got[k]))
+        yield main.about(Part.FREQUENCY, lambda: (got[k], got[k + len(names)]))
+
     loop = _system(sys)
-    yield Question(f"{form(loop)}_gain_margin", (loop,), lambda: got[0])
-    yield Question(f"{form(loop)}_phase_margin", (loop,), lambda: got[1])
-    if count == 3:
-        yield Question(f"{form(loop)}_stability_margin", (loop,), lambda: got[2])
+    return chain.from_iterable(starmap(one, enumerate(names)))
 
 
 def _stability_margins(
     got: Any, sys: Any, returnall: Any = False, epsw: Any = 0, method: str = "best"
 ) -> Questions:
     unmodelled(returnall=bool(returnall), epsw=bool(epsw), method=method == "frd")
-    return _margins(3, got, sys)
+    return _margins(("gain", "phase", "stability"), got, sys)
 
 
-def _nyquist(got: Any, sys: Any) -> Questions:
-    def one(got: Any, loop: System) -> Questions:
-        yield Question(f"{form(loop)}_nyquist_count", (loop,), lambda: got.count)
+def _nyquist(got: Any, sys: Any, *, indent_direction: str = "right") -> Questions:
+    def one(got: Any, sys: Any) -> Questions:
+        loop, part = _system(sys), Part.LEFT_COUNT if indent_direction == "left" else None
+        yield Question(f"{form(loop)}_nyquist_count", (loop,), lambda: got.count, part=part)
+        if got:
+            yield from ask.at_points(loop, got.contour, lambda: got.response)
 
-    return _for_each(one, got, sys)
+    unmodelled(indent_direction=indent_direction not in ("right", "left"))
+    return chain.from_iterable(starmap(one, _for_each(got, sys)))
+
+
+def _linfnorm(got: Any, sys: Any) -> Questions:
+    yield (main := Question("linf_norm", (_system(sys),), lambda: got[0]))
+    yield main.about(Part.FREQUENCY, lambda: got)
 
 
 def _bandwidth(got: Any, sys: Any, dbdrop: Any = -3) -> Questions:
@@ -279,22 +336,47 @@ def _sample(
     return ask.sampled(_system(sys, 0.0), Ts, method, alpha, prewarp_frequency, lambda: _data(got))
 
 
-def _response(
-    got: Any, system: System, operation: str, T: Any, U: Any, X0: Any, input: Any, output: Any
+def _responses(
+    operation: str,
+    got: Any,
+    sys: Any,
+    T: Any,
+    T_num: Any = None,
+    U: Any = None,
+    X0: Any = None,
+    input: Any = None,
+    output: Any = None,
 ) -> Questions:
-    """The result is the library's object, or a list in MATLAB's order, which has time first."""
-    is_list, start = isinstance(got, list), state(system, X0)
-    system = channels(system, output, input)
-    run = grid(system, T, got and (got[1] if is_list else got.t))
+    """A result is the library's object, or a list in MATLAB's order, which has time first."""
 
-    def samples() -> Any:
+    def one(got: Any, each: Any) -> Questions:
+        system, is_list = _system(each), isinstance(got, list)
+        start, system = state(system, X0), channels(system, output, input)
+        returned = got and (got[1] if is_list else got.t)
+        if np.size(T) > 1:
+            times = grid(system, T, returned)
+        elif system.dt and isinstance(sys, list):
+            # They share one grid, which need not be that of this one's samples.
+            times = grid(system, returned, returned)
+        elif system.dt:
+            count = np.shape(U)[0] if np.ndim(U) else None
+            count = count if T is None else int(np.ceil(numbers(T).item() / system.dt)) + 1
+            times = grid(system, None, returned, count=count)
+        else:
+            times = grid(system, None, returned, T, T_num)
         # Its discrete impulse is documented to have unit area, and so the height 1/dt.
         height = system.dt if operation == "impulse" and system.dt else 1
-        return (got[0] if is_list else np.moveaxis(got.y, -1, 0)) * height
 
-    if operation == "simulate":
-        return ask.to_inputs(system, run, U, start, samples)
-    return ask.to_unit_input(operation, system, run, start, samples)
+        def samples(index: int, name: str) -> Any:
+            return (got[index] if is_list else np.moveaxis(getattr(got, name), -1, 0)) * height
+
+        has_states = got and (len(got) > 2 if is_list else got.x is not None)
+        answers = partial(samples, 0, "y"), partial(samples, 2, "x") if has_states else None
+        if operation == "simulate":
+            return ask.to_inputs(system, times, U, start, *answers)
+        return ask.to_unit_input(operation, system, times, start, *answers)
+
+    return chain.from_iterable(starmap(one, _for_each(got, sys)))
 
 
 def _step(
@@ -306,43 +388,80 @@ def _step(
     output: Any = None,
     T_num: Any = None,
 ) -> Questions:
-    return _for_each(_response, got, sys, "step", T, None, X0, input, output)
+    return _responses("step", got, sys, T, T_num, None, X0, input, output)
 
 
 def _impulse(
     got: Any, sys: Any, T: Any = None, input: Any = None, output: Any = None, T_num: Any = None
 ) -> Questions:
-    return _for_each(_response, got, sys, "impulse", T, None, 0, input, output)
+    return _responses("impulse", got, sys, T, T_num, input=input, output=output)
 
 
 def _initial(
     got: Any, sys: Any, T: Any = None, X0: Any = 0, output: Any = None, T_num: Any = None
 ) -> Questions:
-    return _for_each(_response, got, sys, "simulate", T, 0, X0, None, output)
+    return _responses("simulate", got, sys, T, T_num, X0=X0, output=output)
 
 
 def _forced(
     got: Any, sys: Any, T: Any = None, U: Any = 0, X0: Any = 0, transpose: Any = False
 ) -> Questions:
-    inputs = numbers(U) if transpose else numbers(U).T
-    return _for_each(_response, got, sys, "simulate", T, inputs, X0, None, None)
+    return _responses("simulate", got, sys, T, None, numbers(U) if transpose else numbers(U).T, X0)
 
 
 def _matlab_response(
-    operation: str, got: Any, sys: Any, T: Any = None, input: Any = 0, output: Any = None
+    operation: str,
+    got: Any,
+    sys: Any,
+    T: Any = None,
+    input: Any = 0,
+    output: Any = None,
+    return_x: Any = False,
 ) -> Questions:
-    return _response(got, _system(sys), operation, T, None, 0, input, output)
+    return _responses(operation, got, sys, T, input=input, output=output)
 
 
 def _lsim(got: Any, sys: Any, U: Any = 0, T: Any = None, X0: Any = 0) -> Questions:
     return _forced(got, sys, T, U, X0, transpose=True)
 
 
-def _step_info(got: Any, sys: Any, T: Any = None) -> Questions:
-    # The figures are read off the given times, however few those are.
-    unmodelled(T=T)
-    keys = "RiseTime", "SettlingTime", "Overshoot", "SteadyStateValue"
-    yield from _of_system("step_info", lambda got: [got[key] for key in keys])(got, sys)
+def _step_info(
+    got: Any,
+    sys: Any,
+    T: Any = None,
+    T_num: Any = None,
+    *,
+    SettlingTimeThreshold: Any = 0.02,
+    RiseTimeLimits: Any = (0.1, 0.9),
+) -> Questions:
+    def one(i: int, j: int) -> Question:
+        def answer() -> Any:
+            figures = got[i][j] if isinstance(got, list) else got
+            return figures, RiseTimeLimits, SettlingTimeThreshold, resolution
+
+        return Question("step_info", (channels(system, i, j),), answer, part=Part.FIGURES)
+
+    system, resolution = _system(sys), 0.0
+    if np.size(T) > 1:
+        resolution = np.diff(numbers(T).ravel()).max()
+    elif T is not None and T_num and not system.dt:
+        resolution = numbers(T).item() / (T_num - 1)
+    if system.dt and resolution and not np.isclose(resolution, system.dt, atol=0):
+        raise NotJudged("its times are not the samples")
+    return starmap(one, np.ndindex(shape(system)))
+
+
+def _stepinfo(
+    got: Any,
+    sys: Any,
+    T: Any = None,
+    yfinal: Any = None,
+    SettlingTimeThreshold: Any = 0.02,
+    RiseTimeLimits: Any = (0.1, 0.9),
+) -> Questions:
+    unmodelled(yfinal=yfinal)
+    levels = {"SettlingTimeThreshold": SettlingTimeThreshold, "RiseTimeLimits": RiseTimeLimits}
+    return _step_info(got, sys, T, **levels)
 
 
 def _matrices(discrete: bool, count: int, given: tuple[Any, ...]) -> tuple[bool, list[Any]]:
@@ -351,26 +470,29 @@ def _matrices(discrete: bool, count: int, given: tuple[Any, ...]) -> tuple[bool,
         return discrete, list(map(matrix, given))
     system = _system(given[0], float(discrete))
     if form(system) == "tf" or (discrete and not system.dt):
-        raise NotJudged("a system of another kind")
+        raise NotJudged("it needs a state-space system in its own time base")
     return bool(system.dt), [*system[:count], *map(matrix, given[1:])]
 
 
 def _regulator(discrete: bool, got: Any, *given: Any) -> Questions:
+    """The result is the gain, the solution and the poles."""
     discrete, (A, B, Q, R, *cross) = _matrices(discrete, 2, given)
     S = cross[0] if cross and cross[0].any() else None
+    yield (solution := ask.riccati(discrete, A, B, Q, R, S, lambda: got[1]))
+    yield solution.about(Part.POLES, lambda: got[2])
     if S is None:
         plant = StateSpace(A, B, np.zeros((1, len(A))), np.zeros((1, len(B.T))), float(discrete))
         yield Question("lqr", (plant, Q, R), lambda: got[0])
-    yield ask.riccati(discrete, A, B, Q, R, S, lambda: got[1])
-    if S is not None:
-        raise NotJudged("a gain with a cross term")
+    else:
+        yield solution.about(Part.GAIN, lambda: got[0])
 
 
 def _estimator(discrete: bool, got: Any, *given: Any) -> Questions:
     discrete, (A, G, C, Q, R) = _matrices(discrete, 3, given)
     plant = StateSpace(A, G, C, np.zeros((len(C), len(G.T))), float(discrete))
     yield Question("lqe", (plant, Q, R), lambda: got[0])
-    yield ask.riccati(discrete, A.T, C.T, G @ Q @ G.T, R, None, lambda: got[1])
+    yield (solution := ask.riccati(discrete, A.T, C.T, G @ Q @ G.T, R, None, lambda: got[1]))
+    yield solution.about(Part.POLES, lambda: got[2])
 
 
 def _riccati(
@@ -386,9 +508,8 @@ def _riccati(
 ) -> Questions:
     unmodelled(E=E, stabilizing=not stabilizing)
     R = np.eye(len(matrix(B).T)) if R is None else R
-    yield ask.riccati(discrete, A, B, Q, R, S, lambda: got[0])
-    if S is None or not matrix(S).any():
-        yield next(_regulator(discrete, got and [got[2]], A, B, Q, R))
+    reordered = got and [got[2], got[0], got[1]]
+    return _regulator(discrete, reordered, A, B, Q, R, *[S] * (S is not None))
 
 
 def _lyapunov(discrete: bool, got: Any, A: Any, Q: Any, C: Any = None, E: Any = None) -> Questions:
@@ -403,7 +524,7 @@ def _gram(got: Any, sys: Any, type: str) -> Questions:
     """The operation `gramians` wants both, so one alone is judged by its equation."""
     unmodelled(type=type not in ("c", "o"))
     if not isinstance(system := _system(sys), StateSpace):
-        raise NotJudged("a system of another kind")
+        raise NotJudged("it needs a state-space system")
     A, B = (system.A, system.B) if type == "c" else (system.A.T, system.C.T)
     yield ask.lyapunov(bool(system.dt), A, B @ B.T, lambda: got)
 
@@ -428,15 +549,23 @@ def _modred(got: Any, sys: Any, elim_states: Any, method: str = "matchdc") -> Qu
 
 def _canonical(got: Any, sys: Any, form: str = "reachable") -> Questions:
     unmodelled(form=form not in ("reachable", "modal"))
-    yield from _of_system(f"{form}_form", lambda got: _data(got[0]))(got, sys)
+    yield (main := Question(f"{form}_form", (_system(sys),), lambda: _data(got[0])))
+    if kind(sys) == "ss":
+        yield main.about(Part.TRANSFORMATION, lambda: (_data(got[0]), got[1]))
 
 
-def _synthesis(operation: str, got: Any, P: Any, nmeas: int, ncon: int) -> Questions:
-    yield Question(
-        operation,
-        (_system(P), nmeas, ncon),
-        lambda: _data(got) if operation == "h2_synthesis" else [_data(got[0]), got[2]],
-    )
+def _h2syn(got: Any, P: Any, nmeas: int, ncon: int) -> Questions:
+    yield Question("h2_synthesis", (_system(P), nmeas, ncon), lambda: _data(got))
+
+
+def _hinfsyn(got: Any, P: Any, nmeas: int, ncon: int) -> Questions:
+    plant = _system(P)
+    main = Question("hinf_synthesis", (plant, nmeas, ncon), lambda: [_data(got[0]), got[2]])
+    yield main
+    if got:
+        controller = _system(got[0])._replace(dt=plant.dt)
+        yield main.about(Part.GAMMA, lambda: (controller, got[2]))
+        yield Question("lft", (plant, controller), lambda: _data(got[1]), part=Part.LOOP)
 
 
 _FUNCTIONS_AND_METHODS: dict[str, Translation] = {
@@ -447,7 +576,6 @@ _FUNCTIONS_AND_METHODS: dict[str, Translation] = {
     "bandwidth": _bandwidth,
     "feedback": _feedback,
     "minreal": _minreal,
-    "frequency_response freqresp": _frequency_response,
     "step_response": _step,
     "impulse_response": _impulse,
     "initial_response": _initial,
@@ -466,17 +594,18 @@ CALLS = table(
             "ssdata": partial(_parts, "ss"),
             "tfdata": partial(_parts, "tf"),
             "zpk": _zpk,
-            "series": lambda got, *chain: _arithmetic(ask.product, got, *chain[::-1]),
+            "series": lambda got, *systems: _arithmetic(ask.product, got, *systems[::-1]),
             "parallel": lambda got, *terms: _arithmetic(ask.total, got, *terms),
             "negate": lambda got, sys: _arithmetic(ask.product, got, -1, sys),
+            "frequency_response freqresp": _frequency_response,
             "evalfr": _evaluate,
             "pole_zero_map": _pole_zero_map,
             "bode_plot": _bode,
-            "margin": lambda got, sys, *data: _margins(2, got, sys),
+            "margin": lambda got, sys, *data: _margins(("gain", "phase"), got, sys),
             "stability_margins": _stability_margins,
             "nyquist_response": _nyquist,
             "norm": _norm,
-            "linfnorm": _of_system("linf_norm", lambda got: got[0]),
+            "linfnorm": _linfnorm,
             "sample_system": _sample,
             "step_info": _step_info,
             "lqr": partial(_regulator, False),
@@ -493,20 +622,22 @@ CALLS = table(
             "balred": _balred,
             "modred": _modred,
             "canonical_form": _canonical,
-            "reachable_form": _of_system("reachable_form", lambda got: _data(got[0])),
-            "modal_form": _of_system("modal_form", lambda got: _data(got[0])),
-            "h2syn": partial(_synthesis, "h2_synthesis"),
-            "hinfsyn": partial(_synthesis, "hinf_synthesis"),
+            "reachable_form": lambda got, sys: _canonical(got, sys, "reachable"),
+            "modal_form": lambda got, sys: _canonical(got, sys, "modal"),
+            "h2syn": _h2syn,
+            "hinfsyn": _hinfsyn,
             "interconnect connect augw mixsyn pade ctrb obsv era markov bdschur": None,
             "observable_form similarity_transform disk_margins phase_crossover_frequencies": None,
             "root_locus_map singular_values_response gangof4_response": None,
             "input_output_response linearize find_eqpt describing_function_response": None,
+            "describing_function combine_tf split_tf": None,
             "create_statefbk_iosystem create_estimator_iosystem": None,
             "get_input_ff_index get_output_fb_index solve_passivity_LMI": None,
         },
         "control.StateSpace control.TransferFunction": {
             **_FUNCTIONS_AND_METHODS,
             **ask.operators(_arithmetic),
+            "frequency_response freqresp": _own_response,
             "__call__ horner": _evaluate,
             "sample": _sample,
             "to_ss": partial(_construction, "ss"),
@@ -526,7 +657,7 @@ CALLS = table(
                 got, sys, T, X0, output
             ),
             "lsim": _lsim,
-            "stepinfo": _step_info,
+            "stepinfo": _stepinfo,
             "dcgain": _matlab_dcgain,
             "bode": _bode,
             "connect": None,

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import starmap
 from typing import Any
 
 import numpy as np
 
 from lti_certify.targets import translations as ask
 from lti_certify.targets.questions import (
+    EVEN,
+    Grid,
     NotJudged,
     Question,
     Questions,
@@ -17,6 +20,7 @@ from lti_certify.targets.questions import (
     grid,
     kind,
     matrix,
+    not_modelled,
     numbers,
     scalar_tf,
     state,
@@ -25,20 +29,27 @@ from lti_certify.targets.questions import (
 )
 from lti_certify.targets.wire import StateSpace, TransferMatrix
 
+OLDEST = "scipy", (1, 11)
 # For each class, its kind and the attributes to copy.
 OBJECTS = {
     "StateSpace": ("ss", "_A _B _C _D _dt"),
     "TransferFunction": ("tf", "_num _den _dt"),
     "ZerosPolesGain": ("zpk", "_zeros _poles _gain _dt"),
-    "Bunch": ("a placement", "gain_matrix"),
+    "Bunch": ("a placement", "gain_matrix computed_poles"),
 }
 # The library's other names for the parameters of a translation.
 SYNONYMS = {"x0": "X0", "t": "T", "u": "U", "n": "N", "b": "num", "a": "den"}
 # Keywords that change no right answer, unless a translation takes them.
-HARMLESS = {"method", "balanced", "rtol", "maxiter", "whole"}
+HARMLESS = {"method", "balanced", "rtol", "maxiter", "plot"}
 
 _FIELDS = {"tf": ("num", "den"), "zpk": ("zeros", "poles", "gain"), "ss": "ABCD"}
 _DEFAULT_SAMPLES = 100
+_MOST_CANCELLING = 1e9
+
+
+def settings() -> dict[str, Any]:
+    """SciPy has none."""
+    return {}
 
 
 def _parts(system: Any, discrete: bool = False) -> tuple[list[Any], float]:
@@ -46,15 +57,34 @@ def _parts(system: Any, discrete: bool = False) -> tuple[list[Any], float]:
     if kind(system) in _FIELDS:
         return [getattr(system, x) for x in _FIELDS[system.kind]], float(system.dt or 0)
     if kind(system):
-        raise NotJudged(kind(system))
+        raise not_modelled(kind(system))
     return (system[:-1], float(system[-1])) if discrete else (system, 0.0)
+
+
+def _rows_of_zeros(zeros: Any, gain: Any) -> list[tuple[Any, Any]]:
+    """A table of zeros has a row for each output."""
+    rows = np.atleast_2d(zeros)
+    return list(zip(rows, np.broadcast_to(np.ravel(gain), len(rows)), strict=True))
+
+
+def _require_expandable(poles: Any, dt: float) -> None:
+    """The operations take coefficients, whose rounding must not show beside any pole."""
+    gaps = abs(1 - abs(poles)) if dt else abs(poles.real)
+    points = np.exp(1j * (abs(np.angle(poles)) + gaps)) if dt else 1j * (abs(poles.imag) + gaps)
+    points = points[gaps > EVEN * abs(poles)]
+    terms = np.polyval(abs(np.atleast_1d(np.poly(poles))), abs(points))
+    if (terms > _MOST_CANCELLING * abs(points[:, None] - poles).prod(axis=1)).any():
+        raise NotJudged("the judge needs coefficients, and those cannot hold these poles")
 
 
 def _data(parts: list[Any], dt: float) -> System:
     if len(parts) == 4:
         return StateSpace._make([*map(np.atleast_2d, parts), dt])
     if len(parts) == 3:
-        return scalar_tf(parts[2] * np.poly(np.ravel(parts[0])), np.poly(np.ravel(parts[1])), dt)
+        _require_expandable(np.ravel(parts[1]), dt)
+        rows = _rows_of_zeros(parts[0], parts[2])
+        parts = [[gain * np.poly(zeros) for zeros, gain in rows], np.poly(np.ravel(parts[1]))]
+        parts[0] = np.reshape(parts[0], (len(rows), -1))
     num, den = np.atleast_2d(parts[0]), np.atleast_1d(parts[1])
     return TransferMatrix([[x] for x in num], [[den]] * len(num), dt)
 
@@ -64,13 +94,13 @@ def _system(given: Any, discrete: bool = False) -> System:
     if isinstance(system, TransferMatrix):
         num, den = (np.trim_zeros(x[0][0], "f") for x in system[:2])
         if len(num) and abs(num[0] / den[0]) <= 1e-14:
-            raise NotJudged("a coefficient that normalize drops")
+            raise NotJudged("SciPy documents that it drops a leading coefficient below 1e-14")
     return system
 
 
 def _timed(given: Any, discrete: bool) -> System:
     if bool((system := _system(given, discrete)).dt) != discrete:
-        raise NotJudged("a system of another kind")
+        raise NotJudged("the system has another time base than the function")
     return system
 
 
@@ -80,7 +110,9 @@ def _arithmetic(rule: Callable[..., Questions], got: Any, *given: Any) -> Questi
 
 
 def _roots(which: str, got: Any, system: Any) -> Questions:
-    return ask.roots(which, _system(system), lambda: got)
+    """The zeros are those from the first input."""
+    plant = channels(_system(system), None, 0 if which == "zeros" else None)
+    return ask.roots(which, plant, lambda: got)
 
 
 def _conversion(to: str, got: Any, system: Any, input: Any = None) -> Questions:
@@ -92,9 +124,14 @@ def _conversion(to: str, got: Any, system: Any, input: Any = None) -> Questions:
         found = _parts(got) if kind(got) else (got, dt)
         return found[0] if to == "zpk" else _data(*found)
 
+    def one_output(k: int, row: tuple[Any, Any]) -> Question:
+        case = row[0], numbers(parts[1], complex).ravel(), row[1], dt
+        own = answer if len(rows) == 1 else lambda: channels(answer(), k, None)
+        return Question("zpk_to_tf", case, own)
+
     if len(parts) == 3 and to == "tf":
-        zeros, poles = (numbers(x, complex).ravel() for x in parts[:2])
-        yield Question("zpk_to_tf", (zeros, poles, numbers(parts[2]), dt), answer)
+        rows = _rows_of_zeros(numbers(parts[0], complex), numbers(parts[2]))
+        yield from starmap(one_output, enumerate(rows))
     else:
         # Without being told which, it converts the first input.
         yield from ask.converted(channels(_system(system), None, input or 0), to, answer)
@@ -122,12 +159,25 @@ def _bilinear(got: Any, num: Any, den: Any, fs: Any = 1.0) -> Questions:
     return ask.sampled(_system([num, den]), 1 / fs, "tustin", None, None, answer)
 
 
-def _run(system: System, T: Any, got: Any, N: Any = None) -> tuple[float, int]:
-    if T is None and system.dt:
-        T = np.arange(N or _DEFAULT_SAMPLES) * system.dt
-    if T is not None and np.ravel(T)[0]:
-        raise NotJudged("times that do not start at 0")
-    return grid(system, T, got and got[0])
+def _grid(system: System, T: Any, got: Any, N: Any = None) -> Grid:
+    """A discrete response has every sample up to the last time."""
+    if T is None:
+        return grid(system, None, got and got[0], count=N or _DEFAULT_SAMPLES)
+    if (times := numbers(T).ravel())[0]:
+        raise NotJudged("its times do not start at 0")
+    if not system.dt:
+        return grid(system, times, got and got[0])
+    if abs((steps := times[-1] / system.dt) - round(steps)) > EVEN * steps:
+        raise NotJudged("its last time is not a sample")
+    return grid(system, None, got and got[0], count=round(steps) + 1)
+
+
+def _at_samples(inputs: Any, T: Any, samples: Grid) -> Any:
+    """A discrete input is linear between the times for which it is given."""
+    given, times = numbers(inputs), samples.times
+    if T is None or (np.size(T) == len(times) and abs(T - times).max() <= EVEN * times[-1]):
+        return given
+    return np.apply_along_axis(lambda x: np.interp(times, numbers(T), x), 0, given)
 
 
 def _unit_input(
@@ -143,7 +193,11 @@ def _unit_input(
         return np.stack(got[1], axis=2) if discrete else got[1]
 
     plant = _timed(system, discrete)
-    return ask.to_unit_input(operation, plant, _run(plant, T, got, N), state(plant, X0), samples)
+    times = _grid(plant, T, got, N)
+    if discrete and operation == "impulse" and T is not None:
+        # SciPy would stretch the impulse to the second of other times.
+        times = grid(plant, T, times.returned)
+    return ask.to_unit_input(operation, plant, times, state(plant, X0), samples)
 
 
 def _simulation(
@@ -151,41 +205,68 @@ def _simulation(
 ) -> Questions:
     unmodelled(interp=not interp)
     plant = _timed(system, discrete)
-    run = _run(plant, T, got, len(U) if T is None else None)
-    return ask.to_inputs(plant, run, U, state(plant, X0), lambda: got[1])
+    times = _grid(plant, T, got, len(U) if T is None else None)
+    inputs = _at_samples(U, T, times) if discrete else U
+    states = (lambda: got[2]) if got and len(got) > 2 else None
+    return ask.to_inputs(plant, times, inputs, state(plant, X0), lambda: got[1], states)
 
 
-def _swept(system: Any, discrete: bool) -> System:
-    if discrete and len(_parts(system, discrete)[0]) == 3:
-        # Near z = 1, its coefficients would lose what its factors hold.
-        raise NotJudged("discrete zeros and poles")
-    return _timed(system, discrete)
+def _asked(w: Any, count: Any, turn: float | None, returned: Any, is_closed: bool = False) -> Any:
+    """A whole number is a count. So many discrete frequencies divide the `turn` evenly."""
+    if w is not None and (np.ndim(w) or not isinstance(w, int | np.integer)):
+        return numbers(w).ravel()
+    count = int(count if w is None else w)
+    if turn is None:
+        return np.resize(returned, count)
+    return np.linspace(0, turn, count, endpoint=is_closed)
 
 
-def _freqresp(discrete: bool, got: Any, system: Any, w: Any = None, N: Any = None) -> Questions:
-    plant = _swept(system, discrete)
-    return ask.swept(plant, numbers(got[0] if got else w) / (plant.dt or 1), lambda: got[1])
+def _freqresp(
+    discrete: bool, got: Any, system: Any, w: Any = None, N: Any = 10_000, whole: Any = False
+) -> Questions:
+    """Discrete frequencies are in radians for each sample."""
+    plant = _timed(system, discrete)
+    asked = _asked(w, N, np.pi * (1 + bool(whole)) if discrete else None, got and got[0])
+    period = plant.dt or 1
+    return ask.swept(plant, asked / period, lambda: got[1], got and got[0] / period)
 
 
-def _bode(discrete: bool, got: Any, system: Any, w: Any = None, N: Any = None) -> Questions:
+def _bode(discrete: bool, got: Any, system: Any, w: Any = None, N: Any = 100) -> Questions:
+    """In discrete time it takes radians for each sample, and returns rad/s."""
+
     def values() -> Any:
         return 10 ** (got[1] / 20) * np.exp(1j * np.radians(got[2]))
 
-    return ask.swept(_swept(system, discrete), got[0], values)
+    plant = _timed(system, discrete)
+    asked = _asked(w, N, np.pi if discrete else None, got and got[0])
+    return ask.swept(plant, asked / (plant.dt or 1), values, got and got[0])
 
 
 def _freqs(got: Any, num: Any, den: Any, worN: Any = None) -> Questions:
-    return ask.swept(checked(scalar_tf(num, den, 0.0)), got[0], lambda: got[1])
+    asked = _asked(worN, 200, None, got and got[0])
+    return ask.swept(checked(scalar_tf(num, den, 0.0)), asked, lambda: got[1], got and got[0])
 
 
-def _freqz(got: Any, num: Any, den: Any = 1, worN: Any = None, *, fs: Any = None) -> Questions:
-    """Its coefficients are of powers of 1/z."""
+def _freqz(
+    got: Any,
+    num: Any,
+    den: Any = 1,
+    worN: Any = None,
+    whole: Any = False,
+    plot: Any = None,
+    fs: Any = 2 * np.pi,
+    include_nyquist: Any = False,
+) -> Questions:
+    """Its coefficients are of powers of 1/z, and its frequencies have the unit of `fs`."""
     parts = [np.atleast_1d(numbers(x)) for x in (num, den)]
     if any(x.ndim > 1 for x in parts):
-        raise NotJudged("several filters at once")
+        raise not_modelled("several filters at once")
     num, den = (np.pad(x, (0, max(map(len, parts)) - len(x))) for x in parts)
-    angles = got[0] if fs is None else got[0] * (2 * np.pi / fs)
-    return ask.swept(scalar_tf(num, den, 1.0), angles, lambda: got[1])
+    asked = _asked(worN, 512, fs if whole else fs / 2, None, include_nyquist and not whole)
+    angle = 2 * np.pi / fs
+    return ask.swept(
+        scalar_tf(num, den, 1.0), asked * angle, lambda: got[1], got and got[0] * angle
+    )
 
 
 def _residue(got: Any, num: Any, den: Any) -> Questions:
@@ -193,7 +274,11 @@ def _residue(got: Any, num: Any, den: Any) -> Questions:
 
 
 def _place(got: Any, A: Any, B: Any, poles: Any) -> Questions:
-    return ask.placed(A, B, poles, lambda: got.gain_matrix)
+    yield (main := next(ask.placed(A, B, poles, lambda: got.gain_matrix)))
+    if got:
+        A, B, _ = main.arguments
+        closed = StateSpace(A - B @ main.answer(), B, B.T, np.zeros((len(B.T),) * 2), 0.0)
+        yield Question("ss_poles", (closed,), lambda: got.computed_poles)
 
 
 def _riccati(
@@ -248,7 +333,9 @@ CALLS = table(
             "residue": _residue,
             "place_poles": _place,
             "residuez invres invresz bilinear_zpk freqs_zpk freqz_zpk group_delay": None,
-            "lfilter sosfilt sosfreqz tf2sos zpk2sos sos2tf sos2zpk": None,
+            "lfilter filtfilt sosfilt sosfiltfilt sosfreqz freqz_sos": None,
+            "tf2sos zpk2sos sos2tf sos2zpk lp2lp lp2hp lp2bp lp2bs": None,
+            "butter cheby1 cheby2 ellip bessel iirfilter iirdesign iirnotch iirpeak": None,
         },
         "scipy.signal.TransferFunction": {"__new__": partial(_construction, "tf")},
         "scipy.signal.ZerosPolesGain": {"__new__": partial(_construction, "zpk")},

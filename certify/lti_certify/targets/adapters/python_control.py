@@ -1,5 +1,6 @@
 """python-control 0.9.4 or later, called as its users call it. Slycot is used if installed."""
 
+import inspect
 from typing import Any
 
 import control
@@ -235,6 +236,9 @@ def simulate(system: Any, period: float, inputs: Any, state: Any) -> Any:
 
 
 def eliminate_states(system: Any, indices: Any, method: str) -> Any:
+    is_older = "warn_unstable" not in inspect.signature(control.modred).parameters
+    if is_older and (np.linalg.eigvals(system.A).real >= 0).any():
+        raise NotImplementedError("before 0.10.2, modred documents that it needs a stable system")
     return _from_ss(control.modred(control.ss(*system), list(indices), method.replace("_", "")))
 
 

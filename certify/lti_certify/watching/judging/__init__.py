@@ -1,1 +1,1 @@
-"""From the recorded calls to the last event of a run. It never imports the watched libraries."""
+"""From the recorded calls to the last event of a run."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from lti_certify.arguments import Case
 from lti_certify.engine.events import Caller, Finding, Recheck, Status
 from lti_certify.engine.replay import case_of, status
-from lti_certify.watching.judging.one_call import Judged
+from lti_certify.watching.judging.outcomes import Judged
 
 
 class Group(NamedTuple):
@@ -20,7 +20,11 @@ class Group(NamedTuple):
 
 
 def _is_alike(stored: Finding, part: Judged, strict: bool) -> bool:
-    return stored.check == part.check.id and status(stored, part.trial, strict) is Status.OPEN
+    return (
+        stored.account.part == part.account.part
+        and stored.check == part.check
+        and status(stored, part.trial, strict) is Status.OPEN
+    )
 
 
 def _has_its_input(stored: Finding, group: Group, strict: bool) -> bool:
@@ -53,7 +57,7 @@ def sort_out(
             # Its data has changed, as data from a random draw or another processor does.
             now, new = Status.OPEN, [x for x in new if x is not heir]
         else:
-            failed = ((y.check.id, y.case) for x in groups for y in x.failures)
+            failed = ((y.check, y.case) for x in groups for y in x.failures)
             now = Status.CHANGED if (old.check, case_of(old)) in failed else Status.UNDECIDED
         rechecks.append(Recheck(now, old))
     return new, rechecks

@@ -11,27 +11,28 @@ from typing import Any
 import numpy as np
 from scipy.linalg import block_diag
 
-from lti_certify.arguments import COUNT, NUMBER, POINT, POLES, SS, TF, Argument, Case, Matrices
-from lti_certify.arguments.points import FREQUENCIES, ROOTS, Frequencies, RootList
+from lti_certify.arguments import COUNT, NUMBER, POLES, SS, TF, Argument, Case, Matrices
+from lti_certify.arguments.points import ROOTS, RootList
 from lti_certify.arguments.states import INDICES, STATE, State, StateIndices
 from lti_certify.cases.planted import in_form
 from lti_certify.checks.check import Check
 from lti_certify.checks.ranges import is_in_range
 from lti_certify.judge.floats import balanced, order
 from lti_certify.targets import wire
-from lti_certify.targets.questions import NotJudged, System, shape
+from lti_certify.targets.questions import IMPROPER, NotJudged, System, shape
+from lti_certify.watching.judging.hypotheses import why_not
 from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
 
 MOST_STATES = 100
 # A report can store no longer response.
 _MOST_SAMPLES = 99_999
+_TOO_LONG = "the response is both too long and too sensitive for the judge"
 _ROUNDING = 8 * float(np.finfo(float).eps)
-OUTSIDE = "outside the hypotheses of"
 
 
 def _require_at_most(most: int, states: int) -> None:
     if states > most:
-        raise NotJudged(f"more than {most} states")
+        raise NotJudged(f"the system has more than {most} states")
 
 
 def _matrix(values: Any) -> Matrix:
@@ -45,7 +46,7 @@ def _realized(system: wire.TransferMatrix) -> wire.StateSpace:
     for i, j in np.ndindex(outputs, inputs):
         num, den = (Poly(part[i][j].tolist()) for part in system[:2])
         if num.degree() > den.degree():
-            raise NotJudged("an improper system")
+            raise NotJudged(IMPROPER)
         size, lead = den.degree(), den.coefficients()[0]
         D[i, j], rest = float((num // den)(0)), (num % den).coefficients()
         A, B, C = np.eye(size, k=-1), np.zeros((size, inputs)), np.zeros((outputs, size))
@@ -57,9 +58,9 @@ def _realized(system: wire.TransferMatrix) -> wire.StateSpace:
     return wire.StateSpace(block_diag(*As), np.vstack(Bs), np.hstack(Cs), D, system.dt)
 
 
-def _state_space(system: System) -> StateSpace:
+def state_space(system: System) -> StateSpace:
     if isinstance(system, wire.TransferMatrix):
-        return balanced(_state_space(_realized(system)))
+        return balanced(state_space(_realized(system)))
     _require_at_most(MOST_STATES, len(system.A))
     A, B, C, D = map(_matrix, system[:4])
     return StateSpace(A, B, C, D, Fraction(system.dt))
@@ -67,7 +68,7 @@ def _state_space(system: System) -> StateSpace:
 
 def _coefficients(system: System) -> Argument:
     if isinstance(system, wire.StateSpace):
-        return in_form("tf", _state_space(system).transfer_matrix())
+        return in_form("tf", state_space(system).transfer_matrix())
     _require_at_most(MOST_STATES, max(len(x) - 1 for row in system.den for x in row))
     num, den = ([[Poly(x.tolist()) for x in row] for row in part] for part in system[:2])
     return TransferCoefficients(num, den, Fraction(system.dt))
@@ -77,26 +78,24 @@ def _whole(value: Any) -> int:
     if (number := int(value)) != value:
         raise ValueError("not a whole number")
     if number > _MOST_SAMPLES:
-        raise NotJudged(f"more than {_MOST_SAMPLES:,} samples")
+        raise NotJudged(_TOO_LONG)
     return number
 
 
 def _roots(values: Any) -> RootList:
     upper, lower = (np.sort_complex(x[x.imag > 0]) for x in (values, values.conj()))
     if not np.array_equal(upper, lower):
-        raise NotJudged("complex data")
+        raise NotJudged("its data is complex")
     return RootList(values.tolist())
 
 
 _READERS: dict[object, Callable[[Any], Argument]] = {
-    SS: _state_space,
+    SS: state_space,
     TF: _coefficients,
     NUMBER: lambda x: Fraction(np.asarray(x, float).item()),
-    POINT: complex,
     COUNT: _whole,
     POLES: lambda x: tuple(x.tolist()),
     ROOTS: _roots,
-    FREQUENCIES: lambda x: Frequencies(map(Fraction, x.tolist())),
     STATE: lambda x: State(map(Fraction, x.tolist())),
     INDICES: lambda x: StateIndices(map(_whole, x)),
 }
@@ -120,6 +119,7 @@ def exact_case(check: Check, arguments: tuple[Any, ...]) -> Case:
     for (name, kind), value in zip(check.parameters.items(), arguments, strict=False):
         if isinstance(kind, Matrices):
             _require_at_most(MOST_STATES, len(value.T))
+            _whole(len(value))
             case.append(_as_meant(value) if name in ("Q", "R") else _matrix(value))
         elif kind is STATE and value is None:
             case.append(State([Fraction(0)] * order(check.subjects(tuple(case))[0])))
@@ -133,6 +133,6 @@ def require_admitted(check: Check, case: Case) -> None:
     if check.max_order and check.subject is None:
         _require_at_most(check.max_order, max(map(order, check.subjects(case))))
     if not check.admits(case):
-        raise NotJudged(f"{OUTSIDE} {check.id}")
+        raise NotJudged(why_not(check, case))
     if not is_in_range(check, case):
-        raise NotJudged("numbers near overflow")
+        raise NotJudged("its numbers are near overflow")

@@ -1,56 +1,65 @@
 """From the failures of a call site to its findings."""
 
+import math
 from collections import Counter, defaultdict
 
 from lti_certify import defaults
 from lti_certify.arguments import complexity
+from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.events import Finding, Reach
-from lti_certify.judge.verdicts import VISIBLE
 from lti_certify.reproducers import reproducer
 from lti_certify.targets.locate import locate
 from lti_certify.watching.judging.adapters import Adapters
 from lti_certify.watching.judging.baseline import Group
-from lti_certify.watching.judging.one_call import Judged
+from lti_certify.watching.judging.outcomes import Judged
 from lti_certify.watching.judging.sites import Site
 
 _NOT_REPEATED = (
     "# The script got a wrong answer, but this plain call on the same data did not. The fault\n"
     "# depends on how the script made its call, or on what it had changed in the library.\n"
 )
+_NO_SCRIPT = "# No plain call shows this part of the result. Run the watched script again.\n"
 
 
 def groups_of(site: Site) -> list[Group]:
     failures, rates = defaultdict[object, list[Judged]](list), Counter[object]()
-    for parts in site.failures:
-        keys = [(x.check.id, x.trial.judgement.verdict, x.trial.judgement.reason) for x in parts]
-        rates.update(set(keys))
+    for parts, times in site.failures:
+        keys = [(x.check, x.account.part, *x.trial.signature[:2]) for x in parts]
+        rates.update(dict.fromkeys(keys, times))
         for key, part in zip(keys, parts, strict=True):
             failures[key].append(part)
     return [
-        Group(site.caller(), parts, rates[key], site.decided[parts[0].check.id])
+        Group(site.caller(), parts, rates[key], site.decided[parts[0].check])
         for key, parts in failures.items()
     ]
 
 
-def _plainness(part: Judged) -> tuple[bool, int]:
+def _worst_first(part: Judged) -> tuple[float, int]:
+    """By the power of two of its error, and then the smallest case."""
     miss = part.trial.judgement.miss
-    return miss is not None and miss <= VISIBLE, complexity(part.case)[1]
+    size = math.frexp(miss)[1] if miss and math.isfinite(miss) else math.inf
+    return -size, complexity(part.case)[1]
 
 
 def finding_of(group: Group, adapters: Adapters | None) -> Finding:
     """The verdict is on the script's answer. The adapter only tries out the reproducer."""
-    (check, case, trial, _), library = min(group.failures, key=_plainness), group.caller.library
-    again = adapters.tried(library, check, case) if adapters else None
-    shown = again if again and again.judgement.verdict.fails(strict=True) else trial
+    name, case, trial, account, _ = min(group.failures, key=_worst_first)
+    check, library, script, shown = CHECKS[name], group.caller.library, _NO_SCRIPT, trial
     inputs = check.named(case)
-    script = reproducer(locate(library), defaults.TIMEOUT, inputs, shown)
+    if trial.calls:
+        again = adapters.tried(library, check, case) if adapters else None
+        if again and (again.judgement.verdict.fails(strict=True) or again.judgement.probe):
+            shown = again
+        script = _NOT_REPEATED * bool(adapters and shown is trial)
+        script += reproducer(locate(library), defaults.TIMEOUT, inputs, shown)
     return Finding(
         check.id,
         check.operation,
         trial.judgement,
         inputs,
         shown.numbers,
-        _NOT_REPEATED * bool(adapters and shown is trial) + script,
+        script,
         reach=Reach(group.rate, group.decided),
         caller=group.caller,
+        account=account,
     )

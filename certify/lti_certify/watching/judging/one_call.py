@@ -1,146 +1,215 @@
-"""Judges the answer that one recorded call gave the script."""
+"""Judges each part of the result that one recorded call gave the script."""
 
-import signal
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
 
-from lti_certify.arguments import Case
+from lti_certify.arguments import Case, systems_of
 from lti_certify.checks.check import Check
 from lti_certify.checks.trial import Trial
 from lti_certify.engine.catalog import CHECKS
+from lti_certify.engine.events import Account
 from lti_certify.engine.step3_try import Trials
-from lti_certify.judge.verdicts import Verdict
+from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
+from lti_certify.operations.margins import stays_real
 from lti_certify.targets import wire
 from lti_certify.targets.process import Refusal
-from lti_certify.targets.questions import NotJudged, Question
+from lti_certify.targets.questions import NotJudged, Part, Question
 from lti_certify.targets.recorded import Recorded
 from lti_certify.watching import records
-from lti_certify.watching.copies import thawed
-from lti_certify.watching.judging import trust
-from lti_certify.watching.judging.adapters import Adapters, conventions_of
-from lti_certify.watching.judging.cases import OUTSIDE, exact_case, require_admitted
-from lti_certify.watching.judging.sweeps import screened
-from lti_certify.watching.judging.translating import UNREADABLE, adapter_of, questions
+from lti_certify.watching.judging import long_runs, parts, sweeps, trust
+from lti_certify.watching.judging.accounts import of_evidence
+from lti_certify.watching.judging.adapters import conventions_of
+from lti_certify.watching.judging.cases import exact_case, require_admitted, state_space
+from lti_certify.watching.judging.outcomes import Judged
+from lti_certify.watching.judging.translating import UNREADABLE, questions
+from lti_certify.watching.libraries import adapter_of
 from lti_oracle import OracleError
 
-REFUSED, TOO_SLOW = "refused by the library", "slower to judge than --timeout"
+REFUSED, STOPPED = "the library refused it", "the script was stopped inside this call"
+# Of an answer that is visibly off through no fault of the library.
+ROUNDING = "sensitive"
 # These come from outside the call, or from the script's own settings, or name a known limit.
 _NO_FAULT = {"Warning", "FloatingPointError", "MemoryError", "NotImplementedError", "ImportError"}
 # With these, `ill_posed` speaks of the judge, and not of the data.
 _BEYOND_THE_JUDGE = "out-of-range", "loose-enclosure"
+_ANOTHER_FORM = "its result has a form that the judge cannot read"
 
 
-class Judged(NamedTuple):
-    check: Check
-    case: Case
-    trial: Trial
-    is_doubtful: bool
+class _Call:
+    def __init__(self, record: records.Recorded) -> None:
+        self.offer = conventions_of(adapter_of(record.function))
+        self.raised = records.Raised(*record.raised) if record.raised else None
+        # By the arguments of a question: a case that the further parts of its answer can share.
+        self._cases: dict[int, tuple[object, Case]] = {}
+
+    def _answer(self, question: Question) -> Any:
+        if raised := self.raised:
+            if "Exception" not in raised.kinds or _NO_FAULT & set(raised.kinds):
+                raise NotJudged(REFUSED if "Exception" in raised.kinds else STOPPED)
+            message = " ".join(f"{raised.kinds[0]}: {raised.message}".split())
+            return Refusal(False, message, raised.where)
+        try:
+            return question.answer()
+        except UNREADABLE:
+            raise NotJudged(_ANOTHER_FORM) from None
+
+    def parts(self, question: Question) -> Iterator[Judged]:
+        """Raises NotJudged, perhaps after some."""
+        check, key = CHECKS[question.operation], id(question.arguments)
+        is_further, answer = key in self._cases, self._answer(question)
+        if (judge := parts.JUDGES.get(question.part)) and not self.raised:
+            case = self._cases[key][1] if is_further else self._admitted(question, answer)[0][0]
+            try:
+                flaw = judge(check, case, answer)
+            except (KeyError, IndexError, TypeError):
+                raise NotJudged(_ANOTHER_FORM) from None
+            if flaw or not is_further:
+                judgement, account = flaw or (PASSED, Account())
+                yield Judged(check.id, case, Trial(judgement, (), "float"), account)
+        elif not is_further:
+            for judged in self._long(question, answer) or self._exactly(question, answer):
+                self._cases[key] = question.arguments, judged.case
+                yield judged
+
+    def _admitted(self, question: Question, answer: Any) -> list[tuple[Case, Any]]:
+        """Exact cases, each with its share of the answer."""
+        check, arguments = CHECKS[question.operation], question.arguments
+        try:
+            if check.id.endswith(("_frequency_response", "_evaluate")):
+                (system,) = systems_of(exact_case(check, arguments[:1]))
+                pick = sweeps.of_points if "point" in check.parameters else sweeps.of_frequencies
+                pairs = pick(check, system, arguments[1], answer)
+            else:
+                pairs = [(exact_case(check, arguments), answer)]
+            require_admitted(check, pairs[0][0])
+        except (*UNREADABLE, OracleError):
+            raise NotJudged("the sizes or the kinds of its arguments do not fit") from None
+        return pairs
+
+    def _trial(self, check: Check, case: Case, answer: Any) -> Trial:
+        sent = answer if self.raised else wire.decode(wire.encode(answer))
+        return Trials(check, Recorded(sent, offered=self.offer)).run(case)
+
+    def _exactly(self, question: Question, answer: Any) -> Iterator[Judged]:
+        try:
+            pairs = self._admitted(question, answer)
+        except NotJudged:
+            if question.otherwise is None:
+                raise
+            pairs = self._admitted(question := question.otherwise, answer)
+        check = CHECKS[question.operation]
+        for case, share in pairs:
+            judged = self._as_seen(question, check, case, share, self._trial(check, case, share))
+            if judged.trial.judgement.verdict is Verdict.PASS and not self.raised:
+                judged = self._unless_swayed(question, judged, share)
+            yield judged
+
+    def _long(self, question: Question, answer: Any) -> list[Judged]:
+        """Empty if the response is one to judge exactly."""
+        if question.operation not in long_runs.OPERATIONS or not long_runs.is_long(answer):
+            return []
+        system, period, *given = question.arguments
+        check, found = CHECKS["simulate"], []
+        try:
+            plant = state_space(system)
+            for run in long_runs.runs(
+                question.operation, plant, Fraction(period), tuple(given), answer
+            ):
+                if (verdict := long_runs.judge(run)) is None:
+                    return []
+                case, share = run.excerpt(verdict[1])
+                require_admitted(check, case)
+                found.append(self._of_excerpt(question, case, share, verdict[0]))
+        except (OverflowError, ValueError, OracleError):
+            return []
+        return found
+
+    def _of_excerpt(self, question: Question, case: Case, share: Any, whole: Judgement) -> Judged:
+        """The verdict is that on the whole run. The excerpt lends its numbers to the report."""
+        check = CHECKS["simulate"]
+        if whole.verdict is Verdict.PASS:
+            return Judged(check.id, case, Trial(PASSED, (), "float"))
+        trial = self._trial(check, case, share)
+        judged = self._as_seen(question, check, case, share, replace(trial, judgement=whole))
+        graded, shown = judged.trial.judgement, trial.judgement
+        if shown.probe:
+            graded = replace(graded, expected=shown.expected, observed=shown.observed)
+        graded = replace(graded, probe=shown.probe, evidence=shown.evidence)
+        return judged._replace(trial=replace(trial, judgement=graded))
+
+    def _as_seen(
+        self, question: Question, check: Check, case: Case, answer: Any, trial: Trial
+    ) -> Judged:
+        """The judge asks who is to blame, and the user whether the number is right."""
+        judgement = trial.judgement
+        verdict, reason = judgement.verdict, judgement.reason
+        if verdict is Verdict.UNSUPPORTED and reason == "convention":
+            notes = (x.note for x in self.offer.conventions if x.operation == check.id)
+            raise NotJudged(
+                f"it follows a convention of the library. {' '.join(notes)}".rstrip(".")
+            )
+        if self.raised and not verdict.is_decided:
+            raise NotJudged(REFUSED)
+        if verdict is Verdict.UNSUPPORTED or reason in _BEYOND_THE_JUDGE:
+            raise NotJudged("its numbers are beyond the range of the judge")
+        if (
+            check.id.endswith("gain_margin")
+            and not verdict.is_decided
+            and stays_real(*systems_of(case))
+        ):
+            raise NotJudged("the Nyquist curve stays on the real axis, so it has no one margin")
+        remedy = ""
+        if not verdict.fails(strict=False):
+            standing = trust.standing(check.id, case, answer, judgement)
+            if standing is not trust.Standing.OFF:
+                is_doubtful = standing is trust.Standing.DOUBT
+                return Judged(check.id, case, trial, Account(question.part or ""), is_doubtful)
+            remedy = f"Rounding is to blame. {_remedy(question, check, case)}"
+            judgement = replace(judgement, verdict=Verdict.WRONG, reason=ROUNDING)
+        noun = "state" if question.part is Part.STATE else "output"
+        text = "" if self.raised else of_evidence(check.id, case, answer, judgement, noun)
+        if question.part is Part.LOOP:
+            text = f"gave a closed loop that is not that of its controller. {text and 'It '}{text}"
+        account = Account(question.part or "", text.strip(), remedy)
+        return Judged(check.id, case, replace(trial, judgement=judgement), account)
+
+    def _unless_swayed(self, question: Question, judged: Judged, answer: Any) -> Judged:
+        """A right answer is in doubt if it would be off for another rounding of the data."""
+        check, other = CHECKS[judged.check], trust.rounded_otherwise(judged.case)
+        if other is None or not check.admits(other):
+            return judged
+        judgement = self._trial(check, other, answer).judgement
+        if judgement.verdict is not Verdict.ILL_POSED or judgement.reason not in trust.SWAYING:
+            return judged
+        if trust.standing(check.id, other, answer, judgement) is not trust.Standing.OFF:
+            return judged
+        where, remedy = trust.extent(check.id, other, answer), _remedy(question, check, other)
+        trial = replace(judged.trial, judgement=judgement)
+        return Judged(check.id, other, trial, Account(question.part or "", where, remedy), True)
 
 
-class Outcome(NamedTuple):
-    """With no part and no gap, the call was not numerical."""
-
-    parts: tuple[Judged, ...]
-    # Why some of it, or all, is not judged.
-    gap: str | None
+def _remedy(question: Question, check: Check, case: Case) -> str:
+    is_written = any(isinstance(x, wire.TransferMatrix) for x in question.arguments)
+    return trust.remedy(check.id, case, is_written or "tf" in check.id.split("_"))
 
 
-class _OutOfTime(BaseException):
-    """No handler in the judge may take it for a failure of its own."""
-
-
-@contextmanager
-def _time_limit(seconds: float) -> Iterator[None]:
-    def expire(*_: object) -> None:
-        raise _OutOfTime
-
-    if not hasattr(signal, "setitimer"):
-        yield
-        return
-    before = signal.signal(signal.SIGALRM, expire)
-    try:
-        signal.setitimer(signal.ITIMER_REAL, seconds)
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, before)
-
-
-def _answer(question: Question, raised: records.Raised | None) -> Any:
-    if raised and ("Exception" not in raised.kinds or _NO_FAULT & set(raised.kinds)):
-        raise NotJudged(REFUSED if "Exception" in raised.kinds else "interrupted")
-    if raised:
-        return Refusal(
-            False, " ".join(f"{raised.kinds[0]}: {raised.message}".split()), raised.where
-        )
-    try:
-        return wire.decode(wire.encode(question.answer()))
-    except (*UNREADABLE, NotJudged):
-        raise NotJudged("a result of another form") from None
-
-
-def _judged(adapter: str, question: Question, raised: records.Raised | None) -> Judged:
-    check, answer = CHECKS[question.operation], _answer(question, raised)
-    try:
-        case = exact_case(check, question.arguments)
-        if "frequencies" in check.parameters:
-            case, answer = screened(check, case, answer)
-        require_admitted(check, case)
-    except (*UNREADABLE, OracleError):
-        raise NotJudged(f"{OUTSIDE} {check.id}") from None
-    except NotJudged:
-        if question.otherwise is None:
-            raise
-        return _judged(adapter, question.otherwise, raised)
-    trials = Trials(check, Recorded(answer, offered=conventions_of(adapter)))
-    trial = trials.run(case)
-    if trial.judgement.verdict is Verdict.PASS and not raised:
-        other = trust.rounded_otherwise(case)
-        if other and check.admits(other) and trust.is_swayed(other, trials.run(other).judgement):
-            trial = trials.run(other)
-    verdict, reason = trial.judgement.verdict, trial.judgement.reason
-    if verdict is Verdict.UNSUPPORTED and reason == "convention":
-        raise NotJudged("a convention of the library")
-    if raised and not verdict.is_decided:
-        raise NotJudged(REFUSED)
-    if verdict is Verdict.UNSUPPORTED or reason in _BEYOND_THE_JUDGE:
-        raise NotJudged("beyond the judge")
-    return Judged(check, case, trial, trust.is_doubtful(check.id, case, trial.judgement))
-
-
-def _is_refusal(part: Judged, raised: records.Raised, adapter: str, adapters: Adapters) -> bool:
-    """The adapter knows the library's limits. An error about the form of a call is fair too."""
-    again = adapters.tried(adapter, part.check, part.case)
-    if again is None or again.judgement.reason == "declined":
-        return again is not None or raised.is_complaint
-    return raised.is_complaint and again.judgement.verdict is not Verdict.CRASHED
-
-
-def judge_call(record: records.Recorded, seconds: float, adapters: Adapters) -> Outcome:
-    function, parts, gap = records.Place(*record.place).function, list[Judged](), None
-    raised = records.Raised(*record.raised) if record.raised else None
-    adapter = adapter_of(function)
+def judge_parts(record: records.Recorded) -> Iterator[Judged | str]:
+    """Each part as it is judged, or the reason for which one is not."""
     if record.result == records.PASSED_ON:
-        return Outcome((), None)
+        return
     try:
-        with _time_limit(seconds):
-            for question in questions(function, *map(thawed, record[2:5])):
-                try:
-                    parts.append(_judged(adapter, question, raised))
-                except NotJudged as why:
-                    gap = gap or str(why)
+        call = _Call(record)
+        for question in questions(record):
+            try:
+                yield from call.parts(question)
+            except NotJudged as why:
+                yield str(why)
+            except OracleError as error:
+                yield f"the exact answer is out of reach: {error}"
     except NotJudged as why:
-        gap = gap or str(why)
-    except _OutOfTime:
-        gap = TOO_SLOW
+        yield str(why)
     except Exception as error:
         # One call that the judge cannot take must not cost the verdicts on the others.
-        gap = f"{type(error).__name__} in the judge"
-    if not raised or not parts:
-        return Outcome(tuple(parts), gap)
-    # One error is one failure, and only if every part of the call had an answer.
-    crashes = [x for x in parts if x.trial.judgement.verdict is Verdict.CRASHED]
-    if gap or (crashes and all(_is_refusal(x, raised, adapter, adapters) for x in crashes)):
-        return Outcome((), gap or REFUSED)
-    return Outcome(tuple(crashes or parts)[:1], None)
+        yield f"the judge failed, with {type(error).__name__}"

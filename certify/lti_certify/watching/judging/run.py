@@ -3,95 +3,163 @@
 import marshal
 import platform
 import signal
-from collections import Counter
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
-from functools import lru_cache
 
 from lti_certify.arguments import Case
 from lti_certify.engine.catalog import CHECKS
-from lti_certify.engine.events import CheckResult, Doubt, RunFinished, Settings, Watched
+from lti_certify.engine.events import Caller, CheckResult, RunFinished, Settings, Watched
 from lti_certify.engine.replay import case_of
 from lti_certify.engine.step8_conclude.causes import harm
 from lti_certify.engine.step8_conclude.check_result import empty_result, tally
 from lti_certify.engine.step8_conclude.run_result import own_versions
+from lti_certify.judge.verdicts import Verdict
 from lti_certify.targets.recorded import PLAIN_OFFER
 from lti_certify.watching import records
 from lti_certify.watching.judging.adapters import Adapters, conventions_of
 from lti_certify.watching.judging.baseline import sort_out
 from lti_certify.watching.judging.findings import finding_of, groups_of
-from lti_certify.watching.judging.one_call import TOO_SLOW, Outcome, judge_call
+from lti_certify.watching.judging.hypotheses import THE_SYSTEM
+from lti_certify.watching.judging.one_call import REFUSED, STOPPED
+from lti_certify.watching.judging.outcomes import Judged, Outcome
+from lti_certify.watching.judging.process import TOO_SLOW, JudgeProcess
 from lti_certify.watching.judging.sites import RIGHT, UNTRUSTED, WRONG, Site
-from lti_certify.watching.judging.translating import adapter_of
+from lti_certify.watching.judging.translating import too_old
+from lti_certify.watching.libraries import adapter_of
+from lti_certify.watching.recording.recorder import MOST_BYTES
 
+OVER_BUDGET = "the time of --budget ran out"
+NOT_COPIED = f"the copies of the calls before it came to {MOST_BYTES >> 20} MiB"
+_INTERRUPTED = "the judging was interrupted"
 # For one site. Its other calls are then left out.
 _MOST_TIMEOUTS = 2
 
+# Told which of how many distinct calls is being judged.
+Progress = Callable[[int, int, Caller], None]
+
+
+def _is_refusal(part: Judged, raised: records.Raised, adapter: str, adapters: Adapters) -> bool:
+    """The adapter knows the library's limits. An error about the form of a call is fair too."""
+    again = adapters.tried(adapter, CHECKS[part.check], part.case)
+    if again is None or again.judgement.reason == "declined":
+        return again is not None or raised.is_complaint
+    return raised.is_complaint and again.judgement.verdict is not Verdict.CRASHED
+
+
+def after_error(record: records.Recorded, outcome: Outcome, adapters: Adapters) -> Outcome:
+    """One error is one failure, and only if every part of the call had an answer."""
+    if not record.raised or not outcome.parts:
+        return outcome
+    raised, adapter = records.Raised(*record.raised), adapter_of(record.function)
+    crashes = [x for x in outcome.parts if x.trial.judgement.verdict is Verdict.CRASHED]
+    if outcome.gap or (crashes and all(_is_refusal(x, raised, adapter, adapters) for x in crashes)):
+        return Outcome((), outcome.gap or REFUSED)
+    return Outcome(tuple(crashes or outcome.parts)[:1], None)
+
 
 class _Judging:
-    def __init__(self, settings: Settings, adapters: Adapters) -> None:
-        self.settings, self.adapters = settings, adapters
-        self.sites: dict[tuple[object, ...], Site] = {}
+    def __init__(self, settings: Settings, calls: dict[records.Place, records.Calls]) -> None:
+        self.settings, self.interrupted = settings, False
+        self.sites = {place: Site(place, x.text) for place, x in calls.items()}
         self.results: dict[str, CheckResult] = {}
-        self.versions = {"python": platform.python_version()}
         self.stored = settings.baseline.faults if settings.baseline else []
         self._stored_cases = {(x.check, case_of(x)) for x in self.stored}
         # Those of the stored cases that were answered right.
         self.passed: set[tuple[str, Case]] = set()
-        self.interrupted = False
-        # A loop often makes the very same call.
-        self._outcome = lru_cache(maxsize=64)(self._judge)
+        self._timeouts = Counter[records.Place]()
+        # The systems that `feedback` returned.
+        self._loops: set[bytes] = set()
+        # For each distinct call, the places that made it and how often.
+        self._made = defaultdict[bytes, list[tuple[Site, int]]](list)
+        turns: dict[bytes, int] = {}
+        for place, x in calls.items():
+            site = self.sites[place]
+            site.add(Outcome((), STOPPED), max(x.unfinished, 0), False)
+            site.add(Outcome((), NOT_COPIED), x.not_copied, False)
+            if why := too_old(place.function, x.versions):
+                site.add(Outcome((), why), x.distinct.total(), False)
+                continue
+            for turn, (packed, times) in enumerate(x.distinct.items()):
+                self._made[packed].append((site, times))
+                turns.setdefault(packed, turn)
+                if place.function.endswith(".feedback"):
+                    self._loops.add(marshal.dumps(records.Recorded.unpacked(packed).result, 2))
+        # The places take turns, so that one long loop cannot use up the budget of all.
+        self._waiting = sorted(turns, key=turns.__getitem__)
 
-    def _judge(self, data: bytes) -> Outcome:
-        record = records.Recorded(*marshal.loads(data))
-        return judge_call(record, self.settings.timeout, self.adapters)
+    def run(
+        self, judge: JudgeProcess, adapters: Adapters, budget: float, progress: Progress
+    ) -> None:
+        deadline = time.monotonic() + budget
+        for number, packed in enumerate(self._waiting, 1):
+            first = self._made[packed][0][0]
+            try:
+                if self.interrupted or (left := deadline - time.monotonic()) <= 0:
+                    outcome = Outcome((), _INTERRUPTED if self.interrupted else OVER_BUDGET)
+                elif self._timeouts[first.place] >= _MOST_TIMEOUTS:
+                    outcome = Outcome((), TOO_SLOW)
+                else:
+                    progress(number, len(self._waiting), first.caller())
+                    outcome = judge.judge(packed, min(self.settings.timeout, left))
+                    self._timeouts[first.place] += outcome.gap == TOO_SLOW
+                    if outcome.gap == TOO_SLOW and left < self.settings.timeout:
+                        outcome = outcome._replace(gap=OVER_BUDGET)
+                    outcome = self._concluded(records.Recorded.unpacked(packed), outcome, adapters)
+            except KeyboardInterrupt:
+                self.interrupted, outcome = True, Outcome((), _INTERRUPTED)
+            for site, times in self._made[packed]:
+                site.add(outcome, times, self.settings.strict)
 
-    def _site(self, process: str, place: tuple[object, ...], calls: int) -> Site:
-        site = self.sites.setdefault(place, Site(records.Place._make(place)))
-        site.made[process] = max(site.made[process], calls)
-        return site
-
-    def take(self, process: str, record: records.Recorded | records.Closing) -> None:
-        if isinstance(record, records.Closing):
-            self.versions |= record.versions
-            for place, (calls, text) in record.places.items():
-                self._site(process, place, calls).text = text
-            return
-        site = self._site(process, record.place, record.number)
-        outcome = Outcome((), "interrupted" if self.interrupted else TOO_SLOW)
-        try:
-            if not self.interrupted and site.gaps[TOO_SLOW] < _MOST_TIMEOUTS:
-                # Version 2 has no references, so equal calls give equal bytes.
-                outcome = self._outcome(marshal.dumps(tuple(record._replace(number=0)), 2))
-                self._count(outcome)
-        except KeyboardInterrupt:
-            self.interrupted, outcome = True, Outcome((), "interrupted")
-        site.add(outcome, self.settings.strict)
-
-    def _count(self, outcome: Outcome) -> None:
-        for check, case, trial, _ in outcome.parts:
-            result = self.results.setdefault(check.id, empty_result(check))
-            tally(result, check, case, trial.judgement)
+    def _concluded(self, record: records.Recorded, outcome: Outcome, adapters: Adapters) -> Outcome:
+        parts, gap = after_error(record, outcome, adapters)
+        for name, case, trial, *_ in parts:
+            result = self.results.setdefault(name, empty_result(CHECKS[name]))
+            tally(result, CHECKS[name], case, trial.judgement)
             verdict = trial.judgement.verdict
             if self.stored and verdict.is_decided and not verdict.fails(self.settings.strict):
-                self.passed |= {(check.id, case)} & self._stored_cases
+                self.passed |= {(name, case)} & self._stored_cases
+        if gap and any(marshal.dumps(x, 2) in self._loops for x in record.arguments[:1]):
+            gap = gap.replace(THE_SYSTEM, "the closed loop", 1)
+        return Outcome(parts, gap)
 
 
-def _doubts(site: Site) -> list[Doubt]:
-    found = []
-    for check, parts in site.doubts.items():
-        worst = max((x.trial.judgement for x in parts), key=lambda x: x.miss or 0)
-        found.append(Doubt(site.caller(), check, worst.reason, len(parts), worst.miss))
-    return found
+def _watched(sites: list[Site], new: set[int], status: int) -> Watched:
+    """`new` has the ids of the failing parts that no baseline knows."""
+    calls = sum((x.calls for x in sites), Counter[str]())
+    gaps, reasons = [x for site in sites for x in site.listed_gaps()], Counter[str]()
+    for gap in gaps:
+        reasons[gap.reason] += gap.calls * (not gap.is_partly)
+    return Watched(
+        calls[RIGHT],
+        calls[WRONG],
+        calls[UNTRUSTED],
+        dict((+reasons).most_common()),
+        sum(n for x in sites for parts, n in x.failures if new.isdisjoint(map(id, parts))),
+        tuple(x for site in sites for x in site.doubts.values()),
+        status,
+        sum(x.calls for x in gaps if x.is_partly),
+        sum(x.calls for x in gaps if x.reason in (OVER_BUDGET, NOT_COPIED)),
+        tuple(gaps),
+    )
 
 
-def judge_records(folder: str, settings: Settings, status: int) -> RunFinished:
+def judge_records(
+    folder: str,
+    settings: Settings,
+    status: int,
+    judge: JudgeProcess,
+    budget: float,
+    progress: Progress = lambda *_: None,
+) -> RunFinished:
     """`status` is the script's exit code. Ctrl-C leaves the remaining calls not judged."""
+    calls = records.read(folder)
+    judging = _Judging(settings, calls)
+    sites = list(judging.sites.values())
     with closing(Adapters()) as adapters:
-        judging = _Judging(settings, adapters)
-        for process, record in records.read(folder):
-            judging.take(process, record)
-        sites = sorted(judging.sites.values(), key=lambda x: x.place)
+        judging.run(judge, adapters, budget, progress)
         every = [x for site in sites for x in groups_of(site)]
         new, rechecks = sort_out(every, judging.stored, judging.passed, settings.strict)
         try:
@@ -103,24 +171,13 @@ def judge_records(folder: str, settings: Settings, status: int) -> RunFinished:
     for result in results:
         result.findings = [x for x in findings if x.check == result.id]
         result.rechecks = [x for x in rechecks if x.finding.check == result.id]
-    calls, gaps, unknown = Counter[str](), Counter[str](), {id(y) for x in new for y in x.failures}
-    for site in sites:
-        calls.update(site.calls)
-        gaps.update(site.not_judged())
-    watched = Watched(
-        calls[RIGHT],
-        calls[WRONG],
-        calls[UNTRUSTED],
-        dict(sorted(gaps.items(), key=lambda item: (-item[1], item[0]))),
-        sum(unknown.isdisjoint(map(id, parts)) for x in sites for parts in x.failures),
-        tuple(x for site in sites for x in _doubts(site)),
-        status,
-    )
-    libraries = sorted({adapter_of(x.place.function) for x in sites})
+    versions = {"python": platform.python_version()}
+    versions |= {name: x for one in calls.values() for name, x in one.versions.items()}
+    libraries = sorted({adapter_of(x.function) for x in calls})
     conventions = (x for name in libraries for x in conventions_of(name).conventions)
     offer = replace(
         PLAIN_OFFER,
-        versions=judging.versions,
+        versions=versions,
         conventions=tuple(x for x in conventions if x.operation in judging.results),
     )
     return RunFinished(
@@ -131,7 +188,7 @@ def judge_records(folder: str, settings: Settings, status: int) -> RunFinished:
         {},
         (),
         judging.interrupted or -status in (signal.SIGINT, signal.SIGTERM),
-        judging.versions | own_versions(),
+        versions | own_versions(),
         tuple(rechecks),
-        watched=watched,
+        watched=_watched(sites, {id(y) for x in new for y in x.failures}, status),
     )

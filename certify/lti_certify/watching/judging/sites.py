@@ -2,53 +2,53 @@
 
 import os
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
 
-from lti_certify.engine.events import Caller
-from lti_certify.watching.judging.one_call import Judged, Outcome
-from lti_certify.watching.judging.translating import adapter_of
+from lti_certify.engine.events import Caller, Doubt, Gap
+from lti_certify.watching.judging.outcomes import Judged, Outcome
+from lti_certify.watching.libraries import adapter_of
 from lti_certify.watching.records import Place
 
 RIGHT, WRONG, UNTRUSTED = "right", "wrong", "untrusted"
-SAMPLED = "left out as long loops are sampled"
 
 
 @dataclass
 class Site:
     place: Place
-    text: str = ""
-    # By process: how many calls it made here.
-    made: Counter[str] = field(default_factory=Counter)
-    recorded: int = 0
+    text: str
     calls: Counter[str] = field(default_factory=Counter)
-    gaps: Counter[str] = field(default_factory=Counter)
-    # The outcomes with a failure; and by check, the decided cases and the doubtful parts.
-    failures: list[list[Judged]] = field(default_factory=list)
+    # By reason, and by whether some part was judged.
+    gaps: Counter[tuple[str, bool]] = field(default_factory=Counter)
+    # The failing parts of a call, and how often it was made.
+    failures: list[tuple[list[Judged], int]] = field(default_factory=list)
+    # By check.
     decided: Counter[str] = field(default_factory=Counter)
-    doubts: dict[str, list[Judged]] = field(default_factory=lambda: defaultdict(list))
+    # By check and part.
+    doubts: dict[tuple[str, str], Doubt] = field(default_factory=dict)
 
-    def add(self, outcome: Outcome, strict: bool) -> None:
-        self.recorded += 1
+    def add(self, outcome: Outcome, times: int, strict: bool) -> None:
         verdicts = [(x, x.trial.judgement.verdict) for x in outcome.parts]
-        self.decided.update({x.check.id for x, verdict in verdicts if verdict.is_decided})
+        self.decided.update({x.check: times for x, verdict in verdicts if verdict.is_decided})
+        doubtful = {(x.check, x.account.part): x for x in outcome.parts if x.is_doubtful}
         if failed := [x for x, verdict in verdicts if verdict.fails(strict)]:
-            self.calls[WRONG] += 1
-            self.failures.append(failed)
-        elif doubtful := [x for x in outcome.parts if x.is_doubtful]:
-            self.calls[UNTRUSTED] += 1
-            self.doubts[doubtful[0].check.id].append(doubtful[0])
-        elif outcome.gap:
-            self.gaps[outcome.gap] += 1
+            self.calls[WRONG] += times
+            self.failures.append((failed, times))
+        elif doubtful:
+            self.calls[UNTRUSTED] += times
+            for key, part in doubtful.items():
+                judgement = part.trial.judgement
+                doubt = self.doubts.get(key) or Doubt(
+                    self.caller(), part.check, judgement.reason, 0, judgement.miss, part.account
+                )
+                self.doubts[key] = doubt._replace(calls=doubt.calls + times)
+        elif outcome.gap and times:
+            self.gaps[outcome.gap, bool(outcome.parts)] += times
         elif outcome.parts:
-            self.calls[RIGHT] += 1
+            self.calls[RIGHT] += times
 
-    def not_judged(self) -> Counter[str]:
-        """The calls that were not recorded count as numerical if any recorded one was."""
-        left = self.made.total() - self.recorded
-        if not self.calls and len(self.gaps) < 2:
-            return Counter({why: count + left for why, count in self.gaps.items()})
-        return self.gaps + Counter({SAMPLED: left})
+    def listed_gaps(self) -> list[Gap]:
+        return [Gap(self.caller(), why, n, partly) for (why, partly), n in self.gaps.items()]
 
     def caller(self) -> Caller:
         file, line, _, function = self.place

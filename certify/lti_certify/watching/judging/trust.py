@@ -1,21 +1,50 @@
-"""Finds the answers that are right for the user's data, and that its last bits decide."""
+"""What an answer that the judge excuses means to the user who got it.
 
+It is *off* if it visibly differs from the exact answer, though rounding is to blame. It is in
+*doubt* if it is right for the user's data, and the last bits of that data decide it.
+"""
+
+import math
+from enum import Enum, auto
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 
 from lti_certify.arguments import Argument, Case, systems_of
-from lti_certify.judge.evidence import Evidence, Places, Systems
+from lti_certify.judge.answers import as_array
+from lti_certify.judge.evidence import Evidence, Places, Samples, Systems
 from lti_certify.judge.exact_values import exact_values
-from lti_certify.judge.floats import Array, array, order, vector
-from lti_certify.judge.grading import misses
-from lti_certify.judge.points import modes
+from lti_certify.judge.floats import Array, Data, array, norms, order, quadruple, vector
+from lti_certify.judge.grading import FAINT, misses
+from lti_certify.judge.points import landmarks, modes, points_around
+from lti_certify.judge.sensitivity import Response
 from lti_certify.judge.verdicts import VISIBLE, Judgement, Verdict
+from lti_certify.watching.judging.accounts import (
+    asked_points,
+    band,
+    pointwise_misses,
+    turned_unstable,
+)
 from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
 
 # Up to this degree, a continuous polynomial that is sensitive also makes a library err visibly.
 _LOW_ORDER = 8
 _MOST_INTEGRATORS, _EVEN, _APART = 3, 1e-6, 1e-2
+# What is this small beside the terms that cancel in it is zero. A norm keeps only half its digits.
+_CANCELLED = 1e-7
+# With any other reason, an ill-posed question has no one right answer to differ from.
+_DIFFERING = "sensitive", "jumps", "near-pole", "near-boundary", "not-stabilizing"
+# A margin or a count also jumps with the last bit, on any loop with an integrator.
+SWAYING = "sensitive", "near-pole"
+# These jump when rounding moves an integrator, which the user still means as one.
+_OF_INTEGRATORS = "_nyquist_count", "_bandwidth"
+
+
+class Standing(Enum):
+    RIGHT = auto()
+    OFF = auto()
+    DOUBT = auto()
 
 
 def _moved(values: Array) -> Array:
@@ -77,20 +106,110 @@ def _shows_only_at_rest(case: Case, evidence: Evidence | None) -> bool:
     return bool(misses(found, wanted, floor=0).max() <= VISIBLE)
 
 
-def is_swayed(case: Case, judgement: Judgement) -> bool:
-    """For a case that is rounded otherwise, and the verdict there on the right answer."""
-    if judgement.verdict is not Verdict.ILL_POSED:
+def _has_integrator(system: Data) -> bool:
+    return _rates_beside_integrators(modes(system), int(bool(system.dt))) is not None
+
+
+def _typical(system: Data) -> tuple[float, float]:
+    """Its gain among its dynamics, and the size of the terms that add up to that."""
+    points = points_around(landmarks(system), bool(system.dt))
+    gain = terms = float(np.nanmedian(norms(Response.of(system, points).values)))
+    if isinstance(system, StateSpace) and system.nstates:
+        A, B, C, D = quadruple(system)
+        states = np.linalg.solve(points[:, None, None] * np.eye(len(A)) - A, B[None])
+        terms = float(np.nanmedian(norms(abs(C) @ abs(states) + abs(D))))
+    return gain, terms
+
+
+def _off_points(system: Data, points: Array, answer: Any) -> Array:
+    """Nobody tells apart two values that are both 100 dB under the system's gain, or at a pole."""
+    wanted, (gain, terms) = exact_values(system, points), _typical(system)
+    found = as_array(answer).reshape(wanted.shape)
+    sizes = np.nan_to_num([norms(found), norms(wanted)], nan=np.inf, posinf=np.inf)
+    is_faint = sizes.max(axis=0) < max(FAINT * gain, _CANCELLED * terms)
+    is_huge = sizes.min(axis=0) > gain / FAINT
+    if not _has_integrator(system):
+        is_huge &= points != system.dc_point
+    differs = (pointwise_misses(found, wanted) > VISIBLE) | (sizes[1] == np.inf)
+    return np.asarray(points[differs & ~is_faint & ~is_huge])
+
+
+def _shows_only_at_huge_gain(case: Case, evidence: Evidence | None) -> bool:
+    """As an integrator does that a weight has made slow and not quite pure."""
+    if not isinstance(evidence, Systems) or turned_unstable(evidence):
         return False
-    # An infinite gain at rest is meant if the pole is an integrator, and else an accident.
-    system = systems_of(case)[0]
-    is_accident = _rates_beside_integrators(modes(system), int(bool(system.dt))) is None
-    return judgement.reason == "sensitive" or (judgement.reason == "near-pole" and is_accident)
+    places = np.concatenate([landmarks(x) for x in (*systems_of(case), *evidence.observed)])
+    points = points_around(places, bool(evidence.expected.dt))
+    wanted = exact_values(evidence.expected, points)
+    found = np.sum([exact_values(x, points) for x in evidence.observed], axis=0)
+    is_huge = np.fmin(norms(found), norms(wanted)) > np.median(norms(wanted)) / FAINT
+    seen = misses(found[~is_huge], wanted[~is_huge])
+    return bool(is_huge.any() and seen.max() <= VISIBLE)
 
 
-def is_doubtful(operation: str, case: Case, judgement: Judgement) -> bool:
-    """To cancel what rounding has parted is the very purpose of a minimal realization."""
-    if judgement.verdict is Verdict.ILL_POSED and judgement.reason == "sensitive":
-        with np.errstate(all="ignore"):
-            return not _shows_only_at_rest(case, judgement.evidence)
-    is_wanted = operation.endswith("minreal") and judgement.reason == "invented-degeneracy"
-    return judgement.verdict is Verdict.ILL_POSED and not is_wanted
+def _is_zero(operation: str, case: Case, evidence: Evidence | None) -> bool:
+    """As the difference of two equal systems is. All figures of such a system are noise."""
+    systems = systems_of(case)
+    if operation.endswith("_parallel") and isinstance(evidence, Systems):
+        terms = max(_typical(x)[1] for x in systems)
+        return _typical(evidence.observed[0])[0] <= _CANCELLED * terms
+    if isinstance(evidence, Places) and operation.endswith("_poles"):
+        return False
+    if len(systems) != 1 or (isinstance(evidence, Samples) and operation == "initial"):
+        return False
+    gain, terms = _typical(systems[0])
+    return gain <= _CANCELLED * terms
+
+
+def standing(operation: str, case: Case, answer: Any, judgement: Judgement) -> Standing:
+    """For an answer that the judge does not call wrong."""
+    verdict, reason, miss = judgement.verdict, judgement.reason, judgement.miss
+    points, systems = asked_points(operation, case), systems_of(case)
+    if verdict is Verdict.PASS:
+        return Standing.RIGHT
+    if verdict is Verdict.INACCURATE:
+        if points is None and reason != "not-stabilizing" and (miss or 0) <= VISIBLE:
+            return Standing.RIGHT
+    elif reason not in _DIFFERING:
+        # To cancel what rounding has parted is the very purpose of a minimal realization.
+        is_wanted = operation.endswith("minreal") and reason == "invented-degeneracy"
+        return Standing.RIGHT if is_wanted else Standing.DOUBT
+    with np.errstate(all="ignore"):
+        if points is not None:
+            return Standing.OFF if len(_off_points(systems[0], points, answer)) else Standing.RIGHT
+        if (miss is not None and miss <= VISIBLE) or _is_zero(operation, case, judgement.evidence):
+            return Standing.RIGHT
+        if any(
+            x(case, judgement.evidence) for x in (_shows_only_at_rest, _shows_only_at_huge_gain)
+        ):
+            return Standing.RIGHT
+    if operation.endswith(_OF_INTEGRATORS) and _has_integrator(systems[0]):
+        return Standing.DOUBT
+    if reason == "near-boundary" and math.inf in map(float, (answer, judgement.expected)):
+        return Standing.DOUBT
+    return Standing.OFF
+
+
+def extent(operation: str, case: Case, answer: Any) -> str:
+    """Of a frequency response, the part that another rounding of the case moves."""
+    (system, *_), points = systems_of(case), asked_points(operation, case)
+    if points is None or not operation.endswith("_frequency_response"):
+        return ""
+    with np.errstate(all="ignore"):
+        return band(system, _off_points(system, points, answer))
+
+
+def remedy(operation: str, case: Case, has_polynomial: bool) -> str:
+    if operation == "place":
+        return "Ask for poles nearer to the plant's own, or use an LQR gain."
+    if not has_polynomial:
+        return "Scale the states so that the entries of A are alike, or use a modal form."
+    if "c2d" in operation or any(x.dt for x in systems_of(case)):
+        return (
+            "Coefficients cannot hold poles that lie this close together. Convert to state space "
+            "before you sample, and stay there; for a filter, use second-order sections."
+        )
+    return (
+        "Coefficients cannot hold a system of this order. Build it in state space, "
+        "from factors of low order."
+    )

@@ -14,12 +14,13 @@ _STANDARD = os.path.dirname(os.__file__) + os.sep
 # Beyond so many frames of other packages, the user's line says little about the call.
 _FARTHEST = 6
 _LONGEST_TEXT = 70
+_NOT_USERS = {*PACKAGES, "lti_certify", "lti_strategies"}
 
 
 def _is_library(frame: FrameType) -> bool:
-    """A library's own tests use it as anyone does."""
+    """The judge calls SciPy too. A library's own tests use it as anyone does."""
     name = str(frame.f_globals.get("__name__"))
-    return name.partition(".")[0] in PACKAGES and ".tests" not in name
+    return name.partition(".")[0] in _NOT_USERS and ".tests" not in name
 
 
 def _is_installed(frame: FrameType) -> bool:

@@ -1,32 +1,28 @@
-"""Copies a sample of each line's calls to a folder. A line costs only a few counters in memory."""
+"""Copies each distinct call to a folder, and counts the calls that repeat one."""
 
 import contextlib
 import inspect
 import os
 import sys
-from dataclasses import dataclass
-from types import CodeType, FrameType
+import time
+from types import FrameType
 from typing import Any
 
 from lti_certify.watching import records
 from lti_certify.watching.copies import frozen
-from lti_certify.watching.libraries import PACKAGES
+from lti_certify.watching.libraries import PACKAGES, adapter_of, mapping
 from lti_certify.watching.recording import callers
 from lti_certify.watching.recording.patching import Patches
 from lti_certify.watching.recording.taps import Ending, Tap
 
-# After so many calls from one place, the gaps between the kept ones grow with their number.
-_ALL_KEPT, _THINNING = 100, 16
-_MOST_ERRORS_BESIDES = 5
+# Of the copies that one process makes. Later calls are only counted.
+MOST_BYTES = 2**29
 _NO_TROUBLE = contextlib.suppress(Exception)
 
 
-@dataclass(slots=True)
-class _Counter:
-    code: CodeType
-    calls: int = 0
-    next_kept: int = 1
-    errors: int = 0
+def _versions() -> dict[str, str]:
+    loaded = filter(None, map(sys.modules.get, (*PACKAGES, "numpy", "slycot")))
+    return {x.__name__: str(getattr(x, "__version__", "unknown")) for x in loaded}
 
 
 class Recorder:
@@ -34,7 +30,12 @@ class Recorder:
 
     def __init__(self, folder: str) -> None:
         self.folder = folder
-        self.places: dict[tuple[str, int, int, str], _Counter] = {}
+        self.start_a_file()
+
+    def start_a_file(self) -> None:
+        # A later process may get the same id.
+        self._file = os.path.join(self.folder, f"{time.time_ns()}-{os.getpid()}")
+        self._places, self._digests, self._bytes = set[int](), set[int](), 0
 
     def start(self) -> None:
         _running.append(self)
@@ -42,36 +43,36 @@ class Recorder:
             _patches.install()
 
     def stop(self) -> None:
-        if self not in _running:
-            return
-        _running.remove(self)
-        if not _running:
-            _patches.remove()
-        places = {
-            place: (x.calls, callers.source_text(x.code, *place[2:]))
-            for place, x in list(self.places.items())
-        }
-        loaded = filter(None, map(sys.modules.get, (*PACKAGES, "numpy", "slycot")))
-        versions = {x.__name__: str(getattr(x, "__version__", "unknown")) for x in loaded}
-        with contextlib.suppress(OSError):
-            records.append(self.folder, records.Closing(places, versions))
+        if self in _running:
+            _running.remove(self)
+            if not _running:
+                _patches.remove()
 
     def begin(self, frame: FrameType, name: str, arguments: object, keywords: object) -> Ending:
-        place = frame.f_code.co_filename, frame.f_lineno, frame.f_lasti, name
-        counter = self.places.get(place) or self.places.setdefault(place, _Counter(frame.f_code))
-        number = counter.calls = counter.calls + 1
+        place, file = (frame.f_code.co_filename, frame.f_lineno, frame.f_lasti, name), self._file
+        if (key := hash(place)) not in self._places:
+            text = callers.source_text(frame.f_code, frame.f_lasti, name)
+            records.append(file, records.Opened(key, place, text, _versions()))
+            self._places.add(key)
+        records.append(file, records.Begun(key))
         given = None
-        if number >= counter.next_kept:
-            counter.next_kept = number + (1 if number < _ALL_KEPT else number // _THINNING)
-            given = frozen(arguments), frozen(keywords)
+        if self._bytes < MOST_BYTES:
+            with _NO_TROUBLE:
+                given = frozen(arguments), frozen(keywords), mapping(adapter_of(name)).settings()
 
         def end(result: object, error: BaseException | None) -> None:
-            counter.errors += error is not None
-            if given or (error is not None and counter.errors <= _MOST_ERRORS_BESIDES):
+            packed = None
+            with _NO_TROUBLE:
                 raised = None if error is None else tuple(callers.described(error))
                 copy = records.PASSED_ON if result is NotImplemented else frozen(result)
-                inputs = given or (frozen(arguments), frozen(keywords))
-                records.append(self.folder, records.Recorded(place, number, *inputs, copy, raised))
+                packed = given and records.Recorded(name, *given, copy, raised).packed()
+            digest = hash(packed) if packed else None
+            records.append(
+                file, records.Ended(key, digest, None if digest in self._digests else packed)
+            )
+            if packed and digest not in self._digests:
+                self._digests.add(hash(packed))
+                self._bytes += len(packed)
 
         return end
 
@@ -124,13 +125,13 @@ def _on_call(tap: Tap, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> 
     return None if caller in _followed else _begin(caller, tap.name, arguments, keywords)
 
 
-def _forget_the_parents_calls() -> None:
+def _start_files() -> None:
     for recorder in _running:
-        recorder.places = {}
+        recorder.start_a_file()
 
 
 _running: list[Recorder] = []
 _followed: set[FrameType] = set()
 _patches = Patches(_on_call)
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_forget_the_parents_calls)
+    os.register_at_fork(after_in_child=_start_files)

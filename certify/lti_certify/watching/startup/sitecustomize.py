@@ -1,17 +1,13 @@
-"""Python runs this before a watched script. It starts the recorder, and removes its own traces."""
+"""Python runs this first in a watched script, and in each Python process that the script starts."""
 
-import atexit
+import importlib.util
 import os
 import sys
 
 
 def _start() -> None:
     here, this = os.path.dirname(__file__), sys.modules.pop(__name__)
-    sys.path.remove(here)
-    _, had_one, rest = os.environ.pop("PYTHONPATH").partition(os.pathsep)
-    if had_one:
-        os.environ["PYTHONPATH"] = rest
-    folder = os.environ.pop("LTI_ORACLE_RECORDS")
+    sys.path[:] = [x for x in sys.path if x != here]
     try:
         __import__("sitecustomize")
     except ModuleNotFoundError as error:
@@ -19,11 +15,13 @@ def _start() -> None:
             raise
     finally:
         sys.modules.setdefault(__name__, this)
-        from lti_certify.watching.recording.recorder import Recorder
+        # The script may start an interpreter of another environment.
+        if importlib.util.find_spec("lti_certify"):
+            from lti_certify.watching.recording.recorder import Recorder
+            from lti_certify.watching.records import FOLDERS
 
-        recorder = Recorder(folder)
-        recorder.start()
-        atexit.register(recorder.stop)
+            for folder in filter(None, os.environ.get(FOLDERS, "").split(os.pathsep)):
+                Recorder(folder).start()
 
 
 if __name__ == "sitecustomize":

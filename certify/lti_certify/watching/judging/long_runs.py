@@ -1,0 +1,144 @@
+"""Judges a response with too many samples to enclose each one.
+
+The oracle encloses the factors of the impulse response. They are multiplied out and convolved with
+the input in floats, with a bound on the error. Where that is too wide, nothing is decided here.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lti_certify.arguments import Case
+from lti_certify.arguments.states import State
+from lti_certify.judge.answers import Answer, as_array
+from lti_certify.judge.evidence import Samples
+from lti_certify.judge.floats import Array, array, exact_matrix
+from lti_certify.judge.grading import FAINT, misses
+from lti_certify.judge.nudge import Nudge
+from lti_certify.judge.responses import TimeResponse, discretized
+from lti_certify.judge.verdicts import Judgement, Verdict, settled
+from lti_oracle import Matrix, StateSpace, enclose_markov_factors
+
+OPERATIONS = "step", "impulse", "initial", "simulate"
+# Of an answer that is quicker to judge here than exactly.
+_FEWEST_NUMBERS, _FEWEST_SAMPLES = 4000, 400
+# The samples of the case that stands for a long run in a report.
+_EXCERPT = 50
+# The bound on the reference's error, as a part of an output's peak, is far below a visible error.
+_WIDEST_BOUND = 1e-6
+_EPSILON = float(np.finfo(float).eps)
+# Three transforms of length n lose under this many roundings times log₂ n.
+_FFT_ROUNDINGS = 16
+_BITS = 128
+
+
+class Run(NamedTuple):
+    system: StateSpace
+    period: Fraction
+    # A row for each sample; and a column.
+    inputs: Array
+    state: Array
+    found: Array
+
+    def reference(self, nudge: Nudge | None = None) -> tuple[Array, Array]:
+        """The outputs, and for each a bound on its error."""
+        first = exact_matrix(self.inputs[:1].T)
+        system, start = discretized(
+            self.system, self.period, exact_matrix(self.state), first, nudge
+        )
+        return _convolved(system, start, self.inputs)
+
+    def excerpt(self, last: int) -> tuple[Case, Array]:
+        """A case of `simulate` with the samples up to this one, and the answer to it."""
+        system, first = self.system, max(last + 1 - _EXCERPT, 0)
+        state = self.state[:, 0]
+        if first:
+            all_seen = StateSpace(system.A, system.B, Matrix.identity(len(state)), dt=system.dt)
+            states = self._replace(system=all_seen, inputs=self.inputs[: first + 1]).reference()
+            state = states[0][-1]
+        shown = slice(first, first + _EXCERPT)
+        inputs, start = exact_matrix(self.inputs[shown]), State(map(Fraction, state.tolist()))
+        return (system, self.period, inputs, start), self.found[shown]
+
+
+def _convolved(system: StateSpace, start: Matrix, inputs: Array) -> tuple[Array, Array]:
+    (count, width), (outputs, _), states = inputs.shape, system.shape, system.nstates
+    driven = StateSpace(system.A, Matrix.block([[start, system.B]]), system.C, dt=system.dt)
+    left, right = enclose_markov_factors(driven, count, _BITS)
+    rows = array(left.centre).reshape(-1, outputs, states)
+    columns = array(right.centre).reshape(-1, width + 1, states)
+    rounding = (states + 3) * _EPSILON
+    blurred = (
+        abs(rows) + float(left.radius) / rounding,
+        abs(columns) + float(right.radius) / rounding,
+    )
+    size = 1 << (2 * count).bit_length()
+    spectra, lengths = np.fft.rfft(inputs, size, axis=0), np.linalg.norm(inputs, axis=0)
+    samples, bounds = np.empty((count, outputs)), np.empty(outputs)
+    for i, through in enumerate(array(system.D)):
+        # The first column is the free response, and the others are the Markov parameters.
+        terms, sizes = (
+            (x[:, i] @ y.transpose(0, 2, 1)).reshape(-1, width + 1)[:count]
+            for x, y in ((rows, columns), blurred)
+        )
+        kernels = np.vstack([through, terms[:-1, 1:]])
+        forced = np.fft.irfft((np.fft.rfft(kernels, size, axis=0) * spectra).sum(axis=1), size)
+        samples[:, i] = terms[:, 0] + forced[:count]
+        errors = 2 * rounding * np.linalg.norm(sizes[:, 1:], axis=0)
+        errors += _FFT_ROUNDINGS * size.bit_length() * _EPSILON * np.linalg.norm(kernels, axis=0)
+        bounds[i] = 2 * rounding * sizes[:, 0].max() + errors @ lengths
+    return samples, bounds
+
+
+def is_long(answer: Any) -> bool:
+    found = as_array(answer)
+    return found.size > _FEWEST_NUMBERS and len(found) > _FEWEST_SAMPLES
+
+
+def runs(
+    operation: str, system: StateSpace, period: Fraction, given: tuple[Any, ...], answer: Any
+) -> Iterator[Run]:
+    """`given` is what follows the period in the operation's arguments. Raises ValueError."""
+    found, (outputs, width) = as_array(answer), system.shape
+    count = len(given[0]) if operation == "simulate" else int(given[0])
+    rest, silence = np.zeros((system.nstates, 1)), np.zeros((count, width))
+    if found.shape != (count, outputs, width)[: 3 if len(given) == 1 else 2]:
+        raise ValueError("the answer has another shape")
+    if len(given) > 1:
+        state = rest if given[1] is None else np.reshape(given[1], rest.shape)
+        yield Run(system, period, given[0] if operation == "simulate" else silence, state, found)
+        return
+    for j in range(width):
+        inputs, state = silence.copy(), rest
+        if operation == "impulse" and not system.dt:
+            state = array(system.B)[:, [j]]
+        else:
+            inputs[: 1 if operation == "impulse" else count, j] = 1
+        yield Run(system, period, inputs, state, found[:, :, j])
+
+
+def judge(run: Run) -> tuple[Judgement, int] | None:
+    """The verdict and the worst sample, or None if the reference is not sure enough."""
+    with np.errstate(all="ignore"):
+        wanted, bounds = run.reference()
+    peaks = abs(wanted).max(axis=0)
+    peaks = np.where(peaks > FAINT**2 * peaks.max(), peaks, peaks.max())
+    if not (np.isfinite(peaks).all() and (bounds <= _WIDEST_BOUND * peaks).all()):
+        return None
+    # What the reference cannot tell from right counts as right.
+    found = np.where(abs(run.found - wanted) <= bounds, wanted, run.found)
+
+    def solve(nudge: Nudge | None) -> Array:
+        return run.reference(nudge)[0] if nudge else wanted
+
+    response = TimeResponse(solve, wanted.shape, run.period, "Response")
+    judgement = settled(lambda: response.judge(Answer("result", found)))
+    if judgement.verdict is Verdict.PASS:
+        return judgement, 0
+    with np.errstate(all="ignore"):
+        worst = int(misses(found[..., None], wanted[..., None], floor=1).argmax())
+    samples = Samples(wanted[..., None], found[..., None].real, float(run.period))
+    return replace(judgement, evidence=samples), worst

@@ -1,0 +1,205 @@
+"""Judges the parts of a result that no operation defines. Each fails only if it is visibly off."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lti_certify.arguments import Case, systems_of
+from lti_certify.cases.planted import exact
+from lti_certify.checks.check import Check
+from lti_certify.checks.session import Session
+from lti_certify.engine.catalog import CHECKS
+from lti_certify.engine.events import Account
+from lti_certify.judge.exact_values import exact_values
+from lti_certify.judge.floats import Array, Data, array, array_text, norm, quadruple, rounded
+from lti_certify.judge.precision import precision
+from lti_certify.judge.verdicts import VISIBLE, Judgement, Verdict, settled
+from lti_certify.targets.questions import Part
+from lti_certify.targets.recorded import Recorded
+from lti_certify.watching.judging import step_figures
+from lti_certify.watching.judging.accounts import Flaw, apart, of_evidence
+from lti_certify.watching.judging.cases import state_space
+from lti_certify.watching.judging.sweeps import on_the_boundary
+from lti_oracle import (
+    Matrix,
+    StateSpace,
+    enclose_riccati,
+    gain_margins,
+    linf_norm_squared,
+    lower_lft,
+    nyquist_count,
+    phase_margins,
+    stability_margin,
+)
+
+# Times and frequencies are copied or counted off, so they differ by a few roundings at most.
+_SAME_AXIS = 1e-9
+_CROSSINGS = {"gain_margin": gain_margins, "phase_margin": phase_margins}
+_GAMMA_BITS = 16
+
+
+def _flaw(part: Part, wanted: Any, found: Any, text: str, miss: float | None = None) -> Flaw:
+    reason = part.name.lower().replace("_", "-")
+    judgement = Judgement(Verdict.WRONG, reason, array_text(wanted), array_text(found), miss=miss)
+    return judgement, Account(part, text)
+
+
+def _number(part: Part, noun: str, wanted: float, found: float, unit: str = "") -> Flaw:
+    theirs, ours = apart(found, wanted)
+    miss = abs(found / wanted - 1) if wanted and math.isfinite(wanted + found) else None
+    return _flaw(part, wanted, found, f"gave {noun} of {theirs}{unit}. It is {ours}{unit}.", miss)
+
+
+def _axis(part: Part, asked: Array, returned: Any) -> Flaw | None:
+    given, nouns = np.ravel(returned), part.split()[-1]
+    if len(given) != len(asked):
+        return _flaw(part, len(asked), len(given), f"gave {len(given)} {nouns}, not {len(asked)}.")
+    sizes = abs(asked).max(initial=0) if part is Part.TIMES else abs(asked)
+    if not (off := np.flatnonzero(~(abs(given - asked) <= _SAME_AXIS * sizes))).size:
+        return None
+    theirs, ours = apart(given[off[0]], asked[off[0]])
+    text = f"gave other {nouns} than those of its values: {theirs} where {ours} was asked for."
+    return _flaw(part, asked[off[0]], given[off[0]], text)
+
+
+def _gain_at(system: Data, frequency: float, offset: int) -> float:
+    """The largest singular value of `offset` plus the system."""
+    if not frequency >= 0:
+        return math.nan
+    point = on_the_boundary(system, np.array([min(frequency, 1e100)]))
+    value = exact_values(system, point)[0] + offset
+    return float(np.linalg.norm(value, 2)) if np.isfinite(value).all() else math.inf
+
+
+def _frequency(check: Check, case: Case, answer: Any) -> Flaw | None:
+    """Of the margin or the peak that the script got. If that is wrong, it has none."""
+    (system,), (value, found), name = systems_of(case), map(float, answer), check.id[3:]
+    if name in _CROSSINGS:
+        margins = _CROSSINGS[name](exact(system))
+    else:
+        # An extreme is flat, so any frequency that has the same value will do.
+        reached = _gain_at(system, found, offset=int(check.id != "linf_norm"))
+        if not math.isfinite(value) or math.isclose(reached, value, rel_tol=precision().nearby):
+            return None
+        if check.id == "linf_norm":
+            theirs, ours = apart(reached, value)
+            text = f"gave {found:.4g} rad/s for its peak of {ours}. The gain there is {theirs}."
+            return (
+                None
+                if abs(reached / value - 1) <= VISIBLE
+                else (_flaw(Part.FREQUENCY, value, reached, text))
+            )
+        margins = (stability_margin(exact(system)),)
+    least = VISIBLE * (name == "phase_margin")
+    rates = [
+        math.inf if x.frequency is None else float(x.frequency.lower)
+        for x in margins
+        if math.isclose(x.value.lower, value, rel_tol=VISIBLE, abs_tol=least)
+    ]
+    noun = f"a {name.replace('_', ' ')} frequency"
+    if not margins and math.isinf(value) and math.isfinite(found):
+        return _flaw(Part.FREQUENCY, math.nan, found, f"gave {noun} of {found:.4g}. There is none.")
+    if not rates or any(math.isclose(found, x, rel_tol=VISIBLE) for x in rates):
+        return None
+    # A loop that is at its worst at rest has no frequency of its own to be measured against.
+    slowest = min((abs(complex(x) - system.dc_point) for x in exact(system).poles()), default=0)
+    if not rates[0] and abs(found) * float(system.dt or 1) <= VISIBLE * slowest:
+        return None
+    return _number(Part.FREQUENCY, noun, rates[0], found, " rad/s")
+
+
+def _optimum(check: Check, case: Case) -> tuple[Matrix, Matrix, Matrix]:
+    A, B, Q, R, S = (x for x in case if isinstance(x, Matrix))
+    return A, B, enclose_riccati(A, B, Q, R, S, discrete=check.id == "dare").centre[1]
+
+
+def _poles(check: Check, case: Case, found: Any) -> Flaw | None:
+    A, B, K = _optimum(check, case)
+    closed = rounded(StateSpace(A - B @ K, B, K, dt=int(check.id == "dare")))
+    session = Session(Recorded(found), "float")
+    judgement = settled(lambda: CHECKS["ss_poles"].judge(session, closed))
+    is_hidden = judgement.miss is not None and judgement.miss <= VISIBLE
+    if judgement.verdict is Verdict.PASS or is_hidden:
+        return None
+    judgement = replace(judgement, verdict=Verdict.WRONG, reason="poles", error=None, probe=None)
+    text = of_evidence("ss_poles", (closed,), found, judgement)
+    return judgement, Account(Part.POLES, text.replace("the pole", "the closed-loop pole", 1))
+
+
+def _gain(check: Check, case: Case, found: Any) -> Flaw | None:
+    A, B, K = _optimum(check, case)
+    wanted = array(K)
+    size = norm(wanted) or norm(array(A)) / norm(array(B))
+    if (miss := norm(np.reshape(found, wanted.shape) - wanted) / size) <= VISIBLE:
+        return None
+    theirs, ours = apart(found, wanted)
+    return _flaw(Part.GAIN, wanted, found, f"gave the gain {theirs}. It is {ours}.", miss)
+
+
+def _gamma(check: Check, case: Case, answer: Any) -> Flaw | None:
+    """The operation convicts a gamma that is too small, and a loop that is not stable."""
+    (plant,), (controller, gamma) = systems_of(case), answer
+    assert isinstance(plant, StateSpace)
+    loop = lower_lft(plant, state_space(controller))
+    if not loop.is_stable() or (peak := linf_norm_squared(loop, _GAMMA_BITS)) is None:
+        return None
+    # A loop that rejects everything has no norm of its own to be measured against.
+    if gamma <= max((wanted := math.sqrt(peak.upper)) * (1 + VISIBLE), precision().nearby):
+        return None
+    theirs, ours = apart(gamma, wanted)
+    text = f"gave a gamma of {theirs}. The norm of its loop is {ours}."
+    return _flaw(Part.GAMMA, wanted, gamma, text, gamma / wanted - 1 if wanted else None)
+
+
+def _transformation(check: Check, case: Case, answer: Any) -> Flaw | None:
+    """Libraries differ on which states it takes to which."""
+    (system,), (other, T) = systems_of(case), answer
+    assert isinstance(system, StateSpace)
+
+    def residual(old: tuple[Array, ...], new: tuple[Array, ...]) -> float:
+        (A, B, C), (F, G, H), t = old[:3], new[:3], norm(T)
+        terms = (
+            (F @ T - T @ A, (norm(F) + norm(A)) * t),
+            (G - T @ B, norm(G) + norm(B) * t),
+            (H @ T - C, norm(H) * t + norm(C)),
+        )
+        return max(norm(gap) / (size or 1) for gap, size in terms)
+
+    miss = min(residual(quadruple(system), other), residual(other, quadruple(system)))
+    text = "gave a transformation that does not take the one system to the other."
+    return None if miss <= VISIBLE else _flaw(Part.TRANSFORMATION, 0, miss, text, miss)
+
+
+def _left_count(check: Check, case: Case, found: Any) -> Flaw | None:
+    """The contour passes a pole on the boundary as an unstable one."""
+    loop = exact(systems_of(case)[0])
+    wanted = nyquist_count(loop) - loop.stability_region.count_roots(loop.pole_polynomial()).on
+    return None if found == wanted else _number(Part.LEFT_COUNT, "a Nyquist count", wanted, found)
+
+
+def _figures(check: Check, case: Case, answer: Any) -> Flaw | None:
+    system = case[0]
+    assert isinstance(system, StateSpace)
+    return step_figures.judge(system, *answer)
+
+
+# Each takes the case of the question's operation, and this answer.
+JUDGES: dict[Part | None, Callable[[Check, Case, Any], Flaw | None]] = {
+    # Those asked for, and those returned.
+    Part.TIMES: lambda check, case, answer: _axis(Part.TIMES, *answer),
+    Part.FREQUENCIES: lambda check, case, answer: _axis(Part.FREQUENCIES, *answer),
+    # A margin or a norm, and its frequency.
+    Part.FREQUENCY: _frequency,
+    Part.POLES: _poles,
+    Part.GAIN: _gain,
+    # The controller, and gamma.
+    Part.GAMMA: _gamma,
+    # The new system, and the matrix.
+    Part.TRANSFORMATION: _transformation,
+    # The figures by name, the levels of the rise, the settling band, and the step of the times.
+    Part.FIGURES: _figures,
+    Part.LEFT_COUNT: _left_count,
+}
