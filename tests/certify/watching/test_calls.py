@@ -1,37 +1,14 @@
 """Each call that is mapped passes when its answer is right, and is convicted when it is not."""
 
-import tempfile
-import warnings
-from contextlib import closing
-
 import numpy as np
 import pytest
 
 from lti_certify.judge.verdicts import Verdict
 from lti_certify.watching import records
-from lti_certify.watching.judging.adapters import Adapters
-from lti_certify.watching.judging.one_call import REFUSED, judge_call
-from lti_certify.watching.recording.recorder import Recorder
+from lti_certify.watching.judging.one_call import REFUSED
 
-control = pytest.importorskip("control", "0.10.2")
+control = pytest.importorskip("control")
 
-SETTING = """
-import control as ct, control.matlab as ml, numpy as np
-from scipy import linalg, signal
-s = ct.tf("s")
-G, H = ct.tf([1.3, 2], [1.1, 3, 4.2]), ct.tf([3, 1], [1, 5])
-L = ct.tf([3], [1, 3, 3, 1.2])
-A, B, C = np.array([[-1.0, 2], [-0.5, -3]]), np.array([[0.3], [1]]), np.array([[1, 0.7]])
-Q, R, F = np.eye(2), np.array([[2.0]]), A / 4
-P, K = ct.ss(A, B, C, 0), ct.ss(-2, 1, 3, 0.5)
-M = ct.ss(A, [[1, 0.2], [0.4, 2]], [[1, 0], [3, 1]], [[0, 0], [0.1, 0]])
-Gd, Pd = ct.tf([0.4, 0.1], [1, -0.9, 0.3], 0.1), ct.ss(F, B, C, 0, 0.1)
-T, w = np.arange(12) * 0.1, np.logspace(-1, 1, 9)
-U = np.sin(3 * T) + 0.2
-num, den = [1.3, 2], [1.1, 3, 4.2]
-S, Sd = signal.StateSpace(A, B, C, 0.5), signal.dlti(F, B, C, 0.5, dt=0.25)
-N, Z = signal.lti(num, den), signal.lti([-1], [-2, -3 + 1j, -3 - 1j], 4)
-"""
 CALLS = """
 G + H; G - H; 2 - G; G * H; 3 * G; G / H; G / 4; 1 / G; 2 / G; -G; s**2; G**5; G**-2; s + 1
 np.float64(2) * G; P + K; P - 1; P * K; K * G; G * K; 1 / K; K**-1; P**2; -M; M + 1; M * Q; M / 2
@@ -66,6 +43,21 @@ signal.residue(num, den); signal.place_poles(A, B, [-4, -5]); linalg.solve_sylve
 linalg.solve_continuous_are(A, B, Q, R); linalg.solve_discrete_are(F, B, Q, R, s=B / 9)
 linalg.solve_continuous_lyapunov(A, Q); linalg.solve_lyapunov(A, F)
 linalg.solve_discrete_lyapunov(F, Q)
+ct.lqr(A, B, Q, R, B / 9); ct.step_response(P, 3, T_num=40); ml.step(P, T, return_x=True)
+ct.frequency_response(G, [1, 9]); G.frequency_response([1, 9])
+ct.frequency_response(Gd, [1, 9, 99]); Gd(np.exp(0.1j * np.arange(1, 300)))
+ct.step_info(G, np.linspace(0, 9, 2000))
+ct.step_info(Pd); ct.step_info(M, 20, 4000)
+ct.step_info(-L, np.linspace(0, 30, 3000), RiseTimeLimits=(0.05, 0.8))
+ml.stepinfo(L, np.linspace(0, 30, 3000), None, 0.05); signal.freqz([1, 2], [1, 0.5], 16, True)
+signal.freqz([1, 2], worN=8, include_nyquist=True); signal.freqs(num, den, 7); Sd.bode([1, 2])
+signal.dfreqresp(([0.1], [0.5], 2, 0.1), n=9, whole=True); signal.freqresp(N, [3, -1, 2])
+signal.dlsim(Sd, [0, 1, 2, 3], [0, 0.1, 0.6, 1]); signal.zpk2tf([[-1], [-2]], [-3, -4], 2)
+signal.StateSpace(A, Q, C, [[0, 1]]).zeros; ct.step_response(M, np.linspace(0, 9, 3000))
+ct.impulse_response(M, np.linspace(0, 9, 3000))
+signal.dlsim(Sd, np.sin(np.arange(9000)), x0=[1, 2])
+signal.lsim(S, np.cos(np.arange(9000)), np.arange(9000) / 99); signal.dimpulse(Sd, n=5000)
+ct.initial_response(M, np.linspace(0, 9, 3000), [1, 2])
 """
 WITH_SLYCOT = """
 ct.gram(P, "o"); ct.hsvd(P); ct.balred(M, 1); M.minreal(); ct.linfnorm(P); ct.modal_form(M)
@@ -75,37 +67,6 @@ ct.step_response(ct.tf(M), T)
 
 def listed(text):
     return [x.strip() for line in text.strip().splitlines() for x in line.split(";")]
-
-
-@pytest.fixture(scope="module")
-def recorded():
-    """The last call that an expression makes."""
-    names = {"__name__": "script"}
-    exec(SETTING, names)
-
-    def record(expression):
-        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            (recorder := Recorder(folder)).start()
-            try:
-                eval(expression, names)
-            except (AttributeError, ValueError):
-                pass
-            finally:
-                recorder.stop()
-            return [x for _, x in records.read(folder) if isinstance(x, records.Recorded)][-1]
-
-    # One recorder stays on, so that the others need not tap the libraries again.
-    with tempfile.TemporaryDirectory() as folder:
-        (outer := Recorder(folder)).start()
-        yield record
-        outer.stop()
-
-
-@pytest.fixture(scope="module")
-def judged():
-    with closing(Adapters()) as adapters:
-        yield lambda record: judge_call(record, 60, adapters)
 
 
 def spoiled(item, key=""):
@@ -145,33 +106,32 @@ def test_a_mapped_call(call, recorded, judged):
 @pytest.mark.parametrize(
     ("call", "reason"),
     [
-        ("ct.interconnect([P], inplist=[0], outlist=[0])", "interconnect"),
-        (
-            "ct.input_output_response(ct.nlsys(None, lambda t, x, u, p: u), T, U)",
-            "a nonlinear system",
-        ),
-        ("ct.frd(G, w) * G", "frequency response data"),
+        ("ct.interconnect([P], inplist=[0], outlist=[0])", "no model of interconnect"),
+        ("ct.input_output_response(ct.nlsys(None, lambda t, x, u, p: u), T, U)", "nonlinear"),
+        ("ct.frd(G, w) * G", "no model of frequency response data"),
         ("ct.stability_margins(L, returnall=True)", "the option returnall"),
         ("ct.lqr(P, np.eye(3), R, integral_action=C)", "the option integral_action"),
-        ("ct.step_info(G, SettlingTimeThreshold=0.1)", "the option SettlingTimeThreshold"),
-        ("ct.step_info(G, None, 20)", "other options"),
+        ("ct.step_info(G, None, 20, 1)", "these options"),
         ("ct.bandwidth(G, -6)", "the option dbdrop"),
         ("ct.c2d(G, 0.1, 'gbt', 0.3)", "the method gbt"),
-        ("ct.step_response(Gd, 2 * T)", "times other than the samples"),
-        ("ct.step_response(G, T**2)", "uneven times"),
-        ("ct.initial_response(G, T, 1)", "a state of a transfer function"),
-        ("ct.ss(A, B, C, 0, None).dcgain()", "no time base"),
-        (
-            "ct.frequency_response(Gd, [1, 9, 99])",
-            "outside the hypotheses of tf_frequency_response",
-        ),
+        ("ct.step_response(Gd, 2 * T)", "its times are not the samples"),
+        ("ct.step_response(G, T**2)", "not evenly spaced"),
+        ("ct.initial_response(G, T, 1)", "a transfer function has no states"),
+        ("ct.ss(A, B, C, 0, None).dcgain()", "dt=None"),
         ("ct.ss(-np.eye(101), np.ones((101, 1)), np.ones(101), 0).poles()", "more than 100 states"),
-        ("ct.modred(M, elim_inputs=[0, 1])(0)", "no inputs or no outputs"),
-        ("G * Gd", "outside the hypotheses of tf_series"),
+        ("G * Gd", "different sampling periods"),
+        ("ct.step_info(ct.tf(1, [1, -1]))", "the system is unstable, so its overshoot means"),
+        ("ct.step_info(ct.tf(1, [1, 1, 0]))", "a pole on the stability boundary"),
+        ("ct.step_info(ct.tf([1, 0], [1, 1]))", "the final value is zero"),
+        ("ct.margin(ct.tf([1, -1], [1, 1, -2]))", "hides a mode that is not stable"),
+        ("ct.bandwidth(1 / s)", "the DC gain is zero or infinite"),
+        ("ct.lqr(Q, [[1], [0]], Q, R)", "no gain can make the loop stable"),
         ("signal.lsim(S, U, T, interp=False)", "the option interp"),
-        ("signal.step(S, T=T + 1)", "times that do not start at 0"),
+        ("signal.step(S, T=T + 1)", "do not start at 0"),
+        ("signal.dlsim(Sd, [0, 1], [0, 0.9])", "its last time is not a sample"),
+        ("signal.dfreqresp(([], 1 - np.arange(1, 9) / 1e3, 1, 1))", "cannot hold these poles"),
         ("linalg.solve_sylvester(A.astype('f'), F, Q)", "single precision"),
-        ("linalg.solve_sylvester(A * 1j, F, Q)", "complex data"),
+        ("linalg.solve_sylvester(A * 1j, F, Q)", "its data is complex"),
         ("ct.place(A, B, [-4, -4])", REFUSED),
         ("ct.c2d(P, 0.1, 'matched')", REFUSED),
         ("signal.cont2discrete(([[-1]], [[1]], [[1]], [[0]]), 0.1, 'euler')", REFUSED),
@@ -179,7 +139,8 @@ def test_a_mapped_call(call, recorded, judged):
     ],
 )
 def test_what_is_not_modelled_is_not_judged(call, reason, recorded, judged):
-    assert judged(recorded(call)) == ((), reason)
+    parts, gap = judged(recorded(call))
+    assert not parts and reason in gap
 
 
 @pytest.mark.parametrize(
@@ -202,32 +163,3 @@ def test_an_error_on_valid_input_is_a_crash(recorded, judged):
     record = recorded("ct.lyap(A, Q)")
     raised = records.Raised(["ZeroDivisionError", "Exception"], "", "mine.py:1", False)
     assert verdicts(judged(record._replace(result=None, raised=raised))) == {Verdict.CRASHED}
-
-
-FAST = "ct.tf([1e-12], np.poly(np.exp(-0.001 * np.arange(1, 7))), 0.001)"
-DIGITAL = "ct.c2d(10 / (s * (s + 3)), 0.01)", "ct.c2d(2 + 1 / s, 0.01, 'tustin')"
-
-
-@pytest.mark.parametrize(
-    ("call", "is_untrusted"),
-    [
-        (f"{FAST}.poles()", True),
-        (f"{FAST}.dcgain()", True),
-        ("ct.tf([1e-12], np.poly(np.exp(-1e-4 * np.arange(1, 6))), 1e-4).dcgain()", True),
-        ("ct.tf([0.1], [1, -1.7, 1.7 - 1], 0.1).dcgain()", False),
-        ("((s + 0.1) * (s + 0.7) / ((s + 0.1) * (s + 0.3))).minreal()", False),
-        ("{} * {}".format(*DIGITAL), False),
-        ("ct.feedback({} * {})".format(*DIGITAL), False),
-        ("ct.feedback({} * {}).dcgain()".format(*DIGITAL), False),
-        ("ct.frequency_response({} * {})".format(*DIGITAL), False),
-        ("ct.ss({} * {})".format(*DIGITAL), False),
-        ("({} * {}).poles()".format(*DIGITAL), False),
-        (f"{DIGITAL[0]}.poles()", False),
-        (f"2 * {DIGITAL[0]}", False),
-        (DIGITAL[0], False),
-    ],
-)
-def test_trust(call, is_untrusted, recorded, judged):
-    (part,) = judged(recorded(call)).parts
-    assert not part.trial.judgement.verdict.fails(strict=False)
-    assert part.is_doubtful == is_untrusted

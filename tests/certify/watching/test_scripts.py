@@ -1,26 +1,38 @@
 """`lti-oracle watch`, `pytest --lti-watch` and `watch()`, as their users meet them."""
 
 import json
+import linecache
+import multiprocessing
 import os
+import runpy
 import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import textwrap
+import time
+from contextlib import closing
+from unittest import mock
 from xml.etree import ElementTree
 
 import pytest
+from scipy import linalg
 from typer.testing import CliRunner
 
 import lti_certify
 from lti_certify.cli.app import app
-from lti_certify.engine.events import Settings
+from lti_certify.engine.events import Caller, Settings
 from lti_certify.errors import CannotRun
-from lti_certify.reporting import wording
+from lti_certify.reporting import watch_lines, watch_progress, wording
+from lti_certify.reporting.stored import read_report
 from lti_certify.targets.locate import Target
 from lti_certify.watching.judging.adapters import Adapters
-from lti_certify.watching.judging.run import judge_records
+from lti_certify.watching.judging.process import TOO_SLOW, JudgeProcess
+from lti_certify.watching.judging.run import NOT_COPIED, OVER_BUDGET, judge_records
+from lti_certify.watching.judging.translating import too_old
+from lti_certify.watching.recording import recorder
+from lti_certify.watching.recording.processes import recording
 from lti_certify.watching.script import run_script
 from tests.certify.support import ROOT, command, stored
 
@@ -81,7 +93,8 @@ def test_watching_changes_nothing(tmp_path):
         solve = linalg.solve_continuous_lyapunov
         print(solve(A, Q), random.random(), np.random.rand())
         print(sys.argv, __name__, __file__, __spec__, sorted(globals()), sys.path, sys.flags)
-        print(sorted(os.environ.items()), type(linalg.__loader__))
+        ours = "PYTHONPATH", "LTI_ORACLE_RECORDS"
+        print(sorted(x for x in os.environ.items() if x[0] not in ours), type(linalg.__loader__))
         print(inspect.signature(solve), inspect.getsource(solve), solve.__qualname__, solve.__doc__)
         print(pickle.loads(pickle.dumps(solve)) is solve)
         print({"flint", "hypothesis", "rich", "lti_oracle"} & set(sys.modules))
@@ -93,21 +106,34 @@ def test_watching_changes_nothing(tmp_path):
     )
     plain = python(tmp_path, name, "a", "--json", "b")
     watched = command("watch", name, "a", "--json", "b", cwd=tmp_path)
-    assert "script.py:16: UserWarning" in plain.stderr and "ValueError" in plain.stderr
+    assert "script.py:17: UserWarning" in plain.stderr and "ValueError" in plain.stderr
     assert (watched.stderr, watched.stdout[: len(plain.stdout)]) == (plain.stderr, plain.stdout)
     assert watched.stdout.splitlines()[-1].startswith("1 call right, 0 wrong, 3 not judged")
     assert watched.returncode == 2 and watched.stdout.endswith("failed with exit code 1\n")
 
 
-def judged(folder, source, baseline=None):
-    """With the script in its own process, and the judge in this one."""
-    script, calls = str(folder / write(folder, source)), tempfile.mkdtemp(dir=folder)
-    settings = Settings(Target(script, (), "python"), 0, 1, 60, baseline=baseline, mode="watch")
-    return judge_records(calls, settings, run_script(script, (), calls, os.environ))
+@pytest.fixture(scope="module")
+def judged():
+    """With the script in this process, unless it must have one of its own."""
+
+    def run(folder, source, baseline=None, *, timeout=60, budget=60, apart=False, tell=print):
+        script, calls = str(folder / write(folder, source)), tempfile.mkdtemp(dir=folder)
+        target, status = Target(script, (), "python"), 0
+        settings = Settings(target, 0, 1, timeout, baseline=baseline, mode="watch")
+        if apart:
+            status = run_script(script, (), calls, os.environ)
+        else:
+            linecache.clearcache()
+            with mock.patch.dict(vars(linalg)), recording(calls):
+                runpy.run_path(script)
+        with mock.patch.object(Adapters, "tried", lambda *_: None):
+            return judge_records(calls, settings, status, judge, budget, tell)
+
+    with closing(JudgeProcess()) as judge:
+        yield run
 
 
-def test_a_baseline_excuses_a_fault_that_has_moved_and_no_other(tmp_path, monkeypatch):
-    monkeypatch.setattr(Adapters, "tried", lambda *_: None)
+def test_a_baseline_excuses_a_fault_that_has_moved_and_no_other(tmp_path, monkeypatch, judged):
     monkeypatch.chdir(tmp_path)
     call = "linalg.solve_sylvester(A, A, Q)\n"
     old = stored(tmp_path, judged(tmp_path, FAULT + call))
@@ -145,16 +171,130 @@ def test_loops_threads_and_an_interrupt(tmp_path):
         process.send_signal(signal.SIGINT)
         output, errors = process.communicate(timeout=50)
     counts = report(tmp_path)["watch"]
-    assert process.returncode == 2 and "KeyboardInterrupt" in errors and "sampled" in output
-    assert 100 < counts["right"] < 300 and not counts["wrong"]
-    assert counts["right"] + sum(counts["not_judged"].values()) == 20_002
+    assert process.returncode == 2 and "KeyboardInterrupt" in errors and "by signal 2" in output
+    assert (counts["right"], counts["wrong"], counts["not_judged"]) == (20_002, 0, {})
 
 
-def test_nothing_judged_and_no_script(tmp_path):
+def test_nothing_judged_and_no_script(tmp_path, judged):
     run = judged(tmp_path, "")
     assert run.exit_code == 2 and "nothing was judged" in wording.verdict(run)
     with pytest.raises(CannotRun, match="cannot read absent"):
         run_script("absent.py", (), str(tmp_path), {})
+
+
+def test_one_wrong_call_late_in_a_long_loop_is_found(tmp_path, judged):
+    source = """
+        sound, told = linalg.solve_sylvester, []
+        linalg.solve_sylvester = lambda a, b, q: sound(a, b, q) * (1 + (q[0, 0] == 271))
+        for k in [*range(300), *range(300)]:
+            linalg.solve_sylvester(A, A, k * Q)
+        """
+    told = []
+    run = judged(tmp_path, source, tell=lambda *progress: told.append(progress[:2]))
+    assert (run.exit_code, run.watched.right, run.findings[0].reach[:2]) == (1, 598, (2, 600))
+    assert told == [(k + 1, 300) for k in range(300)]
+
+
+def test_the_processes_that_a_script_starts_are_watched(tmp_path, judged):
+    source = f"""{textwrap.indent(FAULT, " " * 8)}
+        import multiprocessing, os, subprocess, sys
+        def solve(k):
+            return linalg.solve_sylvester(A, A, k * Q)
+        if __name__ == "__main__" and sys.argv[1:]:
+            solve(5)
+        elif __name__ == "__main__":
+            subprocess.run([sys.executable, __file__, "again"], env=dict(os.environ))
+            for method in multiprocessing.get_all_start_methods():
+                with multiprocessing.get_context(method).Pool(1) as pool:
+                    pool.map(solve, [1, 1, 2])
+        """
+    run = judged(tmp_path, source, apart=True)
+    wrong = 1 + 3 * len(multiprocessing.get_all_start_methods())
+    assert (run.watched.wrong, run.watched.right) == (wrong, 0)
+    assert [x.caller.text for x in run.findings] == ["solve_sylvester(A, A, k * Q)"]
+
+
+def test_each_unjudged_place_is_listed_and_most_of_them_is_exit_2(tmp_path, judged, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    right, unjudged = "linalg.solve_lyapunov(A, Q)\n", "linalg.solve_lyapunov(A * 1j, Q)\n"
+    assert judged(tmp_path, right + unjudged).exit_code == 0
+    run = stored(tmp_path, judged(tmp_path, right + unjudged * 2))
+    assert run.exit_code == 2 and wording.verdict(run).endswith("most calls went unchecked")
+    assert watch_lines.doubts_and_gaps(run) == [
+        f"script.py:{line}  solve_lyapunov(A * 1j, Q) was not judged: its data is complex."
+        for line in (5, 6)
+    ]
+
+
+def test_what_a_budget_leaves_out_is_exit_2(tmp_path, judged, monkeypatch):
+    source = "for k in range(1, 9): linalg.solve_lyapunov(A, k * Q)\nlinalg.solve_lyapunov(Q, Q)"
+    lines = []
+
+    def slowly(number, total, caller):
+        lines.append(caller.site[-1])
+        clock.return_value += 10
+
+    with mock.patch("lti_certify.watching.judging.run.time") as fake:
+        (clock := fake.monotonic).return_value = 0
+        run = judged(tmp_path, source, tell=slowly, budget=65)
+    assert (run.exit_code, run.watched.not_judged, lines[:3]) == (2, {OVER_BUDGET: 2}, list("454"))
+    monkeypatch.setattr(recorder, "MOST_BYTES", 1500)
+    run = judged(tmp_path, source)
+    assert run.exit_code == 2 and 0 < run.watched.not_judged[NOT_COPIED] < run.watched.right
+
+
+def test_a_call_that_is_slow_to_judge_costs_only_its_limit(tmp_path, judged):
+    source = """
+        M = np.random.default_rng(0).normal(size=(100, 100))
+        linalg.solve_continuous_are(M, M[:, :50], np.eye(100), np.eye(50))
+        linalg.solve_lyapunov(A, Q)
+        """
+    run = judged(tmp_path, source, timeout=0.7)
+    assert (run.watched.right, run.watched.not_judged) == (1, {TOO_SLOW: 1})
+
+
+def test_a_script_that_is_deaf_inside_a_call_is_ended_and_the_call_is_named(tmp_path):
+    name = write(
+        tmp_path,
+        """
+        import signal, time
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        linalg.solve_sylvester = lambda a, b, q: (print("inside", flush=True), time.sleep(99))
+        linalg.solve_sylvester(A, A, Q)
+        """,
+    )
+    words = [sys.executable, "-m", "lti_certify", "watch", name]
+    with subprocess.Popen(words, cwd=tmp_path, stdout=-1, text=True) as process:
+        assert process.stdout.readline() == "inside\n"
+        process.send_signal(signal.SIGINT)
+        output, _ = process.communicate(timeout=50)
+    said = "script.py:8  solve_sylvester(A, A, Q) was not judged: the script was stopped inside"
+    assert process.returncode == 2 and said in output
+
+
+def test_a_log_hears_of_slow_judging(capsys, monkeypatch):
+    monkeypatch.setattr(watch_progress, "_FIRST_SECONDS", 0.01)
+    with watch_progress.progress() as tell:
+        tell(2, 1000, Caller("a.py:3", "margin([b])", "scipy"))
+        time.sleep(0.5)
+    assert "Judging call 2 of 1,000: a.py:3  margin([b])\n" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("version", ["0.9.4", "0.10.0", "0.10.2.dev3", "1.0", "unknown"])
+def test_a_release_that_is_not_claimed_is_not_judged(version):
+    why = "watch needs control 0.10 or later" if version == "0.9.4" else None
+    assert too_old("control.margin", {"control": version}) == why
+
+
+def test_a_report_of_the_first_release_with_watch(tmp_path, judged, monkeypatch):
+    pytest.importorskip("control")
+    folder = ROOT / "tests/certify/stored/358d816"
+    shown = CliRunner().invoke(app, ["show", str(folder / "watch.json")]).stdout
+    assert "Not judged: ctrb (1)." in shown and "design.py:6" in shown and "It is 15" in shown
+    assert shown.endswith("2 calls right, 1 wrong, 1 not judged; 1 cannot be trusted\n")
+    source = (folder / "watched.py").read_text().split("ct.tf([1e-12]")[0]
+    run = judged(tmp_path, source, read_report(folder / "watch.json"))
+    assert (run.exit_code, run.watched.excused) == (0, 1)
 
 
 def test_pytest_with_workers(tmp_path):
@@ -178,7 +318,13 @@ def test_a_block(monkeypatch):
     from control import dcgain
 
     def state():
-        return dcgain.__code__, dict(vars(dcgain)), type(control), list(sys.meta_path)
+        return (
+            dcgain.__code__,
+            dict(vars(dcgain)),
+            type(control),
+            list(sys.meta_path),
+            dict(os.environ),
+        )
 
     before, lag, sound = state(), control.tf([1], [1, 2]), control.TransferFunction.poles
     with pytest.raises(ZeroDivisionError), lti_certify.watch() as seen:

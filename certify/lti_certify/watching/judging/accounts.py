@@ -168,7 +168,9 @@ def of_evidence(
                 return _of_samples(samples, noun)
             case Places() as places:
                 kind = "zero" if operation.endswith("zeros") else "pole"
-                return _of_places(places, kind, any(x.dt for x in systems))
+                text = _of_places(places, kind, any(x.dt for x in systems))
+                is_gain = operation in ("lqr", "lqe", "place")
+                return text.replace("gave ", "gave a gain whose loop has ", is_gain)
             case Systems() as both:
                 return _of_systems(both)
     return ""

@@ -46,8 +46,8 @@ class _Call:
 
     def _answer(self, question: Question) -> Any:
         if raised := self.raised:
-            if "Exception" not in raised.kinds or _NO_FAULT & set(raised.kinds):
-                raise NotJudged(REFUSED if "Exception" in raised.kinds else STOPPED)
+            if _NO_FAULT & set(raised.kinds):
+                raise NotJudged(REFUSED)
             message = " ".join(f"{raised.kinds[0]}: {raised.message}".split())
             return Refusal(False, message, raised.where)
         try:
@@ -146,7 +146,8 @@ class _Call:
         judgement = trial.judgement
         verdict, reason = judgement.verdict, judgement.reason
         if verdict is Verdict.UNSUPPORTED and reason == "convention":
-            notes = (x.note for x in self.offer.conventions if x.operation == check.id)
+            own = (x for x in self.offer.conventions if x.operation == check.id)
+            notes = (x.note for x in own if x.excuses or x.margins)
             raise NotJudged(
                 f"it follows a convention of the library. {' '.join(notes)}".rstrip(".")
             )
@@ -201,6 +202,8 @@ def judge_parts(record: records.Recorded) -> Iterator[Judged | str]:
         return
     try:
         call = _Call(record)
+        if call.raised and "Exception" not in call.raised.kinds:
+            raise NotJudged(STOPPED)
         for question in questions(record):
             try:
                 yield from call.parts(question)

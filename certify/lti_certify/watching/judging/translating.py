@@ -16,7 +16,7 @@ from lti_certify.targets.questions import (
 )
 from lti_certify.watching.copies import thawed
 from lti_certify.watching.libraries import adapter_of, mapping
-from lti_certify.watching.records import Recorded
+from lti_certify.watching.records import Raised, Recorded
 
 # What a translation meets if the arguments are not what the library documents.
 UNREADABLE = ArithmeticError, AttributeError, LookupError, StopIteration, TypeError, ValueError
@@ -65,4 +65,6 @@ def questions(record: Recorded) -> Questions:
     try:
         yield from translation(got, *arguments, **keywords)
     except (*UNREADABLE, RuntimeError):
+        if record.raised:
+            raise NotJudged(f"it raised {Raised(*record.raised).kinds[0]}") from None
         raise NotJudged("its arguments have a form that the judge cannot read") from None

@@ -20,6 +20,7 @@ from lti_certify.judge.grading import FAINT, misses
 from lti_certify.judge.points import landmarks, modes, points_around
 from lti_certify.judge.sensitivity import Response
 from lti_certify.judge.verdicts import VISIBLE, Judgement, Verdict
+from lti_certify.results.margins import is_curve_lost
 from lti_certify.watching.judging.accounts import (
     asked_points,
     band,
@@ -39,6 +40,7 @@ _DIFFERING = "sensitive", "jumps", "near-pole", "near-boundary", "not-stabilizin
 SWAYING = "sensitive", "near-pole"
 # These jump when rounding moves an integrator, which the user still means as one.
 _OF_INTEGRATORS = "_nyquist_count", "_bandwidth"
+_OF_CURVES = *_OF_INTEGRATORS, "_margin"
 
 
 class Standing(Enum):
@@ -161,6 +163,11 @@ def _is_zero(operation: str, case: Case, evidence: Evidence | None) -> bool:
     return gain <= _CANCELLED * terms
 
 
+def _numbers(answer: Any, judgement: Judgement) -> tuple[float, float]:
+    """For an answer that is one number: that, and the exact one."""
+    return float(as_array(answer).real.item()), float(judgement.expected)
+
+
 def standing(operation: str, case: Case, answer: Any, judgement: Judgement) -> Standing:
     """For an answer that the judge does not call wrong."""
     verdict, reason, miss = judgement.verdict, judgement.reason, judgement.miss
@@ -183,9 +190,14 @@ def standing(operation: str, case: Case, answer: Any, judgement: Judgement) -> S
             x(case, judgement.evidence) for x in (_shows_only_at_rest, _shows_only_at_huge_gain)
         ):
             return Standing.RIGHT
+    if operation.endswith(_OF_CURVES) and reason == "jumps" and not is_curve_lost(systems[0]):
+        # The curve just touches a level. To touch +1 is as good as never to cross the unit gain.
+        both = {abs(round(x)) if math.isfinite(x) else x for x in _numbers(answer, judgement)}
+        is_same = operation.endswith("_phase_margin") and both == {180, math.inf}
+        return Standing.RIGHT if is_same else Standing.DOUBT
     if operation.endswith(_OF_INTEGRATORS) and _has_integrator(systems[0]):
         return Standing.DOUBT
-    if reason == "near-boundary" and math.inf in map(float, (answer, judgement.expected)):
+    if reason == "near-boundary" and math.inf in _numbers(answer, judgement):
         return Standing.DOUBT
     return Standing.OFF
 
@@ -210,6 +222,6 @@ def remedy(operation: str, case: Case, has_polynomial: bool) -> str:
             "before you sample, and stay there; for a filter, use second-order sections."
         )
     return (
-        "Coefficients cannot hold a system of this order. Build it in state space, "
+        "Coefficients cannot hold this system well enough. Build it in state space, "
         "from factors of low order."
     )
