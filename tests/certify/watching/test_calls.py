@@ -11,10 +11,10 @@ control = pytest.importorskip("control")
 
 CALLS = """
 G + H; G - H; 2 - G; G * H; 3 * G; G / H; G / 4; 1 / G; 2 / G; -G; s**2; G**5; G**-2; s + 1
-np.float64(2) * G; P + K; P - 1; P * K; K * G; G * K; 1 / K; K**-1; P**2; -M; M + 1; M * Q; M / 2
+np.float64(2) * G; P + K; P - 1; P * K; K * G; G * K; -M; M + 1; M * Q; M / 2
 ct.series(G, H, G); ct.parallel(P, K); ct.negate(G); ct.feedback(G); ct.feedback(1, G)
 G.feedback(H, 1); P.feedback(G); ct.feedback(M, Q); Gd * ct.tf(2, 1); M.lft(K); Gd.feedback(0.5)
-ct.ss(G); ct.tf(M); ct.tf2ss(num, den); ct.ss2tf(A, B, C, 0); ct.tfdata(P); ct.ssdata(G)
+ct.ss(G); ct.tf2ss(num, den); ct.ss2tf(A, B, C, 0); ct.tfdata(P); ct.ssdata(G)
 ct.zpk([-1], [-2, -3], 4); G.minreal(); G.poles(); ct.zeros(P); ml.pole(M); ct.pole_zero_map(G)
 ct.tf([1, 1], [1, 3, 2]).poles(); ct.damp(G, False); Pd.damp(); M.dcgain(); ml.dcgain(num, den)
 G(1j); M(1j * w); Gd(np.exp(0.1j * w[:2])); ct.evalfr(P, 2 + 1j); ct.bandwidth(G)
@@ -22,7 +22,7 @@ ct.frequency_response(G); M.frequency_response(w[::-1]); ct.frequency_response([
 ct.margin(L); ct.stability_margins(L); ct.norm(P); ct.norm(G, "inf"); G.sample(0.1)
 ct.c2d(P, 0.1, "foh"); ct.c2d(G, 0.1, "tustin", prewarp_frequency=3); ct.c2d(G, 0.1, "matched")
 ct.c2d(M, 0.1, method="gbt", alpha=1); ct.step_response(G); ct.step_response(M, T, input=1)
-ct.step_response(M, timepts=T, X0=[1, 2]); ct.step_response([G, P], T); ct.impulse_response(Gd)
+ct.step_response(M, T, X0=[1, 2]); ct.impulse_response(Gd)
 ct.impulse_response(M, T, output=0); ct.initial_response(P, T, [1, 2]); ct.step_response(Pd, 2)
 ct.forced_response(G, T, U); ct.forced_response(M, T + 1, [U, -U], [1, 0]); ml.step(M, T)
 ct.forced_response(Gd, U=U); ml.impulse(G); ml.initial(M, T, [1, 2]); ml.lsim(P, U, T)
@@ -47,7 +47,7 @@ ct.lqr(A, B, Q, R, B / 9); ct.step_response(P, 3, T_num=40); ml.step(P, T, retur
 ct.frequency_response(G, [1, 9]); G.frequency_response([1, 9])
 ct.frequency_response(Gd, [1, 9, 99]); Gd(np.exp(0.1j * np.arange(1, 300)))
 ct.step_info(G, np.linspace(0, 9, 2000))
-ct.step_info(Pd); ct.step_info(M, 20, 4000)
+ct.step_info(Pd)
 ct.step_info(-L, np.linspace(0, 30, 3000), RiseTimeLimits=(0.05, 0.8))
 ml.stepinfo(L, np.linspace(0, 30, 3000), None, 0.05); signal.freqz([1, 2], [1, 0.5], 16, True)
 signal.freqz([1, 2], worN=8, include_nyquist=True); signal.freqs(num, den, 7); Sd.bode([1, 2])
@@ -59,6 +59,11 @@ signal.dlsim(Sd, np.sin(np.arange(9000)), x0=[1, 2])
 signal.lsim(S, np.cos(np.arange(9000)), np.arange(9000) / 99); signal.dimpulse(Sd, n=5000)
 ct.initial_response(M, np.linspace(0, 9, 3000), [1, 2])
 """
+NEWEST = """
+1 / K; K**-1; P**2; ct.tf(M); ct.step_response(M, timepts=T); ct.step_response([G, P], T)
+ct.step_info(M, 20, 4000)
+"""
+IS_NEWEST = not control.__version__.startswith(("0.10.0", "0.10.1"))
 WITH_SLYCOT = """
 ct.gram(P, "o"); ct.hsvd(P); ct.balred(M, 1); M.minreal(); ct.linfnorm(P); ct.modal_form(M)
 ct.step_response(ct.tf(M), T)
@@ -94,7 +99,10 @@ def verdicts(outcome):
 
 
 @pytest.mark.parametrize(
-    "call", listed(CALLS) + listed(WITH_SLYCOT) * control.exception.slycot_check()
+    "call",
+    listed(CALLS)
+    + listed(NEWEST) * IS_NEWEST
+    + listed(WITH_SLYCOT) * control.exception.slycot_check(),
 )
 def test_a_mapped_call(call, recorded, judged):
     record = recorded(call)
@@ -148,6 +156,13 @@ def test_what_is_not_modelled_is_not_judged(call, reason, recorded, judged):
 )
 def test_construction_is_not_counted(call, recorded, judged):
     assert judged(recorded(call)) == ((), None)
+
+
+def test_modred_is_not_blamed_for_what_its_release_documents(recorded, judged):
+    outcome = judged(recorded("ct.modred(ct.ss(-A, B, C, 0), [1])"))
+    assert (verdicts(outcome), outcome.gap) == (
+        ({Verdict.PASS}, None) if IS_NEWEST else (set(), REFUSED)
+    )
 
 
 def test_one_wrong_point_of_a_long_sweep_is_found(recorded, judged):

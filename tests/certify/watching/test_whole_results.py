@@ -144,6 +144,7 @@ DIGITAL = "ct.c2d(10 / (s * (s + 3)), 0.01)", "ct.c2d(2 + 1 / s, 0.01, 'tustin')
         (f"ct.c2d({SLOW}, 1e-4)", "It should be 1. The system is stable, and has turned unstable"),
         (f"{FAST}.poles()", "The nearest true one is"),
         (f"ct.step_response({FAST}, 5)", "gave the output"),
+        ("signal.dlsim(([1], signal.butter(7, 0.004)[1], 1), np.ones(6000))", "gave the output"),
         (f"ct.frequency_response({FAST})", "The response is off from"),
     ],
 )
@@ -184,11 +185,12 @@ def test_a_right_answer_that_the_last_bit_decides_is_in_doubt_only_there(recorde
         f"2 * {DIGITAL[0]}",
         DIGITAL[0],
         "ct.margin(ct.tf([1], [1, 2, 1]))",
+        "signal.dlsim(Sd, np.zeros(6000))",
         # Zero but for rounding, and a null of a filter.
         "G - ct.tf(ct.ss(G))",
         "(P - ct.similarity_transform(P, F)).dcgain()",
         "ct.step_response(P - ct.similarity_transform(P, F), T)",
-        "ct.norm(P - ct.similarity_transform(P, F), 2)",
+        "ct.norm(P - ct.similarity_transform(P, F), 'inf')",
         "signal.freqz(*signal.butter(4, 0.2), include_nyquist=True)",
         "signal.freqz(*signal.butter(5, 0.3, 'high'))",
     ],

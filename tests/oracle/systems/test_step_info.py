@@ -12,6 +12,7 @@ from lti_oracle import (
     ShapeError,
     TransferMatrix,
     UndefinedError,
+    step_extremes,
     step_info,
     step_response,
 )
@@ -82,3 +83,19 @@ def test_what_has_no_figures_is_refused():
             step_info(plant)
     with pytest.raises(ShapeError):
         step_info(TransferMatrix([[1, 2]]))
+
+
+def test_the_extremes_of_a_response_that_starts_the_wrong_way():
+    # The response is 1 − (1 + 2t)·exp(−t).
+    lowest, highest = step_extremes(scalar([-3, 3], [1, 2, 1]))
+    assert float(lowest.value.lower) == pytest.approx(1 - 2 * math.exp(-0.5), abs=1e-10)
+    assert float(lowest.time) == pytest.approx(0.5, abs=1e-5)
+    assert (highest.value.lower, highest.time) == (1, None)
+
+
+def test_the_extremes_after_the_rise():
+    # The samples are 0, 3/2, 3/4, 9/8, 15/16, …
+    ringing = scalar(3, [2, 1], dt=2)
+    found = [*step_extremes(ringing, "9/10"), *step_extremes(ringing, "9/10", wait=3)]
+    assert [float(x.value.lower) for x in found] == pytest.approx([3 / 4, 3 / 2, 15 / 16, 9 / 8])
+    assert [x.time for x in found] == [4, 2, 8, 6]

@@ -11,6 +11,7 @@ from lti_oracle import (
     enclose_forced_response,
     enclose_impulse_response,
     enclose_initial_response,
+    enclose_markov_factors,
     first_order_hold,
     prewarped_period,
 )
@@ -126,3 +127,14 @@ def test_the_prewarped_period(frequency):
 def test_bad_arguments_are_named(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+@pytest.mark.parametrize("count", [1, 7, 30])
+def test_the_factors_multiply_to_the_markov_parameters(count):
+    rows, columns = (x.centre for x in enclose_markov_factors(SAMPLED, count))
+    blocks = rows.shape[0] // 2
+    for k in range(count):
+        leap, rest = divmod(k, blocks)
+        found = rows[2 * rest : 2 * rest + 2, :] @ columns[3 * leap : 3 * leap + 3, :].transpose()
+        exact = symbolic(SAMPLED.C) * symbolic(SAMPLED.A) ** k * symbolic(SAMPLED.B)
+        assert max(abs(symbolic(found) - exact)) < 1e-15

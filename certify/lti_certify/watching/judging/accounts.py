@@ -7,6 +7,7 @@ import numpy as np
 from lti_certify.arguments import Case, systems_of
 from lti_certify.engine.events import Account
 from lti_certify.judge.answers import as_array
+from lti_certify.judge.dcgain import has_pole_at_rest, values_at_rest
 from lti_certify.judge.evidence import Places, Samples, Systems
 from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.floats import Array, Data, order
@@ -58,6 +59,12 @@ def asked_points(operation: str, case: Case) -> Array | None:
     return np.array([case[1] if len(case) > 1 else system.dc_point], complex)
 
 
+def values_at(system: Data, points: Array) -> Array:
+    """Exact. A pole at rest makes only the entries infinite that have it."""
+    is_at_rest = points.tolist() == [system.dc_point] and has_pole_at_rest(system)
+    return values_at_rest(system)[None] if is_at_rest else exact_values(system, points)
+
+
 def pointwise_misses(found: Array, wanted: Array) -> Array:
     return np.concatenate([misses(x[None], y[None]) for x, y in zip(found, wanted, strict=True)])
 
@@ -75,7 +82,7 @@ def band(system: Data, points: Array) -> str:
 
 
 def _of_values(operation: str, system: Data, points: Array, found: Array) -> str:
-    seen = pointwise_misses(found, wanted := exact_values(system, points))
+    seen = pointwise_misses(found, wanted := values_at(system, points))
     at = int(np.flatnonzero(seen >= seen.max() / 2)[0])
     theirs, ours, entry = _shown(found[at], wanted[at])
     if operation.endswith("_dcgain"):

@@ -4,6 +4,7 @@ The oracle encloses the factors of the impulse response. They are multiplied out
 the input in floats, with a bound on the error. Where that is too wide, nothing is decided here.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -32,7 +33,7 @@ _WIDEST_BOUND = 1e-6
 _EPSILON = float(np.finfo(float).eps)
 # Three transforms of length n lose under this many roundings times log₂ n.
 _FFT_ROUNDINGS = 16
-_BITS = 128
+_BITS, _MOST_CANCELLING = 128, 1e4
 
 
 class Run(NamedTuple):
@@ -64,32 +65,44 @@ class Run(NamedTuple):
         return (system, self.period, inputs, start), self.found[shown]
 
 
+def _products(system: StateSpace, count: int) -> tuple[Array, Array]:
+    """CAᵏB for each k, and for each entry a bound on the norm of its error over all k."""
+    (outputs, inputs), states = system.shape, system.nstates
+    left, right = enclose_markov_factors(system, count, _BITS)
+    rows, columns = array(left.centre), array(right.centre)
+
+    def in_order(table: Array) -> Array:
+        blocks = table.reshape(-1, outputs, len(columns) // inputs, inputs)
+        return blocks.transpose(2, 0, 1, 3).reshape(-1, outputs, inputs)[:count]
+
+    def lengths(table: Array) -> Array:
+        return np.asarray(np.linalg.norm(in_order(table), axis=0))
+
+    radii = float(left.radius), float(right.radius)
+    blur = states * (radii[0] * (abs(columns).max() + radii[1]) + radii[1] * abs(rows).max())
+    table, terms = rows @ columns.T, lengths(abs(rows) @ abs(columns).T)
+    if (terms > _MOST_CANCELLING * lengths(table)).any():
+        # As in the companion form of a narrow filter. The exact product takes ten times as long.
+        terms = lengths(table := array(left.centre @ right.centre.transpose()))
+    return in_order(table), (states + 3) * _EPSILON * terms + blur * math.sqrt(count)
+
+
 def _convolved(system: StateSpace, start: Matrix, inputs: Array) -> tuple[Array, Array]:
-    (count, width), (outputs, _), states = inputs.shape, system.shape, system.nstates
+    count, outputs = len(inputs), system.noutputs
+    if start.is_zero() and not inputs.any():
+        return np.zeros((count, outputs)), np.zeros(outputs)
+    # The first column gives the free response, and the others the Markov parameters.
     driven = StateSpace(system.A, Matrix.block([[start, system.B]]), system.C, dt=system.dt)
-    left, right = enclose_markov_factors(driven, count, _BITS)
-    rows = array(left.centre).reshape(-1, outputs, states)
-    columns = array(right.centre).reshape(-1, width + 1, states)
-    rounding = (states + 3) * _EPSILON
-    blurred = (
-        abs(rows) + float(left.radius) / rounding,
-        abs(columns) + float(right.radius) / rounding,
-    )
+    products, errors = _products(driven, count)
     size = 1 << (2 * count).bit_length()
     spectra, lengths = np.fft.rfft(inputs, size, axis=0), np.linalg.norm(inputs, axis=0)
-    samples, bounds = np.empty((count, outputs)), np.empty(outputs)
+    samples, bounds = products[:, :, 0].copy(), errors[:, 0] + errors[:, 1:] @ lengths
     for i, through in enumerate(array(system.D)):
-        # The first column is the free response, and the others are the Markov parameters.
-        terms, sizes = (
-            (x[:, i] @ y.transpose(0, 2, 1)).reshape(-1, width + 1)[:count]
-            for x, y in ((rows, columns), blurred)
-        )
-        kernels = np.vstack([through, terms[:-1, 1:]])
+        kernels = np.vstack([through, products[:-1, i, 1:]])
         forced = np.fft.irfft((np.fft.rfft(kernels, size, axis=0) * spectra).sum(axis=1), size)
-        samples[:, i] = terms[:, 0] + forced[:count]
-        errors = 2 * rounding * np.linalg.norm(sizes[:, 1:], axis=0)
-        errors += _FFT_ROUNDINGS * size.bit_length() * _EPSILON * np.linalg.norm(kernels, axis=0)
-        bounds[i] = 2 * rounding * sizes[:, 0].max() + errors @ lengths
+        samples[:, i] += forced[:count]
+        roundings = _FFT_ROUNDINGS * size.bit_length()
+        bounds[i] += roundings * _EPSILON * np.linalg.norm(kernels, axis=0) @ lengths
     return samples, bounds
 
 

@@ -26,6 +26,7 @@ from lti_certify.watching.judging.accounts import (
     band,
     pointwise_misses,
     turned_unstable,
+    values_at,
 )
 from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
 
@@ -125,7 +126,7 @@ def _typical(system: Data) -> tuple[float, float]:
 
 def _off_points(system: Data, points: Array, answer: Any) -> Array:
     """Nobody tells apart two values that are both 100 dB under the system's gain, or at a pole."""
-    wanted, (gain, terms) = exact_values(system, points), _typical(system)
+    wanted, (gain, terms) = values_at(system, points), _typical(system)
     found = as_array(answer).reshape(wanted.shape)
     sizes = np.nan_to_num([norms(found), norms(wanted)], nan=np.inf, posinf=np.inf)
     is_faint = sizes.max(axis=0) < max(FAINT * gain, _CANCELLED * terms)
