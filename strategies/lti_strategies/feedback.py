@@ -32,7 +32,8 @@ def loops(
     The shape is that of the forward path, and `max_states` bounds each path's McMillan degree.
     """
     shapes = Shapes.within(min_outputs, max_outputs, min_inputs, max_inputs)
-    return realized_loops(shapes, max_states, dt).map(lambda paths: Loop(*paths))
+    realized = realized_loops(shapes, max_states, dt)
+    return realized.map(lambda paths: Loop(*(x.transfer_matrix() for x in paths)))
 
 
 def stabilizing_controllers(

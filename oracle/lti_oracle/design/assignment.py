@@ -19,7 +19,7 @@ from lti_oracle.design.rosenbrock import with_column_degrees
 from lti_oracle.errors import IrrationalSplitError, ShapeError, SingularError, UndefinedError
 from lti_oracle.systems.base import variable_for
 from lti_oracle.systems.loop import Loop
-from lti_oracle.systems.models import System, TransferMatrix, plant_of
+from lti_oracle.systems.models import System, TransferMatrix, plant_of, require_stabilizable
 from lti_oracle.systems.representations import (
     Representation,
     pole_representation,
@@ -79,6 +79,7 @@ def assign_invariant_factors(
     if configuration not in ("unity", "output"):
         raise ValueError(f"configuration must be 'unity' or 'output', not {configuration!r}")
     plant = plant_of(system)
+    require_stabilizable(system, region)
     region, exact = plant._region(region), degree_test(plant, configuration, region)
     chain = _chain(factors, plant.ninputs, region)
     degrees = [factor.degree() for factor in chain]

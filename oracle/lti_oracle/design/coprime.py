@@ -8,7 +8,7 @@ from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.design.placement import gain_placing_all_at
 from lti_oracle.errors import SingularError, UndefinedError
 from lti_oracle.systems.loop import Loop
-from lti_oracle.systems.models import StateSpace, System, TransferMatrix
+from lti_oracle.systems.models import StateSpace, System, TransferMatrix, require_stabilizable
 
 
 @dataclass(frozen=True)
@@ -74,11 +74,12 @@ class DoublyCoprime:
 
 @converting
 def doubly_coprime_factorization(plant: System) -> DoublyCoprime:
-    """Of a proper plant, whose hidden modes do not count.
+    """Of a proper plant, whose hidden modes must be stable.
 
     A stable plant is its own numerator, so its parameter is that of `UnityFeedback`. The factors of
     any other have all their poles at s = −1, or at z = 0.
     """
+    require_stabilizable(plant)
     least = plant.minimal_realization()
     A, B, C, D, (outputs, inputs) = least.A, least.B, least.C, least.D, least.shape
     K, L = B.transpose() * 0, C.transpose() * 0
@@ -106,4 +107,4 @@ def doubly_coprime_factorization(plant: System) -> DoublyCoprime:
 
 
 def _is_proper_and_stable(system: TransferMatrix) -> bool:
-    return system.is_proper() and system.stability_region.is_stable(system.matrix.denominator)
+    return system.is_proper() and system.stability_region.is_stable(system._minimal_polynomial())

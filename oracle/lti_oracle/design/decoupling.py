@@ -8,7 +8,7 @@ from lti_oracle.algebra.poly import Poly, lcm
 from lti_oracle.algebra.rational import PolyLike, RationalFunction
 from lti_oracle.algebra.regions import Region
 from lti_oracle.errors import ShapeError, UndefinedError
-from lti_oracle.systems.models import System, TransferMatrix, plant_of
+from lti_oracle.systems.models import System, TransferMatrix, plant_of, require_stabilizable
 from lti_oracle.systems.unity_feedback import UnityFeedback
 
 
@@ -54,6 +54,7 @@ def decouple(
     until the controller is stable, which keeps the poles and lowers the gain (Remark 4.2 (b)).
     """
     plant = plant_of(system)
+    require_stabilizable(system, region)
     region = plant._region(region)
     inverse = stable_plant_inverse(plant, region)
     size, zeros = plant.ninputs, plant.right_fraction()[0].inverse().transpose()

@@ -12,7 +12,7 @@ from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.scalars import _is_listing
 from lti_oracle.errors import FormatError, ShapeError
 from lti_oracle.io import symbolic
-from lti_oracle.io.documents import Exact, coefficient_tables, written_in
+from lti_oracle.io.documents import Exact, coefficient_tables, writable, written_in
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.models import StateSpace, TransferMatrix
 
@@ -24,13 +24,14 @@ def as_system(system: object) -> StateSpace | TransferMatrix:
     """The exact system that another library's object, a tuple or a parsed system file describes.
 
     A tuple is (A, B, C, D) or (num, den), with dt as an optional last item. A float means its exact
-    binary value, and an unspecified period (`dt=True`) is 1.
+    binary value, and an unspecified period (`dt=True`) is 1. A factor that cancels and is not
+    stable stays as a hidden mode.
 
     >>> print(as_system(([1], [2, 1])))
     [(1/2)/(s + 1/2)]
     """
     found = as_written(system)
-    return found.transfer_matrix() if isinstance(found, TransferCoefficients) else found
+    return found.with_hidden_modes() if isinstance(found, TransferCoefficients) else found
 
 
 def as_written(system: object) -> Exact:
@@ -55,9 +56,9 @@ def system_parts(system: Any) -> tuple[Any, ...]:
         if _is_listing(dt) or (lists_num and not len(parts[0])):
             raise FormatError("a tuple is (A, B, C, D) or (num, den), and may end with dt")
     elif all(hasattr(system, name) for name in "ABCD"):
-        parts, dt = [getattr(system, name) for name in "ABCD"], getattr(system, "dt", 0)
+        parts, dt = [getattr(system, name) for name in "ABCD"], _period_of(system)
     elif hasattr(system, "num") and hasattr(system, "den"):
-        parts, dt = [system.num, system.den], getattr(system, "dt", 0)
+        parts, dt = [system.num, system.den], _period_of(system)
     elif hasattr(system, "zeros") and hasattr(system, "to_tf"):
         raise FormatError("zeros, poles and a gain would be rounded: pass system.to_tf()")
     else:
@@ -68,8 +69,14 @@ def system_parts(system: Any) -> tuple[Any, ...]:
     return *(coefficient_tables(*parts) if len(parts) == 2 else parts), 1 if dt is True else dt
 
 
+def _period_of(system: object) -> Any:
+    """By the names of python-control and SciPy, of pyMOR, and of harold."""
+    names = "dt", "Ts", "sampling_time", "SamplingPeriod"
+    return next((getattr(system, name) for name in names if hasattr(system, name)), 0)
+
+
 def as_data(system: object) -> StateSpace | TransferCoefficients:
-    found = as_written(system)
+    found = writable(as_written(system))
     return TransferCoefficients.of(found) if isinstance(found, TransferMatrix) else found
 
 
@@ -102,7 +109,7 @@ def to_scipy(system: object) -> Any:
     if isinstance(arrays, StateSpaceArrays):
         return signal.StateSpace(*arrays[:4], **period)
     if [len(row) for row in arrays.num] != [1]:
-        raise ShapeError("SciPy has no transfer matrices: pass system.minimal_realization()")
+        raise ShapeError("SciPy has no transfer matrices: pass system.realization()")
     # Its constructor would drop leading coefficients that are merely small.
     function = signal.TransferFunction([1], [1], **period)
     function.num, function.den = arrays.num[0][0], arrays.den[0][0]
@@ -111,4 +118,4 @@ def to_scipy(system: object) -> Any:
 
 def to_sympy(system: object) -> Any:
     """Exactly: SymPy's StateSpace, or a Matrix of expressions in s or z. Neither has a period."""
-    return symbolic.write(as_system(system))
+    return symbolic.write(writable(as_system(system)))

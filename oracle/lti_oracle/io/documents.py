@@ -4,16 +4,16 @@ import contextlib
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
-from lti_oracle.algebra.function_matrices import RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
+from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.scalars import _is_listing, is_number, to_literal
 from lti_oracle.errors import FormatError, OracleError
 from lti_oracle.io import entries, keys, limits
 from lti_oracle.io.entries import depth, place
-from lti_oracle.io.expressions import parse_expression
+from lti_oracle.io.expressions import parse_as_written
 from lti_oracle.systems.base import to_period, variable_for
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.models import StateSpace, TransferMatrix
@@ -21,6 +21,7 @@ from lti_oracle.systems.models import StateSpace, TransferMatrix
 FORMAT = 1
 _NUMERAL = re.compile(r"[-+./0-9eE ]+")
 Exact = StateSpace | TransferMatrix | TransferCoefficients
+S = TypeVar("S", bound=Exact)
 
 
 def from_document(
@@ -28,7 +29,7 @@ def from_document(
 ) -> StateSpace | TransferMatrix:
     """Raises FormatError, with the place and the cause, if it describes none."""
     found = written_in(document, budget)
-    return found.transfer_matrix() if isinstance(found, TransferCoefficients) else found
+    return found.with_hidden_modes() if isinstance(found, TransferCoefficients) else found
 
 
 def written_in(document: object, budget: limits.Budget | None = None) -> Exact:
@@ -160,39 +161,51 @@ def _read_coefficients(
     if max(above.shape[1], below.shape[1]) > 1 and not any(map(_is_listing, listed)):
         raise FormatError("each entry of num and den is a list of coefficients, as in [[[1, 2]]]")
     entries.read_each("den", below.tolist(), lambda poly: RationalFunction(1, poly))
-    written, quotients = TransferCoefficients(above, below, dt), []
+    return _within_limits(TransferCoefficients(above, below, dt), budget)
+
+
+def _within_limits(written: TransferCoefficients, budget: limits.Budget) -> TransferCoefficients:
+    quotients = []
     for top, bottom in (pair for row in written._pairs() for pair in row):
         budget.spend_on_gcd(top._raw, bottom._raw)
         quotients.append(RationalFunction(top, bottom))
+        limits.require_cancelled(bottom._raw // quotients[-1].denominator._raw)
     entries.require_common_denominator(quotients, budget)
     return written
 
 
 def _read_expressions(given: Any, dt: Fraction, budget: limits.Budget) -> TransferMatrix:
-    def entry(item: object) -> RationalFunction:
+    def entry(item: object) -> tuple[Poly, Poly]:
         if isinstance(item, str):
-            value = parse_expression(item, variable_for(dt), budget)
+            value = parse_as_written(item, variable_for(dt), budget)
             # Even a coefficient 0 takes a machine word.
             budget.spend(64 * (value.numerator.degree() + value.denominator.degree() + 1))
             return value
         if isinstance(item, list | dict):
             raise FormatError("expected an expression or a number")
-        return RationalFunction(entries.number(item, budget))
+        return Poly(entries.number(item, budget)), Poly(1)
 
     if depth(given) == 1 and len(given) > 1:
         raise FormatError("tf: a flat list may be a row or a column, so write a list of rows")
     rows, shape = entries.table("tf", _as_rows(given), entry)
-    entries.require_common_denominator([x for row in rows for x in row], budget)
-    return TransferMatrix(RationalMatrix(rows, shape), dt)
+    written = TransferCoefficients._from_pairs(rows, shape, dt)
+    return _within_limits(written, budget).with_hidden_modes()
+
+
+def writable(system: S) -> S | StateSpace:
+    """Readers drop the denominator of zero, so the hidden modes of a zero system need states."""
+    if isinstance(system, TransferMatrix) and system.hidden_modes.degree():
+        return system.realization() if system.leading_order() is None else system
+    return system
 
 
 def to_document(system: Exact) -> dict[str, object]:
     """The exact content of a system file."""
     body: dict[str, object]
-    if isinstance(system, StateSpace):
+    if isinstance(system := writable(system), StateSpace):
         body = {name: part._literals() for name, part in system._parts().items()}
     elif isinstance(system, TransferMatrix):
-        body = {"tf": system.matrix._cells(system.variable, latex=False)}
+        body = {"tf": TransferCoefficients.of(system)._cells(latex=False)}
     else:
         body = {"num": system.num._arguments()[0], "den": system.den._arguments()[0]}
     outputs, inputs = system.shape

@@ -3,9 +3,11 @@
 import re
 from typing import NoReturn
 
+from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.errors import FormatError
 from lti_oracle.io import limits
+from lti_oracle.systems.cancellation import Written
 
 # One character for one, so that columns stay those of the text as written.
 PLAIN_SIGNS = str.maketrans(
@@ -24,7 +26,7 @@ _TOKEN = re.compile(
     r"|\*\*|\.[*/^]|\S"
 )
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_VARIABLE = RationalFunction([1, 0])
+_VARIABLE = Written(Poly([1, 0]))
 _HINTS = {
     **dict.fromkeys(("e", "exp"), "a delay or an exponential is not supported"),
     **dict.fromkeys(("nan", "inf", "infinity", "∞"), "a number must be finite"),
@@ -37,11 +39,15 @@ def parse_expression(
     text: str, variable: str | None, budget: limits.Budget | None = None
 ) -> RationalFunction:
     """Numbers, the variable if there is one, + - * /, brackets and integer powers."""
+    return parse_as_written(text, variable, budget or limits.Budget()).lowest_terms()
+
+
+def parse_as_written(text: str, variable: str | None, budget: limits.Budget) -> Written:
     if len(text) > limits.MAX_EXPRESSION:
         raise FormatError(f"an expression has more than {limits.MAX_EXPRESSION:,} characters")
     if "\n" in text.strip() and "---" in text:
         raise FormatError("a fraction over several lines is not read: write (s + 1)/(s + 2)")
-    parser = _Parser(text, variable, budget or limits.Budget())
+    parser = _Parser(text, variable, budget)
     try:
         value = parser.sum()
         if parser.token:
@@ -73,7 +79,7 @@ class _Parser:
     def hint(self) -> str:
         return f"; {_HINTS[key]}" if (key := self.token.lower()) in _HINTS else ""
 
-    def sum(self) -> RationalFunction:
+    def sum(self) -> Written:
         value = self.product()
         while operator := self.take("+", "-"):
             term = self.product()
@@ -81,11 +87,11 @@ class _Parser:
             is_cheap = value.denominator == 1 == term.denominator
             if not is_cheap:
                 self.charge_cancelling(value, term)
-            value = value + term if operator == "+" else value - term
+            value = value.plus(term if operator == "+" else term.negated())
             self.charge(value, is_cheap=is_cheap)
         return value
 
-    def product(self) -> RationalFunction:
+    def product(self) -> Written:
         value, divides = self.signed(), False
         while True:
             if operator := self.take("*", "/", ".*", "./"):
@@ -98,14 +104,15 @@ class _Parser:
                     "write 1/(2s) or (1/2)s, not 1/2s"
                 )
             factor = self.signed()
-            if divides and not factor:
+            if divides and not factor.numerator:
                 raise FormatError("division by zero")
-            if divides or value.denominator != 1 or factor.denominator != 1:
+            if divides:
                 self.charge_cancelling(value, factor)
             is_cheap = (
                 min(x.numerator.degree() + x.denominator.degree() for x in (value, factor)) < 1
             )
-            self.charge(value := value / factor if divides else value * factor, is_cheap=is_cheap)
+            value = value.over(factor) if divides else value.times(factor)
+            self.charge(value, is_cheap=is_cheap)
 
     def sign(self) -> int:
         sign = 1
@@ -113,17 +120,17 @@ class _Parser:
             sign = -sign if operator == "-" else sign
         return sign
 
-    def signed(self) -> RationalFunction:
+    def signed(self) -> Written:
         sign, value = self.sign(), self.atom()
         if (power := self.exponent()) is not None:
-            if power < 0 and not value:
+            if power < 0 and not value.numerator:
                 raise FormatError("division by zero")
             if value == _VARIABLE:
                 limits.require_degree(abs(power))
             else:
                 self.charge(value, abs(power))
-            value = value**power
-        return value if sign > 0 else -value
+            value = value.power(power)
+        return value if sign > 0 else value.negated()
 
     def exponent(self) -> int | None:
         wanted = "an integer exponent of at most six digits"
@@ -141,7 +148,7 @@ class _Parser:
             self.unexpected(f"{_CLOSING[opening]!r} after an integer exponent")
         return power
 
-    def atom(self) -> RationalFunction:
+    def atom(self) -> Written:
         if opening := self.take(*_CLOSING):
             self.depth += 1
             if self.depth > limits.MAX_NESTING:
@@ -160,7 +167,7 @@ class _Parser:
             self.unexpected(f"a number, {self.variable} or '('" if self.variable else "a number")
         if len(self.token) > limits.MAX_DIGITS:
             raise FormatError(f"a number has more than {limits.MAX_DIGITS:,} digits")
-        self.charge(value := RationalFunction(self.token))
+        self.charge(value := Written(Poly(self.token)))
         self.advance()
         return value
 
@@ -174,10 +181,10 @@ class _Parser:
         )
         return f"unknown name {name[:20]!r}{hint}"
 
-    def charge_cancelling(self, *values: RationalFunction) -> None:
+    def charge_cancelling(self, *values: Written) -> None:
         self.budget.spend_on_gcd(*(y._raw for x in values for y in (x.numerator, x.denominator)))
 
-    def charge(self, value: RationalFunction, power: int = 1, is_cheap: bool = False) -> None:
+    def charge(self, value: Written, power: int = 1, is_cheap: bool = False) -> None:
         for part in (value.numerator._raw, value.denominator._raw):
             size = limits.require_size(max(part.degree(), 0) * power, limits.height(part) * power)
             self.budget.spend(size // 32 if is_cheap else size)

@@ -8,6 +8,7 @@ MAX_BYTES = 32 * 2**20
 MAX_NUMBERS = 2_000_000
 MAX_DIMENSION = 1000
 MAX_DEGREE = 2000
+MAX_CANCELLED = 200
 MAX_NESTING = 100
 MAX_EXPRESSION = 1_000_000
 MAX_DIGITS = 60_000
@@ -36,6 +37,12 @@ def require_shape(*sizes: int) -> None:
 def require_degree(degree: int) -> None:
     if degree > MAX_DEGREE:
         raise FormatError(f"the degree is above {MAX_DEGREE}")
+
+
+def require_cancelled(factor: fmpq_poly) -> None:
+    """Its roots are counted, to tell whether it is stable."""
+    if factor.degree() - factor.gcd(factor.derivative()).degree() > MAX_CANCELLED:
+        raise FormatError(f"a factor that cancels has more than the limit of {MAX_CANCELLED} roots")
 
 
 def require_size(degree: int, bits: int) -> int:

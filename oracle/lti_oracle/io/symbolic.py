@@ -1,14 +1,16 @@
 """SymPy's expressions, matrices and control systems, in both directions."""
 
 from fractions import Fraction
+from functools import reduce
 from importlib import import_module
 from typing import Any
 
-from lti_oracle.algebra.function_matrices import RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.errors import FormatError, UndefinedError
+from lti_oracle.systems import cancellation
+from lti_oracle.systems.cancellation import Written
+from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.models import StateSpace, TransferMatrix
 
 
@@ -26,25 +28,35 @@ def read(value: Any) -> StateSpace | TransferMatrix:
         )
         return StateSpace(A, B, C, D, period or 0)
     variable = getattr(value, "var", None)
-    matrix = _expressions(value)
-    symbols = sorted(matrix.free_symbols, key=lambda x: (x.name not in ("s", "z"), x.name))
+    symbols = sorted(value.free_symbols, key=lambda x: (x.name.lower() not in ("s", "z"), x.name))
     variable = symbols[0] if variable is None and symbols else variable
     if others := [symbol.name for symbol in symbols if symbol != variable]:
         raise FormatError(f"the free symbol {others[0]} needs a value")
-    rows = [[_function(entry, variable) for entry in row] for row in matrix.tolist()]
-    dt = int(str(variable) == "z") if period is None else period
-    return TransferMatrix(RationalMatrix(rows, matrix.shape), dt)
+    dt = Fraction(str(variable).lower() == "z") if period is None else period
+    return _transfer(value, variable, dt)
 
 
-def _expressions(value: Any) -> Any:
-    sympy = import_module("sympy")
+def _transfer(value: Any, variable: Any, dt: Fraction) -> TransferMatrix:
+    """Connections are made here, since SymPy's `doit` both drops factors and invents them."""
+    if hasattr(value, "state_matrix"):
+        raise FormatError("an interconnection of state-space systems: pass its doit()")
+    kind = type(value).__name__.removeprefix("MIMO")
+    if kind == "Feedback":
+        forward, back = (_transfer(x, variable, dt) for x in (value.sys1, value.sys2))
+        return cancellation.closed_loop(forward, back * -int(value.sign))
+    if kind in ("Series", "Parallel"):
+        connect = cancellation.product if kind == "Series" else cancellation.in_parallel
+        return reduce(connect, (_transfer(x, variable, dt) for x in reversed(value.args)))
+    if hasattr(value, "num"):
+        entry = _function(value.num, variable).over(_function(value.den, variable))
+        return TransferCoefficients._from_pairs([[entry]], (1, 1), dt).with_hidden_modes()
     if hasattr(value, "var"):
-        value = value.doit()
-        if hasattr(value, "state_matrix"):
-            raise FormatError("an interconnection of state-space systems: pass its doit()")
-        rows = [[value]] if hasattr(value, "to_expr") else value.args[0]
-        return sympy.Matrix([[entry.num / entry.den for entry in row] for row in rows])
-    return value if hasattr(value, "tolist") else sympy.Matrix([[value.as_expr()]])
+        return cancellation.joined([[_transfer(x, variable, dt) for x in y] for y in value.args[0]])
+    rows, shape = (
+        (value.tolist(), value.shape) if hasattr(value, "tolist") else ([[value.as_expr()]], (1, 1))
+    )
+    pairs = [[_function(entry, variable) for entry in row] for row in rows]
+    return TransferCoefficients._from_pairs(pairs, shape, dt).with_hidden_modes()
 
 
 def _number(value: Any) -> Fraction:
@@ -54,20 +66,24 @@ def _number(value: Any) -> Fraction:
     return Fraction(int(exact.p), int(exact.q))
 
 
-def _function(entry: Any, variable: Any) -> RationalFunction:
+def _function(entry: Any, variable: Any) -> Written:
     """By the tree itself: SymPy's own simplification would round a Float."""
     if entry == variable:
-        return RationalFunction([1, 0])
-    if entry.is_Add or entry.is_Mul:
-        total, *others = (_function(part, variable) for part in entry.args)
-        for part in others:
-            total = total + part if entry.is_Add else total * part
-        return total
-    if entry.is_Pow and entry.exp.is_Integer:
-        return _function(entry.base, variable) ** int(entry.exp)
+        return Written(Poly([1, 0]))
+    if entry.is_Add:
+        return reduce(Written.plus, (_function(part, variable) for part in entry.args))
+    if entry.is_Mul or (entry.is_Pow and entry.exp.is_Integer):
+        above = below = Written(Poly(1))
+        for part in entry.args if entry.is_Mul else [entry]:
+            base, power = part.args if part.is_Pow and part.exp.is_Integer else (part, 1)
+            factor = _function(base, variable).power(abs(int(power)))
+            above, below = (
+                (above, below.times(factor)) if power < 0 else (above.times(factor), below)
+            )
+        return above.over(below)
     if entry.free_symbols:
         raise FormatError(f"{entry!s:.60} is not rational in {variable}; a delay is not supported")
-    return RationalFunction(_number(entry))
+    return Written(Poly(_number(entry)))
 
 
 def write(system: StateSpace | TransferMatrix) -> Any:
@@ -85,6 +101,12 @@ def write(system: StateSpace | TransferMatrix) -> Any:
     def expression(poly: Poly) -> Any:
         return sympy.Poly(poly.coefficients(), variable).as_expr()
 
-    entries = (entry for row in system.matrix.tolist() for entry in row)
-    quotients = [expression(x.numerator) / expression(x.denominator) for x in entries]
-    return sympy.Matrix(*system.shape, quotients)
+    def quotient(num: Poly, den: Poly) -> Any:
+        above, below = expression(num), expression(den)
+        if not (system.hidden_modes.degree() and num.gcd(den).degree()):
+            return above / below
+        # SymPy would cancel the hidden modes.
+        return sympy.Mul(above, 1 / below, evaluate=False)
+
+    pairs = TransferCoefficients.of(system)._pairs()
+    return sympy.Matrix(*system.shape, [quotient(*pair) for row in pairs for pair in row])

@@ -99,6 +99,10 @@ class BaseSystem(Timed):
     def minimal_realization(self) -> BaseSystem: ...
 
     @abstractmethod
+    def _as_transfer(self) -> BaseSystem:
+        """The transfer matrix, with the hidden modes that are not stable."""
+
+    @abstractmethod
     def pole_polynomial(self) -> Poly: ...
 
     @abstractmethod
@@ -125,20 +129,20 @@ class BaseSystem(Timed):
     @abstractmethod
     def _feedback(self, back: Self) -> Self: ...
 
-    def poles(self) -> tuple[Root, ...]:
+    def poles(self, *, bits: int = 64) -> tuple[Root, ...]:
         """Certified enclosures of the roots of `pole_polynomial`."""
-        return roots(self.pole_polynomial())
+        return roots(self.pole_polynomial(), bits=bits)
 
-    def zeros(self) -> tuple[Root, ...]:
+    def zeros(self, *, bits: int = 64) -> tuple[Root, ...]:
         """Certified enclosures of the roots of `zero_polynomial`."""
-        return roots(self.zero_polynomial())
+        return roots(self.zero_polynomial(), bits=bits)
 
     def is_stable(self, region: Region | None = None) -> bool:
         """Whether all poles lie in the region: by default the open left half-plane or unit disc.
 
-        The poles are the roots of `pole_polynomial`, so hidden modes of a state-space system count
-        and poles at infinity do not: the improper s + 1 is stable. For bounded-input,
-        bounded-output stability of a transfer matrix, ask `is_proper` as well.
+        The poles are the roots of `pole_polynomial`, so hidden modes count and poles at infinity
+        do not: the improper s + 1 is stable. For bounded-input, bounded-output stability of a
+        transfer matrix, ask `is_proper` as well.
         """
         return self._region(region).is_stable(self.pole_polynomial())
 
@@ -177,7 +181,7 @@ class BaseSystem(Timed):
             raise ShapeError(f"cannot {purpose} systems of shapes {self.shape} and {other.shape}")
         if isinstance(other, type(self)):
             return self, other
-        return self.transfer_matrix(), other.transfer_matrix()  # type: ignore[return-value]
+        return self._as_transfer(), other._as_transfer()  # type: ignore[return-value]
 
     def __add__(self, other: Self) -> Self:
         if not isinstance(other, BaseSystem):

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import product
 
 from lti_oracle.algebra.display import quotient_text, table_latex, table_text
 from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
-from lti_oracle.algebra.poly import Poly
+from lti_oracle.algebra.poly import Poly, lcm
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.scalars import Scalar, to_literal
 from lti_oracle.errors import ShapeError, SingularError
@@ -35,13 +37,22 @@ class TransferCoefficients(Timed):
 
     @staticmethod
     def of(plant: TransferMatrix) -> TransferCoefficients:
-        """The entries in lowest terms, with monic denominators."""
+        """With monic denominators, and in lowest terms but for the hidden modes."""
         pairs = [[(x.numerator, x.denominator) for x in row] for row in plant.matrix.tolist()]
+        hidden = plant.hidden_modes
+        if hidden.degree() and hidden.gcd(plant.matrix.denominator).degree():
+            modes = plant.pole_polynomial()
+            pairs = [[(top * modes // bottom, modes) for top, bottom in row] for row in pairs]
+        elif hidden.degree() and all(plant.shape):
+            # Libraries drop the denominator of an entry that is zero.
+            places = product(range(plant.noutputs), range(plant.ninputs))
+            i, j = max(places, key=lambda place: bool(plant[place]))
+            pairs[i][j] = pairs[i][j][0] * hidden, pairs[i][j][1] * hidden
         return TransferCoefficients._from_pairs(pairs, plant.shape, plant.dt)
 
     @staticmethod
     def _from_pairs(
-        pairs: list[list[tuple[Poly, Poly]]], shape: tuple[int, int], dt: Scalar
+        pairs: Sequence[Sequence[tuple[Poly, Poly]]], shape: tuple[int, int], dt: Scalar
     ) -> TransferCoefficients:
         num, den = (PolyMatrix([[pair[k] for pair in row] for row in pairs], shape) for k in (0, 1))
         return TransferCoefficients(num, den, dt)
@@ -71,6 +82,23 @@ class TransferCoefficients(Timed):
             rows = [[RationalFunction(*pair) for pair in row] for row in self._pairs()]
             self._transfer = TransferMatrix(RationalMatrix(rows, self.shape), self._dt)
         return self._transfer
+
+    def with_hidden_modes(self) -> TransferMatrix:
+        """The transfer matrix, which keeps each factor that cancels and is not stable.
+
+        A denominator that several entries share hides only what is no pole of the matrix.
+        """
+        plant, hidden = self.transfer_matrix(), []
+        entries = [(top, bottom.monic()) for row in self._pairs() for top, bottom in row]
+        uses = Counter(bottom for _, bottom in entries)
+        for top, bottom in entries:
+            if uses[bottom] == 1:
+                hidden.append(top.gcd(bottom))
+        for bottom in (x for x, count in uses.items() if count > 1):
+            # The poles cost far more than the least common denominator.
+            if not self.stability_region.is_stable(bottom // bottom.gcd(plant.matrix.denominator)):
+                hidden.append(bottom // bottom.gcd(plant.pole_polynomial()))
+        return plant._hiding(lcm(hidden))
 
     def _arguments(self) -> tuple[object, ...]:
         parts = (part._arguments()[0] or part for part in (self._num, self._den))

@@ -19,8 +19,8 @@ class Loop(Value):
 
     def __init__(self, forward: System, back: System) -> None:
         _require_systems(forward, back)
-        self._forward, self._back = forward.transfer_matrix()._matched(
-            back.transfer_matrix(), forward.shape == back.shape[::-1], "close a loop of"
+        self._forward, self._back = forward._as_transfer()._matched(
+            back._as_transfer(), forward.shape == back.shape[::-1], "close a loop of"
         )
 
     @property
@@ -46,7 +46,10 @@ class Loop(Value):
         return self._forward.feedback(self._back)
 
     def omega(self) -> PolyMatrix:
-        """Ω = Df D0 + Nf N0 (16). The zeros of its determinant are all the modes of the loop."""
+        """Ω = Df D0 + Nf N0 (16). The zeros of its determinant are the modes of the loop.
+
+        The hidden modes of a path are not among them.
+        """
         (N0, D0), (Nf, Df) = self._forward.right_fraction(), self._back.left_fraction()
         return Df @ D0 + Nf @ N0
 
@@ -69,8 +72,10 @@ class Loop(Value):
         return (RationalMatrix.identity(self._forward.ninputs) + gain).det()
 
     def is_internally_stable(self, region: Region | None = None) -> bool:
-        """Whether the loop is well posed and all its modes, the zeros of det Ω, are stable."""
-        return self.is_well_posed() and self._forward._region(region).is_stable(self.omega().det())
+        """Whether it is well posed, and the zeros of det Ω and the hidden modes are stable."""
+        hidden = self._forward.hidden_modes * self._back.hidden_modes
+        region = self._forward._region(region)
+        return self.is_well_posed() and region.is_stable(self.omega().det() * hidden)
 
     def _arguments(self) -> tuple[object, ...]:
         return self._forward, self._back

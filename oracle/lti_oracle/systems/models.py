@@ -8,13 +8,13 @@ from flint import fmpq_poly
 
 from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
-from lti_oracle.algebra.poly import Poly, product
-from lti_oracle.algebra.rational import RationalFunction
+from lti_oracle.algebra.poly import Poly, lcm, product
+from lti_oracle.algebra.rational import PolyLike, RationalFunction
 from lti_oracle.algebra.regions import Region
 from lti_oracle.algebra.scalars import Scalar, to_literal
 from lti_oracle.errors import SingularError, UndefinedError
 from lti_oracle.systems import hammer, markov, minors
-from lti_oracle.systems.base import BaseSystem, remembered, variable_for
+from lti_oracle.systems.base import BaseSystem, remembered
 from lti_oracle.systems.hankel import Factorization, factorize
 from lti_oracle.systems.krylov import (
     is_unseen,
@@ -27,6 +27,7 @@ from lti_oracle.systems.zeros import zero_structure
 
 # From this many states, the numbers of an elimination over Q get too long.
 _LARGE = 12
+_NO_MODES = Poly(1)
 
 
 class StateSpace(BaseSystem):
@@ -87,6 +88,16 @@ class StateSpace(BaseSystem):
         poles = self.pole_polynomial()
         numerator = markov.numerator(self._A, self._B, self._C, self._D, poles)
         return TransferMatrix(RationalMatrix._over(numerator, poles), self._dt)
+
+    @remembered
+    def _as_transfer(self) -> TransferMatrix:
+        if self.is_stable() or (self.is_controllable() and self.is_observable()):
+            return self.transfer_matrix()
+        shown = self.minimal_realization().pole_polynomial()
+        return self.transfer_matrix()._hiding(self.pole_polynomial() // shown)
+
+    def realization(self) -> StateSpace:
+        return self
 
     @remembered
     def pole_polynomial(self) -> Poly:
@@ -233,16 +244,31 @@ class StateSpace(BaseSystem):
 class TransferMatrix(BaseSystem):
     """A transfer matrix, from a RationalMatrix or its rows. It may be improper.
 
+    `hidden_modes` is a factor that has cancelled. What is not stable of it stays, and counts as
+    poles here and in every connection.
+
     >>> G = TransferMatrix([[RationalFunction(1, [1, 1]), RationalFunction(2, [1, 1])]])
     >>> print(G.pole_polynomial())
     s + 1
     """
 
-    __slots__ = ("_matrix",)
+    __slots__ = ("_hidden", "_matrix")
 
-    def __init__(self, matrix: object, dt: Scalar = 0) -> None:
+    def __init__(self, matrix: object, dt: Scalar = 0, hidden_modes: PolyLike = _NO_MODES) -> None:
         self._matrix = matrix if isinstance(matrix, RationalMatrix) else RationalMatrix(matrix)
         super().__init__(dt)
+        self._hidden = _NO_MODES
+        if hidden_modes is not _NO_MODES and (modes := Poly(hidden_modes)).degree():
+            self._hidden = self.stability_region._rational_split(modes)[1]
+
+    @property
+    def hidden_modes(self) -> Poly:
+        """Monic. Each irreducible factor has a root that is not stable."""
+        return self._hidden
+
+    def _hiding(self, modes: Poly) -> TransferMatrix:
+        """With these hidden modes in place of its own."""
+        return self if modes == self._hidden else TransferMatrix(self._matrix, self._dt, modes)
 
     @property
     def matrix(self) -> RationalMatrix:
@@ -256,10 +282,14 @@ class TransferMatrix(BaseSystem):
         return self._matrix[index]
 
     def transfer_matrix(self) -> TransferMatrix:
+        """Without the hidden modes."""
+        return self._hiding(_NO_MODES)
+
+    def _as_transfer(self) -> TransferMatrix:
         return self
 
     def transpose(self) -> TransferMatrix:
-        return TransferMatrix(self._matrix.transpose(), self._dt)
+        return TransferMatrix(self._matrix.transpose(), self._dt, self._hidden)
 
     def evaluate(self, real: Scalar, imag: Scalar = 0) -> tuple[Matrix, Matrix]:
         """The real and the imaginary part of the value at real + i·imag."""
@@ -281,7 +311,8 @@ class TransferMatrix(BaseSystem):
             return RationalFunction(cleared(x.numerator, degree), cleared(x.denominator, degree))
 
         rows = [[entry(x) for x in row] for row in self._matrix.tolist()]
-        return TransferMatrix(RationalMatrix(rows, self.shape), dt)
+        hidden = cleared(self._hidden, self._hidden.degree())
+        return TransferMatrix(RationalMatrix(rows, self.shape), dt, hidden)
 
     @remembered
     def normal_rank(self) -> int:
@@ -314,7 +345,7 @@ class TransferMatrix(BaseSystem):
     def _least_degree(self) -> int:
         """A lower bound on the number of finite poles, which is exact where that is cheap."""
         order = self._matrix.denominator.degree()
-        return self.pole_polynomial().degree() if order <= 2 * min(self.shape) else order
+        return self._shown_poles().degree() if order <= 2 * min(self.shape) else order
 
     def right_fraction(self) -> tuple[PolyMatrix, PolyMatrix]:
         """Right coprime (N, D) with G = N D⁻¹, and D in column Popov form."""
@@ -333,15 +364,30 @@ class TransferMatrix(BaseSystem):
         self._require_proper("state-space realization")
         return StateSpace(*self._factors().realization(self._matrix), self.feedthrough(), self._dt)
 
+    def realization(self) -> StateSpace:
+        """A minimal one, and a state for each hidden mode, which no input or output meets."""
+        least, count = self.minimal_realization(), self._hidden.degree()
+        if not count:
+            return least
+        first = [-x for x in self._hidden.coefficients()[1:]]
+        A = Matrix([first, *Matrix.identity(count).tolist()[:-1]])
+        B, C = Matrix.zeros(count, self.ninputs), Matrix.zeros(self.noutputs, count)
+        return least + StateSpace(A, B, C, dt=self._dt)
+
     @remembered
     def _smith_mcmillan(self) -> list[RationalFunction]:
         den = self._matrix.denominator
         return [RationalFunction(x, den) for x in self._matrix.numerator.invariant_factors()]
 
     @remembered
-    def pole_polynomial(self) -> Poly:
-        """The product of the denominators of the Smith–McMillan form."""
+    def _shown_poles(self) -> Poly:
+        if min(self.shape) < 2 or not self._matrix.denominator.degree():
+            return self._matrix.denominator
         return product(x.denominator for x in self._smith_mcmillan())
+
+    def pole_polynomial(self) -> Poly:
+        """The product of the denominators of the Smith–McMillan form, and the hidden modes."""
+        return self._shown_poles() * self._hidden
 
     @remembered
     def zero_polynomial(self) -> Poly:
@@ -350,7 +396,7 @@ class TransferMatrix(BaseSystem):
 
     def mcmillan_degree(self) -> int:
         """The number of poles, those of an improper matrix at infinity included."""
-        finite = self.pole_polynomial().degree()
+        finite = self._shown_poles().degree()
         if self.is_proper():
             return finite
         # Substituting 1/s in the polynomial part moves the poles at infinity to the origin.
@@ -382,7 +428,7 @@ class TransferMatrix(BaseSystem):
         """Hammer's left pole indices ρ. One per output, descending."""
         self._require_proper("pole indices")
         D = self.left_fraction()[1]
-        return hammer.pole_indices(D, self.pole_polynomial(), self._region(region))
+        return hammer.pole_indices(D, self._shown_poles(), self._region(region))
 
     def _require_injective(self, purpose: str) -> None:
         self._require_proper(purpose)
@@ -400,36 +446,41 @@ class TransferMatrix(BaseSystem):
             raise UndefinedError(f"{purpose} needs a nonsingular plant")
 
     def _minimal_polynomial(self) -> Poly:
-        return self._matrix.denominator
+        return lcm([self._matrix.denominator, self._hidden])
 
     def inverse(self) -> TransferMatrix:
-        return TransferMatrix(self._matrix.inverse(), self._dt)
+        return TransferMatrix(self._matrix.inverse(), self._dt, self._hidden)
 
     def _add(self, other: TransferMatrix) -> TransferMatrix:
-        return TransferMatrix(self._matrix + other._matrix, self._dt)
+        return TransferMatrix(self._matrix + other._matrix, self._dt, self._hidden * other._hidden)
 
     def _after(self, first: TransferMatrix) -> TransferMatrix:
-        return TransferMatrix(self._matrix @ first._matrix, self._dt)
+        return TransferMatrix(self._matrix @ first._matrix, self._dt, self._hidden * first._hidden)
 
     def _scale(self, gain: Scalar) -> TransferMatrix:
-        return TransferMatrix(self._matrix * gain, self._dt)
+        return TransferMatrix(self._matrix * gain, self._dt, self._hidden)
 
     def _feedback(self, back: TransferMatrix) -> TransferMatrix:
         difference = RationalMatrix.identity(self.ninputs) + back._matrix @ self._matrix
         try:
-            return TransferMatrix(self._matrix._divided_by(difference), self._dt)
+            closed = self._matrix._divided_by(difference)
         except SingularError:
             raise SingularError("the loop has no solution: I + back·forward is singular") from None
+        return TransferMatrix(closed, self._dt, self._hidden * back._hidden)
 
     def _arguments(self) -> tuple[object, ...]:
-        return self._matrix.tolist() or self._matrix, to_literal(self._dt)
+        hidden = [self._hidden] if self._hidden.degree() else []
+        return self._matrix.tolist() or self._matrix, to_literal(self._dt), *hidden
 
     def __str__(self) -> str:
-        table = self._matrix.text(variable_for(self._dt))
+        table = self._matrix.text(self.variable)
+        if self._hidden.degree():
+            table += f"\nhidden modes: the roots of {self._hidden.text(self.variable)}"
         return f"{table}\ndt = {self._dt}" if self._dt else table
 
     def latex(self) -> str:
-        return self._matrix.latex(variable_for(self._dt))
+        hidden = rf",\quad \text{{hidden: }} {self._hidden.latex(self.variable)}"
+        return self._matrix.latex(self.variable) + (hidden if self._hidden.degree() else "")
 
 
 System: TypeAlias = StateSpace | TransferMatrix
@@ -439,3 +490,10 @@ def plant_of(system: System) -> TransferMatrix:
     if not hasattr(system, "transfer_matrix"):
         raise TypeError(f"expected a StateSpace or a TransferMatrix, got {type(system).__name__}")
     return system.transfer_matrix()
+
+
+def require_stabilizable(system: System, region: Region | None = None) -> None:
+    """For a design that promises a stable loop."""
+    hidden = system._as_transfer().hidden_modes if isinstance(system, System) else _NO_MODES
+    if hidden.degree() and not system._region(region).is_stable(hidden):
+        raise UndefinedError("a hidden mode is not stable, so no controller stabilizes the plant")

@@ -100,11 +100,10 @@ def _refined(
 def zero_order_hold(system: System, period: Scalar, bits: int = 80) -> Enclosure[StateSpace]:
     """The step-invariant equivalent. A and B are each right to `bits` bits of their largest entry.
 
-    C and D are exact. A transfer matrix is given a minimal realization first.
+    C and D are exact. A transfer matrix is given its `realization` first.
     """
     period = _period_for(system, period)
-    if not isinstance(system, StateSpace):
-        system = system.minimal_realization()
+    system = system.realization()
     states, inputs = system.B.shape
     is_driven = not system.B.is_zero()
     # The lower right block of the exponential is I, so the upper rows are all that is needed.
@@ -150,10 +149,10 @@ def first_order_hold(system: System, period: Scalar, bits: int = 80) -> Enclosur
     """The ramp-invariant equivalent: exact at the samples of an input that is linear between them.
 
     A, B and D are each right to `bits` bits of their largest entry, and C is exact. A transfer
-    matrix is given a minimal realization first.
+    matrix is given its `realization` first.
     """
     period = _period_for(system, period)
-    plant = system if isinstance(system, StateSpace) else system.minimal_realization()
+    plant = system.realization()
     # No precision would show that the states add exactly nothing to D.
     is_static = is_unseen(plant.A, plant.B, plant.C)
 

@@ -48,7 +48,7 @@ def _quantities(system: System) -> _Quantities:
     def plant() -> TransferMatrix:
         found, (zeros, rank) = system.transfer_matrix(), zeros_and_rank()
         poles = least().pole_polynomial()
-        found._memo |= {"pole_polynomial": poles, "zero_polynomial": zeros, "normal_rank": rank}
+        found._memo |= {"_shown_poles": poles, "zero_polynomial": zeros, "normal_rank": rank}
         return found
 
     def unstable(poly: Poly) -> int:

@@ -34,7 +34,7 @@ class UnityFeedback(Value):
         """The loop with this Q, whose controller is Q (I − PQ)⁻¹ (A.27). It may be improper."""
         paths = Loop(plant, parameter)
         try:
-            return UnityFeedback(plant, paths.back.feedback(-paths.forward))
+            return UnityFeedback(plant, paths.back.feedback(-paths.forward.transfer_matrix()))
         except SingularError:
             raise SingularError("no controller has this Q: I − PQ is singular") from None
 
@@ -57,7 +57,7 @@ class UnityFeedback(Value):
     def complementary_sensitivity(self, at: Place = "output") -> TransferMatrix:
         """T = (I + L)⁻¹ L. At the output it is the map from u1 to y2."""
         loop = self._broken(at)
-        return loop.error_map() @ (loop.back @ loop.forward)
+        return loop.error_map() @ (loop.back @ loop.forward).transfer_matrix()
 
     def _broken(self, at: Place) -> Loop:
         if at not in ("output", "input"):
@@ -67,18 +67,26 @@ class UnityFeedback(Value):
     def h_eu(self) -> TransferMatrix:
         """The map from (u1, u2) to (e1, e2) (3.2)."""
         outer, inner = self.sensitivity("output"), self.sensitivity("input")
-        return _joined([[outer, -(self.plant @ inner)], [self.controller @ outer, inner]])
+        return self._joined([[outer, -(self.plant @ inner)], [self.controller @ outer, inner]])
 
     def h_yu(self) -> TransferMatrix:
         """The map from (u1, u2) to (y1, y2) (3.1)."""
         P, C = self.plant, self.controller
         Q, through = C @ self.sensitivity("output"), P @ self.sensitivity("input")
-        return _joined([[Q, -(C @ through)], [P @ Q, through]])
+        return self._joined([[Q, -(C @ through)], [P @ Q, through]])
+
+    def _joined(self, blocks: list[list[TransferMatrix]]) -> TransferMatrix:
+        matrix = RationalMatrix.block([[part.matrix for part in row] for row in blocks])
+        hidden = self.plant.hidden_modes * self.controller.hidden_modes
+        return TransferMatrix(matrix, self.plant.dt, hidden)
 
     def is_internally_stable(self, region: Region | None = None) -> bool:
-        """Whether all four maps of H_eu are proper and stable (Definition 3.3)."""
+        """Whether all four maps of H_eu are proper and stable (Definition 3.3).
+
+        Hidden modes must be stable too.
+        """
         maps = self.h_eu()
-        return maps.is_proper() and maps._region(region).is_stable(maps.matrix.denominator)
+        return maps.is_proper() and maps._region(region).is_stable(maps._minimal_polynomial())
 
     def step_error(self) -> Matrix:
         """The limit of e1 after a unit step in each entry of u1: S(0), or S(1) in discrete time."""
@@ -94,8 +102,3 @@ class UnityFeedback(Value):
 
     def latex(self) -> str:
         return rf"P = {self.plant.latex()},\quad C = {self.controller.latex()}"
-
-
-def _joined(blocks: list[list[TransferMatrix]]) -> TransferMatrix:
-    matrix = RationalMatrix.block([[part.matrix for part in row] for row in blocks])
-    return TransferMatrix(matrix, blocks[0][0].dt)

@@ -45,7 +45,7 @@ def undo_zero_order_hold(system: System, bits: int = 80) -> Enclosure[StateSpace
     A and B are each right to `bits` bits of their largest entry. C and D are exact.
     """
     period = _period_of(system)
-    plant = system if isinstance(system, StateSpace) else system.minimal_realization()
+    plant = system.realization()
     if any(not x.imag and x.real <= 0 for x in plant.poles()):
         raise UndefinedError("no real mode is sampled to a pole at zero or on the negative axis")
     # With f(z) = log(z)/(z − 1), the matrices are f(A)(A − I)/T and f(A)B/T.

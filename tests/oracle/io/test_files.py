@@ -33,7 +33,7 @@ def through_json(system):
 def test_each_form(read):
     assert read(STATE_SPACE) == StateSpace([[0, 1], ["-1/3", "-1/2"]], [[0], [1]], [[1, 0]])
     assert read(EXPRESSIONS) == TransferMatrix([[over([1, 1], [1, 2, 3]), 0, "5/2"]])
-    assert read(COEFFICIENTS) == TransferMatrix([[over(1, s + 1), 0]], "1/10")
+    assert read(COEFFICIENTS) == TransferMatrix([[over(1, s + 1), 0]], "1/10", hidden_modes=s + 1)
     assert read('{"tf": [["1/z"]], "dt": "1/3"}') == TransferMatrix([[over(1, s)]], "1/3")
 
 

@@ -38,7 +38,7 @@ def _converted(form: str, system: Plant) -> Plant | None:
     if not isinstance(system, StateSpace):
         if form == "tf":
             return system
-        return balanced(system.minimal_realization()) if system.is_proper() else None
+        return balanced(system.realization()) if system.is_proper() else None
     # Once rounded, the entries of a large transfer matrix would share no poles.
     is_cut = form == "tf" and system.nstates > LARGE
     return exact(entry_part(rounded(system), 0, 0)) if is_cut else system

@@ -206,7 +206,7 @@ class Evaluation:
         self.functions.charge(value, Matrix.zeros(len(rows), len(columns)))
         part = matrix[rows, columns]
         return (
-            TransferMatrix(part, value.dt)
+            TransferMatrix(part, value.dt, value.hidden_modes)
             if isinstance(value, TransferMatrix)
             else real(value)[rows, columns]
         )

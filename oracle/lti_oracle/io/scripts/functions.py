@@ -10,7 +10,18 @@ from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.errors import FormatError
 from lti_oracle.io import limits
 from lti_oracle.io.documents import from_document
-from lti_oracle.io.scripts.values import Arithmetic, Cells, Value, flat, parts, real, scalar, whole
+from lti_oracle.io.scripts.values import (
+    Arithmetic,
+    Cells,
+    Value,
+    connected,
+    flat,
+    parts,
+    real,
+    scalar,
+    whole,
+)
+from lti_oracle.systems import cancellation
 from lti_oracle.systems.base import to_period
 from lti_oracle.systems.models import StateSpace, System, TransferMatrix
 
@@ -137,8 +148,10 @@ class Functions(Arithmetic):
         """The period, which may follow so many arguments. Then labels may follow."""
         rest = list(given[count:])
         period = Fraction(0) if not rest or isinstance(rest[0], str) else scalar(rest.pop(0))
-        for label in rest[::2]:
-            if not isinstance(label, str) or label.lower() not in LABELS:
+        for label, value in zip(rest[::2], rest[1::2], strict=True):
+            if isinstance(label, str) and label.lower() in ("ts", "tsam"):
+                period = scalar(value)
+            elif not isinstance(label, str) or label.lower() not in LABELS:
                 raise FormatError(f"the property {label!r:.40} is not supported")
         return self._unspecified() if period == -1 else to_period(period)
 
@@ -157,7 +170,7 @@ class Functions(Arithmetic):
     def _converted(self, value: Value) -> TransferMatrix:
         if isinstance(value, StateSpace):
             self.charge(value, solves=True)
-        return value.transfer_matrix() if isinstance(value, System) else TransferMatrix(real(value))
+        return value._as_transfer() if isinstance(value, System) else TransferMatrix(real(value))
 
     def _ss(self, *given: Value) -> Value:
         if len(given) == 1:
@@ -179,7 +192,7 @@ class Functions(Arithmetic):
             den = [den[0] * len(row) for row in num]
         self.charge(*(x for table in given[:2] for row in _cells(table) for x in row))
         plant = from_document({"num": num, "den": den, "dt": self._timed(given, 2)}, self.budget)
-        return plant.transfer_matrix()
+        return plant._as_transfer()
 
     def _zpk(self, *given: Value) -> Value:
         if len(given) < 3:
@@ -200,22 +213,23 @@ class Functions(Arithmetic):
         return self.apply("*", second, first)
 
     def _parallel(self, first: Value, second: Value) -> Value:
-        return self.apply("+", first, second)
+        self.charge(*(terms := self.terms(first, second)))
+        return connected(cancellation.in_parallel, StateSpace.__add__, *terms)
 
     def _feedback(self, forward: Value, back: Value, sign: Value | None = None) -> Value:
         if sign is not None and abs(scalar(sign)) != 1:
             raise FormatError("the sign of feedback is 1 or -1")
         a, b = self.alike([forward, back])
         self.charge(a, b, solves=a.shape != (1, 1))
-        close: Callable[..., System] = a.feedback
-        return close(b if sign is None else b * -scalar(sign))
+        b = b if sign is None else b * -scalar(sign)
+        return connected(cancellation.closed_loop, StateSpace.feedback, a, b)
 
     def _minreal(self, system: Value) -> Value:
         self.charge(system, solves=isinstance(system, StateSpace))
         return (
             system.minimal_realization()
             if isinstance(system, StateSpace)
-            else self._converted(system)
+            else self._converted(system).transfer_matrix()
         )
 
 

@@ -12,6 +12,7 @@ from lti_oracle.algebra.function_matrices import RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.errors import FormatError
 from lti_oracle.io import limits
+from lti_oracle.systems import cancellation
 from lti_oracle.systems.models import StateSpace, System, TransferMatrix
 
 
@@ -78,7 +79,7 @@ def _extent(value: Value) -> tuple[int, int]:
     """Its largest dimension or degree, and the bits of its longest number."""
     if isinstance(value, TransferMatrix):
         polys = [
-            value.matrix.denominator,
+            value.matrix.denominator * value.hidden_modes,
             *(x for row in value.matrix.numerator.tolist() for x in row),
         ]
         return max(x.degree() for x in polys), max(limits.height(x._raw) for x in polys)
@@ -116,8 +117,7 @@ class Arithmetic:
         if sign in ("^", "**"):
             return self._power(left, whole(right))
         if sign in ("/", "\\"):
-            pair = (left, self.inverse(right)) if sign == "/" else (self.inverse(left), right)
-            return self.apply("*", *pair)
+            return self._quotient(*((left, right) if sign == "/" else (right, left)), sign != "/")
         self.charge(left, right, power=self._largest(right) if sign == ".^" else 1)
         if isinstance(left, System) or isinstance(right, System):
             return self._of_systems(sign, left, right)
@@ -127,6 +127,15 @@ class Arithmetic:
         if sign == "*" and (1, 1) not in (a.shape, b.shape):
             return a @ b
         return _by_entry(_BY_ENTRY[".*" if sign == "*" else sign], a, b)
+
+    def _quotient(self, above: Value, below: Value, on_left: bool) -> Value:
+        inverse = self.inverse(below)
+        if isinstance(below, TransferMatrix) and not isinstance(above, StateSpace):
+            self.charge(above, below)
+            a, b = (x._as_transfer() for x in self.alike([above, below]))
+            a = a if b.shape == (1, 1) else _spread(a, b.ninputs)._as_transfer()
+            return cancellation.quotient(a, b, on_left)
+        return self.apply("*", *((inverse, above) if on_left else (above, inverse)))
 
     @staticmethod
     def _largest(powers: Value) -> int:
@@ -148,19 +157,24 @@ class Arithmetic:
     def _of_systems(self, sign: str, left: Value, right: Value) -> Value:
         if sign not in ("+", "-", "*"):
             raise FormatError(f"{sign} is not read for systems")
+        if sign != "*":
+            a, b = self.terms(left, right)
+            return connected(cancellation.total, operator.add, a, b if sign == "+" else -b)
         a, b = self.alike([left, right])
-        if sign == "*":
-            a, b = _spread(a, b.noutputs), _spread(b, a.ninputs)
-        elif isinstance(left, Matrix) and left.shape == (1, 1):
+        if isinstance(a, TransferMatrix) and (1, 1) in (a.shape, b.shape):
+            whole, factor = (a, b) if b.shape == (1, 1) else (b, a)
+            return cancellation.scaled(whole._as_transfer(), factor._as_transfer())
+        a, b = _spread(a, b.noutputs), _spread(b, a.ninputs)
+        return connected(cancellation.product, operator.matmul, a, b)
+
+    def terms(self, left: Value, right: Value) -> tuple[System, System]:
+        """Of a sum. A number is added to each entry."""
+        a, b = self.alike([left, right])
+        if isinstance(left, Matrix) and left.shape == (1, 1):
             a = self.alike([_filled(left, b.shape), b])[0]
         elif isinstance(right, Matrix) and right.shape == (1, 1):
             b = self.alike([_filled(right, a.shape), a])[0]
-        combine: Callable[[System, System], System] = {
-            "+": operator.add,
-            "-": operator.sub,
-            "*": operator.matmul,
-        }[sign]
-        return combine(a, b)
+        return a, b
 
     def alike(self, values: Sequence[Value]) -> list[System]:
         """In one form, which is state space if any has it. A static gain fits any time base."""
@@ -177,8 +191,8 @@ class Arithmetic:
                 return StateSpace(value.A, value.B, value.C, value.D, dt)
             if has_states:
                 self.charge(value, solves=True)
-            value = TransferMatrix(value.matrix, dt)
-            return value.minimal_realization() if has_states else value
+            value = value if value.dt == dt else TransferMatrix(value.matrix, dt)
+            return value.realization() if has_states else value
 
         return list(map(converted, values))
 
@@ -227,10 +241,10 @@ class Arithmetic:
             raise FormatError("state-space systems in brackets are not read")
         if systems := [x for x in items if isinstance(x, System)]:
             self.charge(*systems, power=2)
-            same = iter(alike := self.alike(items))
-            blocks = [[next(same).transfer_matrix().matrix for _ in row] for row in rows]
-            limits.require_shape(*(matrix := RationalMatrix.block(blocks)).shape)
-            return TransferMatrix(matrix, alike[0].dt)
+            same = iter(self.alike(items))
+            whole = cancellation.joined([[next(same)._as_transfer() for _ in row] for row in rows])
+            limits.require_shape(*whole.shape)
+            return whole
         filled = [[parts(x) for x in row if 0 not in parts(x).real.shape] for row in rows]
         self.budget.spend(
             sum(prod(x.real.shape) * (_extent(x)[1] + 256) for row in filled for x in row)
@@ -243,6 +257,18 @@ class Arithmetic:
         limits.require_shape(both[0].shape[0])
         limits.require_degree(both[0].shape[1] - 1)
         return _simplest(Complex(*both))
+
+
+def connected(
+    of_functions: Callable[[TransferMatrix, TransferMatrix], System],
+    of_states: Callable[[StateSpace, StateSpace], System],
+    first: System,
+    second: System,
+) -> System:
+    """Of two systems in one form. In neither form is a mode lost that is not stable."""
+    if isinstance(first, StateSpace):
+        return of_states(first, second.realization())
+    return of_functions(first, second._as_transfer())
 
 
 def _is_static(system: System) -> bool:
@@ -260,7 +286,8 @@ def _spread(system: System, size: int) -> System:
     if system.shape != (1, 1) or size == 1:
         return system
     if isinstance(system, TransferMatrix):
-        return TransferMatrix(RationalMatrix.diagonal([system[0, 0]] * size), system.dt)
+        diagonal = RationalMatrix.diagonal([system[0, 0]] * size)
+        return TransferMatrix(diagonal, system.dt, system.hidden_modes)
     limits.require_shape(size * system.nstates)
     blocks = (
         [[x * int(i == j) for j in range(size)] for i in range(size)]
