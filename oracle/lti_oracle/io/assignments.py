@@ -16,7 +16,7 @@ _COMMENT = re.compile(rf"(=[ \t]*+(?:{_TEXT}))|(\.\.\.).*\n?|(?:[%#]|//).*")
 _CONTINUED = "\v"
 _GAP = re.compile(r"[\s;,]*+")
 _END = re.compile(r"[^\S\n]*+(?:[;\n]|,(?![0-9])|$)")
-_NAME = re.compile(r"(?:[A-Za-z_]\w*+\.)?([A-Za-z_]\w*+)[^\S\n]*+=[^\S\n]*+")
+_NAME = re.compile(r"((?:[A-Za-z_]\w*+\.)?([A-Za-z_]\w*+))[^\S\n]*+=[^\S\n]*+")
 _HOUSEKEEPING = re.compile(r"(?:clc|close all|format \w+|pkg load \w+|clear(?:vars| all)?)\b")
 _MATRIX = re.compile(r"\[([^][]*+)\](\.?')?")
 _NESTED = re.compile(r"\[((?:\s*+\[[^][]*+\]\s*+,?)++)\s*+\]")
@@ -76,7 +76,7 @@ class _Reader:
     def statement(self, found: dict[str, object]) -> None:
         if named := self.take(_NAME):
             with place(name := named[1][:60]):
-                value = self.value(name)
+                value = self.value(named[2])
                 if found.setdefault(name, value) != value:
                     raise FormatError("it is assigned twice, with different values")
         elif not (tidying := self.take(_HOUSEKEEPING)) or (found and "clear" in tidying[0]):

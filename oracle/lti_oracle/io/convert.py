@@ -12,7 +12,7 @@ from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.scalars import _is_listing
 from lti_oracle.errors import FormatError, ShapeError
 from lti_oracle.io import symbolic
-from lti_oracle.io.documents import Exact, coefficient_tables, writable, written_in
+from lti_oracle.io.documents import Exact, coefficient_tables, is_hidden_whole, written_in
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.models import StateSpace, TransferMatrix
 
@@ -76,7 +76,8 @@ def _period_of(system: object) -> Any:
 
 
 def as_data(system: object) -> StateSpace | TransferCoefficients:
-    found = writable(as_written(system))
+    if is_hidden_whole(found := as_written(system)):
+        return found.realization()
     return TransferCoefficients.of(found) if isinstance(found, TransferMatrix) else found
 
 
@@ -118,4 +119,5 @@ def to_scipy(system: object) -> Any:
 
 def to_sympy(system: object) -> Any:
     """Exactly: SymPy's StateSpace, or a Matrix of expressions in s or z. Neither has a period."""
-    return symbolic.write(writable(as_system(system)))
+    found = as_system(system)
+    return symbolic.write(found.realization() if is_hidden_whole(found) else found)

@@ -4,24 +4,24 @@ import contextlib
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any, TypeGuard
 
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.scalars import _is_listing, is_number, to_literal
 from lti_oracle.errors import FormatError, OracleError
-from lti_oracle.io import entries, keys, limits
-from lti_oracle.io.entries import depth, place
+from lti_oracle.io import entries, keys, limits, timebase
+from lti_oracle.io.entries import depth
 from lti_oracle.io.expressions import parse_as_written
-from lti_oracle.systems.base import to_period, variable_for
+from lti_oracle.io.unknown import shape_of
+from lti_oracle.systems.base import variable_for
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.models import StateSpace, TransferMatrix
 
 FORMAT = 1
 _NUMERAL = re.compile(r"[-+./0-9eE ]+")
 Exact = StateSpace | TransferMatrix | TransferCoefficients
-S = TypeVar("S", bound=Exact)
 
 
 def from_document(
@@ -55,9 +55,11 @@ def _read_system(document: object, budget: limits.Budget) -> Exact:
     if missing := [key for key in forms[0] if key not in parts]:
         raise FormatError(f"the key {missing[0]!r} is missing")
     _refuse_delays(document, budget)
-    with place("dt"):
-        dt = _period(parts.get("dt", 0), budget)
+    dt = timebase.in_document(document, budget)
     if "A" in parts:
+        # Beside capitals, a number e is a parameter.
+        if document.keys() >= {*"ABC"} and "E" not in document and not depth(parts.get("E")):
+            parts.pop("E", None)
         return _read_state_space(parts, dt, budget)
     if all(_is_empty(parts[key]) for key in forms[0]):
         return TransferMatrix(_without_outputs(parts), dt)
@@ -70,12 +72,6 @@ def _is_empty(item: object) -> bool:
     return isinstance(item, list) and not item
 
 
-def _period(item: object, budget: limits.Budget) -> Fraction:
-    if item is True or (period := entries.number(item, budget)) == -1:
-        raise FormatError(f"a positive period is needed, not {item}: write 1 if it is unspecified")
-    return to_period(period)
-
-
 def _refuse_delays(document: dict[str, object], budget: limits.Budget) -> None:
     """Unknown keys are ignored, but ignoring these would silently give another system."""
 
@@ -84,7 +80,8 @@ def _refuse_delays(document: dict[str, object], budget: limits.Budget) -> None:
             return any(map(delays, item))
         with contextlib.suppress(OracleError, TypeError):
             return bool(entries.number(item, budget))
-        return False
+        # Such as "0.1 s".
+        return isinstance(item, str) and bool(re.match(r"\s*[0.]*[1-9]", item))
 
     for key, value in document.items():
         if keys.meaning(key) == "delay" and delays(value):
@@ -92,10 +89,11 @@ def _refuse_delays(document: dict[str, object], budget: limits.Budget) -> None:
 
 
 def _refuse_descriptor(E: object, states: int, budget: limits.Budget) -> None:
-    """A text that is no number is a note."""
+    """A text that is no number is a note, and a vector may be the poles that lqr gives."""
     is_given = _is_listing(E) or is_number(E) or (isinstance(E, str) and _NUMERAL.fullmatch(E))
-    allowed = Matrix.identity(states), Matrix.zeros(0, 0)
-    if is_given and entries.matrix("E", _as_rows(E), budget) not in allowed:
+    height, width = shape_of(E) or (0, 0)
+    is_square = is_given and height == width > 0
+    if is_square and entries.matrix("E", _as_rows(E), budget) != Matrix.identity(states):
         raise FormatError("a descriptor matrix E is not supported: multiply A and B by its inverse")
 
 
@@ -192,17 +190,19 @@ def _read_expressions(given: Any, dt: Fraction, budget: limits.Budget) -> Transf
     return _within_limits(written, budget).with_hidden_modes()
 
 
-def writable(system: S) -> S | StateSpace:
-    """Readers drop the denominator of zero, so the hidden modes of a zero system need states."""
-    if isinstance(system, TransferMatrix) and system.hidden_modes.degree():
-        return system.realization() if system.leading_order() is None else system
-    return system
+def is_hidden_whole(system: object) -> TypeGuard[TransferMatrix]:
+    """Whether it is zero, and yet has modes. Many a reader drops the denominator of zero."""
+    if not isinstance(system, TransferMatrix):
+        return False
+    return system.hidden_modes.degree() > 0 and system.leading_order() is None
 
 
 def to_document(system: Exact) -> dict[str, object]:
     """The exact content of a system file."""
     body: dict[str, object]
-    if isinstance(system := writable(system), StateSpace):
+    if is_hidden_whole(system):
+        system = TransferCoefficients.of(system)
+    if isinstance(system, StateSpace):
         body = {name: part._literals() for name, part in system._parts().items()}
     elif isinstance(system, TransferMatrix):
         body = {"tf": TransferCoefficients.of(system)._cells(latex=False)}

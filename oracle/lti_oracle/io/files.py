@@ -12,7 +12,7 @@ from lti_oracle.algebra.scalars import Scalar
 from lti_oracle.errors import FormatError
 from lti_oracle.io import assignments, hdf5, limits, matlab, npz, octave
 from lti_oracle.io.expressions import PLAIN_SIGNS
-from lti_oracle.io.workspaces import Choice, from_script, from_variables
+from lti_oracle.io.workspaces import Choice, as_structures, from_script, from_variables
 from lti_oracle.systems.base import to_period
 from lti_oracle.systems.models import StateSpace, TransferMatrix
 
@@ -72,7 +72,7 @@ def read(content: bytes, suffix: str, choice: Choice) -> StateSpace | TransferMa
     if is_bracketed or (suffix == ".json" and opening not in ("#", "%")):
         return choice.of_document(_json(text)) if not choice.name else choice.among({})
     if octave.is_saved_text(text):
-        return from_variables(octave.read(text), choice)
+        return from_variables(octave.read(content), choice)
     if not opening or "\0" in text:
         raise FormatError(f"it is {'in no format that is read' if opening else 'empty'}")
     return _from_text(text, suffix == ".m", choice)
@@ -82,7 +82,7 @@ def _from_text(text: str, is_matlab: bool, choice: Choice) -> StateSpace | Trans
     """Plain assignments allow notations that MATLAB has not, such as 10z^2, so they come first."""
     builds_system = _BUILDS.search(text)
     try:
-        variables = assignments.read(text, is_matlab)
+        variables = as_structures(assignments.read(text, is_matlab))
         return from_variables(variables, choice, is_workspace=is_matlab)
     except FormatError as error:
         is_final = (

@@ -14,9 +14,12 @@ from typing import Any
 from lti_oracle.errors import FormatError
 from lti_oracle.io import arrays, keys, limits
 from lti_oracle.io.entries import place
+from lti_oracle.io.unknown import NO_MATRIX, UNRELATED, Unknown, or_unknown
 
 MAGIC = b"MATLAB 7.3", b"\x89HDF"
 _DAMAGED = "the HDF5 file is damaged or cut short"
+# No name in such a file has a slash.
+_UNKNOWN = "/unknown"
 _SECONDS, _DEEPEST = 60, 12
 # Deflate, shuffle and the checksum. Any other filter would be loaded as a plugin.
 _FILTERS = {1, 2, 3}
@@ -26,7 +29,7 @@ def read(content: bytes) -> dict[str, object]:
     command = [sys.executable, "-P", "-c", f"import {__name__} as reader; reader._serve()"]
     try:
         ended = subprocess.run(command, input=content, capture_output=True, timeout=_SECONDS)
-        found: dict[str, object] | str = json.loads(ended.stdout)
+        found: dict[str, object] | str = json.loads(ended.stdout, object_hook=_revived)
     except (subprocess.TimeoutExpired, ValueError):
         found = _DAMAGED
     if isinstance(found, str):
@@ -34,11 +37,19 @@ def read(content: bytes) -> dict[str, object]:
     return found
 
 
+def _revived(fields: dict[str, Any]) -> object:
+    if _UNKNOWN not in fields:
+        return fields
+    why, height, width = fields[_UNKNOWN]
+    return Unknown(why, shape=(height, width))
+
+
 def _serve() -> None:
     """Prints the variables, or the text of an error."""
     try:
         with import_module("h5py").File(io.BytesIO(sys.stdin.buffer.read())) as file:
-            print(json.dumps(_Reader(file).fields(file, 0)))
+            found = _Reader(file).fields(file, 0)
+        print(json.dumps(found, default=lambda x: {_UNKNOWN: [x.why, *x.shape]}))
     except (FormatError, ImportError) as error:
         print(json.dumps(str(error)))
 
@@ -58,12 +69,28 @@ class _Reader:
         return group[name]
 
     def fields(self, group: Any, level: int) -> dict[str, object]:
-        found = {}
-        for name in group:
+        # MATLAB's own groups have a # in their names.
+        found: dict[str, object] = {name: UNRELATED for name in group if "#" not in name}
+        for name in found:
             if keys.is_wanted(name) or (not level and self.is_structure(group, name)):
                 with place(name):
-                    found[name] = self.value(self.child(group, name), level + 1)
+                    shape = self.shape(node := self.child(group, name))
+                if shape == NO_MATRIX or keys.is_wanted(name, shape):
+                    with or_unknown(found, name, shape):
+                        found[name] = self.value(node, level + 1)
         return found
+
+    def shape(self, node: Any) -> tuple[int, ...]:
+        if "OCTAVE_NEW_FORMAT" in node.attrs:
+            if "sparse" in (kind := self.octave_type(node)):
+                inner = self.child(node, "value")
+                return tuple(int(self.array(self.child(inner, x))) for x in ("nr", "nc"))
+            is_array = kind.endswith(("scalar", "matrix"))
+            return self.shape(self.child(node, "value")) if is_array else NO_MATRIX
+        if "MATLAB_sparse" in node.attrs:
+            return int(node.attrs["MATLAB_sparse"]), self.child(node, "jc").size - 1
+        is_array = isinstance(node, self.h5py.Dataset) and "MATLAB_object_decode" not in node.attrs
+        return node.shape[::-1] if is_array else NO_MATRIX
 
     def is_structure(self, group: Any, name: str) -> bool:
         if not isinstance(group.get(name, getlink=True), self.h5py.HardLink):

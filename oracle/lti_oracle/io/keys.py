@@ -1,27 +1,35 @@
 """Finds a system's parts among the keys of a file, however they are spelt."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from math import prod
 
 from lti_oracle.errors import FormatError
+from lti_oracle.io import timebase
 
-FORMS = (("A", "B", "C"), ("tf",), ("num", "den"))
+FORMS: tuple[tuple[str, ...], ...] = (("A", "B", "C"), ("tf",), ("num", "den"))
 _MEANINGS = {
-    **{key.lower(): key for key in (*"ABCDE", "tf", "num", "den", "dt", "format", "inputs")},
-    "ts": "dt",
+    **{key.lower(): key for key in (*"ABCDE", "tf", "num", "den", "format", "inputs")},
     "numerator": "num",
     "denominator": "den",
 }
-# Beside A, B and C, the usual names of their discrete equivalent.
-SAMPLED = "Ad", "Bd", "Cd", "Dd", "A_d", "B_d", "Phi", "Gamma"
+# Beside A, B, C and D, the usual names of their discrete equivalent.
+_SAMPLED = ("Ad", "Bd", "Cd", "Dd"), ("A_d", "B_d", "C_d", "D_d"), ("Phi", "Gamma")
+# Under a name that may bear on the time base, only a number or a word is read.
+_LONGEST_WORD = 40
 _OBJECT_FIELDS = "lti", "tsam", "poly"
 # Marks the fields of an object, with the name of its class.
 CLASS = "(class)"
 SAVE_PARTS = "for an object of MATLAB's, save [A, B, C, D, Ts] = ssdata(sys)"
-_DELAY = re.compile(r"(input|output|io|internal|time)?[ _]?delays?|dead[ _]?time")
+_DELAY = re.compile(
+    r"((input|output|io|internal|time|transport|pure|plant|actuator|sensor|t)?[ _-]?(delays?)"
+    r"|dead[ _-]?time|transport[ _-]?lag)([ _-]?(time|s|sec|seconds|ms|samples|steps))?"
+)
 
 
 def meaning(key: object) -> str | None:
+    if timebase.is_usual(key):
+        return "dt"
     plain = str(key).strip().lower()
     return "delay" if _DELAY.fullmatch(plain) else _MEANINGS.get(plain)
 
@@ -30,7 +38,7 @@ def parts_by_key(document: Mapping[str, object]) -> dict[str, object]:
     """A key in its standard spelling wins, and the other spellings are then unknown keys."""
     spellings: dict[str, list[str]] = {}
     for key in document:
-        if (meant := meaning(key)) and meant != "delay":
+        if (meant := meaning(key)) and meant not in ("delay", "dt"):
             spellings.setdefault(meant, []).append(key)
     if standard := [form for form in FORMS if document.keys() >= set(form)]:
         # Beside a complete system, a key such as "a" is a note.
@@ -51,6 +59,13 @@ def differ(first: object, second: object) -> bool:
     return bool(a != b)
 
 
-def is_wanted(name: str) -> bool:
+def sampled_pair(variables: Mapping[str, object]) -> tuple[str, ...]:
+    """The names of a discrete equivalent, if its A and B are there."""
+    return next((names for names in _SAMPLED if variables.keys() >= {*names[:2]}), ())
+
+
+def is_wanted(name: str, shape: Sequence[int] = ()) -> bool:
     """Whether a saved variable, or a field of one, may bear on a system."""
-    return bool(meaning(name)) or name in (*SAMPLED, *_OBJECT_FIELDS)
+    if meaning(name) or any(name in names for names in (*_SAMPLED, _OBJECT_FIELDS)):
+        return True
+    return prod(shape) <= _LONGEST_WORD and timebase.may_bear(name)

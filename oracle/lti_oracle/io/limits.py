@@ -66,8 +66,8 @@ class Budget:
         self._left, self._numbers = MAX_TOTAL_BITS, 0
 
     def count(self, numbers: int) -> None:
+        require_count(self._numbers + numbers)
         self._numbers += numbers
-        require_count(self._numbers)
 
     def spend_on_gcd(self, *polys: fmpq_poly) -> None:
         """Its time grows faster than its operands."""

@@ -3,19 +3,19 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, TypeAlias
+from functools import partial
+from typing import Any, NoReturn
 
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.errors import FormatError
-from lti_oracle.io import arrays, keys
+from lti_oracle.io import arrays, keys, limits, loose, timebase
 from lti_oracle.io.documents import from_document
 from lti_oracle.io.entries import depth, place
-from lti_oracle.io.scripts.evaluation import Unknown
+from lti_oracle.io.loose import Form, Variables
 from lti_oracle.io.scripts.statements import Script
+from lti_oracle.io.scripts.values import Complex
+from lti_oracle.io.unknown import NO_MATRIX, UNRELATED, Unknown, require_known
 from lti_oracle.systems.models import System, TransferMatrix
-
-Variables: TypeAlias = Mapping[str, Any]
-_CONTINUOUS = "so the system is read as continuous; --dt gives it a period"
 
 
 @dataclass
@@ -47,57 +47,91 @@ class Choice:
 
     def of_document(self, document: object) -> System:
         if self.dt is not None and isinstance(document, dict):
-            given = [x for key, x in document.items() if keys.meaning(key) == "dt"]
-            if not given or given[0] is True or str(given[0]) in ("-1", "-1.0"):
-                document = _with_period(document, self.dt)
+            given = timebase.stated(document)
+            unspecified = [key for key, x in given.items() if timebase.is_unspecified(x)]
+            document = {key: x for key, x in document.items() if key not in unspecified}
+            document |= {} if len(unspecified) < len(given) else {"dt": self.dt}
         return self.stated(from_document(document))
-
-
-def _with_period(variables: Variables, dt: object) -> dict[str, Any]:
-    return {key: x for key, x in variables.items() if keys.meaning(key) != "dt"} | {"dt": dt}
-
-
-def _has_system(fields: Variables) -> bool:
-    meant = set(map(keys.meaning, fields))
-    return any(meant >= set(form) for form in keys.FORMS)
 
 
 def from_variables(variables: Variables, choice: Choice, is_workspace: bool = True) -> System:
     """`is_workspace` if the file may hold whatever else its author was working with."""
-    loose = {name: x for name, x in variables.items() if not isinstance(x, dict)}
     held = {name: x for name, x in variables.items() if isinstance(x, dict)}
     objects = {
         name: x for name, x in held.items() if x.get(keys.CLASS) in ("ss", "tf") and "lti" in x
     }
-    structures = {name: x for name, x in held.items() if keys.CLASS not in x and _has_system(x)}
+    structures = {
+        name: x for name, x in held.items() if keys.CLASS not in x and _forms(x, is_workspace)
+    }
+    rest = {name: x for name, x in variables.items() if name not in objects | structures}
+    plain = {name: x for name, x in variables.items() if name not in held}
 
-    def of_object(name: str) -> Callable[[], System]:
-        return lambda: choice.of_document(_object_fields(name, objects[name], choice))
+    def of_object(name: str) -> System:
+        return choice.of_document(_object_fields(name, objects[name], choice))
 
-    def of_fields(own: Variables) -> Callable[[], System]:
-        return lambda: _from_fields(own, loose, choice, is_workspace)
+    def of_fields(owner: str, form: Form) -> System:
+        own = structures.get(owner, plain)
+        parts = loose.parts(own, form, is_workspace)
+        if not is_workspace or (owner and timebase.stated(own)):
+            return choice.of_document(_notes(own if owner else rest) | parts)
+        if (dt := choice.dt) is None:
+            others = {**rest, **own}
+            is_alone = len(objects | structures) == bool(owner)
+            is_alone = is_alone and not loose.has_others(others, form)
+            dt = loose.period_beside(parts, others, is_alone, choice.warnings)
+        return from_document(parts | {"dt": dt})
 
-    systems = {name: of_object(name) for name in objects}
-    systems |= {name: of_fields(own) for name, own in structures.items()}
-    default = next(iter(structures)) if len(structures) == 1 else None
-    if not _has_system(loose) and systems:
-        return choice.among(systems, default)
-    if not any(map(keys.meaning, loose)):
-        raise FormatError(f"it has no A, B and C; {keys.SAVE_PARTS}")
-    parts = keys.parts_by_key(_with_period(loose, 0))
-    twins = (
-        k
-        for k, x in objects.items()
-        if not any(keys.differ(x.get(y.lower()), parts.get(y)) for y in "ABC")
-    )
-    # An object that was built of the loose matrices knows their time base.
-    if (own := next(twins, None) if "A" in parts else None) is None:
-        own = "A" if "A" in parts else "num"
-        systems.setdefault(own, of_fields({}))
-    if loose.keys() >= {"Ad", "Bd"}:
-        sampled = {x: loose.get(f"{x}d", parts.get(x)) for x in "ABCD"}
-        systems["Ad"] = of_fields(sampled | {x: loose[x] for x in ("Ts", "dt") if x in loose})
-    return choice.among(systems, None if structures else own)
+    systems = {name: partial(of_object, name) for name in objects}
+    for name, own in structures.items():
+        systems[name] = partial(of_fields, name, _forms(own, is_workspace)[0])
+    usual = list(structures)
+    for form in _forms(variables, is_workspace):
+        # An object that was built of the loose matrices knows their time base.
+        twins = (
+            name
+            for name, x in objects.items()
+            if not any(keys.differ(x.get(y), plain.get(y.upper(), plain.get(y))) for y in "abc")
+        )
+        usual.append(next(twins, form[0]) if form[0] == "A" else form[0])
+        systems.setdefault(usual[-1], partial(of_fields, "", form))
+    if pair := keys.sampled_pair(plain):
+        systems[pair[0]] = partial(_sampled, plain, pair, choice)
+    if not systems:
+        _refuse(variables)
+    return choice.among(systems, usual[0] if len(usual) == 1 else None)
+
+
+def _forms(variables: Variables, is_workspace: bool) -> list[Form]:
+    if is_workspace and loose.are_parameters(variables):
+        variables = {name: x for name, x in variables.items() if name != "a"}
+    plain = {name: x for name, x in variables.items() if not isinstance(x, dict)}
+    return loose.forms_in(plain, is_workspace)
+
+
+def _notes(variables: Variables) -> dict[str, object]:
+    """What stands beside the parts of a system, and may give its time base."""
+    return {name: x for name, x in variables.items() if keys.meaning(name) in (None, "dt")}
+
+
+def _refuse(variables: Variables) -> NoReturn:
+    meant = set(map(keys.meaning, variables))
+    for name in (*"ABC", "num", "den"):
+        require_known(variables.get(name))
+    for form in (x for x in keys.FORMS if meant & set(x)):
+        if missing := [key for key in form if key not in meant]:
+            raise FormatError(f"the key {missing[0]!r} is missing; {keys.SAVE_PARTS}")
+    raise FormatError(f"it has no A, B and C; {keys.SAVE_PARTS}")
+
+
+def _sampled(variables: Variables, names: tuple[str, ...], choice: Choice) -> System:
+    """Ad and Bd, with the C and the D of the continuous system unless they have their own."""
+    own = {x: variables[x] for x in "CD" if x in variables}
+    own |= {x: variables[name] for x, name in zip("ABCD", names, strict=False) if name in variables}
+    parts = loose.parts(own, keys.FORMS[0], True)
+    dt = timebase.period_of(variables, limits.Budget()) if choice.dt is None else choice.dt
+    if dt is None:
+        raise FormatError(f"{names[0]} seems to be sampled: give its period with --dt")
+    return from_document(parts | {"dt": dt})
 
 
 def _object_fields(name: str, fields: Variables, choice: Choice) -> dict[str, Any]:
@@ -107,6 +141,8 @@ def _object_fields(name: str, fields: Variables, choice: Choice) -> dict[str, An
         return [[x["poly"] if depth(x["poly"]) else [x["poly"]] for x in row] for row in cells]
 
     with place(name):
+        for key in (*"abcde", "num", "den"):
+            require_known(fields.get(key))
         try:
             dt = (choice.dt or 0) if (period := fields["lti"]["tsam"]) == -2 else period
             if fields[keys.CLASS] == "ss":
@@ -116,89 +152,35 @@ def _object_fields(name: str, fields: Variables, choice: Choice) -> dict[str, An
             raise FormatError("the object is damaged") from None
 
 
-def _from_fields(own: Variables, loose: Variables, choice: Choice, is_workspace: bool) -> System:
-    """`own` are the fields of a structure, if the system is one."""
-    variables = {**loose, **own}
-    for value in (
-        x for name, x in variables.items() if isinstance(x, Unknown) and _is_needed(name, variables)
-    ):
-        raise FormatError(value.why)
-    variables = {
-        k: x for k, x in variables.items() if not isinstance(x, Unknown) or k in keys.SAMPLED
-    }
-    if variables.keys() >= set("ABC"):
-        # Names are case-sensitive there, and a script may well have parameters d and e.
-        if "d" in variables and "D" not in variables:
-            raise FormatError("d may be D or a parameter: write D, even if it is 0")
-        variables = {name: x for name, x in variables.items() if name != "e" or depth(x)}
-    if any(keys.meaning(name) == "dt" for name in own):
-        return choice.of_document(_with_period(variables, _one_period(own)[1]))
-    dt = _loose_period(variables, choice, is_workspace) if choice.dt is None else choice.dt
-    return from_document(_with_period(variables, dt))
-
-
-def _is_needed(name: str, variables: Variables) -> bool:
-    meant = keys.meaning(name)
-    if meant == "dt":
-        return name != "ts" and len(variables.keys() & keys.SAMPLED) < 2
-    is_of_other_form = any(
-        variables.keys() >= set(x) for x in keys.FORMS if meant not in (*x, "D", "E", "delay")
-    )
-    return bool(meant) and (name == meant or meant not in variables) and not is_of_other_form
-
-
-def _one_period(variables: Variables) -> tuple[str, object]:
-    first, *others = (name for name in variables if keys.meaning(name) == "dt")
-    for name in others:
-        if keys.differ(variables[name], variables[first]):
-            raise FormatError(
-                f"{first} and {name} both give the period, and differ: choose with --dt"
-            )
-    return first, variables[first]
-
-
-def _loose_period(variables: Variables, choice: Choice, is_workspace: bool) -> object:
-    names = [name for name in variables if keys.meaning(name) == "dt"]
-    # Beside capitals, this is the usual name of a settling time.
-    if "ts" in names and variables.keys() & {*"ABC", "Ts"} and is_workspace:
-        names.remove("ts")
-        if not names:
-            choice.warnings.append(f"ts may be a settling time, {_CONTINUOUS}")
-    if not names:
-        return 0
-    if sampled := [name for name in keys.SAMPLED if name in variables][1:]:
-        choice.warnings.append(f"{names[0]} seems to belong to {sampled[0]}, {_CONTINUOUS}")
-        return 0
-    name, period = _one_period({name: variables[name] for name in names})
-    if (is_workspace or name != "dt") and str(period) not in ("0", "0.0"):
-        choice.warnings.append(
-            f"the variable {name} = {period!s:.30} is taken for the sampling period; "
-            "if the system is continuous, say --dt 0"
-        )
-    return period
-
-
 def from_script(text: str, choice: Choice) -> System:
     """The calls that build a system decide. Without any, the script is a workspace."""
     script = Script(text, choice.dt)
-    variables = script.variables
-    systems = _systems_in(variables, choice) or _systems_in(script.unnamed, choice)
+    saved = _as_saved(script.variables)
+    systems = _systems_in(script.variables, choice)
+    for name, x in script.results.items():
+        # Another form of a named system is only for show.
+        shown = (y.transfer_matrix() for y in systems.values() if isinstance(y, System))
+        if isinstance(x, Unknown) or (isinstance(x, System) and x.transfer_matrix() not in shown):
+            systems[name] = x
+    systems = systems or _systems_in(script.arguments, choice)
+    forms = [form[0] for form in _forms(saved, True)]
+    if not (systems or choice.name) and forms and (pair := keys.sampled_pair(saved)):
+        raise FormatError(f"it has several systems: {forms[0]}, {pair[0]}. Choose one with --name")
+    if not systems or choice.name in set(forms) - systems.keys():
+        return from_variables(saved, choice)
+    unknown = [x.why for x in systems.values() if isinstance(x, Unknown)]
+    if unknown and not choice.name:
+        others = [name for name, x in systems.items() if isinstance(x, System)]
+        others = others or [x for x in forms if not isinstance(saved.get(x), Unknown)]
+        hint = f". To read another system, choose with --name: {', '.join(others[:20]):.400}"
+        raise FormatError(unknown[-1] + hint * bool(others))
 
-    def built(value: System | Unknown) -> Callable[[], System]:
-        def read() -> System:
-            if isinstance(value, Unknown):
-                raise FormatError(value.why)
-            return choice.stated(value)
+    def read(value: System | Unknown) -> System:
+        if isinstance(value, Unknown):
+            raise FormatError(value.why)
+        return choice.stated(value)
 
-        return read
-
-    if not systems:
-        return from_variables(_as_saved(variables), choice)
-    if script.samples_at:
-        choice.warnings.append(
-            f"line {script.samples_at}: c2d is not followed, so its result is not read"
-        )
-    return choice.among({name: built(x) for name, x in systems.items()})
+    return choice.among({name: partial(read, x) for name, x in systems.items()})
 
 
 def _systems_in(variables: Variables, choice: Choice) -> dict[str, System | Unknown]:
@@ -224,12 +206,23 @@ def _is_variable(system: System, name: str) -> bool:
 
 
 def _as_saved(variables: Variables) -> dict[str, Any]:
-    saved: dict[str, Any] = {}
+    saved = {}
     for name, x in variables.items():
-        if not isinstance(x, Matrix | str | Unknown):
-            x = Unknown(f"{name:.60}: expected real numbers")
+        if isinstance(x, Matrix):
+            is_wanted = keys.is_wanted(name.rpartition(".")[2], x.shape)
+            x = arrays.as_written(x.tolist()) if is_wanted else UNRELATED
+        elif not isinstance(x, str | Unknown):
+            shape = x.real.shape if isinstance(x, Complex) else NO_MATRIX
+            x = Unknown(f"{name:.60}: expected real numbers", shape=shape)
+        saved[name] = x
+    return as_structures(saved)
+
+
+def as_structures(variables: Variables) -> dict[str, Any]:
+    """Names such as plant.A become the fields of a structure."""
+    found = {name: x for name, x in variables.items() if "." not in name}
+    for name, x in variables.items():
         owner, _, last = name.rpartition(".")
-        if keys.is_wanted(last) and isinstance(saved.get(owner, {}), dict):
-            within = saved.setdefault(owner, {}) if owner else saved
-            within[last] = arrays.as_written(x.tolist()) if isinstance(x, Matrix) else x
-    return saved
+        if owner and isinstance(found.setdefault(owner, {}), dict):
+            found[owner][last] = x
+    return found

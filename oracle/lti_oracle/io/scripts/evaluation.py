@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.errors import FormatError
@@ -19,6 +19,7 @@ from lti_oracle.io.scripts.values import (
     transposed,
     whole,
 )
+from lti_oracle.io.unknown import Unknown
 from lti_oracle.systems.models import StateSpace, TransferMatrix
 
 _END = Token("end", "", False, 0)
@@ -26,15 +27,8 @@ _LEVELS = ("+", "-"), ("*", "/", "\\", ".*", "./")
 _ALL = ":"
 
 
-class Unknown(NamedTuple):
-    """A variable that could not be followed. `why` names the line."""
-
-    why: str
-    is_system: bool = False
-
-
 class Inherited(FormatError):
-    """An expression needs such a variable."""
+    """An expression needs a variable that could not be followed."""
 
 
 Variables = Mapping[str, Value | Unknown]

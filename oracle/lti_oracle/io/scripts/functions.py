@@ -10,6 +10,7 @@ from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.errors import FormatError
 from lti_oracle.io import limits
 from lti_oracle.io.documents import from_document
+from lti_oracle.io.scripts.names import MAKE_OTHER_SYSTEMS, MAKE_SYSTEMS
 from lti_oracle.io.scripts.values import (
     Arithmetic,
     Cells,
@@ -25,7 +26,6 @@ from lti_oracle.systems import cancellation
 from lti_oracle.systems.base import to_period
 from lti_oracle.systems.models import StateSpace, System, TransferMatrix
 
-MAKE_SYSTEMS = "ss", "tf", "zpk", "feedback", "series", "parallel", "minreal"
 # Properties of a system that change nothing in it.
 LABELS = {
     *(f"{side}{what}" for side in ("input", "output", "state") for what in ("name", "unit")),
@@ -42,11 +42,17 @@ class Functions(Arithmetic):
         super().__init__()
         self.period = period
 
+    @staticmethod
+    def follows(name: str) -> bool:
+        return name in _NAMES
+
     def named(self, name: str) -> Callable[..., Value]:
         if name == "pi":
             raise FormatError("pi is irrational: to round it, first write pi = 3.141592653589793")
         if name.lower() in ("nan", "inf"):
             raise FormatError("a number must be finite")
+        if name in MAKE_OTHER_SYSTEMS:
+            raise FormatError(f"{name} is not followed")
         if name not in _NAMES:
             raise FormatError(f"{name!r:.40} is no variable so far, and no function that is read")
         function: Callable[..., Value] = getattr(self, f"_{name}")

@@ -2,14 +2,18 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.errors import FormatError, OracleError
-from lti_oracle.io.scripts.evaluation import Evaluation, Inherited, Unknown
-from lti_oracle.io.scripts.functions import LABELS, MAKE_SYSTEMS, Functions
+from lti_oracle.io import keys
+from lti_oracle.io.scripts.evaluation import Evaluation, Inherited
+from lti_oracle.io.scripts.functions import LABELS, Functions
+from lti_oracle.io.scripts.names import HARMLESS, MAKE_OTHER_SYSTEMS, MAKE_SYSTEMS, USE_SYSTEMS
 from lti_oracle.io.scripts.tokens import CLOSING, Token, statements
 from lti_oracle.io.scripts.values import Value, real
+from lti_oracle.io.unknown import NO_MATRIX, Unknown
 from lti_oracle.systems.models import System
 
 _MOST_STATEMENTS = 10_000
@@ -21,21 +25,19 @@ _ASSIGNS = "=", "+=", "-=", "*=", "/=", "^="
 _RUNS_TEXT = {"eval", "evalc", "evalin", "assignin"}
 _SETS_ANYTHING = {"load", "run", "source", "uiload", *_RUNS_TEXT}
 _DECLARES = {"global", "persistent", "syms"}
-# Any other word alone on its line may be a script.
-_HARMLESS = {
-    *("box", "break", "clc", "clf", "cla", "close", "continue", "drawnow", "figure", "format"),
-    *("grid", "hold", "legend", "more", "pause", "sgrid", "shg", "tic", "toc", "who", "whos"),
-    *("zgrid", "zoom", "nexttile", "ngrid", "colorbar", "axis", "home", "beep", "snapnow"),
-}
 
 
 class Script:
-    """`variables` are as they stand at its end. `unnamed` are the systems inside other calls."""
+    """`variables` are as they stand at its end.
+
+    Systems with no name go by their line. `results` are those that it ends with, as in
+    c2d(G, 0.1), and `arguments` those that it only uses, as in step(ss(A, B, C, D)).
+    """
 
     def __init__(self, text: str, period: Fraction | None) -> None:
         self.variables: dict[str, Value | Unknown] = {}
-        self.unnamed: dict[str, Value | Unknown] = {}
-        self.samples_at: int | None = None
+        self.results: dict[str, Value | Unknown] = {}
+        self.arguments: dict[str, Value | Unknown] = {}
         self._functions = Functions(period)
         # The blocks that are open. After a return inside one, nothing is sure to run.
         self._blocks: list[Token] = []
@@ -43,35 +45,57 @@ class Script:
         listed = list(statements(text))
         if len(listed) > _MOST_STATEMENTS:
             raise FormatError(f"it has more than the limit of {_MOST_STATEMENTS:,} statements")
+        self._makers = {*MAKE_SYSTEMS, *MAKE_OTHER_SYSTEMS}
+        main, local = _apart_from_functions(listed)
+        own = {_function_name(x) for x in local if x[0].text == "function"}
+        is_making = any(self._makers & {*_names(tokens)} for tokens in local)
+        self._own_makers = own if is_making else set()
         for tokens in (x for x in listed if x[0].text == "function"):
             self._forget(_names(tokens[1:]), tokens[0], "it belongs to a function of the file")
-        for number, tokens in enumerate(listed):
-            if tokens[0].text in ("function", "return") and number and not self._blocks:
+        # A script of Octave's that defines functions opens with 1;
+        for tokens in main[bool(local) and [x.text for x in main[0]] == ["1"] :]:
+            if tokens[0].text == "return" and not self._blocks:
                 break
-            self._note_calls(tokens)
+            self._note_unnamed(tokens)
             self._follow(tokens)
 
-    def _note_calls(self, tokens: Sequence[Token]) -> None:
-        """As in step(ss(A, B, C, D)), which gives its system no name."""
-        texts, line = [x.text for x in tokens], tokens[0].line
-        self.samples_at = self.samples_at or (line if "c2d" in texts else None)
+    def _note_unnamed(self, tokens: Sequence[Token]) -> None:
         at = next((k for k, x in _outermost(tokens) if x.text in _ASSIGNS), -1)
-        if self._builds_system(source := tokens[at + 1 :]) and at >= 0:
+        source, line = tokens[at + 1 :], tokens[0].line
+        if at >= 0 and self._builds_system(source):
+            self.results.clear()
             return
-        opening = next((k for k, x in enumerate(source) if x.text == "("), len(source))
-        inner = source if self._builds_system(source) else source[opening + 1 :]
-        if {*MAKE_SYSTEMS} & {*_names(inner)} - self.variables.keys():
-            try:
-                if self._blocks or self._doubt:
-                    raise FormatError("the system is built inside a block")
-                found: Value | Unknown = Evaluation(
-                    inner, self.variables, self._functions
-                ).expression()
-            except (OracleError, ArithmeticError, RecursionError) as error:
-                found = Unknown(
-                    f"line {line}: " * (not isinstance(error, Inherited)) + str(error), True
-                )
-            self.unnamed[f"line{line}"] = found
+        # As `save file G`, whose words are no expression.
+        if len(source) < 2 or (source[0].kind == source[1].kind == "name" and at < 0):
+            return
+        if other := sorted(self._called(source) & MAKE_OTHER_SYSTEMS):
+            self.results[f"line{line}"] = Unknown(f"line {line}: {other[0]} is not followed", True)
+        elif at < 0 and self._builds_system(source, surely=True):
+            self.results[f"line{line}"] = self._unnamed(source)
+        elif self._builds_system(source) and self._called(source) & self._makers:
+            self.arguments[f"line{line}"] = self._unnamed(source)
+        else:
+            given = [x for x in _arguments(source) if len(x) > 1]
+            built = [x for x in given if self._builds_system(x) or self._called(x) & self._makers]
+            for k, argument in enumerate(built):
+                self.arguments[f"line{line}" + f"_{k + 1}" * bool(k)] = self._unnamed(argument)
+
+    def _called(self, tokens: Sequence[Token]) -> set[str]:
+        return {
+            x.text
+            for before, x, after in zip([None, *tokens], tokens, tokens[1:], strict=False)
+            if after.text == "(" and x.text not in self.variables
+            if before is None or before.text != "."
+        }
+
+    def _unnamed(self, tokens: Sequence[Token]) -> Value | Unknown:
+        try:
+            if self._blocks or self._doubt:
+                raise FormatError("the system is built inside a block")
+            return Evaluation(tokens, self.variables, self._functions).whole_statement()
+        except (OracleError, ArithmeticError, RecursionError) as error:
+            place = "" if isinstance(error, Inherited) else f"line {tokens[0].line}: "
+            return Unknown(f"{place}{error}", True)
 
     def _follow(self, tokens: Sequence[Token]) -> None:
         word = (first := tokens[0]).text
@@ -83,10 +107,9 @@ class Script:
                 self._follow(tokens[1:])
         elif word in (*_OPENS, "elseif", "case"):
             # The body may follow on the same line, so any name before an = may be set.
-            sets = [k for k, x in enumerate(tokens) if x.text in _ASSIGNS]
-            self._forget(
-                (x for k in sets for x in _target(tokens[1:k])), first, f"it is set by {word}"
-            )
+            for k in (k for k, x in enumerate(tokens) if x.text in _ASSIGNS):
+                is_system = self._builds_system(tokens[k + 1 :])
+                self._forget(_target(tokens[1:k]), first, f"it is set by {word}", is_system)
         elif word == "return":
             self._doubt = self._blocks[0] if self._blocks else first
         elif word != "function":
@@ -100,6 +123,7 @@ class Script:
         word, why = first.text, f"{first.text!r:.40} may change it, and nothing is executed"
         if first.kind == "number" and len(tokens) == 1 and not first.is_spaced:
             raise FormatError(f"line {first.line}: write a decimal comma as a point")
+        is_alone = [x.text for x in tokens[1:]] in ([], ["(", ")"])
         if word in ("clear", "clearvars"):
             are_named = len(names) == len(tokens) - 1 and not {"all", "variables"} & {*names}
             self._forget((are_named and names) or list(self.variables), first, "it is cleared")
@@ -111,18 +135,12 @@ class Script:
             self._forget({*names[:1]} & self.variables.keys(), first, why)
         elif [x.text for x in tokens[-2:]] in (["+", "+"], ["-", "-"]):
             self._forget(_names(tokens)[:1], first, "++ and -- are not read")
-        elif word in _SETS_ANYTHING or (len(tokens) == 1 and self._may_be_script(first)):
-            # A system that is built already is taken to be finished.
-            is_safe = word not in _RUNS_TEXT
-            self._forget(
-                [k for k in self.variables if not (is_safe and self._is_system(k))], first, why
-            )
+        elif word in _SETS_ANYTHING or (is_alone and self._may_be_script(first)):
+            self._forget(_loaded(tokens) or self.variables, first, why)
 
     def _may_be_script(self, token: Token) -> bool:
         is_known = any(name.partition(".")[0] == token.text for name in self.variables)
-        return (
-            token.kind == "name" and not is_known and token.text not in (*_HARMLESS, "endfunction")
-        )
+        return token.kind == "name" and not is_known and token.text not in HARMLESS
 
     def _forget(
         self, names: Iterable[str], place: Token, why: str, is_system: bool = False
@@ -137,26 +155,40 @@ class Script:
         value = self.variables.get(name)
         return value.is_system if isinstance(value, Unknown) else isinstance(value, System)
 
-    def _builds_system(self, tokens: Sequence[Token]) -> bool:
-        """Whether a system is a term of the expression, and not just an argument of a call."""
-        calls: list[bool] = []
+    def _builds_system(self, tokens: Sequence[Token], surely: bool = False) -> bool:
+        """Whether its value may be a system: one goes into it, or all the parts of one do.
+
+        `surely` leaves out what goes through a function of which nothing is known.
+        """
+        # For each open bracket, whether no system comes out of it.
+        calls, passed, name = list[bool](), set[str | None](), ""
         for before, token, after in zip([None, *tokens], tokens, [*tokens[1:], None], strict=False):
             if token.text in CLOSING:
-                calls.append(before is not None and before.kind == "name")
+                is_call = before is not None and before.kind == "name"
+                calls.append(is_call and (surely or name in USE_SYSTEMS))
             elif token.text in CLOSING.values():
-                calls.pop()
-            elif not any(calls) and not (after and after.text == "."):
-                is_maker = token.text in MAKE_SYSTEMS and token.text not in self.variables
-                if is_maker or self._is_system(token.text):
+                del calls[-1:]
+            elif token.kind == "name":
+                name = f"{name}.{token.text}" if before and before.text == "." else token.text
+                if any(calls) or (after and after.text == "."):
+                    continue
+                is_maker = name in self._makers and name not in self.variables
+                is_maker = is_maker and (name in MAKE_SYSTEMS or bool(after and after.text == "("))
+                if is_maker or name in self._own_makers or self._is_system(name):
                     return True
-        return False
+                passed |= {keys.meaning(name)} if calls and self._called(tokens[:2]) else set()
+        is_followed = bool(tokens) and self._functions.follows(tokens[0].text)
+        return not is_followed and any(passed >= {*form} for form in keys.FORMS[::2])
 
     def _assign(self, target: Sequence[Token], sign: str, source: Sequence[Token]) -> None:
         first, is_system = target[0], self._builds_system(source)
         if _RUNS_TEXT & {*_names(source)}:
             self._forget(self.variables, first, "eval may change it, and nothing is executed")
         if first.kind != "name":
-            self._forget(_names(target), first, "several results of one call are not read")
+            other = sorted(self._called(source) & MAKE_OTHER_SYSTEMS)
+            why = f"{other[0]} is not followed" if other else "several results are not read"
+            self._forget(_names(target), first, why, is_system)
+            self._mark_findings(_names(target), source)
             return
         left = Evaluation(target[1:], self.variables, self._functions)
         name = left.dotted(first.text)
@@ -168,6 +200,8 @@ class Script:
             if block := next(iter(self._blocks), self._doubt):
                 raise FormatError(f"it depends on the {block.text} of line {block.line}")
             value = self._value(name, left, sign, source, target)
+            if is_system and isinstance(value, list):
+                raise FormatError("systems in a cell array are not read")
         except Inherited as error:
             self._forget([name], first, "")
             self.variables[name] = Unknown(str(error), is_system or self._is_system(name))
@@ -182,9 +216,17 @@ class Script:
                 next((x for kind, x in reasons.items() if isinstance(error, kind)), str(error)),
                 is_system,
             )
+            self._mark_findings([name] if len(target) == 1 and sign == "=" else [], source)
         else:
             self._forget([name], first, "the structure is replaced")
             self.variables[name] = value
+
+    def _mark_findings(self, names: list[str], source: Sequence[Token]) -> None:
+        """What lqr or eig gives is no descriptor matrix, and ss2tf gives no further system."""
+        if source and source[0].text in self._called(source) & USE_SYSTEMS:
+            for name in (x for x in names if keys.meaning(x) not in ("dt", "delay")):
+                if isinstance(value := self.variables[name], Unknown):
+                    self.variables[name] = replace(value, shape=NO_MATRIX)
 
     def _value(
         self,
@@ -217,9 +259,49 @@ def _is_cleared(value: Value | Unknown) -> bool:
 
 def _sets_more_than_labels(tokens: Sequence[Token]) -> bool:
     """For set(G, 'Name', 'x', …), whose properties follow every other comma."""
-    inner = tokens[2:-1]
-    keys = [inner[k + 1 : k + 2] for k, x in _outermost(inner) if x.text == ","][::2]
-    return not keys or any(x.text[1:-1].lower() not in LABELS for key in keys for x in key)
+    labels = _arguments(tokens)[1::2]
+    return not labels or any(x.text[1:-1].lower() not in LABELS for key in labels for x in key[:1])
+
+
+def _loaded(tokens: Sequence[Token]) -> list[str]:
+    """For load('file', 'x', 'y') or load file x y, the names that it sets."""
+    if tokens[0].text != "load":
+        return []
+    given = ["".join(x.text for x in part).strip("'\"") for part in _arguments(tokens)]
+    is_plain = all(len(part) == 1 and part[0].kind == "text" for part in _arguments(tokens)[1:])
+    words = given or "".join(" " * x.is_spaced + x.text for x in tokens[1:]).split()
+    is_plain = is_plain and not any(word.startswith("-") for word in words)
+    return words[1:] if is_plain and all(map(str.isidentifier, words[1:])) else []
+
+
+def _arguments(tokens: Sequence[Token]) -> list[Sequence[Token]]:
+    """Of the first call."""
+    start = next((k + 1 for k, x in enumerate(tokens) if x.text == "("), len(tokens))
+    found, depth = list[Sequence[Token]](), 0
+    for k in range(start, len(tokens)):
+        depth += (tokens[k].text in CLOSING) - (tokens[k].text in CLOSING.values())
+        if depth < 0 or (not depth and tokens[k].text == ","):
+            found.append(tokens[start:k])
+            start = k + 1
+        if depth < 0:
+            break
+    return found
+
+
+def _apart_from_functions(listed: list[list[Token]]) -> tuple[list[list[Token]], list[list[Token]]]:
+    """The statements that run, and those of the functions that the file defines among them."""
+    main, local, depth = list[list[Token]](), list[list[Token]](), 0
+    for number, tokens in enumerate(listed):
+        word = tokens[0].text
+        depth += (word == "function" and number > 0) or (word in _OPENS and depth > 0)
+        (local if depth else main).append(tokens)
+        depth -= bool(depth and (word == "endfunction" or _CLOSES.fullmatch(word)))
+    return main, local
+
+
+def _function_name(header: Sequence[Token]) -> str:
+    at = next((k for k, x in enumerate(header) if x.text == "="), 0)
+    return next(iter(_names(header[at + 1 :])), "")
 
 
 def _names(tokens: Iterable[Token]) -> list[str]:

@@ -1,0 +1,33 @@
+"""What is known of MATLAB's functions and commands, without following them."""
+
+# These give a system, and are followed.
+MAKE_SYSTEMS = "ss", "tf", "zpk", "feedback", "series", "parallel", "minreal"
+# These give a system or its parts, and are not.
+MAKE_OTHER_SYSTEMS = {
+    *("c2d", "c2dm", "d2c", "d2cm", "d2d", "bilinear", "bilin", "impinvar", "filt", "dss", "frd"),
+    *("pid", "pid2", "pidstd", "pade", "rss", "drss", "ord2", "cloop", "connect", "append", "lft"),
+    *("butter", "cheby1", "cheby2", "ellip", "besself", "linmod", "dlinmod", "linearize", "idtf"),
+    *("balred", "modred", "balreal", "canon", "ss2ss", "idss", "tfest", "ssest", "n4sid"),
+}
+# These may take a system, and give none. Any other function that takes one may give one.
+USE_SYSTEMS = {
+    *("step", "impulse", "initial", "lsim", "ramp", "bode", "bodemag", "nyquist", "nichols"),
+    *("sigma", "rlocus", "rlocfind", "pzmap", "iopzmap", "stepplot", "impulseplot", "lsimplot"),
+    *("initialplot", "bodeplot", "nyquistplot", "nicholsplot", "sigmaplot", "rlocusplot", "pzplot"),
+    *("dstep", "dimpulse", "dlsim", "dbode", "freqs", "freqz", "filter", "impz", "zplane", "plot"),
+    *("pole", "zero", "tzero", "eig", "roots", "damp", "dcgain", "bandwidth", "norm", "hinfnorm"),
+    *("margin", "allmargin", "diskmargin", "stepinfo", "lsiminfo", "freqresp", "evalfr", "covar"),
+    *("getPeakGain", "getGainCrossover", "hsvd", "gram", "ctrb", "obsv", "rank", "order", "size"),
+    *("isstable", "isproper", "isct", "isdt", "issiso", "isctrb", "isobsv", "isminimumphase"),
+    *("isstabilizable", "isdetectable", "isa", "class", "length", "numel", "isempty", "get"),
+    *("lqr", "dlqr", "lqrd", "lqry", "lqi", "lqe", "dlqe", "place", "acker", "care", "dare"),
+    *("icare", "idare", "lyap", "dlyap", "ssdata", "tfdata", "zpkdata", "dssdata", "ss2tf"),
+    *("tf2ss", "tf2zp", "ss2zp", "residue", "disp", "display", "fprintf", "sprintf", "printsys"),
+}
+# Any other word alone on its line may be a script.
+HARMLESS = {
+    *("box", "break", "clc", "clf", "cla", "close", "continue", "drawnow", "figure", "format"),
+    *("grid", "hold", "legend", "more", "pause", "sgrid", "shg", "tic", "toc", "who", "whos"),
+    *("zgrid", "zoom", "nexttile", "ngrid", "colorbar", "axis", "home", "beep", "snapnow"),
+    *("endfunction", "ans", "gcf", "gca", "sisotool", "rltool", "ltiview", "save", "diary"),
+}
