@@ -3,7 +3,7 @@
 from lti_oracle import moved  # noqa: F401
 from lti_oracle.algebra.algebraic import AlgebraicNumber
 from lti_oracle.algebra.algebraic_matrix import AlgebraicMatrix
-from lti_oracle.algebra.balls import Interval, working_precision
+from lti_oracle.algebra.balls import working_precision
 from lti_oracle.algebra.delay_matrix import DelayMatrix
 from lti_oracle.algebra.divisors import CommonDivisor, gcld, gcrd
 from lti_oracle.algebra.forms import (
@@ -16,6 +16,7 @@ from lti_oracle.algebra.forms import (
     smith_mcmillan_form,
 )
 from lti_oracle.algebra.function_matrices import PolyMatrix, RationalMatrix
+from lti_oracle.algebra.interval import Interval
 from lti_oracle.algebra.lyapunov import (
     enclose_lyapunov,
     has_unique_lyapunov_solution,
@@ -53,6 +54,7 @@ from lti_oracle.errors import (
     OracleError,
     ShapeError,
     SingularError,
+    UndecidedError,
     UndefinedError,
 )
 from lti_oracle.io.convert import (
@@ -84,6 +86,7 @@ from lti_oracle.systems.loop import Loop
 from lti_oracle.systems.margins import (
     Margin,
     bandwidth,
+    delay_margin,
     gain_margins,
     nyquist_count,
     phase_margins,
@@ -175,6 +178,7 @@ __all__ = [
     "StepInfo",
     "TransferCoefficients",
     "TransferMatrix",
+    "UndecidedError",
     "UndefinedError",
     "UnityFeedback",
     "as_system",
@@ -187,6 +191,7 @@ __all__ = [
     "damping",
     "decouple",
     "degree_test",
+    "delay_margin",
     "discretize",
     "doubly_coprime_factorization",
     "dyadic_expansion",

@@ -25,5 +25,9 @@ class LimitError(OracleError):
     """An exact decision about algebraic numbers would pass a stated limit."""
 
 
+class UndecidedError(OracleError):
+    """The bounds of an interval are too wide to tell how a comparison comes out."""
+
+
 class FormatError(OracleError):
     """A file, an expression or a number cannot be read."""

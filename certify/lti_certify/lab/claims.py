@@ -18,7 +18,7 @@ import numpy as np
 from hypothesis import strategies as st
 from hypothesis.errors import UnsatisfiedAssumption
 
-from lti_oracle import AlgebraicNumber, UndefinedError
+from lti_oracle import AlgebraicNumber, Interval, UndecidedError, UndefinedError
 from lti_strategies.boxes import Box, Options, size_of
 
 F = TypeVar("F", bound=Callable[..., object])
@@ -34,6 +34,7 @@ class Outcome(Enum):
     UNMET = auto()
     HOLDS = auto()
     FAILS = auto()
+    UNDECIDED = auto()
     ERROR = auto()
 
 
@@ -99,8 +100,16 @@ class Claim:
         slots = tuple(x for x in self.sources if not isinstance(x, st.SearchStrategy))
         if len(slots) < len(self.sources):
             return None
-        texts = (repr(x) if isinstance(x, Box) else f"{len(x):,} given values" for x in slots)
+        texts = (
+            repr(x) if isinstance(x, Box) else f"{len(x):,} given value" + "s" * (len(x) != 1)
+            for x in slots
+        )
         return Box("; by ".join(texts), slots, tuple)
+
+    @property
+    def has_own_box(self) -> bool:
+        """Whether its cases are all of some kind, and not just some that were listed."""
+        return all(isinstance(x, Box) for x in self.sources)
 
     @cached_property
     def strategy(self) -> st.SearchStrategy[Case]:
@@ -132,6 +141,8 @@ class Claim:
                 return self._test(case)
         except UnsatisfiedAssumption:
             return Finding(Outcome.UNMET)
+        except UndecidedError as error:
+            return Finding(Outcome.UNDECIDED, str(error))
         except (Exception, SystemExit) as error:
             hint = ". Add that to its assumptions" * isinstance(error, UndefinedError)
             return Finding(Outcome.ERROR, f"{type(error).__name__}: {error}{hint}")
@@ -171,6 +182,7 @@ def _is_real(score: object) -> TypeGuard[Score]:
 
 
 def _number(score: object) -> Score:
+    score = score.lower if isinstance(score, Interval) else score
     if not _is_real(score) or (isinstance(score, float) and math.isnan(score)):
         raise TypeError(f"the score must be a real number, not {score!r:.60}")
     return score

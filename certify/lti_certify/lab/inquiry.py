@@ -18,6 +18,8 @@ _LARGEST_BOX = 10**7
 # In a box, the search goes on for so many lanes after a counterexample, to find a smaller one.
 _FURTHER_LANES = 20
 
+Ending = Literal["refuted", "error", "interrupted", "undecided", "vacuous", "proved", "held"]
+
 
 @dataclass
 class Inquiry:
@@ -26,7 +28,10 @@ class Inquiry:
     name: str
     claim: Claim
     tried: int = 0
+    # Of the cases that met the assumptions, the decided ones and the others.
     met: int = 0
+    undecided: int = 0
+    undecided_case: Witness | None = None
     kinds: Counter[str] = field(default_factory=Counter)
     counterexample: Witness | None = None
     error: Witness | None = None
@@ -39,13 +44,18 @@ class Inquiry:
     _joined: int = 0
 
     @property
-    def outcome(self) -> Literal["refuted", "error", "interrupted", "vacuous", "proved", "held"]:
+    def outcome(self) -> Ending:
         if self.counterexample or self.error:
             return "refuted" if self.counterexample else "error"
-        if self.interrupted or not self.met:
-            return "interrupted" if self.interrupted else "vacuous"
-        box = self.claim.box
-        return "proved" if box is not None and self.tried == box.size else "held"
+        if self.interrupted:
+            return "interrupted"
+        if self.undecided > self.met or not self.met:
+            return "undecided" if self.undecided else "vacuous"
+        return "proved" if self.is_exhausted and not self.undecided else "held"
+
+    @property
+    def is_exhausted(self) -> bool:
+        return self.claim.box is not None and self.tried == self.claim.box.size
 
     def receive(self, result: LaneResult) -> None:
         self._early[result.lane.number] = result
@@ -65,7 +75,10 @@ class Inquiry:
             if digest not in self._seen:
                 self._seen.add(digest)
                 self.tried, self.met = self.tried + 1, self.met + (labels is not None)
+                self.undecided += digest in result.undecided
                 self.kinds.update(labels or ())
+        unclear = filter(None, (self.undecided_case, result.undecided_case))
+        self.undecided_case = min(unclear, key=lambda x: x.size, default=None)
         found = filter(None, (self.counterexample, result.counterexample))
         self.counterexample = min(found, key=lambda x: x.size, default=None)
         scores = sorted(filter(None, (self.best, result.best)), key=lambda x: x[1].size)

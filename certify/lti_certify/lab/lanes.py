@@ -13,6 +13,7 @@ from hypothesis.errors import Unsatisfiable
 from lti_certify import search
 from lti_certify.lab.claims import Case, Claim, Finding, Outcome, Score
 from lti_certify.lab.deadline import cut_after
+from lti_certify.lab.deciding import decide
 from lti_certify.lab.loading import load_claims
 from lti_certify.lab.witness import Witness, size, witness
 from lti_oracle import AlgebraicNumber
@@ -36,8 +37,11 @@ class Lane(NamedTuple):
 @dataclass
 class LaneResult:
     lane: Lane
-    # By a digest of each case, since lanes may repeat one another: its kinds, or None if unmet.
+    # By a digest of each case, since lanes may repeat one another: its kinds, or None if it is
+    # unmet or undecided.
     cases: dict[bytes, frozenset[str] | None] = field(default_factory=dict)
+    undecided: set[bytes] = field(default_factory=set)
+    undecided_case: Witness | None = None
     counterexample: Witness | None = None
     error: Witness | None = None
     best: tuple[Score, Witness] | None = None
@@ -54,7 +58,7 @@ class _Search:
 
     def test(self, case: Case) -> Finding:
         if (key := repr(case)) not in self.known:
-            self.known[key] = case, self.claim.test(case)
+            self.known[key] = case, decide(self.lane.path, self.lane.name, case)
         return self.known[key][1]
 
     def visit(self, case: Case, key: str | None = None) -> bool:
@@ -63,6 +67,8 @@ class _Search:
         digest = hashlib.blake2b((key or repr(case)).encode(), digest_size=8).digest()
         is_met = outcome in (Outcome.HOLDS, Outcome.FAILS)
         self.result.cases[digest] = kinds(case) if is_met else None
+        if outcome is Outcome.UNDECIDED:
+            self.result.undecided.add(digest)
         self.failures += outcome is Outcome.FAILS
         return outcome is not Outcome.ERROR and time.monotonic() < self.deadline
 
@@ -131,6 +137,10 @@ class _Search:
                 self.shrink(self.is_wanted(), _FRESH_STARTS * (aim is Outcome.FAILS))
 
     def conclude(self) -> LaneResult:
+        for case in self.having(lambda found: found.outcome is Outcome.UNDECIDED)[:1]:
+            self.result.undecided_case = witness(
+                self.claim.parameters, case, self.test(case).message
+            )
         if aim := self.aim():
             case = self.having(self.is_wanted())[0]
             found = self.test(case)

@@ -8,16 +8,19 @@ from typing import Any
 from rich.console import Console
 
 from lti_certify.reporting.output import labelled, plural, say
-from lti_oracle import Poly, Root, roots
+from lti_oracle import Poly, Region, Root, roots
 
 _WIDTH = 26
 # Longer exact polynomials are left to --json.
 _LONGEST = 300
+_MOST_NAMED = 4
+_OF_MODES = "pole_polynomial", "hidden_mode_polynomial", "closed_loop_polynomial"
 
 _STRUCTURE = {
     "normal_rank": "Normal rank",
     "mcmillan_degree": "McMillan degree",
     "pole_polynomial": "Poles",
+    "hidden_mode_polynomial": "Hidden modes",
     "unstable_poles": "Unstable poles",
     "zero_polynomial": "Transmission zeros",
     "unstable_zeros": "Unstable zeros",
@@ -29,15 +32,16 @@ _STRUCTURE = {
     "states": "States",
     "controllable_rank": "Controllable rank",
     "observable_rank": "Observable rank",
-    "hidden_mode_polynomial": "Hidden modes",
     "invariant_zero_polynomial": "Invariant zeros",
 }
 _SECTIONS = {
     "Structure": _STRUCTURE,
     "Gain": {"h2_norm": "H2 norm", "linf_norm": "L∞ norm", "bandwidth": "Bandwidth"},
     "As a loop under negative unit feedback": {
+        "closed_loop_stable": "Closed loop",
         "gain_margins": "Gain margins",
         "phase_margins": "Phase margins",
+        "delay_margin": "Delay margin",
         "stability_margin": "Stability margin",
         "nyquist_count": "Clockwise turns round −1",
     },
@@ -48,7 +52,8 @@ def _root_text(root: Root) -> str:
     if not root.radius and not root.imag and len(str(root.real)) < 20:
         text = str(root.real)
     else:
-        text = f"≈{_decimal(root.real)}" + (f" ± {_decimal(root.imag)}j" if root.imag else "")
+        real = root.real if abs(root.real) > root.radius else Fraction(0)
+        text = f"≈{_decimal(real)}" + (f" ± {_decimal(root.imag)}j" if root.imag else "")
     return text + (f" (×{root.multiplicity})" if root.multiplicity > 1 else "")
 
 
@@ -57,8 +62,59 @@ def _decimal(value: Fraction) -> str:
 
 
 def list_roots(facts: dict[str, Any], key: str) -> None:
-    if key.endswith("polynomial") and facts[key] is not None:
-        facts[f"roots of {key}"] = roots(Poly(facts[key]))
+    if not key.endswith("polynomial") or facts[key] is None:
+        return
+    if key == "closed_loop_polynomial" and facts["closed_loop_stable"]:
+        return
+    facts[f"roots of {key}"] = found = roots(poly := Poly(facts[key]))
+    if key in _OF_MODES:
+        facts[f"roots of {key} that are unstable"] = _unstable(poly, found, facts["dt"])
+
+
+def _unstable(poly: Poly, found: tuple[Root, ...], dt: int | str) -> list[Root]:
+    """The outermost, as many as the exact count says. A disc cannot show a root on the boundary."""
+    left, chosen = poly.degree() - Region.default(dt).count_roots(poly).inside, []
+    for root in sorted(found, key=lambda x: -(x.real**2 + x.imag**2 if dt else x.real)):
+        chosen += [root] * (left > 0)
+        left -= root.multiplicity
+    return chosen
+
+
+def _named(facts: dict[str, Any], key: str, noun: str) -> str:
+    """As in "a pole at 1". Empty if there is none, or if they were not isolated in time."""
+    found = facts.get(f"roots of {key} that are unstable", ())
+    texts = [_root_text(root) for root in found if root.imag >= 0]
+    listed = ", ".join(texts[:_MOST_NAMED]) + ", …" * (len(texts) > _MOST_NAMED)
+    return listed and (f"a {noun} at {listed}" if len(found) == 1 else f"{noun}s at {listed}")
+
+
+def verdict(facts: dict[str, Any]) -> str:
+    """Whether the system is stable."""
+    if facts["stable"] is None:
+        return f"Stability is not known ({_why(facts, 'stable')})"
+    if facts["stable"]:
+        improper = ", but improper: a bounded input can give an unbounded output"
+        return "Stable" + improper * (not facts["proper"])
+    poles = _named(facts, "pole_polynomial", "pole")
+    hidden = _named(facts, "hidden_mode_polynomial", "hidden mode")
+    causes = " and ".join(filter(None, (poles, hidden)))
+    return "Not stable" + f": it has {causes}" * bool(causes)
+
+
+def closed_loop_verdict(facts: dict[str, Any]) -> str:
+    if facts["closed_loop_stable"] is None:
+        return f"not known ({_why(facts, 'closed_loop_stable')})"
+    if facts["closed_loop_stable"]:
+        return "stable"
+    cause = facts["undefined"].get("closed_loop_polynomial")
+    poles = _named(facts, "closed_loop_polynomial", "pole")
+    text = f"unstable: {cause}" if cause else "unstable" + f", with {poles}" * bool(poles)
+    return f"{text}.\nIts margins are no margins of safety"
+
+
+def _why(facts: dict[str, Any], key: str) -> str:
+    why = next(why for why in ("undefined", "refused", "skipped") if key in facts[why])
+    return f"{why}: {facts[why][key]}"
 
 
 def without_roots(facts: dict[str, Any]) -> dict[str, Any]:
@@ -98,16 +154,21 @@ def level_text(level: dict[str, Any], unit: str = "") -> str:
 
 
 def _fact_text(facts: dict[str, Any], key: str) -> str:
+    if key == "closed_loop_stable":
+        return closed_loop_verdict(facts)
     if (fact := facts[key]) is None:
-        why = next(why for why in ("undefined", "refused", "skipped") if key in facts[why])
-        return f"{why}: {facts[why][key]}"
+        return _why(facts, key)
+    if key == "unstable_poles" and (hidden := facts["unstable_hidden_modes"]) != 0:
+        if hidden is None:
+            return f"{fact}, apart from any hidden modes"
+        return f"{fact + hidden}, counting {plural(hidden, 'hidden mode')}"
     if key.endswith("polynomial"):
         return _roots_text(facts, key)
     if key.endswith("margins"):
         unit = "°" if key == "phase_margins" else ""
         return "\n".join(level_text(x, unit) for x in fact) or "infinite: there is no crossover"
     if isinstance(fact, dict):
-        return level_text(fact)
+        return level_text(fact, " s" * (key == "delay_margin"))
     if key in ("h2_norm", "bandwidth") and isinstance(fact, list):
         return bounds_text(fact) + " rad/s" * (key == "bandwidth")
     return str(fact)
@@ -129,6 +190,7 @@ def sections(facts: dict[str, Any]) -> dict[str, list[tuple[str, str]]]:
 
 
 def show_structure(console: Console, name: str, facts: dict[str, Any]) -> None:
+    say(console, verdict(facts), "bold green" if facts["stable"] else "bold red")
     say(console, f"{name}: {summary(facts)}", "bold")
     for index, (heading, rows) in enumerate(sections(facts).items()):
         say(console, f"\n{heading}" if index else "", "bold")

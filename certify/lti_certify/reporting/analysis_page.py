@@ -25,7 +25,8 @@ def analysis_page(name: str, system: System, facts: Facts) -> str:
     try:
         with np.errstate(all="ignore"):
             poles, zeros = (_places(facts, f"{x}_polynomial") for x in ("pole", "zero"))
-            pole_map = None if poles is None else _pole_map(poles, zeros, bool(system.dt))
+            hidden = _places(facts, "hidden_mode_polynomial")
+            pole_map = None if poles is None else _pole_map(poles, zeros, hidden, bool(system.dt))
             plots = list(_charts(system, facts, poles, zeros)) if all(system.shape) else []
     except (OverflowError, np.linalg.LinAlgError):
         notes.append("The responses are not drawn: their numbers are beyond floating point.")
@@ -40,6 +41,11 @@ def analysis_page(name: str, system: System, facts: Facts) -> str:
         return environment.get_template("analysis.html").render(
             name=printable(name),
             summary=analysis.summary(facts),
+            verdict=analysis.verdict(facts),
+            is_stable=facts["stable"],
+            closed_loop=analysis.closed_loop_verdict(facts)
+            if "closed_loop_stable" in facts
+            else "",
             sections=analysis.sections(facts),
             pole_map=pole_map,
             charts=plots,
@@ -65,12 +71,17 @@ def _places(facts: Facts, key: str) -> Array | None:
     return np.array([complex(x) for x in found for _ in range(x.multiplicity)], complex)
 
 
-def _pole_map(poles: Array, zeros: Array | None, discrete: bool) -> drawing.Drawing:
+def _pole_map(
+    poles: Array, zeros: Array | None, hidden: Array | None, discrete: bool
+) -> drawing.Drawing:
     shown = np.zeros(0, complex) if zeros is None else zeros
     label = "zeros not isolated in time" if zeros is None else f"zeros ({len(zeros)})"
+    count = 0 if hidden is None else len(hidden)
+    legend = f"poles ({len(poles)})" + f" and hidden modes ({count})" * bool(count)
+    poles = poles if hidden is None else np.append(poles, hidden)
     series = (
         Series(label, "expected", shown.real, shown.imag),
-        Series(f"poles ({len(poles)})", "observed", poles.real, poles.imag),
+        Series(legend, "observed", poles.real, poles.imag),
     )
     axes = "real part", "imaginary part"
     return drawing.draw(Figure("Pole-zero map", axes, series, "plane", discrete))
@@ -82,6 +93,7 @@ def _charts(
     # If the degree came in time, so does the minimal realization.
     if isinstance(system, StateSpace) and facts["mcmillan_degree"] not in (None, system.nstates):
         system = system.minimal_realization()
+    system = system if isinstance(system, StateSpace) else system.transfer_matrix()
     if poles is None:
         poles = modes(system if isinstance(system, StateSpace) else TransferCoefficients.of(system))
     places = poles if zeros is None else np.append(poles, zeros)
@@ -92,7 +104,7 @@ def _charts(
     if system.shape == (1, 1):
         yield charts.nyquist(sweep, facts)
     for j in range(min(system.ninputs, _MOST_CHANNELS) if facts["proper"] else 0):
-        response = responses.step(_column(system, j), poles, facts["unstable_poles"] == 0)
+        response = responses.step(_column(system, j), poles, bool(facts["stable"]))
         caption = "Step response" if system.ninputs == 1 else f"Step on input {j + 1}"
         yield charts.step_chart(caption, response, bool(system.dt))
 

@@ -21,12 +21,20 @@ _STYLES = {"held": "green", "proved": "bold green"}
 def _heading(inquiry: Inquiry) -> str:
     met, tried = plural(inquiry.met, "case"), f"{inquiry.tried:,}"
     counts = f"{met} that met the assumptions, of {tried} tried"
+    counts += f"; {inquiry.undecided:,} more undecided" * bool(inquiry.undecided)
+    these = "this 1 case" if inquiry.met == 1 else f"these {met}"
+    listed = f"proved for {these}" + f" that met the assumptions, of {tried}" * (
+        inquiry.met < inquiry.tried
+    )
+    in_box = f"proved for its box: true of all {met} that met the assumptions, of {tried}"
     return {
         "refuted": f"FALSE, after {counts}",
         "error": "ERROR, so nothing is decided",
         "interrupted": f"interrupted, after {counts}",
         "vacuous": f"NOTHING CHECKED: no case met the assumptions, of {tried} tried",
-        "proved": f"proved for its box: true of all {met} that met the assumptions, of {tried}",
+        "proved": in_box if inquiry.claim.has_own_box else listed,
+        "undecided": f"UNDECIDED in {plural(inquiry.undecided, 'case')}, and held on "
+        f"{inquiry.met:,}, of {tried} tried",
         "held": f"held on {counts}",
     }[inquiry.outcome]
 
@@ -38,7 +46,11 @@ def _rows(inquiry: Inquiry, width: int) -> Iterator[tuple[str, str]]:
     yield "Claim", filled(inquiry.claim.statement)
     if (box := inquiry.claim.box) is not None:
         rest = f"; the time ran out before all {box.size:,}, so this is no proof"
-        yield "Box", filled(box.description + rest * (inquiry.outcome == "held"))
+        is_cut = inquiry.outcome in ("held", "undecided") and not inquiry.is_exhausted
+        yield (
+            "Box" if inquiry.claim.has_own_box else "Cases",
+            filled(box.description + rest * is_cut),
+        )
     if shown := inquiry.counterexample or inquiry.error:
         yield "Message" if inquiry.counterexample else "Raised", shown.message
     else:
@@ -48,6 +60,12 @@ def _rows(inquiry: Inquiry, width: int) -> Iterator[tuple[str, str]]:
             yield "Highest score", f"{inquiry.best[0]}, at"
             shown = inquiry.best[1]
     yield from shown.texts.items() if shown else ()
+    if inquiry.undecided and (unclear := inquiry.undecided_case) and not inquiry.counterexample:
+        yield (
+            "Undecided",
+            filled(f"{unclear.message}, so this is no proof. The smallest such case:"),
+        )
+        yield from unclear.texts.items()
 
 
 def show_inquiry(console: Console, inquiry: Inquiry) -> None:
@@ -71,6 +89,12 @@ def show_summary(console: Console, lab: Lab) -> None:
     counts = Counter(inquiry.outcome for inquiry in lab.inquiries)
     listed = ", ".join(f"{outcome}: {count}" for outcome, count in counts.items())
     text = f"{plural(len(lab.inquiries), 'conjecture')} ({listed}), seed {lab.seed}."
+    decided, undecided = (
+        sum(getattr(x, key) for x in lab.inquiries) for key in ("met", "undecided")
+    )
+    text += (
+        f" {plural(decided, 'case')} decided" + f", {undecided:,} undecided" * bool(undecided) + "."
+    )
     say(console, text, "bold red" if exit_code(lab.inquiries) else "bold green")
 
 
@@ -94,6 +118,8 @@ def document(lab: Lab) -> dict[str, object]:
             "outcome": x.outcome,
             "tried": x.tried,
             "examples": x.met,
+            "undecided": x.undecided,
+            "undecided_case": _witness(x.undecided_case),
             "kinds": dict(sorted(x.kinds.items())),
             "box": None if x.claim.box is None else x.claim.box.description,
             "counterexample": _witness(x.counterexample),

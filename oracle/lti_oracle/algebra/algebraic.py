@@ -13,15 +13,16 @@ from flint import fmpq
 from lti_oracle.algebra import recipes
 from lti_oracle.algebra.balls import centre
 from lti_oracle.algebra.display import number_latex
+from lti_oracle.algebra.interval import Interval
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.recipes import Place, Recipe, Step
 from lti_oracle.algebra.roots import Root, enclosing_disc
 from lti_oracle.algebra.scalars import Scalar, is_number, to_fmpq, to_fraction, to_literal
-from lti_oracle.algebra.splitting import are_zero
+from lti_oracle.algebra.splitting import are_zero, rational_value
 from lti_oracle.algebra.value import Value
-from lti_oracle.errors import SingularError, UndefinedError
+from lti_oracle.errors import LimitError, SingularError, UndefinedError
 
-# What `==` cannot hash by: equal numbers may have been made in unrelated ways.
+# Of all irrational numbers, since equal ones may have been made in unrelated ways.
 SHARED_HASH = hash("algebraic")
 
 WrittenStep: TypeAlias = int | str | tuple[Sequence[int | str], int] | list[int]
@@ -132,7 +133,16 @@ class AlgebraicNumber(Value):
         return not self - other if fits(other) else NotImplemented
 
     def __hash__(self) -> int:
-        return SHARED_HASH
+        rational = self._rational()
+        return SHARED_HASH if rational is None else hash(rational)
+
+    def _rational(self) -> Fraction | None:
+        """None also past the limit, where `==` could not find it equal to one either."""
+        try:
+            value = rational_value(self._recipe)
+        except LimitError:
+            return None
+        return None if value is None else to_fraction(value)
 
     def _sign_beside(self, other: Operand) -> int:
         if not (self.is_real() and AlgebraicNumber(other).is_real()):
@@ -145,16 +155,16 @@ class AlgebraicNumber(Value):
         return 1 if centre(ball) > 0 else -1
 
     def __lt__(self, other: Operand) -> bool:
-        return self._sign_beside(other) < 0
+        return NotImplemented if isinstance(other, Interval) else self._sign_beside(other) < 0
 
     def __le__(self, other: Operand) -> bool:
-        return self._sign_beside(other) <= 0
+        return NotImplemented if isinstance(other, Interval) else self._sign_beside(other) <= 0
 
     def __gt__(self, other: Operand) -> bool:
-        return self._sign_beside(other) > 0
+        return NotImplemented if isinstance(other, Interval) else self._sign_beside(other) > 0
 
     def __ge__(self, other: Operand) -> bool:
-        return self._sign_beside(other) >= 0
+        return NotImplemented if isinstance(other, Interval) else self._sign_beside(other) >= 0
 
     def _arguments(self) -> tuple[object, ...]:
         return (to_steps(self._recipe),)

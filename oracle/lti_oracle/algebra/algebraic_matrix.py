@@ -163,7 +163,14 @@ class AlgebraicMatrix(Grid[AlgebraicNumber, Recipe]):
         return same._shape == self._shape and (self - same).is_zero()
 
     def __hash__(self) -> int:
-        return hash((SHARED_HASH, self._shape))
+        # One with rational entries equals a Matrix.
+        rationals = []
+        for entry in self._entries():
+            if (rational := AlgebraicNumber._wrap(entry)._rational()) is None:
+                return hash((SHARED_HASH, self._shape))
+            rationals.append(rational)
+        height, width = self._shape
+        return hash(Matrix([rationals[i * width :][:width] for i in range(height)], self._shape))
 
     def _arguments(self) -> tuple[object, ...]:
         return self._with_shape([[to_steps(entry) for entry in row] for row in self._recipes])

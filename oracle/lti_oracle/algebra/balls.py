@@ -4,9 +4,10 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import NamedTuple
 
 from flint import arb, arb_mat, ctx
+
+from lti_oracle.algebra.interval import Interval
 
 # FLINT's working precision is one setting for all threads.
 _PRECISION_LOCK = threading.RLock()
@@ -20,13 +21,6 @@ def working_precision(bits: int) -> Iterator[None]:
     """Sets the precision of python-flint's balls, and keeps other threads from changing it."""
     with _PRECISION_LOCK, ctx.workprec(bits):
         yield
-
-
-class Interval(NamedTuple):
-    """Rational bounds on a real number."""
-
-    lower: Fraction
-    upper: Fraction
 
 
 def bounds(ball: arb) -> Interval:

@@ -25,6 +25,15 @@ class Enclosure(Generic[T]):
     centre: T
     radius: Fraction
 
+    def __hash__(self) -> int:
+        centre = tuple(self.centre) if isinstance(self.centre, list) else self.centre
+        return hash((centre, self.radius))
+
+
+def symmetrized(found: Enclosure[Matrix]) -> Enclosure[Matrix]:
+    """For a true value that is symmetric. Otherwise the centre would never be called definite."""
+    return Enclosure((found.centre + found.centre.transpose()) * Fraction(1, 2), found.radius)
+
 
 def precisions(first: int) -> Iterator[int]:
     """The working precisions to try, until one gives an answer."""

@@ -7,7 +7,14 @@ from flint import arb_mat, fmpz_poly
 from lti_oracle.algebra import ball_lyapunov
 from lti_oracle.algebra.annotated import converting
 from lti_oracle.algebra.balls import working_precision
-from lti_oracle.algebra.enclosures import Enclosure, ball_matrix, identity, precisions, tight
+from lti_oracle.algebra.enclosures import (
+    Enclosure,
+    ball_matrix,
+    identity,
+    precisions,
+    symmetrized,
+    tight,
+)
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.regions import Disc, HalfPlane
@@ -72,7 +79,7 @@ def enclose_lyapunov(
                     else ball_lyapunov.by_polynomial(a, q, poly)
                 )
             if X is not None and (found := tight(X.entries(), A.shape, bits)):
-                return found
+                return symmetrized(found) if Q.transpose() == Q else found
     raise AssertionError
 
 

@@ -11,8 +11,18 @@ from collections.abc import Sequence
 
 from flint import acb, arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from lti_oracle.algebra.balls import MAX_PRECISION, working_precision
-from lti_oracle.algebra.recipes import Place, Recipe, Step, ball_of, isolated, places_of, steps_of
+from lti_oracle.algebra.balls import MAX_PRECISION, centre, working_precision
+from lti_oracle.algebra.recipes import (
+    Place,
+    Recipe,
+    Step,
+    ball_of,
+    dot,
+    isolated,
+    places_of,
+    steps_of,
+)
+from lti_oracle.algebra.scalars import to_fmpq
 from lti_oracle.errors import LimitError
 
 # The number of ways to place the roots: the dimension of the algebra that they span.
@@ -44,6 +54,20 @@ def are_zero(recipes: Sequence[Recipe]) -> bool:
         if is_refuted(_LAST_TRY):
             return False
         raise
+
+
+def rational_value(recipe: Recipe) -> fmpq | None:
+    """None if it is irrational. Raises LimitError if that takes too large a field to tell."""
+    if not isinstance(recipe, Step):
+        return recipe if isinstance(recipe, fmpq) else None
+    if not ball_of(recipe, _FIRST_TRIES[0]).imag.contains(0):
+        return None
+    bits = precision = _Algebra([recipe]).denominator_bits(recipe)
+    # Two fractions with such denominators are further apart than this.
+    while not (ball := ball_of(recipe, precision + 64).real).rad() < arb(2) ** (-2 * bits - 2):
+        precision = 2 * precision + 64
+    nearest = to_fmpq(centre(ball).limit_denominator(2**bits))
+    return nearest if are_zero([dot([recipe, nearest], [fmpq(1), fmpq(-1)])]) else None
 
 
 class _Algebra:
@@ -110,6 +134,12 @@ class _Algebra:
         for above, below in terms:
             total += self._times(above, common - below)
         return self._reduced(total), common
+
+    def denominator_bits(self, recipe: Recipe) -> int:
+        """A bound on them, if it is rational: the denominator then divides an algebraic integer."""
+        above, divisors = self.quotient(recipe)
+        below = self._reduced(self._times(self._ring.constant(1), divisors))
+        return sum(self._separation(x) for x in (above, below) if x) // self._dimension
 
     def vanishes(self, poly: fmpq_mpoly) -> bool:
         if not (poly := self._reduced(poly)):

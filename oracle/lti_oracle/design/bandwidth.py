@@ -9,8 +9,9 @@ from flint import arb
 
 from lti_oracle.algebra import axis
 from lti_oracle.algebra.algebraic import AlgebraicNumber
-from lti_oracle.algebra.balls import Interval, bounds, working_precision
+from lti_oracle.algebra.balls import bounds, working_precision
 from lti_oracle.algebra.function_matrices import PolyMatrix
+from lti_oracle.algebra.interval import Interval
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.recipes import ball_of
 from lti_oracle.algebra.regions import HalfPlane

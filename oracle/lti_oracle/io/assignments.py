@@ -127,6 +127,8 @@ class _Reader:
                     f"row {len(rows) + 1} has commas between digits and also spaces between "
                     "entries; write a decimal comma as a point"
                 )
+            if odd := re.search("[0-9]+,0[0-9]+", line):
+                raise FormatError(f"{odd[0]:.20} is ambiguous: write a decimal comma as a point")
             if re.search("^,|, ?,", line):
                 raise FormatError(f"row {len(rows) + 1} has an empty entry")
             rows.append(line.replace(",", " ").split())

@@ -4,7 +4,7 @@ Its decimals stand for binary64 numbers, so they are read as those. A value that
 as a cell or a function handle, is followed by their headers, so only a count tells whose they are.
 """
 
-import codecs
+import json
 import re
 import struct
 from dataclasses import dataclass, field, replace
@@ -16,7 +16,7 @@ from lti_oracle.io.unknown import NO_MATRIX, UNRELATED, or_unknown
 
 _HEADER = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n", re.MULTILINE)
 _SETTING = re.compile(r"[#%] (?!name:)(\w+): *(.*)\n")
-_COUNT = re.compile(r"^[#%] length: *([0-9]+)$", re.MULTILINE)
+_COUNT = re.compile(r"^[#%] length: *([0-9]+)", re.MULTILINE)
 _COMMENT = re.compile(r"^[#%].*", re.MULTILINE)
 _MOST_VALUES, _DEEPEST = 200_000, 10
 _CLASSES = "ss", "tf", "lti", "tfpoly"
@@ -38,11 +38,12 @@ def is_saved_text(text: str) -> bool:
 
 
 def read(content: bytes) -> dict[str, object]:
-    # The length of a string is in bytes.
-    text = content.removeprefix(codecs.BOM_UTF8).decode("latin-1") + "\n"
-    if text.partition("\n")[0].endswith("\r"):
-        text = text.replace("\r\n", "\n")
     try:
+        # The length of a string is in bytes.
+        plain = content.decode(json.detect_encoding(content), "surrogateescape")
+        text = plain.encode(errors="surrogateescape").decode("latin-1")
+        ending = re.search("\r\n?|\n", text)
+        text = text.replace(ending[0] if ending else "\n", "\n") + "\n"
         return _fields(_variables(text), limits.Budget(), 0)
     except FormatError:
         raise
@@ -72,7 +73,7 @@ def _block(text: str, head: re.Match[str]) -> tuple[_Saved, int, re.Match[str] |
     at, kind, settings = head.end(), head[2].strip(), dict[str, str]()
     # The text of a string may look like a setting.
     while "length" not in settings and (match := _SETTING.match(text, at)):
-        settings[match[1]], at = match[2], match.end()
+        settings[match[1]], at = match[2].strip(), match.end()
     saved = _Saved(head[1].strip(), kind, settings, [1, 1])
     if "rows" in settings:
         saved.shape = [int(settings["rows"]), int(settings["columns"])]

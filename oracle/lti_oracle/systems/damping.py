@@ -5,8 +5,9 @@ from typing import NamedTuple
 from flint import acb, arb
 
 from lti_oracle.algebra.annotated import converting
-from lti_oracle.algebra.balls import Interval, bounds, working_precision
+from lti_oracle.algebra.balls import bounds, working_precision
 from lti_oracle.algebra.enclosures import precisions
+from lti_oracle.algebra.interval import Interval, record_text
 from lti_oracle.algebra.roots import Root, disc_ball, roots
 from lti_oracle.algebra.scalars import to_fmpq
 from lti_oracle.systems.models import System
@@ -18,6 +19,9 @@ class Damping(NamedTuple):
     pole: Root
     frequency: Interval | None
     ratio: Interval | None
+
+    def __str__(self) -> str:
+        return record_text(self)
 
 
 @converting

@@ -5,8 +5,9 @@ from fractions import Fraction
 from flint import arb, arb_mat
 
 from lti_oracle.algebra.annotated import converting
-from lti_oracle.algebra.balls import Interval, bounds, working_precision
+from lti_oracle.algebra.balls import bounds, working_precision
 from lti_oracle.algebra.enclosures import Enclosure, ball_matrix, widened
+from lti_oracle.algebra.interval import Interval
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.scalars import to_fmpq
 from lti_oracle.errors import LimitError, ShapeError, UndefinedError

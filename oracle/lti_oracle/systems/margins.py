@@ -8,9 +8,11 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 
-from lti_oracle.algebra.balls import Interval, bounds, working_precision
+from lti_oracle.algebra.balls import bounds, working_precision
+from lti_oracle.algebra.interval import Interval, record_text
+from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.scalars import to_fmpq
 from lti_oracle.errors import LimitError, UndefinedError
 from lti_oracle.systems.models import System
@@ -31,6 +33,9 @@ class Margin(NamedTuple):
 
     value: Interval
     frequency: Interval | None
+
+    def __str__(self) -> str:
+        return record_text(self)
 
 
 def gain_margins(loop: System, bits: int = 64) -> tuple[Margin, ...]:
@@ -88,6 +93,42 @@ def stability_margin(loop: System, bits: int = 64) -> Margin:
     # A curve with a pole at both ends turns round between them, so there is a candidate.
     margin = _by_size(candidates, abs, bits)[0]
     return margin._replace(value=Interval(max(margin.value.lower, Fraction(0)), margin.value.upper))
+
+
+def closed_loop_polynomial(loop: System) -> Poly | None:
+    """Its roots are the modes of the closed loop, hidden ones too. None if L is −1 at infinity."""
+    function = scalar_function(loop)
+    closed = function.denominator + function.numerator
+    if closed.degree() < function.denominator.degree():
+        return None
+    return closed.monic() * (loop.pole_polynomial() // function.denominator)
+
+
+def delay_margin(loop: System, bits: int = 64) -> Margin | None:
+    """The least delay, in seconds, that takes stability from the closed loop. None if none does.
+
+    In discrete time, each whole number of samples below it keeps the loop stable.
+    """
+    modes = closed_loop_polynomial(loop)
+    if modes is None or not loop.stability_region.is_stable(modes):
+        raise UndefinedError("the closed loop is not stable, even with no delay")
+    curve = NyquistCurve(loop)
+    highest = curve.end_values()[1]
+    is_high = highest is None or abs(highest) >= 1
+    if is_high and not loop.dt:
+        return Margin(Interval(0, 0), None)
+
+    def candidates() -> Iterator[tuple[arb, Place]]:
+        if is_high:
+            # One sample turns the end of the curve over, to the other side of −1 or onto it.
+            step = to_fmpq(loop.dt)
+            yield arb(step), Place(arb.pi() / step, acb(1))
+        # The phase jumps only at −1, which the curve of a stable loop does not meet.
+        for place in curve.places(curve.above - curve.below):
+            assert place.frequency is not None
+            yield (place.value.arg() + arb.pi()) / place.frequency, place
+
+    return next(iter(_by_size(candidates, abs, bits, relative=True)), None)
 
 
 def nyquist_count(loop: System) -> int:

@@ -9,8 +9,9 @@ from flint import fmpq
 
 from lti_oracle.algebra import axis, ball_lyapunov, lyapunov
 from lti_oracle.algebra.annotated import converting
-from lti_oracle.algebra.balls import Interval, bounds, centre, working_precision
+from lti_oracle.algebra.balls import bounds, centre, working_precision
 from lti_oracle.algebra.enclosures import ball_matrix, precisions
+from lti_oracle.algebra.interval import Interval
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.positive_roots import positive_roots
@@ -67,6 +68,10 @@ class Peak:
     lower: Fraction
     upper: Fraction
     place: Fraction | None
+
+    @property
+    def value(self) -> Interval:
+        return Interval(self.lower, self.upper)
 
 
 @converting

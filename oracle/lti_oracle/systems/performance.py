@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from flint import arb
 
-from lti_oracle.algebra.balls import Interval, bounds, working_precision
+from lti_oracle.algebra.balls import bounds, working_precision
+from lti_oracle.algebra.interval import Interval
 from lti_oracle.algebra.scalars import to_fmpq
 from lti_oracle.systems import margins
 from lti_oracle.systems.models import System
@@ -30,6 +31,7 @@ def norms_and_margins(
         "nyquist_count": lambda: margins.nyquist_count(system),
         "gain_margins": lambda: list(map(_margin, margins.gain_margins(system))),
         "phase_margins": lambda: list(map(_margin, margins.phase_margins(system))),
+        "delay_margin": lambda: _margin(margins.delay_margin(system)),
         "stability_margin": lambda: _margin(margins.stability_margin(system)),
         "bandwidth": lambda: _decimals(margins.bandwidth(system)),
     }
@@ -57,7 +59,9 @@ def _root(lower: Fraction, upper: Fraction) -> Interval:
     return Interval(low.lower, high.upper)
 
 
-def _margin(margin: margins.Margin) -> dict[str, object]:
+def _margin(margin: margins.Margin | None) -> dict[str, object] | str:
+    if margin is None:
+        return _INFINITE
     return {"value": _decimals(margin.value), "frequency": _decimals(margin.frequency)}
 
 

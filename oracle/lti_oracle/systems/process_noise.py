@@ -7,7 +7,7 @@ from flint import arb_mat
 
 from lti_oracle.algebra.annotated import converting
 from lti_oracle.algebra.balls import working_precision
-from lti_oracle.algebra.enclosures import Enclosure, ball_matrix, precisions, tight
+from lti_oracle.algebra.enclosures import Enclosure, ball_matrix, precisions, symmetrized, tight
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.scalars import Scalar, to_fraction
 from lti_oracle.errors import ShapeError, UndefinedError
@@ -40,6 +40,7 @@ def enclose_process_noise(
             for _ in range(doublings):
                 total, F = total + F * total * F.transpose(), F * F
             if found := tight(total.entries(), A.shape, bits):
+                found = symmetrized(found) if Q.transpose() == Q else found
                 return Enclosure(found.centre * (unit * step), found.radius * unit * step)
     raise AssertionError
 

@@ -10,6 +10,7 @@ from lti_oracle.algebra.enclosures import (
     identity,
     may_vanish,
     size_of,
+    symmetrized,
     tight,
     widened,
 )
@@ -105,7 +106,7 @@ class Riccati:
         sizes = (max(map(abs, x.centre._raw.entries())) for x in (P, gain))
         if to_fmpq(radius) * 2**bits > min(sizes):
             return None
-        return Enclosure((P.centre, gain.centre), radius)
+        return Enclosure((symmetrized(P).centre, gain.centre), radius)
 
 
 def _blur(matrix: arb_mat) -> arb:

@@ -7,9 +7,10 @@ from typing import TypeVar
 from flint import acb_poly, arb, arb_mat, arb_poly, ctx, fmpq_mat
 
 from lti_oracle.algebra import residues
-from lti_oracle.algebra.balls import Interval, bounds, centre, working_precision
+from lti_oracle.algebra.balls import bounds, centre, working_precision
 from lti_oracle.algebra.enclosures import NEGLIGIBLE, ball_matrix, precisions
 from lti_oracle.algebra.enclosures import Enclosure as Enclosure
+from lti_oracle.algebra.interval import Interval
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction

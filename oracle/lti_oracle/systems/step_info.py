@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
-from lti_oracle.algebra.balls import Interval, centre, working_precision
+from lti_oracle.algebra.balls import centre, working_precision
+from lti_oracle.algebra.interval import Interval, record_text
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.roots import disc_ball
@@ -25,6 +26,9 @@ class StepInfo(NamedTuple):
     settling_time: Interval
     overshoot: Interval
     final_value: Fraction
+
+    def __str__(self) -> str:
+        return record_text(self)
 
 
 def step_info(

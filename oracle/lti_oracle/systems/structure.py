@@ -7,6 +7,7 @@ from typing import Any
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.scalars import to_literal
 from lti_oracle.errors import IrrationalSplitError, LimitError, UndefinedError
+from lti_oracle.systems.margins import closed_loop_polynomial
 from lti_oracle.systems.models import StateSpace, System, TransferMatrix
 from lti_oracle.systems.performance import norms_and_margins
 from lti_oracle.systems.zeros import zero_structure
@@ -35,9 +36,11 @@ def _quantities(system: System) -> _Quantities:
     """How to compute each of the others, the quickest first."""
     region = system.stability_region
 
+    @cache
     def least() -> System:
         # A given realization has far smaller numbers than one recovered from the transfer matrix.
-        return system.minimal_realization() if isinstance(system, StateSpace) else system
+        is_realized = isinstance(system, StateSpace)
+        return system.minimal_realization() if is_realized else system.transfer_matrix()
 
     @cache
     def zeros_and_rank() -> tuple[Poly, int]:
@@ -46,7 +49,8 @@ def _quantities(system: System) -> _Quantities:
         return found.zero_polynomial(), found.normal_rank()
 
     def plant() -> TransferMatrix:
-        found, (zeros, rank) = system.transfer_matrix(), zeros_and_rank()
+        found = (system if isinstance(system, StateSpace) else least()).transfer_matrix()
+        zeros, rank = zeros_and_rank()
         poles = least().pole_polynomial()
         found._memo |= {"_shown_poles": poles, "zero_polynomial": zeros, "normal_rank": rank}
         return found
@@ -54,19 +58,44 @@ def _quantities(system: System) -> _Quantities:
     def unstable(poly: Poly) -> int:
         return poly.degree() - region.count_roots(poly).inside
 
-    ranks, hidden = _Quantities(), _Quantities()
+    def hidden_modes() -> Poly:
+        return system.pole_polynomial() // least().pole_polynomial()
+
+    @cache
+    def closed_loop() -> Poly | None:
+        return closed_loop_polynomial(system)
+
+    def closed_loop_modes() -> Poly:
+        if (modes := closed_loop()) is None:
+            raise UndefinedError("the loop is not well posed: L is −1 at infinity")
+        return modes
+
+    ranks, hidden, loop = _Quantities(), _Quantities(), _Quantities()
+    if system.shape == (1, 1):
+        loop = {
+            "closed_loop_stable": lambda: bool(closed_loop()) and not unstable(closed_loop_modes()),
+            "closed_loop_polynomial": closed_loop_modes,
+        }
+    if isinstance(system, TransferMatrix) and system.hidden_modes.degree():
+        hidden = {"hidden_mode_polynomial": hidden_modes}
     if isinstance(system, StateSpace):
         ranks = {
             "controllable_rank": system.controllable_rank,
             "observable_rank": system.observable_rank,
         }
         hidden = {
-            "hidden_mode_polynomial": lambda: system.pole_polynomial() // least().pole_polynomial(),
+            "hidden_mode_polynomial": hidden_modes,
             "invariant_zero_polynomial": lambda: (
                 zeros_and_rank()[0] if least() == system else system.zero_polynomial()
             ),
         }
     return {
+        # The Smith form would take longer, and gives the same roots.
+        "stable": lambda: region.is_stable(
+            system.pole_polynomial()
+            if isinstance(system, StateSpace)
+            else system._minimal_polynomial()
+        ),
         **ranks,
         "mcmillan_degree": lambda: least().mcmillan_degree(),
         "reachability_indices": lambda: least().reachability_indices(),
@@ -76,7 +105,9 @@ def _quantities(system: System) -> _Quantities:
         "zero_polynomial": lambda: zeros_and_rank()[0],
         **hidden,
         "unstable_poles": lambda: unstable(least().pole_polynomial()),
+        "unstable_hidden_modes": lambda: unstable(hidden_modes()),
         "unstable_zeros": lambda: unstable(zeros_and_rank()[0]),
+        **loop,
         "pole_indices": lambda: plant().pole_indices(),
         "stability_indices": lambda: plant().stability_indices(),
         "latency_indices": lambda: plant().latency_indices(),
