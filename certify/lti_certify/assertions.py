@@ -7,7 +7,7 @@ import hypothesis
 from lti_certify.judge import answers
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.floats import Array, Data
-from lti_certify.judge.poles import pole_problem
+from lti_certify.judge.poles import TransferPoles, pole_problem
 from lti_certify.judge.roots import judge_roots
 from lti_certify.judge.values import judge_by, same_system
 from lti_certify.judge.verdicts import Judgement, settled
@@ -26,6 +26,13 @@ def assert_same_poles(observed: object, system: object, *, strict: bool = False)
 
     def judge(data: Data) -> Judgement:
         found = _roots(observed, infinite_allowed=False)
+        if isinstance(data, TransferCoefficients):
+            # Whether to list the hidden modes of a transfer function is a convention.
+            whole = data.with_hidden_modes()
+            if whole.hidden_modes.degree():
+                problem = TransferPoles(data, data.transfer_matrix(), whole.pole_polynomial())
+                if len(found.value) == problem.exact.degree():
+                    return judge_roots(found, problem)
         return judge_roots(found, pole_problem(data))
 
     return _hold("poles", judge, system, strict)

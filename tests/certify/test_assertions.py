@@ -6,7 +6,7 @@ import sympy
 from hypothesis import given
 
 from lti_certify import assert_same_poles, assert_same_system, assert_same_zeros
-from lti_oracle import StateSpace, to_numpy
+from lti_oracle import StateSpace, as_system, to_numpy
 from lti_strategies import state_space_systems
 from tests.certify.specimens import careful_numpy
 
@@ -58,3 +58,11 @@ def test_systems_of_any_form_and_library():
     for reason, other in others.items():
         with pytest.raises(AssertionError, match=rf"\({reason}\)"):
             assert_same_system(other, plant)
+
+
+def test_the_hidden_mode_of_a_transfer_function_may_be_listed():
+    written = [1, -1], [1, 2, -3]
+    for system in (written, as_system(written)):
+        assert assert_same_poles([-3, 1], system) == assert_same_poles([-3], system) == "pass"
+        with pytest.raises(AssertionError, match="wrong"):
+            assert_same_poles([-3, -1], system)

@@ -190,7 +190,9 @@ def _lift(value: object) -> Interval | None:
 
 def _ends(value: Any) -> tuple[Any, Any] | None:
     """A float may be infinite, and an algebraic number compares itself."""
-    if isinstance(value, float) or (isinstance(value, Value) and hasattr(value, "_sign_beside")):
+    if isinstance(value, float) or (
+        isinstance(value, Value) and hasattr(value, "is_real") and value.is_real()
+    ):
         return value, value
     return None if (lifted := _lift(value)) is None else (lifted.lower, lifted.upper)
 

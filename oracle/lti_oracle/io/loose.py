@@ -1,5 +1,6 @@
 """The system that some variables make up, among others that may have nothing to do with it."""
 
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from math import prod
@@ -31,7 +32,10 @@ def forms_in(variables: Variables, is_workspace: bool) -> list[Form]:
 
 
 def _has_text(value: object) -> bool:
-    return isinstance(value, str) or (isinstance(value, list) and any(map(_has_text, value)))
+    """A text file gives its numbers as they are spelt."""
+    if isinstance(value, str):
+        return bool(re.search("[A-DF-Za-df-z]", value))
+    return isinstance(value, list) and any(map(_has_text, value))
 
 
 def are_parameters(variables: Variables) -> bool:
@@ -43,7 +47,8 @@ def are_parameters(variables: Variables) -> bool:
 def has_others(variables: Variables, form: Form) -> bool:
     """Whether anything but notes stands beside the system and its period."""
     own = {*form, "D", "E", "dt", "delay"}
-    return any(keys.meaning(k) not in own and not isinstance(x, str) for k, x in variables.items())
+    others = (x for name, x in variables.items() if keys.meaning(name) not in own)
+    return not all(isinstance(x, str) and _has_text(x) for x in others)
 
 
 def parts(variables: Variables, form: Form, is_workspace: bool) -> dict[str, object]:

@@ -73,14 +73,16 @@ def _function(entry: Any, variable: Any) -> Written:
     if entry.is_Add:
         return reduce(Written.plus, (_function(part, variable) for part in entry.args))
     if entry.is_Mul or (entry.is_Pow and entry.exp.is_Integer):
-        above = below = Written(Poly(1))
+        product, divisors = Written(Poly(1)), []
         for part in entry.args if entry.is_Mul else [entry]:
             base, power = part.args if part.is_Pow and part.exp.is_Integer else (part, 1)
             factor = _function(base, variable).power(abs(int(power)))
-            above, below = (
-                (above, below.times(factor)) if power < 0 else (above.times(factor), below)
-            )
-        return above.over(below)
+            if power < 0:
+                divisors.append(factor)
+            else:
+                product = product.times(factor)
+        # SymPy flattens L/(1 + L), so L must be put together first.
+        return reduce(Written.over, sorted(divisors, key=lambda x: x.denominator.degree()), product)
     if entry.free_symbols:
         raise FormatError(f"{entry!s:.60} is not rational in {variable}; a delay is not supported")
     return Written(Poly(_number(entry)))

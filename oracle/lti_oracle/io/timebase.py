@@ -30,7 +30,7 @@ _RATE = re.compile(
 )
 # A number under any other key may set the time base if the key has one of these words,
 _TIMING = re.compile(
-    r"\b(\w*samp(?!les\b)\w*|\w*(rate|period|step|hz)|freq\w*|interval|stepsize|clock|clk|ticks?"
+    r"\b(\w*samp(?!les\b)\w*|(update|loop|frame)?rate|\w*(period|step|hz)|freq\w*|interval|stepsize|clock|clk|ticks?"
     r"|cycle\w*|scan|dt|ts|fs|sr|[sf]ps|timebase|(loop|update|control|delta) t(ime)?|time base"
     r"|(t|f|w|omega) s|samples per \w+)\b|(^|\. )(t|h|td|ta|ws|delta|time)$"
 )
@@ -39,7 +39,8 @@ _OF_OTHER_THINGS = re.compile(
     r"\b(n|num|number|count|natural|cutoff|corner|crossover|resonan\w+|bandwidth|notch|flow|limit"
     r"|amplitude|height|max|min|duty|decay|slew|roll|pitch|yaw)\b"
 )
-_AMOUNT = re.compile(r"\s*[.0-9][-+./0-9eE ]*[a-zA-Zµμ/]{0,12}\s*")
+_AMOUNT = re.compile(r"\s*[.0]*[1-9][-+./0-9eE ]*[a-zA-Zµμ/]{0,12}\s*")
+_METHOD = re.compile("(?i)zoh|foh|tustin|bilinear|euler|backward|matched|true|yes")
 _DISCRETE = re.compile(r"\b(discret\w*|sampled|digital)\b")
 _KIND = re.compile(r"\b(type|domain|time|timebase|variable|var|mode|kind|system|sampling)\b")
 _OF_THE_SYSTEM = re.compile(
@@ -167,7 +168,9 @@ def doubts(fields: Mapping[str, object]) -> Iterator[str]:
             yield from [key] * says
         elif _DISCRETE.search(words) or _TIMING.search(words):
             is_text = isinstance(value, str)
-            is_amount = _AMOUNT.fullmatch(str(value)) or "discret" in words if is_text else value
+            is_amount = (
+                _AMOUNT.fullmatch(str(value)) or _METHOD.match(str(value)) if is_text else value
+            )
             if _is_short(value) and is_amount and not _OF_OTHER_THINGS.search(words):
                 yield key
 

@@ -32,6 +32,8 @@ VALUES = [
     lo.Disc("1/2", 2),
     G,
     lo.TransferMatrix(G.matrix, "0.1"),
+    lo.TransferMatrix(G.matrix, hidden_modes=s - 1),
+    lo.Interval("7/3", 3),
     *(lo.TransferMatrix(lo.Matrix.zeros(*shape)) for shape in EMPTY_SHAPES),
     lo.StateSpace([[0.1]], [[1, 2]], [["1/3"]], dt=0.1),
     *(blank_system(states, *shape) for states in (0, 1) for shape in [*EMPTY_SHAPES, (1, 2)]),
@@ -130,6 +132,24 @@ def test_filling_a_cache_changes_neither_hash_nor_pickle():
     before = hash(system), pickle.dumps(system)
     system.transfer_matrix().right_fraction()
     assert (hash(system), pickle.dumps(system)) == before
+
+
+def test_whatever_is_equal_hashes_alike():
+    low, high = lo.AlgebraicNumber.roots(s**2 - 2)
+    huge = Fraction(3**200, 7**150)
+    groups = [
+        [2, lo.Poly(2), over(2, 1), lo.AlgebraicNumber(2), high * high, lo.Interval(2, 2)],
+        [0, low + high, lo.Interval(0, 0)],
+        [huge, (high + 1) * (low + 1) * -huge, huge * (ROOT + 1) / (1 + ROOT)],
+        [high, 2 / high, -low],
+        [lo.Matrix([[2, 0]]), lo.AlgebraicMatrix([[high * high, 0]])],
+        [lo.Matrix.zeros(0, 2), lo.AlgebraicMatrix(lo.Matrix.zeros(0, 2))],
+        [lo.AlgebraicMatrix([[high]]), lo.AlgebraicMatrix([[-low]])],
+        [lo.enclose_hankel_singular_values(x) for x in (LAG, LAG.transpose())],
+    ]
+    for first, *others in groups:
+        assert all(x == first and hash(x) == hash(first) for x in others), first
+    assert hash(high * high + high / 10**80) != hash(2)
 
 
 def test_equal_scalars_of_different_kinds_are_one_key():

@@ -24,6 +24,10 @@ UNSTABLE = tf([["s/(s-1)"]])
 @settings(max_examples=40)
 @given(state_space_systems(max_states=5))
 def test_the_factors_are_doubly_coprime_and_the_central_controller_stabilizes(plant):
+    if not (plant.is_stabilizable() and plant.is_detectable()):
+        with pytest.raises(UndefinedError, match="no controller stabilizes"):
+            doubly_coprime_factorization(plant)
+        plant = plant.minimal_realization()
     factors = doubly_coprime_factorization(plant)
     assert factors.verify(plant)
     loop = Loop(plant, factors.controller(factors.X * 0))

@@ -66,7 +66,7 @@ def test_a_peak_too_narrow_for_any_grid_is_found():
 def test_the_edge_of_the_band_belongs_to_it():
     Q = tf([["s+4"]])
     assert meets_bound(Q, 5, 3) and not meets_bound(Q, 5, 3 + Fraction(1, 10**50))
-    assert widest_band(Q, 5) == (3, 3) and widest_band(Q, 4) == (0, 0) and meets_bound(Q, 4, 0)
+    assert widest_band(Q, 5) == 3 and widest_band(Q, 4) == 0 and meets_bound(Q, 4, 0)
     assert not meets_bound(Q, 3, 0) and not meets_bound(tf([["1/(s^2+1)"]]), 10**9, 1)
     with pytest.raises(UndefinedError, match="frequency 0"):
         widest_band(Q, 3)

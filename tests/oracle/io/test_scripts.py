@@ -119,20 +119,76 @@ def test_what_cannot_be_followed_is_refused_by_its_line(read, text, cause):
 
 def test_several_systems_are_listed_and_chosen_by_name(read):
     text = "s = tf('s'); P = 1/s; K = tf(3); T = feedback(P*K, 1); F = tf(1, [1 rand]);"
-    with pytest.raises(FormatError, match=r"several systems: P, K, T, F\. Choose one with --name"):
+    with pytest.raises(FormatError, match=r"F: 'rand' .* --name: P, K, T$"):
         read(text)
+    with pytest.raises(FormatError, match=r"several systems: P, K, T, F\. Choose one with --name"):
+        read(text.replace("rand", "2"))
     assert read(text, name="T") == scalar(3, [1, 3])
     with pytest.raises(FormatError, match="no system 'Q', but"):
         read(text, name="Q")
 
 
+@pytest.mark.parametrize(
+    "ending",
+    [
+        "Gd = c2d(G, 0.1);",
+        "c2d(G, 0.1)",
+        "step(c2d(G, 0.1))",
+        "[num, den] = tfdata(c2d(G, 0.1));",
+        "Gd = sampled(G);",
+        "p.G = G; Gd = sampled(p.G);",
+        "[Gb, g] = balreal(G);",
+        "C = pid(1, 2);",
+        "feedback(G, 1)",
+        "all = {G, 2*G};",
+        "if (tuned) H = feedback(G, 1); end",
+        "load plant",
+        "retune",
+        "H = lag();\nfunction y = lag()\ny = tf(1, [1 2]);\nend",
+    ],
+)
+def test_an_earlier_system_does_not_stand_in_for_the_last(read, ending):
+    with pytest.raises(FormatError, match=r"line ?2|line 3"):
+        read("G = tf(1, [1 1]);\n" + ending)
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        "G = c2d(tf(1, [1 1]), 0.1, 'tustin');",
+        "G = sampled(ss(A, B, C, D));",
+        "step(c2d(ss(A, B, C, D), 0.1))",
+        "sampled(ss(A, B, C, D))",
+        "G = dss(A, B, C, D, M);",
+        "G = sampled(A, B, C, D);",
+        "Ts = 0.1; [Ad, Bd] = c2d(A, B, Ts);",
+        "Ts = 0.1; Ad = expm(A*Ts); Bd = A\\(Ad - eye(2))*B;",
+        "step(ss(A, B, C, 0), ss(A, B, C, 1))",
+    ],
+)
+def test_an_inner_system_or_its_matrices_do_not_either(read, ending):
+    with pytest.raises(FormatError, match="--name"):
+        read(PARTS + ending)
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        "K = 1/dcgain(G); [z, p] = zpkdata(G); n = G.num{1}; show(G); zpk(G)",
+        "for k = 1:3, step(feedback(k*G, 1)); end",
+        "save plant G\nload data.mat t y\nload('data', 'u'); title('c2d(G)')",
+        "G = G/2;\nfunction y = f(x)\nif x, y = 1; end\nend\nG = 2*G;",
+    ],
+)
+def test_what_only_uses_the_system_is_passed_over(read, ending):
+    assert read("G = tf(1, [1 1]);\n" + ending) == scalar(1, [1, 1])
+
+
 def test_a_call_decides_the_time_base(read):
     assert read(PARTS + "Ts = 0.1; step(ss(A,B,C,D))") == MASS
-    for sampling in ("G = ss(A,B,C,D); Gd = c2d(G, Ts);", "Gd = c2d(ss(A,B,C,D), Ts);"):
-        with pytest.warns(UserWarning, match="line 2: c2d is not followed"):
-            assert read(PARTS + "Ts = 0.1; " + sampling) == MASS
-    with pytest.warns(UserWarning, match="Ts seems to belong to Bd|of the systems"):
-        assert read(PARTS + "Ts = 0.1; [Ad, Bd] = c2d(A, B, Ts);") == MASS
+    assert read(PARTS + "Ts = 0.1; G = ss(A,B,C,D); Gd = c2d(G, Ts);", name="G") == MASS
+    assert read(PARTS + "Ts = 0.1; [Ad, Bd] = c2d(A, B, Ts);", name="A") == MASS
+    assert read("fs = 8; G = tf(1, [1 1], 'Ts', 1/fs)").dt == Fraction(1, 8)
     assert read("G = tf(1, [1 1], -1)", dt="0.5").dt == Fraction(1, 2)
     with pytest.raises(FormatError, match="--dt does not apply"):
         read("G = tf(1, [1 1], 2)", dt=0)

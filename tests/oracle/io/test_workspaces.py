@@ -31,11 +31,11 @@ def saved(tmp_path):
     [
         ({"Ts": 0.25}, SAMPLED, "Ts = 0.25 is taken for the sampling period.*--dt 0"),
         ({"Ts": 0.25, "ts": 4}, SAMPLED, "Ts = 0.25 is taken"),
-        ({"ts": 0.25}, PLANT, "ts may be a settling time.*--dt"),
+        ({"fs": 4}, SAMPLED, "fs = 4 is taken for the sampling rate"),
         (
             {"Ts": 0.25, "Ad": np.eye(2), "Bd": [[1], [2]]},
             PLANT,
-            "Ts seems to belong to Bd|of the systems A, Ad",
+            "of the systems A, Ad, A is read",
         ),
     ],
 )
@@ -105,14 +105,14 @@ def test_a_file_that_matlab_wrote_in_version_7_3():
     [
         (
             lambda file: file.create_dataset(
-                "E", (10**5, 10**5), float, chunks=(9, 9)
+                "sys/delay", (10**5, 10**5), float, chunks=(9, 9)
             ).attrs.create("x", 1),
             "limit",
         ),
         (lambda file: file.update(E=h5py.ExternalLink("other.mat", "A")), "not followed"),
         (
             lambda file: file.create_dataset(
-                "E", (1, 1), float, external=[("x", 0, 8)]
+                "sys/delay", (1, 1), float, external=[("x", 0, 8)]
             ).attrs.create("x", 1),
             "another file",
         ),

@@ -46,7 +46,13 @@ def check(connect, systems, expected):
     assert realized.transfer_matrix() == result
     assert realized.nstates == sum(system.nstates for system in systems)
     if len(systems) > 1:
-        assert connect(systems[0], *transfers[1:]) == connect(transfers[0], *systems[1:]) == result
+        for k in (0, 1):
+            mixed = connect(*transfers[:k], systems[k], *transfers[k + 1 :])
+            assert mixed.transfer_matrix() == result
+            hidden = systems[k].pole_polynomial() // transfers[k].pole_polynomial()
+            assert mixed.is_stable() == (
+                result.is_stable() and result.stability_region.is_stable(hidden)
+            )
 
 
 @given(st.data(), sizes, sizes, sizes)

@@ -91,7 +91,7 @@ def test_damping_survives_sampling():
 def test_damping_at_special_poles():
     flip, dead, rest = damping(StateSpace(Matrix.diagonal([-1, 0, 1]), [[1]] * 3, [[1] * 3], dt=1))
     assert float(flip.frequency.lower) == math.pi
-    assert (dead.frequency, dead.ratio, rest.frequency, rest.ratio) == (None, (1, 1), (0, 0), None)
+    assert (dead.frequency, dead.ratio, rest.frequency, rest.ratio) == (None, 1, 0, None)
 
 
 @pytest.mark.parametrize(("dt", "expected"), [(0, True), (1, False)])

@@ -15,6 +15,7 @@ from lti_oracle import (
     TransferMatrix,
     UndefinedError,
     bandwidth,
+    delay_margin,
     gain_margins,
     linf_norm_squared,
     nyquist_count,
@@ -151,3 +152,40 @@ def test_an_integrator_is_passed_as_a_stable_pole():
 def test_what_has_no_answer_says_why(compute, system, error, cause):
     with pytest.raises(error, match=cause):
         compute(system)
+
+
+@pytest.mark.parametrize(
+    ("system", "seconds"),
+    [
+        (loop(2, s), math.pi / 4),
+        (loop(2, s - 1), math.pi / 3 / math.sqrt(3)),
+        (loop(1, 2 * s + 2), None),
+        (loop(2 * s + 1, s + 1), 0),
+        (loop(1, s - 1, dt="1/10"), 0.1),
+        (loop(1, 2 * s - 2, dt=1), math.pi / 4 / math.asin(1 / 4) - 1 / 2),
+        # No crossover, and yet one sample of delay puts a pole at z = −2.
+        (loop(2, 1, dt=3), 3),
+    ],
+)
+def test_delay_margins_in_closed_form(system, seconds):
+    found = delay_margin(system)
+    assert (found and float(found.value)) == pytest.approx(seconds)
+
+
+def test_the_least_delay_need_not_be_at_the_least_phase_margin():
+    system = loop(5 * s, s**2 + s + 100) + loop(1, s)
+    lags = [math.radians(float(x.value) % 360) / float(x.frequency) for x in phase_margins(system)]
+    assert float(delay_margin(system).value) == pytest.approx(min(lags)) != lags[0]
+
+
+@given(plants(max_states=3, max_inputs=1, max_outputs=1, dt=1))
+def test_whole_samples_below_the_delay_margin_keep_the_loop_stable(system):
+    num, den = system[0, 0].numerator, system[0, 0].denominator
+    if (num + den).degree() < den.degree() or not system.stability_region.is_stable(num + den):
+        with pytest.raises(UndefinedError, match="not stable"):
+            delay_margin(system)
+        return
+    found = delay_margin(system)
+    for k in range(1, 8):
+        if found is None or k < found.value.lower:
+            assert system.stability_region.is_stable(num + den * s**k)

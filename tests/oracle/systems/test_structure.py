@@ -180,7 +180,11 @@ def test_a_realization_adds_its_hidden_modes():
         "observable_rank": 2,
         "hidden_mode_polynomial": ["1", "-1/2"],
         "invariant_zero_polynomial": ["1", "-1/2"],
-        "undefined": {},
+        "stable": False,
+        "unstable_hidden_modes": 0,
+        "closed_loop_stable": False,
+        "closed_loop_polynomial": ["1", "3/2", "-1"],
+        "undefined": {"delay_margin": "the closed loop is not stable, even with no delay"},
         "refused": {},
         "skipped": {},
     }
@@ -189,7 +193,12 @@ def test_a_realization_adds_its_hidden_modes():
 
 @given(state_spaces())
 def test_both_representations_have_one_structure(system):
-    first, second = structure(system.transfer_matrix()), structure(system)
+    hidden = system.pole_polynomial() // system.transfer_matrix().pole_polynomial()
+    plant = TransferMatrix(system.transfer_matrix().matrix, system.dt, hidden)
+    first, second = structure(plant), structure(system)
+    # A transfer matrix forgets the hidden modes that are stable.
+    for key in ("hidden_mode_polynomial", "closed_loop_polynomial"):
+        first.pop(key, None)
     for key in ("h2_norm", "linf_norm"):
         # Each route has bounds of its own, which must meet.
         one, other = (

@@ -94,6 +94,10 @@ def _extent(value: Value) -> tuple[int, int]:
 class Arithmetic:
     def __init__(self) -> None:
         self.budget = limits.Budget()
+        # L*inv(1 + L) is a quotient, though an equal controller in series would hide a mode. So
+        # these go by identity: each sum, and each inverse of one with that sum.
+        self._sums: dict[int, Value] = {}
+        self._inverses: dict[int, tuple[Value, Value]] = {}
 
     def charge(self, *values: Value, solves: bool = False, power: int = 1) -> None:
         """For a result that is as long as all of these together, so many times over."""
@@ -134,6 +138,8 @@ class Arithmetic:
             self.charge(above, below)
             a, b = (x._as_transfer() for x in self.alike([above, below]))
             a = a if b.shape == (1, 1) else _spread(a, b.ninputs)._as_transfer()
+            if a == TransferMatrix(Matrix.identity(b.ninputs), a.dt):
+                return inverse
             return cancellation.quotient(a, b, on_left)
         return self.apply("*", *((inverse, above) if on_left else (above, inverse)))
 
@@ -159,7 +165,12 @@ class Arithmetic:
             raise FormatError(f"{sign} is not read for systems")
         if sign != "*":
             a, b = self.terms(left, right)
-            return connected(cancellation.total, operator.add, a, b if sign == "+" else -b)
+            found = connected(cancellation.total, operator.add, a, b if sign == "+" else -b)
+            self._sums[id(found)] = found
+            return found
+        for factor, other, on_left in ((right, left, False), (left, right, True)):
+            if id(factor) in self._inverses and not isinstance(other, StateSpace):
+                return self._quotient(other, self._inverses[id(factor)][1], on_left)
         a, b = self.alike([left, right])
         if isinstance(a, TransferMatrix) and (1, 1) in (a.shape, b.shape):
             whole, factor = (a, b) if b.shape == (1, 1) else (b, a)
@@ -200,7 +211,10 @@ class Arithmetic:
         self.charge(value, solves=not isinstance(value, TransferMatrix) or value.shape != (1, 1))
         if isinstance(value, Matrix) and value.is_zero():
             raise FormatError("division by zero")
-        return value.inverse() if isinstance(value, System) else real(value).inverse()
+        found = value.inverse() if isinstance(value, System) else real(value).inverse()
+        if isinstance(found, TransferMatrix) and id(value) in self._sums:
+            self._inverses[id(found)] = found, value
+        return found
 
     def _power(self, base: Value, power: int) -> Value:
         self.charge(base, power=abs(power) or 1)
