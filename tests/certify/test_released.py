@@ -36,7 +36,15 @@ def has_all_of(new, old):
 def test_a_system_file_and_its_analysis():
     assert to_document(lti_oracle.load(SAMPLES / "system.json")) == sample("system.json")
     analysis = json.loads(command("analyze", SAMPLES / "system.json", "--json").stdout)
+    # The keys that were added may be undefined too.
+    analysis["undefined"].pop("delay_margin", None)
     assert analysis.items() >= sample("analyze.json").items()
+
+
+def test_the_analysis_of_a_later_release():
+    folder = SAMPLES.with_name("358d816")
+    facts = lti_oracle.Analysis(lti_oracle.load(folder / "loop.json")).compute()
+    assert facts.items() >= json.loads((folder / "loop-analysis.json").read_text()).items()
 
 
 def test_a_report_replays_on_a_program_of_its_time():

@@ -164,6 +164,9 @@ def doubts(fields: Mapping[str, object]) -> Iterator[str]:
     """The keys that may make the system discrete, if no period is given."""
     for key, value in _flattened(fields):
         words = _words(key)
+        if key in ("t", "time") and shape_of(value) is None:
+            # As t = linspace(0, 10), which a script cannot be followed into.
+            continue
         if (says := _says_discrete(words, value)) is not None:
             yield from [key] * says
         elif _DISCRETE.search(words) or _TIMING.search(words):

@@ -1,6 +1,5 @@
 """Follows a script's assignments. What cannot be followed matters only if a system needs it."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -11,14 +10,24 @@ from lti_oracle.io import keys
 from lti_oracle.io.scripts.evaluation import Evaluation, Inherited
 from lti_oracle.io.scripts.functions import LABELS, Functions
 from lti_oracle.io.scripts.names import HARMLESS, MAKE_OTHER_SYSTEMS, MAKE_SYSTEMS, USE_SYSTEMS
+from lti_oracle.io.scripts.syntax import (
+    CLOSES,
+    OPENS,
+    apart_from_functions,
+    arguments_of,
+    function_name,
+    loaded,
+    names_in,
+    outermost,
+    set_by,
+    sets_more_than_labels,
+)
 from lti_oracle.io.scripts.tokens import CLOSING, Token, statements
 from lti_oracle.io.scripts.values import Value, real
 from lti_oracle.io.unknown import NO_MATRIX, Unknown
 from lti_oracle.systems.models import System
 
 _MOST_STATEMENTS = 10_000
-_OPENS = {"if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect"}
-_CLOSES = re.compile(r"end(if|for|parfor|while|switch|_try_catch|_unwind_protect)?|until")
 # A statement may follow these on their line, with no comma.
 _PARTS = {"else", "try", "otherwise", "do", "catch"}
 _ASSIGNS = "=", "+=", "-=", "*=", "/=", "^="
@@ -46,12 +55,12 @@ class Script:
         if len(listed) > _MOST_STATEMENTS:
             raise FormatError(f"it has more than the limit of {_MOST_STATEMENTS:,} statements")
         self._makers = {*MAKE_SYSTEMS, *MAKE_OTHER_SYSTEMS}
-        main, local = _apart_from_functions(listed)
-        own = {_function_name(x) for x in local if x[0].text == "function"}
-        is_making = any(self._makers & {*_names(tokens)} for tokens in local)
+        main, local = apart_from_functions(listed)
+        own = {function_name(x) for x in local if x[0].text == "function"}
+        is_making = any(self._makers & {*names_in(tokens)} for tokens in local)
         self._own_makers = own if is_making else set()
         for tokens in (x for x in listed if x[0].text == "function"):
-            self._forget(_names(tokens[1:]), tokens[0], "it belongs to a function of the file")
+            self._forget(names_in(tokens[1:]), tokens[0], "it belongs to a function of the file")
         # A script of Octave's that defines functions opens with 1;
         for tokens in main[bool(local) and [x.text for x in main[0]] == ["1"] :]:
             if tokens[0].text == "return" and not self._blocks:
@@ -60,7 +69,7 @@ class Script:
             self._follow(tokens)
 
     def _note_unnamed(self, tokens: Sequence[Token]) -> None:
-        at = next((k for k, x in _outermost(tokens) if x.text in _ASSIGNS), -1)
+        at = next((k for k, x in outermost(tokens) if x.text in _ASSIGNS), -1)
         source, line = tokens[at + 1 :], tokens[0].line
         if at >= 0 and self._builds_system(source):
             self.results.clear()
@@ -75,7 +84,7 @@ class Script:
         elif self._builds_system(source) and self._called(source) & self._makers:
             self.arguments[f"line{line}"] = self._unnamed(source)
         else:
-            given = [x for x in _arguments(source) if len(x) > 1]
+            given = [x for x in arguments_of(source) if len(x) > 1]
             built = [x for x in given if self._builds_system(x) or self._called(x) & self._makers]
             for k, argument in enumerate(built):
                 self.arguments[f"line{line}" + f"_{k + 1}" * bool(k)] = self._unnamed(argument)
@@ -99,27 +108,27 @@ class Script:
 
     def _follow(self, tokens: Sequence[Token]) -> None:
         word = (first := tokens[0]).text
-        self._blocks += [first] * (word in _OPENS)
-        if _CLOSES.fullmatch(word):
+        self._blocks += [first] * (word in OPENS)
+        if CLOSES.fullmatch(word):
             del self._blocks[-1:]
         elif word in _PARTS:
             if tokens[1:]:
                 self._follow(tokens[1:])
-        elif word in (*_OPENS, "elseif", "case"):
+        elif word in (*OPENS, "elseif", "case"):
             # The body may follow on the same line, so any name before an = may be set.
             for k in (k for k, x in enumerate(tokens) if x.text in _ASSIGNS):
                 is_system = self._builds_system(tokens[k + 1 :])
-                self._forget(_target(tokens[1:k]), first, f"it is set by {word}", is_system)
+                self._forget(set_by(tokens[1:k]), first, f"it is set by {word}", is_system)
         elif word == "return":
             self._doubt = self._blocks[0] if self._blocks else first
         elif word != "function":
-            at = next((k for k, x in _outermost(tokens) if x.text in _ASSIGNS), None)
+            at = next((k for k, x in outermost(tokens) if x.text in _ASSIGNS), None)
             self._command(tokens) if not at else self._assign(
                 tokens[:at], tokens[at].text, tokens[at + 1 :]
             )
 
     def _command(self, tokens: Sequence[Token]) -> None:
-        first, names = tokens[0], _names(tokens[1:])
+        first, names = tokens[0], names_in(tokens[1:])
         word, why = first.text, f"{first.text!r:.40} may change it, and nothing is executed"
         if first.kind == "number" and len(tokens) == 1 and not first.is_spaced:
             raise FormatError(f"line {first.line}: write a decimal comma as a point")
@@ -131,12 +140,14 @@ class Script:
                 self.variables = {k: x for k, x in self.variables.items() if not _is_cleared(x)}
         elif word in _DECLARES:
             self._forget(names, first, f"it is declared by {word}")
-        elif word == "set" and _sets_more_than_labels(tokens):
+        elif word == "set" and sets_more_than_labels(tokens):
             self._forget({*names[:1]} & self.variables.keys(), first, why)
         elif [x.text for x in tokens[-2:]] in (["+", "+"], ["-", "-"]):
-            self._forget(_names(tokens)[:1], first, "++ and -- are not read")
+            self._forget(names_in(tokens)[:1], first, "++ and -- are not read")
         elif word in _SETS_ANYTHING or (is_alone and self._may_be_script(first)):
-            self._forget(_loaded(tokens) or self.variables, first, why)
+            # What s = tf('s') has made is no data that a file would bring.
+            others = [x for x in self.variables if x not in ("s", "z") or not self._is_system(x)]
+            self._forget(loaded(tokens) or others, first, why)
 
     def _may_be_script(self, token: Token) -> bool:
         is_known = any(name.partition(".")[0] == token.text for name in self.variables)
@@ -182,13 +193,13 @@ class Script:
 
     def _assign(self, target: Sequence[Token], sign: str, source: Sequence[Token]) -> None:
         first, is_system = target[0], self._builds_system(source)
-        if _RUNS_TEXT & {*_names(source)}:
+        if _RUNS_TEXT & {*names_in(source)}:
             self._forget(self.variables, first, "eval may change it, and nothing is executed")
         if first.kind != "name":
             other = sorted(self._called(source) & MAKE_OTHER_SYSTEMS)
             why = f"{other[0]} is not followed" if other else "several results are not read"
-            self._forget(_names(target), first, why, is_system)
-            self._mark_findings(_names(target), source)
+            self._forget(names_in(target), first, why, is_system)
+            self._mark_findings(names_in(target), source)
             return
         left = Evaluation(target[1:], self.variables, self._functions)
         name = left.dotted(first.text)
@@ -255,68 +266,3 @@ class Script:
 
 def _is_cleared(value: Value | Unknown) -> bool:
     return isinstance(value, Unknown) and value.why.endswith("it is cleared")
-
-
-def _sets_more_than_labels(tokens: Sequence[Token]) -> bool:
-    """For set(G, 'Name', 'x', …), whose properties follow every other comma."""
-    labels = _arguments(tokens)[1::2]
-    return not labels or any(x.text[1:-1].lower() not in LABELS for key in labels for x in key[:1])
-
-
-def _loaded(tokens: Sequence[Token]) -> list[str]:
-    """For load('file', 'x', 'y') or load file x y, the names that it sets."""
-    if tokens[0].text != "load":
-        return []
-    given = ["".join(x.text for x in part).strip("'\"") for part in _arguments(tokens)]
-    is_plain = all(len(part) == 1 and part[0].kind == "text" for part in _arguments(tokens)[1:])
-    words = given or "".join(" " * x.is_spaced + x.text for x in tokens[1:]).split()
-    is_plain = is_plain and not any(word.startswith("-") for word in words)
-    return words[1:] if is_plain and all(map(str.isidentifier, words[1:])) else []
-
-
-def _arguments(tokens: Sequence[Token]) -> list[Sequence[Token]]:
-    """Of the first call."""
-    start = next((k + 1 for k, x in enumerate(tokens) if x.text == "("), len(tokens))
-    found, depth = list[Sequence[Token]](), 0
-    for k in range(start, len(tokens)):
-        depth += (tokens[k].text in CLOSING) - (tokens[k].text in CLOSING.values())
-        if depth < 0 or (not depth and tokens[k].text == ","):
-            found.append(tokens[start:k])
-            start = k + 1
-        if depth < 0:
-            break
-    return found
-
-
-def _apart_from_functions(listed: list[list[Token]]) -> tuple[list[list[Token]], list[list[Token]]]:
-    """The statements that run, and those of the functions that the file defines among them."""
-    main, local, depth = list[list[Token]](), list[list[Token]](), 0
-    for number, tokens in enumerate(listed):
-        word = tokens[0].text
-        depth += (word == "function" and number > 0) or (word in _OPENS and depth > 0)
-        (local if depth else main).append(tokens)
-        depth -= bool(depth and (word == "endfunction" or _CLOSES.fullmatch(word)))
-    return main, local
-
-
-def _function_name(header: Sequence[Token]) -> str:
-    at = next((k for k, x in enumerate(header) if x.text == "="), 0)
-    return next(iter(_names(header[at + 1 :])), "")
-
-
-def _names(tokens: Iterable[Token]) -> list[str]:
-    return [x.text for x in tokens if x.kind == "name"]
-
-
-def _outermost(tokens: Sequence[Token]) -> Iterable[tuple[int, Token]]:
-    depth = 0
-    for index, token in enumerate(tokens):
-        depth += (token.text in CLOSING) - (token.text in CLOSING.values())
-        if not depth:
-            yield index, token
-
-
-def _target(tokens: Sequence[Token]) -> list[str]:
-    """The names that an = after these tokens may set."""
-    is_plain = tokens and tokens[-1].kind == "name" and [x.text for x in tokens[-2:-1]] != ["."]
-    return _names(tokens[-1:] if is_plain else tokens)

@@ -212,7 +212,8 @@ class Arithmetic:
         if isinstance(value, Matrix) and value.is_zero():
             raise FormatError("division by zero")
         found = value.inverse() if isinstance(value, System) else real(value).inverse()
-        if isinstance(found, TransferMatrix) and id(value) in self._sums:
+        has_poles = isinstance(value, TransferMatrix) and value.matrix.denominator != 1
+        if has_poles and id(value) in self._sums:
             self._inverses[id(found)] = found, value
         return found
 
