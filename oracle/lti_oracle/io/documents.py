@@ -4,17 +4,18 @@ import contextlib
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeGuard
 
-from lti_oracle.algebra.function_matrices import RationalMatrix
 from lti_oracle.algebra.matrix import Matrix
+from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.scalars import _is_listing, is_number, to_literal
 from lti_oracle.errors import FormatError, OracleError
-from lti_oracle.io import entries, keys, limits
-from lti_oracle.io.entries import depth, place
-from lti_oracle.io.expressions import parse_expression
-from lti_oracle.systems.base import to_period, variable_for
+from lti_oracle.io import entries, keys, limits, timebase
+from lti_oracle.io.entries import depth
+from lti_oracle.io.expressions import parse_as_written
+from lti_oracle.io.unknown import shape_of
+from lti_oracle.systems.base import variable_for
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.models import StateSpace, TransferMatrix
 
@@ -28,7 +29,7 @@ def from_document(
 ) -> StateSpace | TransferMatrix:
     """Raises FormatError, with the place and the cause, if it describes none."""
     found = written_in(document, budget)
-    return found.transfer_matrix() if isinstance(found, TransferCoefficients) else found
+    return found.with_hidden_modes() if isinstance(found, TransferCoefficients) else found
 
 
 def written_in(document: object, budget: limits.Budget | None = None) -> Exact:
@@ -54,9 +55,11 @@ def _read_system(document: object, budget: limits.Budget) -> Exact:
     if missing := [key for key in forms[0] if key not in parts]:
         raise FormatError(f"the key {missing[0]!r} is missing")
     _refuse_delays(document, budget)
-    with place("dt"):
-        dt = _period(parts.get("dt", 0), budget)
+    dt = timebase.in_document(document, budget)
     if "A" in parts:
+        # Beside capitals, a number e is a parameter.
+        if document.keys() >= {*"ABC"} and "E" not in document and not depth(parts.get("E")):
+            parts.pop("E", None)
         return _read_state_space(parts, dt, budget)
     if all(_is_empty(parts[key]) for key in forms[0]):
         return TransferMatrix(_without_outputs(parts), dt)
@@ -69,12 +72,6 @@ def _is_empty(item: object) -> bool:
     return isinstance(item, list) and not item
 
 
-def _period(item: object, budget: limits.Budget) -> Fraction:
-    if item is True or (period := entries.number(item, budget)) == -1:
-        raise FormatError(f"a positive period is needed, not {item}: write 1 if it is unspecified")
-    return to_period(period)
-
-
 def _refuse_delays(document: dict[str, object], budget: limits.Budget) -> None:
     """Unknown keys are ignored, but ignoring these would silently give another system."""
 
@@ -83,7 +80,8 @@ def _refuse_delays(document: dict[str, object], budget: limits.Budget) -> None:
             return any(map(delays, item))
         with contextlib.suppress(OracleError, TypeError):
             return bool(entries.number(item, budget))
-        return False
+        # Such as "0.1 s".
+        return isinstance(item, str) and bool(re.match(r"\s*[0.]*[1-9]", item))
 
     for key, value in document.items():
         if keys.meaning(key) == "delay" and delays(value):
@@ -91,10 +89,11 @@ def _refuse_delays(document: dict[str, object], budget: limits.Budget) -> None:
 
 
 def _refuse_descriptor(E: object, states: int, budget: limits.Budget) -> None:
-    """A text that is no number is a note."""
+    """A text that is no number is a note, and a vector may be the poles that lqr gives."""
     is_given = _is_listing(E) or is_number(E) or (isinstance(E, str) and _NUMERAL.fullmatch(E))
-    allowed = Matrix.identity(states), Matrix.zeros(0, 0)
-    if is_given and entries.matrix("E", _as_rows(E), budget) not in allowed:
+    height, width = shape_of(E) or (0, 0)
+    is_square = is_given and height == width > 0
+    if is_square and entries.matrix("E", _as_rows(E), budget) != Matrix.identity(states):
         raise FormatError("a descriptor matrix E is not supported: multiply A and B by its inverse")
 
 
@@ -160,39 +159,53 @@ def _read_coefficients(
     if max(above.shape[1], below.shape[1]) > 1 and not any(map(_is_listing, listed)):
         raise FormatError("each entry of num and den is a list of coefficients, as in [[[1, 2]]]")
     entries.read_each("den", below.tolist(), lambda poly: RationalFunction(1, poly))
-    written, quotients = TransferCoefficients(above, below, dt), []
+    return _within_limits(TransferCoefficients(above, below, dt), budget)
+
+
+def _within_limits(written: TransferCoefficients, budget: limits.Budget) -> TransferCoefficients:
+    quotients = []
     for top, bottom in (pair for row in written._pairs() for pair in row):
         budget.spend_on_gcd(top._raw, bottom._raw)
         quotients.append(RationalFunction(top, bottom))
+        limits.require_cancelled(bottom._raw // quotients[-1].denominator._raw)
     entries.require_common_denominator(quotients, budget)
     return written
 
 
 def _read_expressions(given: Any, dt: Fraction, budget: limits.Budget) -> TransferMatrix:
-    def entry(item: object) -> RationalFunction:
+    def entry(item: object) -> tuple[Poly, Poly]:
         if isinstance(item, str):
-            value = parse_expression(item, variable_for(dt), budget)
+            value = parse_as_written(item, variable_for(dt), budget)
             # Even a coefficient 0 takes a machine word.
             budget.spend(64 * (value.numerator.degree() + value.denominator.degree() + 1))
             return value
         if isinstance(item, list | dict):
             raise FormatError("expected an expression or a number")
-        return RationalFunction(entries.number(item, budget))
+        return Poly(entries.number(item, budget)), Poly(1)
 
     if depth(given) == 1 and len(given) > 1:
         raise FormatError("tf: a flat list may be a row or a column, so write a list of rows")
     rows, shape = entries.table("tf", _as_rows(given), entry)
-    entries.require_common_denominator([x for row in rows for x in row], budget)
-    return TransferMatrix(RationalMatrix(rows, shape), dt)
+    written = TransferCoefficients._from_pairs(rows, shape, dt)
+    return _within_limits(written, budget).with_hidden_modes()
+
+
+def is_hidden_whole(system: object) -> TypeGuard[TransferMatrix]:
+    """Whether it is zero, and yet has modes. Many a reader drops the denominator of zero."""
+    if not isinstance(system, TransferMatrix):
+        return False
+    return system.hidden_modes.degree() > 0 and system.leading_order() is None
 
 
 def to_document(system: Exact) -> dict[str, object]:
     """The exact content of a system file."""
     body: dict[str, object]
+    if is_hidden_whole(system):
+        system = TransferCoefficients.of(system)
     if isinstance(system, StateSpace):
         body = {name: part._literals() for name, part in system._parts().items()}
     elif isinstance(system, TransferMatrix):
-        body = {"tf": system.matrix._cells(system.variable, latex=False)}
+        body = {"tf": TransferCoefficients.of(system)._cells(latex=False)}
     else:
         body = {"num": system.num._arguments()[0], "den": system.den._arguments()[0]}
     outputs, inputs = system.shape

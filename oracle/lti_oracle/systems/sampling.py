@@ -7,9 +7,10 @@ from typing import TypeVar
 from flint import acb_poly, arb, arb_mat, arb_poly, ctx, fmpq_mat
 
 from lti_oracle.algebra import residues
-from lti_oracle.algebra.balls import Interval, bounds, centre, working_precision
+from lti_oracle.algebra.balls import bounds, centre, working_precision
 from lti_oracle.algebra.enclosures import NEGLIGIBLE, ball_matrix, precisions
 from lti_oracle.algebra.enclosures import Enclosure as Enclosure
+from lti_oracle.algebra.interval import Interval
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
@@ -100,11 +101,10 @@ def _refined(
 def zero_order_hold(system: System, period: Scalar, bits: int = 80) -> Enclosure[StateSpace]:
     """The step-invariant equivalent. A and B are each right to `bits` bits of their largest entry.
 
-    C and D are exact. A transfer matrix is given a minimal realization first.
+    C and D are exact. A transfer matrix is given its `realization` first.
     """
     period = _period_for(system, period)
-    if not isinstance(system, StateSpace):
-        system = system.minimal_realization()
+    system = system.realization()
     states, inputs = system.B.shape
     is_driven = not system.B.is_zero()
     # The lower right block of the exponential is I, so the upper rows are all that is needed.
@@ -150,10 +150,10 @@ def first_order_hold(system: System, period: Scalar, bits: int = 80) -> Enclosur
     """The ramp-invariant equivalent: exact at the samples of an input that is linear between them.
 
     A, B and D are each right to `bits` bits of their largest entry, and C is exact. A transfer
-    matrix is given a minimal realization first.
+    matrix is given its `realization` first.
     """
     period = _period_for(system, period)
-    plant = system if isinstance(system, StateSpace) else system.minimal_realization()
+    plant = system.realization()
     # No precision would show that the states add exactly nothing to D.
     is_static = is_unseen(plant.A, plant.B, plant.C)
 
