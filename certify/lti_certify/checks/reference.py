@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lti_certify.judge.answers import Answer, read_roots, read_system
+from lti_certify.judge.answers import Answer, quoted, read_roots, read_system, without_absurd_sizes
 from lti_certify.judge.expectations import Expectation, tolerates
 from lti_certify.judge.floats import Data, root_list
 from lti_certify.judge.roots import RootProblem, judge_roots
 from lti_certify.judge.values import Yardstick, judge_by
-from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
+from lti_certify.judge.verdicts import BEYOND_RANGE, PASSED, Judgement, Verdict
 from lti_certify.results.nearby import Nearby
 from lti_certify.results.result import JUMPS, Result
 
@@ -25,18 +25,16 @@ class Reference:
     # The verdict on an error, given the crash that it would otherwise count as.
     refused: Callable[[Judgement], Judgement] = lambda crash: crash
 
-    def unless(self, is_spoiled: Callable[[], bool]) -> Reference:
-        """A spoiled case convicts nobody, and its vector is fragile."""
-
-        def excused(found: Judgement) -> Judgement:
-            is_unfair = found.verdict.fails(strict=True) and is_spoiled()
-            return found.because(Verdict.ILL_POSED, "sensitive") if is_unfair else found
-
-        return Reference(
-            lambda answer: excused(self.judge(answer)),
-            lambda: x._replace(is_fragile=True) if (x := self.expect()) and is_spoiled() else x,
-            lambda crash: excused(self.refused(crash)),
-        )
+    def held_to(self, answer: Answer[object]) -> Judgement:
+        """The judgement, even on an answer so large that the judge overflows on it."""
+        try:
+            return self.judge(answer)
+        except BEYOND_RANGE:
+            # If the case itself is beyond the judge, this overflows again.
+            judgement = self.judge(replace(answer, value=without_absurd_sizes(answer.value)))
+            if judgement.verdict is not Verdict.WRONG:
+                raise
+        return replace(judgement, observed=quoted(answer.value), evidence=None)
 
 
 def refused_if(is_fair: Callable[[], bool]) -> Callable[[Judgement], Judgement]:

@@ -66,7 +66,7 @@ class Session:
         answer = self.call_or_error(operation, *case)
         if isinstance(answer.value, Refusal):
             return _refused(operation, answer.value, case, lambda crash: reference().refused(crash))
-        return reference().judge(answer)
+        return reference().held_to(answer)
 
     def call(
         self, operation: str, *arguments: Given, may_refuse: Callable[[], bool] = lambda: False

@@ -17,6 +17,7 @@ T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
 _MOST_ROOTS = 5000
+_ABSURD = 1e60
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,22 @@ def form_of(system: Data | Answer[Data]) -> str:
 
 
 def _reject(reason: str, expected: str, observed: object, probe: Probe) -> NoReturn:
-    text = " ".join(str(observed).split())
-    raise Decided(Judgement(Verdict.WRONG, reason, expected, text[:400], probe=probe))
+    raise Decided(Judgement(Verdict.WRONG, reason, expected, quoted(observed), probe=probe))
+
+
+def quoted(observed: object) -> str:
+    """On one line, and only far enough to recognize it."""
+    return " ".join(str(observed).split())[:400]
+
+
+def without_absurd_sizes(raw: Any) -> Any:
+    """With each finite number cut down to a size that any product of a few can still hold."""
+    if isinstance(raw, list | tuple):
+        return [without_absurd_sizes(x) for x in raw]
+    if (values := as_array(raw)).dtype.kind not in "fc":
+        return raw
+    is_absurd = np.isfinite(values) & (abs(values) > _ABSURD)
+    return np.where(is_absurd, np.sign(values.real) * _ABSURD, values) if is_absurd.any() else raw
 
 
 def _numbers(name: str, raw: Any, wanted: str) -> Array:

@@ -18,11 +18,11 @@ from lti_certify.judge import patterns
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.floats import Array, Data, array, array_text
+from lti_certify.judge.near_poles import distances_to_values
 from lti_certify.judge.points import written_poles
 from lti_certify.judge.precision import precision
-from lti_certify.judge.sensitivity import Response
 from lti_certify.judge.values import halfway, judge_value, matrix_probe
-from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Probe, Verdict, worst
+from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Probe, Verdict, verdict_at, worst
 from lti_oracle import Matrix, StateSpace, TransferCoefficients
 
 
@@ -58,32 +58,55 @@ def judge_dcgain(answer: Answer[Array], system: Data) -> Judgement:
 def _judge_entry(answer: Answer[Array], system: Data, gains: Array, i: int, j: int) -> Judgement:
     entry = Answer(f"entry({answer.name}, {i}, {j})", answer.value[i, j])
     part, wanted = patterns.entry_part(system, i, j), np.asarray(gains[i, j])
+    if isinstance(part, TransferCoefficients):
+        return _judge_ratio(entry, wanted, part)
+    assert isinstance(system, StateSpace)
     if np.isinf(wanted):
-        # The entries of a state-space system share one A. Those of a transfer matrix stand alone.
-        holder = system if isinstance(system, StateSpace) else part
-        return _judge_infinite(entry, part, is_displayed=_displayed_poles(holder) > 0)
+        # The entries of a state-space system share one A.
+        return _judge_infinite(entry, part, system)
     if has_pole_at_rest(part):
         return _judge_cancelled(entry, wanted)
-    if isinstance(system, StateSpace):
-        return _judge_beside_pole(entry, wanted, part, system, gains)
+    return _judge_beside_pole(entry, wanted, part, system, gains)
+
+
+def _judge_ratio(entry: Answer[Array], wanted: Array, written: TransferCoefficients) -> Judgement:
+    """An entry of a transfer matrix, which stands alone."""
+    if not has_pole_at_rest(written):
+        return _judge_alone(entry, wanted, written)
+    is_undefined = written.num[0, 0](written.dc_point) == 0
+    is_nan = np.isnan(entry.value) and not np.isinf(entry.value)
+    # No rounding parts a factor s from its twin.
+    part = written if written.dt else patterns.without_common_powers(written)
+    if np.isinf(wanted):
+        if is_nan and not is_undefined:
+            probe = Probe(f"is_infinite(abs({entry.name}), 1)", True)
+            return Judgement(Verdict.WRONG, "not-finite", probe=probe)
+        return _judge_infinite(entry, part, part)
+    judgement = _judge_cancelled(entry, wanted)
+    if is_nan:
+        # It is 0/0 as written, but no system has that gain.
+        return judgement.because(Verdict.WRONG, "cancelled-pole")
+    if judgement.verdict is Verdict.PASS or has_pole_at_rest(part):
+        return judgement
     return _judge_alone(entry, wanted, part)
 
 
-def _judge_infinite(entry: Answer[Array], part: Data, is_displayed: bool) -> Judgement:
-    """Infinity, NaN and a huge number all say that there is a pole."""
+def _judge_infinite(entry: Answer[Array], part: Data, whole: Data) -> Judgement:
+    """Infinity says that there is a pole, and so do NaN and a number that rounding explains."""
     if not np.isfinite(entry.value):
         return PASSED
-    beside = np.array([_point_beside_rest(part)])
-    huge = abs(exact_values(part, beside)).item()
-    if abs(entry.value) >= huge:
+    distance = distances_to_values(part, part.dc_point, np.reshape(entry.value, (1, 1)), whole)
+    verdict = verdict_at(distance.item())
+    huge = abs(exact_values(part, np.array([_point_beside_rest(part)]))).item()
+    is_huge = abs(entry.value) >= huge
+    if is_huge and verdict is Verdict.PASS:
         return PASSED
-    probe = Probe(f"is_beyond({entry.name}, {huge:.3g})", True)
-    if is_displayed:
+    probe = Probe(f"is_beyond({entry.name}, {max(huge, 2 * abs(entry.value)):.3g})", True)
+    if verdict is Verdict.WRONG or (_displayed_poles(whole) and not is_huge):
         return Judgement(Verdict.WRONG, "pole-missed", probe=probe)
-    # A simple pole makes every nearby value huge. A multiple one can split, and its parts cancel.
-    stays_huge = Response.of(part, beside).slack.item() * precision().nearby < huge
-    if stays_huge and _poles_at_rest(part) == 1:
-        return Judgement(Verdict.INACCURATE, "missed-degeneracy", probe=probe)
+    if verdict is Verdict.INACCURATE:
+        return Judgement(verdict, "missed-degeneracy", probe=probe)
+    # A multiple pole can split, and its parts cancel.
     return Judgement(Verdict.ILL_POSED, "near-pole", probe=probe)
 
 
@@ -138,6 +161,5 @@ def _displayed_poles(system: Data) -> int:
 
 
 def _poles_at_rest(system: Data) -> int:
-    """Of a state-space system, or of one entry."""
     factors = written_poles(system)[0].factors()
     return sum(power for factor, power in factors if factor(system.dc_point) == 0)

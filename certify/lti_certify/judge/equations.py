@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from lti_certify.judge import stability
-from lti_certify.judge.answers import Answer
+from lti_certify.judge.answers import Answer, quoted
 from lti_certify.judge.degeneracy import distance_to_fixed_mode
 from lti_certify.judge.evidence import Places
 from lti_certify.judge.expectations import Expectation, Near
@@ -39,10 +39,8 @@ from lti_certify.judge.verdicts import (
     Verdict,
     verdict_on_degeneracy,
 )
-from lti_oracle import Matrix, Poly, StateSpace, enclose_lqr, enclose_lyapunov, solve_lyapunov
+from lti_oracle import Matrix, Poly, StateSpace, enclose_lqr, enclose_lyapunov, enclose_riccati, solve_lyapunov
 
-# A gain that should not exist is quoted only far enough to recognize it.
-_MOST_CHARACTERS = 400
 # With no more, an enclosure is as quick as a bound from floating point.
 _FEW_STATES = 2
 # A change in the gain is measured only to see whether it explains a visible error.
@@ -76,6 +74,16 @@ def judge_lyapunov(answer: Answer[Matrix], A: Matrix, Q: Matrix, discrete: bool)
         if is_short(x for row in solution.tolist() for x in row):
             expected = str(solution)
     return graded.judgement(expected, array_text(found), matrix_probe(answer.name, wanted, found))
+
+
+def unless_indefinite(excused: Judgement, found: Array, slack: float = 0.0) -> Judgement:
+    """No data has a cost matrix or a Gramian that is not symmetric and semidefinite.
+
+    `slack` is that of a matrix which should be zero.
+    """
+    flaw = max(norm(found - found.T), -np.linalg.eigvalsh(found + found.T)[0]) / 2
+    is_flawed = flaw > max(VISIBLE * norm(found), precision().rounding * slack)
+    return excused.because(Verdict.WRONG, "impossible") if is_flawed else excused
 
 
 def _is_clear(gap: float, slack: float, error: float, size: float) -> bool:
@@ -117,8 +125,11 @@ def expect_lyapunov(A: Matrix, Q: Matrix, discrete: bool) -> Expectation:
 
 def _closed_loop(A: Matrix, B: Matrix, K: Matrix, dt: Fraction) -> Eigenvalues:
     closed = StateSpace(A - B @ K, B, K, dt=dt)
-    scale = norm(array(A)) + norm(array(B)) * norm(array(K))
-    return Eigenvalues(closed, closed.pole_polynomial(), scale)
+    return Eigenvalues(closed, closed.pole_polynomial(), _size_of_loop(A, B, K))
+
+
+def _size_of_loop(A: Matrix, B: Matrix, K: Matrix) -> float:
+    return norm(array(A)) + norm(array(B)) * norm(array(K))
 
 
 def _gain_text(K: Matrix, poles: Array) -> str:
@@ -163,7 +174,7 @@ def no_gain_exists(answer: Answer[object], fixed: Poly) -> Judgement:
         Verdict.WRONG,
         "no-gain-exists",
         f"an error: no gain moves the modes {array_text(root_list(fixed))}",
-        " ".join(str(answer.value).split())[:_MOST_CHARACTERS],
+        quoted(answer.value),
         probe=Probe("", None),
     )
 
@@ -177,10 +188,21 @@ def judge_regulator(answer: Answer[Matrix], system: StateSpace, Q: Matrix, R: Ma
         or _is_clear(error, regulator_slack(system, Q, R, rough, found), error, size)
     ):
         return PASSED
-    if not _under(system, K).is_stable():
-        return _judge_destabilizing(answer, system)
-    cost, best = enclose_lqr(system, Q, R, K).centre
-    wanted = array(best)
+    if _under(system, K).is_stable():
+        return _judge_gain(answer, system, Q, R, *enclose_lqr(system, Q, R, K).centre)
+    failure = _judge_destabilizing(answer, system)
+    if failure.verdict is Verdict.WRONG:
+        return failure
+    # Rounding explains the unstable loop of a huge gain, but not the gain.
+    optimum = enclose_riccati(system.A, system.B, Q, R, discrete=bool(system.dt)).centre
+    is_off = _judge_gain(answer, system, Q, R, *optimum).verdict is Verdict.WRONG
+    return replace(failure, verdict=Verdict.WRONG) if is_off else failure
+
+
+def _judge_gain(
+    answer: Answer[Matrix], system: StateSpace, Q: Matrix, R: Matrix, cost: Matrix, best: Matrix
+) -> Judgement:
+    K, found, wanted = answer.value, array(answer.value), array(best)
     if norm(found - wanted) <= precision().rounding * norm(wanted):
         return PASSED
     graded = grade_whole(found, wanted, regulator_slack(system, Q, R, array(cost), wanted))
@@ -209,14 +231,11 @@ def _under(system: StateSpace, K: Matrix) -> StateSpace:
 
 
 def _judge_destabilizing(answer: Answer[Matrix], system: StateSpace) -> Judgement:
-    K, closed = answer.value, _closed_loop(system.A, system.B, answer.value, system.dt)
+    K, loop = answer.value, _under(system, answer.value)
     gain = f"np.reshape({answer.name}, {K.shape})"
     probe = Probe(f"is_stable(system[0] - system[1] @ {gain}, {float(system.dt)})", True)
-    placed = _gain_text(K, roots_of([closed.exact]))
-    distance = stability.distance_to_stable(closed, bool(system.dt))
-    # A pole left exactly on the boundary was not moved at all, and no rounding does that.
-    is_left = system.stability_region.count_roots(closed.exact).on > 0
-    verdict = Verdict.WRONG if is_left else verdict_on_degeneracy(distance, is_visible=True)
+    verdict = stability.verdict_on_unstable_loop(loop, _size_of_loop(system.A, system.B, K))
+    placed = _gain_text(K, roots_of([loop.pole_polynomial()]))
     return Judgement(verdict, "not-stabilizing", "a stabilizing gain", placed, probe=probe)
 
 

@@ -12,7 +12,7 @@ from lti_certify.judge.grading import grade, misses
 from lti_certify.judge.points import roots_of
 from lti_certify.judge.precision import precision
 from lti_certify.judge.values import Yardstick, halfway, same_system
-from lti_certify.judge.verdicts import PASSED, Decided, Judgement, Probe, Verdict
+from lti_certify.judge.verdicts import OUT_OF_RANGE, PASSED, Decided, Judgement, Probe, Verdict
 from lti_oracle import TransferCoefficients, partial_fractions
 
 
@@ -104,7 +104,7 @@ def judge_expansion(answer: Answer[object], system: TransferCoefficients) -> Jud
     exact, limits = _exact(system), precision()
     # A fast pole beside a long delay has residues that no float can hold.
     if abs(exact.residues).max(initial=0) > limits.largest * limits.epsilon:
-        return Judgement(Verdict.ILL_POSED, "out-of-range")
+        return OUT_OF_RANGE
     found, measure = _read(answer), same_system(system, "tf")
     points = measure.points
     # Near poles have large residues that cancel, so even the exact ones lose digits once stored.

@@ -20,6 +20,8 @@ Data: TypeAlias = StateSpace | TransferCoefficients
 LARGE = 12
 _MOST_SHOWN = 2000
 _SHORT = 10**9
+# A smaller sum of squares may have lost terms to underflow.
+_LEAST_SQUARE = 1e-280
 
 
 def array(matrix: Matrix) -> Array:
@@ -141,12 +143,15 @@ def _simple_roots(factor: Poly) -> list[complex]:
 
 
 def norms(stack: Array) -> Array:
-    """The Frobenius norm of each matrix in a stack."""
-    return np.asarray(np.sqrt((abs(stack) ** 2).sum(axis=(-2, -1))))
+    """The Frobenius norm of each matrix in a stack. No square overflows or underflows."""
+    return np.asarray(np.hypot.reduce(abs(stack), axis=(-2, -1), initial=0.0))
 
 
 def norm(matrix: Array) -> float:
-    return math.sqrt(np.vdot(matrix, matrix).real)
+    square = np.vdot(matrix, matrix).real
+    if _LEAST_SQUARE < square < math.inf:
+        return math.sqrt(square)
+    return float(np.hypot.reduce(abs(matrix), axis=None, initial=0.0))
 
 
 def is_short(numbers: Iterable[Fraction]) -> bool:

@@ -30,6 +30,8 @@ def judge_gramians(answer: Answer[object], system: StateSpace) -> Judgement:
     def judged(k: int, equation: tuple[Matrix, Matrix, bool]) -> Judgement:
         name = f"stretch(np.ravel({answer.name}), {k * count}, {count})"
         one = equations.judge_lyapunov(Answer(name, Matrix(both[k]), answer.exact), *equation)
+        if one.verdict in (Verdict.ILL_POSED, Verdict.INACCURATE):
+            one = equations.unless_indefinite(one, both[k].astype(float))
         label = f"{_NAMES[k]} Gramian: "
         return replace(one, expected=label + one.expected, observed=label + one.observed)
 
@@ -86,6 +88,8 @@ def judge_hankel_values(answer: Answer[object], system: StateSpace) -> Judgement
     if (graded := by_squares(_slack_of_squares(system))).verdict is Verdict.ILL_POSED:
         # The bound is too generous to excuse a visible error.
         graded = by_measurement(by_squares, slack_of_forming(system), change)
+    if graded.verdict is not Verdict.WRONG and found.min() < -precision().rounding * found.max():
+        graded = graded._replace(verdict=Verdict.WRONG, reason="impossible", at=int(found.argmin()))
     if graded.verdict is Verdict.PASS:
         return PASSED
     at = graded.at

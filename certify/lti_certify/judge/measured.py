@@ -26,7 +26,7 @@ _SAFETY = 10
 def measured_slack(size: Array | float, change: Change) -> Array:
     """The change in the answer per unit of relative change in the data.
 
-    It is infinite where the change is not small beside `size`: there, anything may come out.
+    It is infinite only where a nudged problem has no answer.
     """
     *_, slack = _slack_after_each_try(size, change)
     return slack
@@ -49,9 +49,7 @@ def _slack_after_each_try(size: Array | float, change: Change) -> Iterator[Array
             moved = _SAFETY * change(Nudge(seed))
         except (OracleError, OverflowError):
             moved = np.inf
-        # Beside an answer of zero no change is small, and yet not everything may come out.
-        is_small = (moved < size) | (size == 0)
-        slack = np.fmax(slack, np.where(is_small, moved / precision().rounding, np.inf))
+        slack = np.fmax(slack, np.where(np.isnan(moved), np.inf, moved / precision().rounding))
         yield slack
         if np.isinf(slack).all():
             return

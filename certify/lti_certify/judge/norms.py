@@ -1,7 +1,7 @@
 """Judges the H2 and the L∞ norm.
 
-Each judge sorts the system into one of three cases: the norm is infinite; it is finite only because
-a mode is hidden; or it is finite. The two norms differ in how the error of a finite one is graded.
+The norm is infinite; or it is finite, and any rounding may make it infinite; or it is plainly finite.
+The two norms differ in how the error of a finite one is graded, and in what bounds them from below.
 """
 
 import math
@@ -9,16 +9,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from lti_certify.judge import stability
+from lti_certify.judge import patterns, stability
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.evidence import Levels
 from lti_certify.judge.expectations import LEEWAY, Expectation, Near, tolerates
-from lti_certify.judge.floats import Array, norm, number_text, quadruple, singular_values
+from lti_certify.judge.floats import Array, norm, number_text, quadruple, quotient, singular_values
 from lti_certify.judge.grading import Grade, grade, grade_whole
 from lti_certify.judge.measured import by_measurement, measured_slack
+from lti_certify.judge.near_poles import least_h2_norm, least_peak
 from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.points import margins, modes, on_boundary, roots_of
 from lti_certify.judge.poles import Eigenvalues, pole_problem
@@ -26,10 +28,11 @@ from lti_certify.judge.precision import precision
 from lti_certify.judge.screens import rough_lyapunov
 from lti_certify.judge.sensitivity import Response, rounded_values
 from lti_certify.judge.values import halfway
-from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict, verdict_at
+from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Probe, Verdict, verdict_at
 from lti_oracle import Peak, StateSpace, h2_norm_squared, h2_norm_squared_bounds, linf_norm_squared
 
-Judge = Callable[[Answer[float], StateSpace], Judgement]
+# What no system within rounding of this one has a lower norm than.
+Least = Callable[[StateSpace], float]
 
 # A Gramian in a poor basis is off by up to this many units of roundoff.
 _GRAMIAN_ROUNDINGS = 100
@@ -37,14 +40,24 @@ _GRAMIAN_ROUNDINGS = 100
 _HINTS = 3
 # A system is judged several times in a row, and its peak is dear.
 _CACHED_PEAKS = 4
-# A hidden mode leaves no sensitivity to measure, so this is what rounding explains of a norm whose
-# condition is 100. It convicts nobody: a larger error is only undecided.
-_SAME_NORM = 1e-9
 # A step away from a pole, as a part of A: far more than rounding moves it. Its direction has
 # length 1, and is off the axes where other poles lie.
 _STEP, _DIRECTION = 0.01, 0.8 + 0.6j
 # About what floating point makes of 1/0, when rounding has moved the 0.
 _ROUNDED_INFINITY = 1e15
+# This many times the fastest mode stands for infinite frequency.
+_FAR = 1e9
+# One rounding error is seldom this many times another.
+_RATIO_OF_ROUNDINGS = 100
+
+
+class _Finite(NamedTuple):
+    exact: float
+    # Of a number that was found, by the sensitivity of a system with this norm.
+    grade: Callable[[StateSpace, float], Grade]
+    least: Least
+    # The norm of a lag whose data has the same sizes.
+    unit: float
 
 
 # The H2 norm
@@ -54,11 +67,16 @@ def judge_h2(answer: Answer[float], system: StateSpace) -> Judgement:
     square = h2_norm_squared_bounds(system)
     if square is None:
         is_clear = _has_continuous_feedthrough(system) or _is_clearly_unstable(system)
-        return _judge_infinite(answer, system, is_clear)
-    exact = math.sqrt(max(square.lower, Fraction(0)))
-    if not system.is_stable():
-        return _judge_with_hidden_mode(answer, exact, "hidden-unstable-mode")
-    return _judge_finite(answer, exact, system, partial(_grade_h2, system, square.lower))
+        return _judge_infinite(answer, system, (lambda x: math.inf) if is_clear else least_h2_norm)
+    speed, gain = _sizes(system)
+    unit = gain * math.sqrt(speed)
+
+    def least(tame: StateSpace) -> float:
+        """Beside the boundary, the rounding of a Gramian can cancel nearly all of the square."""
+        return max((sure := least_h2_norm(tame)) - _RATIO_OF_ROUNDINGS * unit, sure / _RATIO_OF_ROUNDINGS)
+
+    finite = _Finite(_root(square.lower), partial(_grade_h2, square.lower), least, unit)
+    return _judge_finite(answer, system, finite, has_hidden_mode=not system.is_stable())
 
 
 def h2_may_be_refused(system: StateSpace) -> bool:
@@ -67,8 +85,9 @@ def h2_may_be_refused(system: StateSpace) -> bool:
     )
 
 
-def _grade_h2(system: StateSpace, square: Fraction, exact: float, found: float) -> Grade:
+def _grade_h2(square: Fraction, system: StateSpace, found: float) -> Grade:
     """Compares the squares, since a root magnifies the rounding of a norm near zero."""
+    exact = _root(square)
     gap = abs(math.copysign(found * found, found) - exact**2)
     miss = abs(found / exact - 1) if exact else 0
 
@@ -93,12 +112,25 @@ def _h2_bound(system: StateSpace) -> float:
     A, B, C, D = quadruple(system)
     if not system.nstates:
         return norm(D) ** 2
-    reachability = norm(rough_lyapunov(A, B @ B.T, bool(system.dt)))
-    observability = norm(rough_lyapunov(A.T, C.T @ C, bool(system.dt)))
+    if not system.is_stable():
+        A, B, C = _mirrored(A, B, C, bool(system.dt))
+    reachability = norm(rough_lyapunov(A, B @ B.conj().T, bool(system.dt)))
+    observability = norm(rough_lyapunov(A.conj().T, C.conj().T @ C, bool(system.dt)))
     a, b, c, d = map(norm, (A, B, C, D))
     # A residual as large as the equation's terms reaches the square through the other Gramian.
     residual = (1 + a * a if system.dt else 2 * a) * reachability + b * b
     return residual * observability + c * c * reachability + d * d
+
+
+def _mirrored(A: Array, B: Array, C: Array, discrete: bool) -> tuple[Array, Array, Array]:
+    """With the unstable modes reflected in the boundary, where they then weigh as much."""
+    from scipy.linalg import schur
+
+    T, basis = schur(A, "complex")
+    places = T.diagonal()
+    images = 1 / places.conj() if discrete else -places.conj()
+    np.fill_diagonal(T, np.where(margins(places, discrete) > 0, images, places))
+    return T, basis.conj().T @ B, C @ basis
 
 
 # The L∞ norm
@@ -107,18 +139,18 @@ def _h2_bound(system: StateSpace) -> float:
 def judge_linf(answer: Answer[float], system: StateSpace) -> Judgement:
     peak = _peak(system)
     if peak is None:
-        return _judge_infinite(answer, system, is_clear=False)
-    exact = math.sqrt(peak.lower)
-    if _has_boundary_mode(system):
-        return _judge_with_hidden_mode(answer, exact, "near-boundary")
-    return _judge_finite(answer, exact, system, partial(_grade_linf, system, peak))
+        return _judge_infinite(answer, system, least_peak)
+    least = partial(least_peak, also_at=point_of(system, peak))
+    finite = _Finite(_root(peak.lower), partial(_grade_linf, peak), least, _sizes(system)[1])
+    return _judge_finite(answer, system, finite, _has_boundary_mode(system))
 
 
 def linf_may_be_refused(system: StateSpace) -> bool:
     return _has_boundary_mode(system) or _is_near_boundary(system)
 
 
-def _grade_linf(system: StateSpace, peak: Peak, exact: float, found: float) -> Grade:
+def _grade_linf(peak: Peak, system: StateSpace, found: float) -> Grade:
+    exact = _root(peak.lower)
     return by_measurement(
         lambda slack: grade_whole(np.array(found), np.array(exact), float(slack)),
         exact,
@@ -128,7 +160,20 @@ def _grade_linf(system: StateSpace, peak: Peak, exact: float, found: float) -> G
 
 def _change_of_peak(system: StateSpace, peak: Peak, nudge: Nudge) -> float:
     moved = linf_norm_squared(nudge.system(system), hints=[peak.place])
-    return math.inf if moved is None else abs(math.sqrt(moved.lower) - math.sqrt(peak.lower))
+    return math.inf if moved is None else abs(_root(moved.lower) - _root(peak.lower))
+
+
+def point_of(system: StateSpace, peak: Peak) -> complex:
+    if peak.place is None:
+        return complex(-1) if system.dt else 1j * _FAR * float(abs(modes(system)).max(initial=0))
+    point = 1j * _root(peak.place)
+    return (1 + point) / (1 - point) if system.dt else point
+
+
+def _root(square: Fraction) -> float:
+    """Also where no float can hold the square."""
+    half = (square.numerator.bit_length() - square.denominator.bit_length()) // 2
+    return math.ldexp(math.sqrt(max(square / Fraction(4) ** half, Fraction(0))), half)
 
 
 @lru_cache(maxsize=_CACHED_PEAKS)
@@ -142,50 +187,74 @@ def _peak(system: StateSpace) -> Peak | None:
     return linf_norm_squared(system, hints=[Fraction(x**2) for x in frequencies])
 
 
-# The three cases
+# Infinite and finite norms
 
 
-def _judge_infinite(answer: Answer[float], system: StateSpace, is_clear: bool) -> Judgement:
-    """`is_clear` says that no rounding can make the norm finite."""
-    if answer.value == math.inf:
+def _judge_infinite(answer: Answer[float], system: StateSpace, least: Least) -> Judgement:
+    if (found := answer.value) == math.inf:
         return PASSED
     # At a pole on the boundary, a huge gain is what evaluation in floating point gives.
-    if is_clear or (_displays_boundary_pole(system) and answer.value < _least_huge_norm(system)):
-        return _failure(answer, math.inf, Verdict.WRONG, "finite")
-    return _failure(answer, math.inf, Verdict.ILL_POSED, "near-boundary")
-
-
-def _judge_with_hidden_mode(answer: Answer[float], exact: float, reason: str) -> Judgement:
-    """Any disturbance reveals the mode, so both the finite and the infinite norm are right."""
-    if answer.value == math.inf or abs(answer.value - exact) <= _SAME_NORM * (exact or 1):
-        return PASSED
-    return _failure(answer, exact, Verdict.ILL_POSED, reason)
+    is_huge = found >= least(system) and not (
+        _displays_boundary_pole(system) and found < _least_huge_norm(system)
+    )
+    if is_huge:
+        return _failure(answer, math.inf, Verdict.ILL_POSED, "near-boundary")
+    return _failure(answer, math.inf, Verdict.WRONG, "finite")
 
 
 def _judge_finite(
-    answer: Answer[float],
-    exact: float,
-    system: StateSpace,
-    grade_norm: Callable[[float, float], Grade],
+    answer: Answer[float], system: StateSpace, finite: _Finite, has_hidden_mode: bool
 ) -> Judgement:
-    """`grade_norm` takes the exact norm and the one that was found."""
-    found = answer.value
+    """Any disturbance reveals a hidden mode, so with one the infinite norm is right too."""
+    found, exact = answer.value, finite.exact
     if abs(found - exact) <= precision().rounding * exact:
         return PASSED
-    graded = grade_norm(exact, found) if math.isfinite(found) else None
-    if graded and graded.verdict is Verdict.PASS:
+    if math.isnan(found) or found == -math.inf:
+        return _failure(answer, exact, Verdict.WRONG, "not-finite")
+    if found < math.inf:
+        judgement = _judge_number(answer, system, finite, has_hidden_mode)
+        if found < 0 and judgement.verdict is not Verdict.WRONG:
+            return _failure(answer, exact, Verdict.WRONG, "impossible")
+        return judgement
+    if has_hidden_mode:
         return PASSED
     if _is_near_boundary(system):
         return _failure(answer, exact, Verdict.ILL_POSED, "near-boundary")
-    if graded:
-        failure = _failure(answer, exact, graded.verdict, graded.reason)
-        return replace(failure, error=graded.error, miss=graded.miss)
-    if found != math.inf:
-        return _failure(answer, exact, Verdict.WRONG, "not-finite")
     # The target has put a pole on the boundary. A margin that it declares may excuse that.
     reason = "infinite" if system.is_stable() else "infinite-for-unstable"
     margin = abs(margins(modes(system), bool(system.dt))).min(initial=math.inf)
     return replace(_failure(answer, exact, Verdict.WRONG, reason), margin=float(margin))
+
+
+def _judge_number(
+    answer: Answer[float], system: StateSpace, finite: _Finite, has_hidden_mode: bool
+) -> Judgement:
+    found, exact, is_near = answer.value, finite.exact, _is_near_boundary(system)
+    tame = patterns.with_cut_off_modes_damped(system) if has_hidden_mode or is_near else system
+    if is_near:
+        miss = abs(found / exact - 1) if exact else math.inf
+        if miss <= VISIBLE:
+            return PASSED
+        if found < (least := finite.least(tame)) * (1 - VISIBLE):
+            shortfall = 1 - found / least if least else None
+            failure = _failure(answer, exact, Verdict.WRONG, "value")
+            return replace(failure, error=shortfall, miss=miss)
+        # A mode that exact zeros cut off adds at most one rounding over another, or nearly ∞.
+        excess = quotient(found - exact, finite.unit)
+        is_ordinary = _RATIO_OF_ROUNDINGS < excess < 1 / precision().nearby
+        if not is_ordinary or _is_near_boundary(tame):
+            return _failure(answer, exact, Verdict.ILL_POSED, "near-boundary")
+    if (graded := finite.grade(tame, found)).verdict is Verdict.PASS:
+        return PASSED
+    failure = _failure(answer, exact, graded.verdict, graded.reason)
+    return replace(failure, error=graded.error, miss=graded.miss)
+
+
+def _sizes(system: StateSpace) -> tuple[float, float]:
+    """The speed and the gain of a lag whose data has the same sizes."""
+    a, b, c, _ = map(norm, quadruple(system))
+    speed = max(a, bool(system.dt)) or 1
+    return speed, b * c / speed
 
 
 def _failure(answer: Answer[float], exact: float, verdict: Verdict, reason: str) -> Judgement:

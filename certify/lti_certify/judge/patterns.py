@@ -8,7 +8,7 @@ import random
 import numpy as np
 
 from lti_certify.judge.floats import Array, Data, quadruple
-from lti_oracle import Poly, StateSpace, TransferCoefficients
+from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
 
 # Random entries come from a range so wide that a chance cancellation is about one in a million.
 _GENERIC_RANGE = 2**24
@@ -22,10 +22,14 @@ def reached_states(A: Array, B: Array) -> list[Array]:
     return steps
 
 
+def _on_paths(system: StateSpace) -> Array:
+    A, B, C, _ = quadruple(system)
+    return np.asarray(reached_states(A, B)[-1] & reached_states(A.T, C.T)[-1])
+
+
 def connected_states(system: StateSpace) -> int:
     """How many states lie on a path from an input to an output."""
-    A, B, C, _ = quadruple(system)
-    return int(np.sum(reached_states(A, B)[-1] & reached_states(A.T, C.T)[-1]))
+    return int(_on_paths(system).sum())
 
 
 def least_relative_degree(system: StateSpace, output: int, source: int) -> int:
@@ -103,6 +107,26 @@ def isolated_poles(system: Data) -> Array:
         if len(rest) == 2:
             places.append(float(-rest[1] / rest[0]))
     return np.array(places)
+
+
+def with_cut_off_modes_damped(system: StateSpace) -> StateSpace:
+    """The same transfer matrix from data of the same size, with no slow state off its paths."""
+    if not (is_off := ~_on_paths(system)).any():
+        return system
+    off = Matrix.diagonal(is_off.astype(int).tolist())
+    rate = 0 if system.dt else float(abs(quadruple(system)[0]).max()) or 1
+    A = system.A - off @ system.A @ off - off * rate
+    return StateSpace(A, system.B, system.C, system.D, system.dt)
+
+
+def without_common_powers(entry: TransferCoefficients) -> TransferCoefficients:
+    """With the factors s cancelled that the zero coefficients of both polynomials show."""
+
+    def cancelled(num: Poly, den: Poly) -> tuple[Poly, Poly]:
+        power = Poly([1] + [0] * min(map(order_at_origin, (num or den, den))))
+        return num // power, den // power
+
+    return entry._map(cancelled)
 
 
 def entry_part(system: Data, output: int, source: int) -> Data:

@@ -68,8 +68,11 @@ class TimeResponse(NamedTuple):
         found, wanted, count = self._read(answer), self._samples(), self.shape[0]
         size, change = self._experiment(wanted)
         # Rounding can make a double integrator unstable, and then a long response overflows.
-        if not np.isfinite(found).all() and np.isinf(measured_slack(size, change)):
-            return Judgement(Verdict.ILL_POSED, "sensitive")
+        if not np.isfinite(found).all():
+            reach = measured_slack(size, change) * precision().rounding
+            # The states, and the products that make them, overflow before the outputs do.
+            if reach > max(size, precision().largest ** 0.5):
+                return Judgement(Verdict.ILL_POSED, "sensitive")
         require_finite(answer.name, found.reshape(self.shape), wanted.reshape(self.shape))
         gaps, seen = norms(found - wanted), misses(found, wanted, floor=1)
         if gaps.max() <= precision().rounding * size and seen.max() <= VISIBLE:

@@ -1,5 +1,6 @@
 """Judges the solution of a Riccati equation, and the gain of the filter that is its dual."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,11 +14,13 @@ from lti_certify.judge.floats import Array, array, array_text, norm, singular_va
 from lti_certify.judge.grading import grade_whole
 from lti_certify.judge.measured import by_measurement
 from lti_certify.judge.nudge import Nudge
+from lti_certify.judge.points import modes
 from lti_certify.judge.precision import precision
-from lti_certify.judge.screens import rough_lyapunov
-from lti_certify.judge.values import matrix_probe
-from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
-from lti_oracle import Matrix, StateSpace, enclose_riccati
+from lti_certify.judge.screens import rough_lyapunov, spread_bound
+from lti_certify.judge.stability import verdict_on_unstable_loop
+from lti_certify.judge.values import PROBE_SHARE, matrix_probe
+from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict, worst
+from lti_oracle import Matrix, SingularError, StateSpace, enclose_riccati
 
 
 class RiccatiProblem(NamedTuple):
@@ -29,7 +32,44 @@ class RiccatiProblem(NamedTuple):
     def judge_solution(self, answer: Answer[Matrix]) -> Judgement:
         found = array(answer.value)
         X, K = self._solve(self._gain_against(found))
-        wanted = array(X)
+        judgement = self._judge_value(answer, X, K)
+        if judgement.verdict is Verdict.WRONG:
+            return judgement
+        # A solution within rounding of the right one may still be another root of the equation.
+        stabilizing = self._judge_loop(answer, array(X))
+        if judgement.verdict is not Verdict.PASS and stabilizing.verdict is not Verdict.WRONG:
+            noise = self._slack(0 * found, array(K))
+            judgement = equations.unless_indefinite(judgement, found, noise)
+        return worst([judgement, stabilizing])
+
+    def _judge_loop(self, answer: Answer[Matrix], wanted: Array) -> Judgement:
+        (system, _, R, S), X, discrete = self, answer.value, bool(self.system.dt)
+        A, B, seen, found = system.A, system.B, system.B.transpose() @ X, array(X)
+        weight, pull = (R + seen @ B, seen @ A) if discrete else (R, seen)
+        try:
+            inverse = weight.inverse()
+        except SingularError:
+            verdict, flaw, inverse = Verdict.WRONG, "which has no gain", R.inverse()
+        else:
+            K = inverse @ (pull + S.transpose())
+            loop = StateSpace(A - B @ K, B, K, dt=system.dt)
+            if spread_bound(closed := array(loop.A), discrete) < math.inf or loop.is_stable():
+                return PASSED
+            # What the loop's A gets from the rounding of each entry of X.
+            terms = abs(array(B @ inverse @ B.transpose())) @ abs(found)
+            scale = norm(array(A)) + norm(terms @ abs(closed) if discrete else terms)
+            verdict = verdict_on_unstable_loop(loop, scale)
+            flaw = f"whose loop has the poles {array_text(modes(loop))}"
+        # The reproducer looks at the entry whose error moves the loop most.
+        gaps, effects = abs(found - wanted), abs(array(B @ inverse @ B.transpose())).sum(axis=0)
+        at = int((effects[:, None] * gaps).argmax())
+        allowed = float(gaps.flat[at]) * PROBE_SHARE
+        probe = Probe(f"element({answer.name}, {at})", float(wanted.flat[at]), allowed)
+        texts = f"{array_text(wanted)}\nwhose loop is stable", f"{array_text(found)}\n{flaw}"
+        return Judgement(verdict, "not-stabilizing", *texts, probe=probe)
+
+    def _judge_value(self, answer: Answer[Matrix], X: Matrix, K: Matrix) -> Judgement:
+        found, wanted = array(answer.value), array(X)
         if norm(found - wanted) <= precision().rounding * norm(wanted):
             return PASSED
 

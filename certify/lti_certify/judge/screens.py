@@ -12,7 +12,7 @@ from lti_certify.judge.floats import Array, norm
 
 # Of each term in a sum of matrix products, the conversion of the data included.
 _ROUNDOFF = 8 * float(np.finfo(float).eps)
-# `norm` squares the entries, so it may take anything smaller for zero.
+# Products of anything smaller may underflow.
 _UNSEEN = 1e-150
 
 

@@ -160,7 +160,7 @@ def root_finding_condition(poly: Array, points: Array, unit: float) -> Array:
     return np.asarray(np.fmin(fair, polynomial_condition(poly, points, unit)))
 
 
-def _by_entry(
+def by_entry(
     system: TransferCoefficients, points: Array
 ) -> Iterable[tuple[tuple[int, int], _Powers, Array, Array]]:
     unit, tables = unit_of(system), dict[int, _Powers]()
@@ -174,7 +174,7 @@ def _by_entry(
 def _coefficient_response(system: TransferCoefficients, points: Array) -> Response:
     values = np.zeros((len(points), *system.shape), dtype=complex)
     slack = np.zeros(values.shape)
-    for (i, j), powers, num, den in _by_entry(system, points):
+    for (i, j), powers, num, den in by_entry(system, points):
         below = powers.value(den)
         value = values[:, i, j] = powers.value(num) / below
         condition = powers.envelope(den) / abs(below)
@@ -189,7 +189,7 @@ def rounded_values(system: Data, points: Array) -> Array:
         A, B, C, D = quadruple(system)
         return np.asarray(C @ _resolvent(A, points) @ B + D)
     values = np.zeros((len(points), *system.shape), dtype=complex)
-    for (i, j), powers, num, den in _by_entry(system, points):
+    for (i, j), powers, num, den in by_entry(system, points):
         values[:, i, j] = powers.value(num) / powers.value(den)
     return values
 
@@ -206,7 +206,7 @@ def storage_slack(system: Data, points: Array) -> Array:
         # An answer that overflows earns no credit for it.
         return np.where(moved > _FIRST_ORDER, np.inf, np.nan_to_num(slack, nan=0.0, posinf=0.0))
     total = np.zeros(len(points))
-    for _, powers, num, den in _by_entry(system, points):
+    for _, powers, num, den in by_entry(system, points):
         below = abs(powers.value(den))
         condition = powers.termwise(den) / below
         moved = (powers.termwise(num) + abs(powers.value(num)) * condition) / below

@@ -6,9 +6,10 @@ from lti_certify.judge import patterns
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.floats import Array, Data, array_text, is_improper
 from lti_certify.judge.points import margins, on_boundary, roots_of
-from lti_certify.judge.poles import pole_problem
+from lti_certify.judge.poles import Eigenvalues, pole_problem
 from lti_certify.judge.roots import RootProblem
 from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict, verdict_on_degeneracy
+from lti_oracle import StateSpace
 
 # A root must get all the way: the end alone may be close to another root, and so look easy.
 _WAY_TO_BOUNDARY = np.array([1 / 3, 2 / 3, 1])
@@ -32,6 +33,16 @@ def distance_to_stable(problem: RootProblem, discrete: bool) -> float:
     places = roots_of([problem.exact])
     places = places[margins(places, discrete) > 0]
     return float(_ways(problem, places, discrete).max(initial=0))
+
+
+def verdict_on_unstable_loop(loop: StateSpace, scale: float, leeway: float = 0) -> Verdict:
+    """Its A is a sum of terms of that scale. Within `leeway` of stable, it is only inaccurate."""
+    poles = Eigenvalues(loop, loop.pole_polynomial(), scale)
+    # A pole left exactly on the boundary was not moved at all, and no rounding does that.
+    if loop.stability_region.count_roots(poles.exact).on:
+        return Verdict.WRONG
+    distance = distance_to_stable(poles, poles.discrete)
+    return verdict_on_degeneracy(distance, is_visible=distance > leeway)
 
 
 def displays_boundary_pole(system: Data) -> bool:

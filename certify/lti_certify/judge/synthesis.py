@@ -20,9 +20,9 @@ from lti_certify.judge.floats import (
 )
 from lti_certify.judge.grading import Grade, grade
 from lti_certify.judge.measured import by_measurement
+from lti_certify.judge.norms import point_of
 from lti_certify.judge.nudge import Nudge
-from lti_certify.judge.points import modes, roots_of
-from lti_certify.judge.poles import Eigenvalues
+from lti_certify.judge.points import roots_of
 from lti_certify.judge.precision import precision
 from lti_certify.judge.riccati import RiccatiProblem
 from lti_certify.judge.values import PROBE_SHARE
@@ -34,7 +34,6 @@ from lti_certify.judge.verdicts import (
     Probe,
     Verdict,
     mildest,
-    verdict_on_degeneracy,
 )
 from lti_oracle import (
     Matrix,
@@ -51,8 +50,6 @@ from lti_oracle import (
 _BITS = 40
 # A near-optimal loop is nearly flat, so its peak is dear, and many are well under their bound.
 _ROUGH_BITS = 12
-# This many times the fastest mode stands for infinite frequency in a reproducer.
-_FAR = 1e9
 
 
 @dataclass(frozen=True)
@@ -112,7 +109,7 @@ class Synthesis:
         is_slight = found - gamma <= VISIBLE * gamma or graded.error <= half_digits
         if graded.verdict is Verdict.WRONG and is_slight:
             graded = graded._replace(verdict=Verdict.INACCURATE)
-        value = f"ss_value(loop_of(plant, {first.name}), {_point(loop, peak)!r})"
+        value = f"ss_value(loop_of(plant, {first.name}), {point_of(loop, peak)!r})"
         return self._unless_degenerate(
             graded.judgement(
                 f"a loop whose H∞ norm is at most gamma = {number_text(gamma)}",
@@ -159,15 +156,12 @@ class Synthesis:
             raise Decided(failure) from None
         if loop.is_stable():
             return loop
-        poles = Eigenvalues(loop, loop.pole_polynomial(), self._size_of_terms(K))
-        distance = stability.distance_to_stable(poles, bool(loop.dt))
-        # A pole left exactly on the boundary was not moved at all, and no rounding does that.
-        is_left = loop.stability_region.count_roots(poles.exact).on > 0
+        poles = roots_of([loop.pole_polynomial()])
         failure = Judgement(
-            Verdict.WRONG if is_left else verdict_on_degeneracy(distance, distance > leeway),
+            stability.verdict_on_unstable_loop(loop, self._size_of_terms(K), leeway),
             "not-stabilizing",
             wanted,
-            f"{system_text(K)}\nwhose loop has the poles {array_text(roots_of([poles.exact]))}",
+            f"{system_text(K)}\nwhose loop has the poles {array_text(poles)}",
             probe=Probe(f"is_stable(loop_of(plant, {controller.name})[0], {float(loop.dt)})", True),
         )
         raise Decided(self._unless_degenerate(failure))
@@ -238,10 +232,3 @@ def _peak(loop: StateSpace, bits: int, hint: Fraction | None = None) -> Peak:
     peak = linf_norm_squared(loop, bits, [hint])
     assert peak is not None
     return peak
-
-
-def _point(loop: StateSpace, peak: Peak) -> complex:
-    if peak.place is None:
-        return complex(-1) if loop.dt else 1j * _FAR * float(abs(modes(loop)).max())
-    point = 1j * math.sqrt(peak.place)
-    return (1 + point) / (1 - point) if loop.dt else point

@@ -21,6 +21,7 @@ from lti_certify.judge.floats import (
     quadruple,
 )
 from lti_certify.judge.grading import Grade, grade, misses
+from lti_certify.judge.near_poles import distances_to_values
 from lti_certify.judge.points import landmarks, modes, points_around, rough_roots
 from lti_certify.judge.precision import precision
 from lti_certify.judge.sensitivity import Response, conversion_slack, rounded_values, storage_slack
@@ -189,12 +190,23 @@ def is_near_pole(system: Data, point: complex) -> bool:
     return not np.isfinite(Response.of(system, np.array([point])).slack).all()
 
 
+def grade_values(system: Data, points: Array, found: Array, wanted: Array, slack: Array) -> Grade:
+    """Each point is read on its own. Where rounding can put a pole, by the backward error."""
+    seen = np.concatenate([misses(x[None], y[None]) for x, y in zip(found, wanted, strict=True)])
+    gaps, is_lost = norms(found - wanted), ~np.isfinite(slack)
+    for k in np.flatnonzero(is_lost):
+        # One entry that meets the pole can spoil all the others.
+        is_seen = seen[k] > VISIBLE and np.isfinite(found[k]).all()
+        gaps[k] = distances_to_values(system, points[k], found[k]).max() if is_seen else 0
+    return grade(gaps, seen, np.where(is_lost, 1, slack))
+
+
 def judge_value(answer: Answer[Array], system: Data, point: complex) -> Judgement:
     points, found = np.array([point]), answer.value
     wanted, slack = exact_values(system, points), Response.of(system, points).slack
     if np.isfinite(slack).all():
         require_finite(answer.name, found, wanted[0])
-    graded = grade(norms(found - wanted), misses(found[None], wanted), slack)
+    graded = grade_values(system, points, found[None], wanted, slack)
     if not np.isfinite(found).all():
         graded = graded._replace(verdict=Verdict.ILL_POSED, reason="near-pole")
     if graded.verdict is Verdict.PASS:

@@ -121,6 +121,11 @@ class Decided(Exception):
         self.judgement = judgement
 
 
+# The judge measures in binary64, and the oracle has limits.
+BEYOND_RANGE = LimitError, OverflowError, np.linalg.LinAlgError
+OUT_OF_RANGE = Judgement(Verdict.UNSUPPORTED, "out-of-range")
+
+
 def settled(judge: Callable[[], Judgement]) -> Judgement:
     """The judgement, even if the judge ends early."""
     try:
@@ -129,6 +134,5 @@ def settled(judge: Callable[[], Judgement]) -> Judgement:
             return judge()
     except Decided as early:
         return early.judgement
-    except (LimitError, OverflowError, np.linalg.LinAlgError):
-        # The judge measures in binary64. What it cannot measure, it does not decide.
-        return Judgement(Verdict.ILL_POSED, "out-of-range")
+    except BEYOND_RANGE:
+        return OUT_OF_RANGE

@@ -1,17 +1,15 @@
 """The bandwidth of a scalar system."""
 
-import math
-
 import numpy as np
 
 from lti_certify.cases import open_loops, planted
 from lti_certify.judge.floats import Data
 from lti_certify.judge.precision import precision
 from lti_certify.judge.sensitivity import Response
-from lti_certify.results.margins import is_curve_lost
+from lti_certify.results.margins import Bandwidth
 from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
 from lti_certify.specifications.operation import operation
-from lti_oracle import Interval, bandwidth
+from lti_oracle import bandwidth
 
 
 def _has_dc_gain(system: Data) -> bool:
@@ -30,11 +28,10 @@ def _cases(form: str) -> Cases:
         accepts=_has_dc_gain,
         most_states=open_loops.MOST_DRAWN,
         max_order=open_loops.MOST_GIVEN,
-        is_spoiled=is_curve_lost,
     )
 
 
 @operation(in_both_forms(_cases), system=EITHER_FORM)
-def x_bandwidth(system: Data) -> Interval | float:
+def x_bandwidth(system: Data) -> Bandwidth:
     """The result is the first frequency at which the gain is 3 dB under its DC value."""
-    return bandwidth(planted.exact(system)) or math.inf
+    return Bandwidth.of(bandwidth(planted.exact(system)))

@@ -13,11 +13,11 @@ from lti_certify.cases import improper, physical, planted
 from lti_certify.checks.reference import Reference, refused_if
 from lti_certify.judge.answers import Answer, read_array
 from lti_certify.judge.expectations import Expectation, Near
-from lti_certify.judge.floats import Array, Data, array, array_text, norms
-from lti_certify.judge.grading import grade, misses
+from lti_certify.judge.floats import Array, Data, array, array_text
+from lti_certify.judge.grading import Grade
 from lti_certify.judge.points import speeds, written_poles
 from lti_certify.judge.sensitivity import Response
-from lti_certify.judge.values import PROBE_SHARE
+from lti_certify.judge.values import PROBE_SHARE, grade_values
 from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict
 from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
 from lti_certify.specifications.operation import operation
@@ -76,20 +76,23 @@ def x_frequency_response(system: Data, frequencies: Frequencies) -> Reference:
     parts = (enclose_frequency_response(planted.exact(system), x).centre for x in frequencies)
     wanted = np.array([array(real) + 1j * array(imag) for real, imag in parts])
     rates = 1j * np.array(frequencies, float)
-    slack = Response.of(system, np.exp(rates * float(system.dt)) if system.dt else rates).slack
+    points = np.exp(rates * float(system.dt)) if system.dt else rates
+    slack = Response.of(system, points).slack
+
+    def judge(answer: Answer[object]) -> Judgement:
+        found = read_array(answer, wanted.shape)
+        graded = grade_values(system, points, found.value, wanted, slack)
+        return PASSED if graded.verdict is Verdict.PASS else _failure(found, wanted, graded)
+
     return Reference(
-        lambda answer: _judge(read_array(answer, wanted.shape), wanted, slack),
+        judge,
         lambda: Expectation(Near(wanted, slack)),
         refused_if(lambda: not np.isfinite(slack).all()),
     )
 
 
-def _judge(answer: Answer[Array], wanted: Array, slack: Array) -> Judgement:
+def _failure(answer: Answer[Array], wanted: Array, graded: Grade) -> Judgement:
     found = answer.value
-    # A sweep spans many decades of gain, and each frequency is read on its own.
-    seen = np.concatenate([misses(x[None], y[None]) for x, y in zip(found, wanted, strict=True)])
-    if (graded := grade(norms(found - wanted), seen, slack)).verdict is Verdict.PASS:
-        return PASSED
     gaps = np.nan_to_num(abs(found - wanted)[graded.at], nan=np.inf, posinf=np.inf)
     at = graded.at * gaps.size + int(gaps.argmax())
     allowed = float(min(gaps.max(), abs(wanted[graded.at]).max() or 1)) * PROBE_SHARE

@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Callable
-from fractions import Fraction
 from functools import lru_cache
 
 from lti_certify.cases import open_loops, planted
 from lti_certify.cases.hypotheses import is_defined
 from lti_certify.judge.floats import Data
-from lti_certify.results.margins import Angle, Factor, Offset, centres, is_curve_lost
+from lti_certify.results.margins import Angle, Distance, Encirclements, Factor, centres
 from lti_certify.specifications.bundled import EITHER_FORM, Cases, in_both_forms
 from lti_certify.specifications.operation import operation
-from lti_oracle import Poly, gain_margins, nyquist_count, phase_margins, stability_margin
+from lti_oracle import gain_margins, nyquist_count, phase_margins, stability_margin
 
 # Two margins that are this alike in size are equally right.
 _TIE = 1e-14
@@ -22,19 +21,6 @@ _gain_margins, _phase_margins = (lru_cache(maxsize=16)(x) for x in (gain_margins
 
 def _has_one_gain_margin(loop: Data) -> bool:
     return _is_clear(list(map(math.log, centres(_gain_margins(planted.exact(loop))))))
-
-
-def stays_real(loop: Data) -> bool:
-    """As 1/s² does. Such a curve never crosses the real axis, so no margin is agreed on."""
-    ratio = loop.transfer_matrix()[0, 0]
-    sides = [x.coefficients() for x in (ratio.numerator, ratio.denominator)]
-    length = max(map(len, sides))
-    rising = [[*x[::-1], *[Fraction(0)] * (length - len(x))] for x in sides]
-    # On the boundary, the conjugate of z is 1/z and that of s is −s.
-    num, den = (
-        Poly(x if loop.dt else [c * (-1) ** k for k, c in enumerate(x)][::-1]) for x in rising
-    )
-    return ratio.numerator * den == ratio.denominator * num
 
 
 def _has_one_phase_margin(loop: Data) -> bool:
@@ -51,10 +37,7 @@ def _has_count(loop: Data) -> bool:
     return is_defined(nyquist_count, planted.exact(loop))
 
 
-def _loops(
-    has_answer: Callable[[Data], bool] = lambda loop: True,
-    is_spoiled: Callable[[Data], bool] = is_curve_lost,
-) -> dict[str, Cases]:
+def _loops(has_answer: Callable[[Data], bool] = lambda loop: True) -> dict[str, Cases]:
     return in_both_forms(
         lambda form: Cases(
             open_loops.planted_loops(form),
@@ -62,15 +45,11 @@ def _loops(
             accepts=lambda loop: open_loops.is_plain(loop) and has_answer(loop),
             most_states=open_loops.MOST_DRAWN,
             max_order=open_loops.MOST_GIVEN,
-            is_spoiled=is_spoiled,
         )
     )
 
 
-@operation(
-    _loops(_has_one_gain_margin, lambda loop: stays_real(loop) or is_curve_lost(loop)),
-    loop=EITHER_FORM,
-)
+@operation(_loops(_has_one_gain_margin), loop=EITHER_FORM)
 def x_gain_margin(loop: Data) -> Factor:
     """The result is the factor, nearest to 1, that puts a closed-loop pole on the boundary."""
     return Factor.of(_gain_margins(planted.exact(loop)))
@@ -83,12 +62,12 @@ def x_phase_margin(loop: Data) -> Angle:
 
 
 @operation(_loops(), loop=EITHER_FORM)
-def x_stability_margin(loop: Data) -> Offset:
+def x_stability_margin(loop: Data) -> Distance:
     """The result is the least distance of the Nyquist curve from −1."""
-    return Offset.of([stability_margin(planted.exact(loop))])
+    return Distance.of([stability_margin(planted.exact(loop))])
 
 
 @operation(_loops(_has_count), loop=EITHER_FORM)
-def x_nyquist_count(loop: Data) -> int:
+def x_nyquist_count(loop: Data) -> Encirclements:
     """The result is the number of clockwise encirclements of −1."""
-    return nyquist_count(planted.exact(loop))
+    return Encirclements.of(nyquist_count(planted.exact(loop)))

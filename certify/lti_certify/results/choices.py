@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from lti_certify.arguments import Argument, Listed
+from lti_certify.arguments import Argument, Listed, numbers_in
 from lti_certify.judge import answers
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.expectations import Exactly, Expectation
@@ -91,6 +91,12 @@ class Whole(Numbers):
         verdict = (
             (Verdict.ILL_POSED, JUMPS) if is_lost else verdict_on_miss(nearby, is_right_within)
         )
+        if verdict[0] is Verdict.ILL_POSED and not is_right_within(precision().rounding):
+            # A rank or an order is no more than the count of the numbers that make it.
+            most = len(numbers_in(nearby.case)) * nearby.is_degenerate()
+            is_reached = self._can_jump_to(values.ravel(), nearby.in_pattern())
+            if not (is_reached | (abs(found - wanted) <= most)).all():
+                verdict = Verdict.WRONG, "value"
         at = int(missed[0])
         probe = Probe(f"element({answer.name}, {at})", int(wanted[at]))
         return Judgement(*verdict, self._text(wanted, at), self._text(found, at), probe=probe)

@@ -2,30 +2,36 @@
 
 from __future__ import annotations
 
+import cmath
 import math
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Self
 
 import numpy as np
 
-from lti_certify.arguments import kind_of
+from lti_certify.arguments import kind_of, systems_of
+from lti_certify.judge import curves
 from lti_certify.judge.answers import Answer, read_number
 from lti_certify.judge.exact_values import exact_values
 from lti_certify.judge.expectations import Expectation
-from lti_certify.judge.floats import Array, Data, number_text, vector
+from lti_certify.judge.floats import Array, Data, number_text, order, vector
 from lti_certify.judge.grading import grade
 from lti_certify.judge.nudge import Nudge
-from lti_certify.judge.points import modes, on_boundary, points_around
 from lti_certify.judge.precision import precision
 from lti_certify.judge.verdicts import VISIBLE, Judgement, Probe, Verdict, mildest
+from lti_certify.results.choices import Whole
 from lti_certify.results.nearby import Nearby
 from lti_certify.results.numbers import Numbers
+from lti_certify.results.reading import result_of
 from lti_certify.results.result import Result
-from lti_oracle import Margin, TransferCoefficients
+from lti_oracle import Interval, Margin, TransferCoefficients
 
 PHANTOM = "phantom-crossing"
 OTHER_CROSSING = "other-crossing"
+_THREE_DB = 10 ** (-3 / 20)
 
 
 def is_curve_lost(loop: Data) -> bool:
@@ -33,9 +39,7 @@ def is_curve_lost(loop: Data) -> bool:
 
     Distances are on the Riemann sphere, so that a value which stays huge has not moved.
     """
-    places = np.append(modes(loop), points_around(modes(loop), bool(loop.dt)))
-    points = on_boundary(places, bool(loop.dt))
-    size = precision().rounding * precision().noise
+    points, size = curves.telling_points(loop), precision().rounding * precision().noise
     if isinstance(loop, TransferCoefficients):
         # Rounding can cancel a denominator altogether, which no random move would do.
         noise = size * np.polyval(abs(vector(loop.den[0, 0])), abs(points))
@@ -57,8 +61,80 @@ def centres(margins: Sequence[Margin]) -> list[float]:
     return [float(sum(margin.value) / 2) for margin in margins]
 
 
+class _OfCurve(Numbers):
+    """A figure of a Nyquist curve. Whatever rounding does, a nearby curve must have the answer."""
+
+    @abstractmethod
+    def _is_of_nearby(self, loop: Data, found: float) -> bool:
+        """False only if no nearby loop has this figure."""
+
+    def _is_spoiled(self, loop: Data) -> bool:
+        """In a way that no random move of the data may show."""
+        return is_curve_lost(loop)
+
+    def _can_jump_to(self, found: Array, nearby: Nearby) -> Array:
+        # A few moves do not show every crossing that rounding can make.
+        return np.full(found.shape, True)
+
+    def judge(self, answer: Answer[object], nearby: Nearby) -> Judgement:
+        found, (loop,) = read_number(answer).value, systems_of(nearby.case)
+        judgement = super().judge(answer, nearby)
+        if judgement.verdict is Verdict.PASS:
+            return judgement
+        is_close = math.isclose(found, self.values.real.item(), rel_tol=VISIBLE)
+        if not (is_close or (not math.isnan(found) and self._is_of_nearby(loop, found))):
+            if judgement.verdict is Verdict.WRONG:
+                return judgement
+            return judgement.because(Verdict.WRONG, self._reason_for(found))
+        if judgement.verdict.fails(strict=True) and self._is_spoiled(loop):
+            return judgement.because(Verdict.ILL_POSED, "sensitive")
+        return judgement
+
+    def _reason_for(self, found: float) -> str:
+        if not math.isfinite(found):
+            return "not-finite"
+        return "value" if np.isfinite(self.values) else "finite"
+
+    def is_lost(self, nearby: Nearby) -> bool:
+        return super().is_lost(nearby) or self._is_spoiled(*systems_of(nearby.case))
+
+    def _is_fragile(self) -> bool:
+        return False
+
+    def expect(self, nearby: Nearby) -> Expectation:
+        is_fragile = self._is_fragile() or self._is_spoiled(*systems_of(nearby.case))
+        return super().expect(nearby)._replace(is_fragile=is_fragile)
+
+
+class Encirclements(_OfCurve, Whole):
+    @classmethod
+    def of(cls, count: int) -> Self:
+        return cls(np.array(count, complex), np.zeros(()), np.array(Fraction(count), object))
+
+    def _is_of_nearby(self, loop: Data, found: float) -> bool:
+        """Each pole of the open or the closed loop that crosses the boundary changes it by one."""
+        most = curves.crossings(loop, -1) + curves.crossings(loop, math.inf)
+        return abs(found) <= order(loop) and abs(found - self.values.real.item()) <= most
+
+
+class Bandwidth(_OfCurve):
+    @classmethod
+    def of(cls, bounds: Interval | None) -> Self:
+        exact = result_of(bounds or math.inf)
+        assert isinstance(exact, Numbers)
+        return cls(exact.values, exact.radii, exact.rationals)
+
+    def _is_of_nearby(self, loop: Data, found: float) -> bool:
+        angle = found * float(loop.dt)
+        if found == math.inf or found <= 0 or angle > math.pi * (1 + VISIBLE):
+            return found == math.inf
+        points = np.array([loop.dc_point, cmath.rect(1, angle) if loop.dt else 1j * found])
+        least, most = curves.distances_from(loop, 0, points)
+        return bool(least[1] <= most[0] * _THREE_DB and least[0] * _THREE_DB <= most[1])
+
+
 @dataclass(frozen=True, eq=False)
-class _Margin(Numbers):
+class _Margin(_OfCurve):
     # Those of the other crossings, for a library that documents another choice.
     others: tuple[float, ...] = ()
 
@@ -80,15 +156,28 @@ class _Margin(Numbers):
         return judgement
 
 
-class Offset(_Margin):
+class Offset(Numbers):
     """A difference from −180° or from −1, which has the rounding of that however small it is."""
 
     def sizes(self, scale: float) -> Array:
         return np.fmax(self._magnitudes(1), 1)
 
 
-class Angle(Offset):
+class Distance(_Margin, Offset):
+    """The least one from −1."""
+
+    def _is_of_nearby(self, loop: Data, found: float) -> bool:
+        _, most = curves.distances_from(loop, -1, curves.telling_points(loop))
+        return 0 <= found < math.inf and bool(found <= most.min())
+
+
+class Angle(_Margin, Offset):
     """In degrees. Half a turn has two names."""
+
+    def _is_of_nearby(self, loop: Data, found: float) -> bool:
+        if not abs(found) <= 360:
+            return found == math.inf
+        return curves.crossings(loop, -cmath.rect(1, math.radians(found))) > 0
 
     def _is_same(self, found: float, other: float) -> bool:
         return abs(math.remainder(found - other, 360)) <= VISIBLE * max(abs(other), 1)
@@ -110,8 +199,8 @@ class Angle(Offset):
         size = Answer(f"abs({answer.name})", abs(read_number(answer).value))
         return unsigned(self).judge(size, nearby.focused(unsigned))
 
-    def expect(self, nearby: Nearby) -> Expectation:
-        return super().expect(nearby)._replace(is_fragile=self._is_half_turn())
+    def _is_fragile(self) -> bool:
+        return self._is_half_turn()
 
 
 def _nearness(factor: float) -> float:
@@ -121,6 +210,14 @@ def _nearness(factor: float) -> float:
 
 class Factor(_Margin):
     """A gain margin. Rounding makes crossings far out, and those are nearly the same as none."""
+
+    def _is_of_nearby(self, loop: Data, found: float) -> bool:
+        if found < 0 or found == math.inf:
+            return found > 0
+        return curves.crossings(loop, -1 / found if found else math.inf) > 0
+
+    def _is_spoiled(self, loop: Data) -> bool:
+        return curves.stays_real(loop) or super()._is_spoiled(loop)
 
     def _near(self) -> Offset:
         return Offset(np.array(_nearness(self.values.real.item()), complex), np.zeros(()))
@@ -152,6 +249,5 @@ class Factor(_Margin):
             return replace(far_out, reason=reason, error=None, miss=None)
         return far_out
 
-    def expect(self, nearby: Nearby) -> Expectation:
-        is_far_out = 0 < _nearness(self.values.real.item()) <= precision().nearby
-        return super().expect(nearby)._replace(is_fragile=is_far_out)
+    def _is_fragile(self) -> bool:
+        return 0 < _nearness(self.values.real.item()) <= precision().nearby

@@ -88,13 +88,25 @@ class Nearby:
             yield from (result for _, result in self._neighbours(position, size))
         yield from filter(None, [self._tidy()])
 
+    def is_refused(self) -> bool:
+        """Whether the decimals that the arguments stand for have no answer."""
+        return self._tidy() is None
+
     def is_degenerate(self) -> bool:
         """Whether rounding can lead to a special case, which no random move would reach."""
-        return self._tidy() is None or kind_of(self.case).is_nearly_degenerate(self.case)
+        return self.is_refused() or kind_of(self.case).is_nearly_degenerate(self.case)
 
     def changes_structure(self, result: Result) -> bool:
         others = self.results(precision().rounding)
         return not all(map(result.is_like, others)) or self.is_degenerate()
+
+    def landings(self) -> Iterator[tuple[Result, Result | None]]:
+        """The result after each move, and after a quarter of that move."""
+        yield from ((x, x) for x in [self._tidy()] if x)
+        for size in (precision().rounding, precision().rounding * precision().noise):
+            for position in range(len(self.case)):
+                for move, other in self._neighbours(position, size):
+                    yield other, self._after(move, size * _QUARTER)
 
     def slack(self, result: Result) -> Array:
         """Its change per unit of relative change in the arguments. Infinite where it jumps."""

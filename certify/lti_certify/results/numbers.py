@@ -26,6 +26,10 @@ from lti_oracle import Matrix, Poly
 _RESIDUE = 1e-60
 # Of a longer array, a finding also names the entry that is worst.
 _MOST_AT_A_GLANCE = 6
+# A value that grows by this factor when the move shrinks is beside a pole.
+_GROWTH = 1.01
+# An answer may be this many jumps away from the values that the moves give.
+_JUMPS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +108,9 @@ class Numbers(Result):
         graded = grade(gaps, seen, slack := sizes + nearby.slack(self), mixed)
         if graded.verdict is Verdict.ILL_POSED and not np.isfinite(slack).all():
             graded = graded._replace(reason=JUMPS)
+            is_stray = np.isinf(slack) & (seen > VISIBLE) & ~self._can_jump_to(found, nearby)
+            if is_stray.any():
+                graded = grade(gaps, seen, np.where(is_stray, sizes, slack), mixed)
         at = graded.at
         probe = _probe(naming(at), complex(wanted[at]), float(min(gaps[at], sizes[at])) / 2)
         judgement = graded.judgement(self._text(wanted, at), self._text(found, at), probe)
@@ -111,6 +118,26 @@ class Numbers(Result):
             reason = "finite" if np.isfinite(found[at]) else "not-finite"
             return replace(judgement, reason=reason, error=None, miss=None)
         return judgement
+
+    def _can_jump_to(self, found: Array, nearby: Nearby) -> Array:
+        """For each entry, whether it is among the values that rounding of the arguments gives."""
+        own = self.values.ravel()
+        values, has_pole = [own], np.zeros(own.shape, bool)
+        for pair in nearby.landings():
+            alike = [x.values.ravel() for x in pair if isinstance(x, Numbers) and self.is_like(x)]
+            if len(alike) < len(pair):
+                return np.full(own.shape, True)
+            far, near = alike
+            values += alike
+            has_moved = abs(near - own) > VISIBLE * abs(near)
+            has_pole |= has_moved & (abs(near) > _GROWTH * abs(far))
+        table = np.array(values)
+        finite = np.where(np.isfinite(table), table, np.nan)
+        # Several jumps can add up, and no move shows that.
+        reach = _JUMPS * np.fmax.reduce(abs(finite[:, None] - finite), axis=(0, 1))
+        is_near = (abs(finite - found) <= reach + VISIBLE * abs(finite)) | (table == found)
+        is_huge = ~(_JUMPS * abs(found) < abs(table).min(axis=0))
+        return np.asarray(is_near.any(axis=0) & ~has_pole | is_huge & has_pole | nearby.is_refused())
 
     def _text(self, flat: Array, at: int) -> str:
         text = array_text(flat.reshape(self.values.shape))

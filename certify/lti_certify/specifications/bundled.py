@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from inspect import getdoc
 from typing import TypeAlias
 
@@ -38,8 +37,6 @@ class Cases:
     is_loop: bool = False
     is_exact: bool = False
     has_vectors: bool = True
-    # Whether rounding has spoiled a case in a way that no random move of its data may show.
-    is_spoiled: Callable[..., bool] | None = None
 
 
 @dataclass(frozen=True)
@@ -93,8 +90,7 @@ def _check(
         if isinstance(answer := function(*case), Reference):
             return answer
         result = result_of(answer, is_lenient=False)
-        found = measured(result, Nearby.around(solve, case, result))
-        return found.unless(partial(cases.is_spoiled, *case)) if cases.is_spoiled else found
+        return measured(result, Nearby.around(solve, case, result))
 
     return Check(
         name,

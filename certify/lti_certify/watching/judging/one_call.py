@@ -11,8 +11,8 @@ from lti_certify.checks.trial import Trial
 from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.events import Account
 from lti_certify.engine.step3_try import Trials
+from lti_certify.judge.curves import stays_real
 from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
-from lti_certify.operations.margins import stays_real
 from lti_certify.targets import wire
 from lti_certify.targets.process import Refusal
 from lti_certify.targets.questions import NotJudged, Part, Question
