@@ -41,7 +41,7 @@ class Figures:
         step = Fraction(shift)
         rise, band = (Fraction(1, 10) - step, Fraction(9, 10) + step), Fraction(1, 50) - step
         *bounds, final = step_info(self.system, rise, band, bits=36)
-        return np.array([*bounds, (final, final)], float)
+        return np.array([*map(tuple, bounds), (final, final)], float)
 
     @cached_property
     def _exact(self) -> Array:
