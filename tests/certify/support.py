@@ -4,16 +4,23 @@ import shutil
 import subprocess
 import sys
 import textwrap
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.events import Settings
 from lti_certify.engine.run import certify
+from lti_certify.engine.step3_try import Trials
 from lti_certify.reporting.documents import certificate
 from lti_certify.reporting.output import write_json
 from lti_certify.reporting.stored import read_report
+from lti_certify.targets import wire
 from lti_certify.targets.locate import locate, locate_command
+from lti_certify.targets.offer import Convention
+from lti_certify.targets.process import Refusal
+from lti_certify.targets.recorded import PLAIN_OFFER, Recorded
 
 ROOT = Path(__file__).parents[2]
 CAREFUL = Path(__file__).parent / "specimens" / "careful_numpy.py"
@@ -42,6 +49,13 @@ def run(target, *, seed=0, examples=60, timeout=30, jobs=1, without=(), **option
     located = locate_command(text) if text else locate(str(target), without, python)
     settings = Settings(located, seed, examples, timeout, **options)
     return list(certify(settings, jobs))[-1]
+
+
+def judged(operation, answer, *case, conventions=()):
+    """The judgement on a target that gives this answer."""
+    offer = replace(PLAIN_OFFER, conventions=tuple(map(Convention.read, conventions)))
+    sent = answer if isinstance(answer, Refusal) else wire.decode(wire.encode(answer))
+    return Trials(CHECKS[operation], Recorded(sent, offered=offer)).again(case).judgement
 
 
 def stored(folder, finished):

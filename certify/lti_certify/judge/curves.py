@@ -4,14 +4,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from lti_certify.judge.floats import Array, Data, quadruple, vector
+from lti_certify.judge.floats import Array, Data, norm, quadruple, vector
 from lti_certify.judge.near_poles import distances_to_values
-from lti_certify.judge.points import landmarks, modes, on_boundary, points_around
+from lti_certify.judge.points import modes, on_boundary, points_around
 from lti_certify.judge.precision import precision
-from lti_certify.judge.sensitivity import Response
+from lti_certify.judge.sensitivity import Response, unit_of
 from lti_oracle import Poly, StateSpace
 
-# This many times the fastest mode stands for infinite frequency.
+# This many times the speed of a loop stands for infinite frequency.
 _FAR = 1e15
 
 
@@ -28,13 +28,21 @@ def stays_real(loop: Data) -> bool:
     return ratio.numerator * den == ratio.denominator * num
 
 
+def ends(loop: Data) -> list[complex]:
+    if loop.dt:
+        return [1, -1]
+    size = norm(quadruple(loop)[0]) if isinstance(loop, StateSpace) else unit_of(loop)
+    return [0, 1j * _FAR * (size or 1)]
+
+
 def crossings(loop: Data, value: complex) -> int:
-    """At how many points of the boundary a nearby loop may take this value, or more."""
-    # Beyond every pole and zero, a continuous curve has ended.
-    ends = [1, -1] if loop.dt else [0, 1j * _FAR * (abs(landmarks(loop)).max() or 1)]
-    points = np.append(on_boundary(_places_of(loop, value), bool(loop.dt)), ends)
-    distances = (distances_to_values(loop, x, np.array([[value]])).item() for x in points)
-    return sum(x <= precision().nearby for x in distances)
+    """No nearby loop takes this value at more points of the boundary."""
+
+    def takes(point: complex) -> bool:
+        return bool(distances_to_values(loop, point, np.array([[value]])) <= precision().nearby)
+
+    feet = on_boundary(_places_of(loop, value), bool(loop.dt))
+    return sum(map(takes, feet)) or int(any(map(takes, ends(loop))))
 
 
 def _places_of(loop: Data, value: complex) -> Array:

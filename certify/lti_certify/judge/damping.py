@@ -30,7 +30,9 @@ class Modes:
 
     def _reaches(self, size: float) -> Array:
         """In rad/s, how far each pole can go when A moves by this part of its size."""
+        return self._in_rates(self._radii(size))
 
+    def _radii(self, size: float) -> Array:
         @cache
         def radius(pole: complex) -> float:
             reach = 2 * size * self.problem.scale
@@ -38,7 +40,7 @@ class Modes:
                 reach *= 3
             return reach
 
-        return self._in_rates(np.array([radius(complex(x.real, abs(x.imag))) for x in self.poles]))
+        return np.array([radius(complex(x.real, abs(x.imag))) for x in self.poles])
 
     def _in_rates(self, radii: Array) -> Array:
         if not self.period:
@@ -54,6 +56,16 @@ class Modes:
         gaps[:, np.isinf(self.frequencies)[:, None] & np.isinf(frequencies)] = 0
         return np.asarray(np.nan_to_num(gaps, nan=_HUGE, posinf=_HUGE).max(axis=0))
 
+    def _are_too_slow(self, is_lost: Array, frequencies: Array, ratios: Array) -> Array:
+        """For each pole and each answer. A pole within rounding of z = 0 has any high frequency."""
+        if not is_lost.any():
+            return np.zeros((len(is_lost),) * 2, bool)
+        frequencies, ratios = frequencies.real, ratios.real
+        sizes = np.where(frequencies == np.inf, 0, np.exp(-frequencies * ratios * self.period))
+        is_mode = (frequencies > 0) & ~(abs(ratios) > 1 + VISIBLE)
+        most = abs(self.poles) + self._radii(precision().rounding)
+        return np.asarray(is_lost[:, None] & ~(is_mode & (sizes <= most[:, None])))
+
     def judge(self, answer: Answer[object]) -> Judgement:
         from scipy.optimize import linear_sum_assignment
 
@@ -66,9 +78,11 @@ class Modes:
         least = self._in_rates(np.full(count, rounding * self.problem.scale))
         for is_measured in (False, True):
             reach = self._reaches(rounding) if is_measured else least
-            costs = np.fmin(quotient(apart, reach[:, None]), _HUGE)
+            is_slow = self._are_too_slow(np.isinf(reach), *found)
+            costs = np.where(is_slow, _HUGE, np.fmin(quotient(apart, reach[:, None]), _HUGE))
             poles, places = linear_sum_assignment(np.log1p(costs))
-            gaps = apart[poles, places]
+            gaps = np.where(is_slow, _HUGE, apart)[poles, places]
+            reach = np.where(is_slow[poles, places], rounding, reach)
             # A pole at rest has no size of its own to be seen against.
             seen = quotient(gaps, np.where(self.frequencies > least, self.frequencies, np.inf))
             if not count or (graded := grade(gaps, seen, reach / rounding)).verdict is Verdict.PASS:

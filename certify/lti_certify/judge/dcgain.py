@@ -46,13 +46,36 @@ def judge_exact_dcgain(answer: Answer[Matrix], system: Data) -> Judgement:
 
 
 def judge_dcgain(answer: Answer[Array], system: Data) -> Judgement:
-    if not has_pole_at_rest(system):
-        return judge_value(answer, system, complex(system.dc_point))
-    gains = values_at_rest(system)
-    judgement = worst(_judge_entry(answer, system, gains, i, j) for i, j in np.ndindex(gains.shape))
+    if has_pole_at_rest(system):
+        gains = values_at_rest(system)
+        places = np.ndindex(gains.shape)
+        judgement = worst(_judge_entry(answer, system, gains, i, j) for i, j in places)
+    else:
+        judgement = judge_value(answer, system, complex(system.dc_point))
+    if judgement.verdict is not Verdict.WRONG and isinstance(system, TransferCoefficients):
+        judgement = _judge_undefined(answer, system) or judgement
     if judgement.verdict is Verdict.PASS:
         return PASSED
-    return replace(judgement, expected=array_text(gains), observed=array_text(answer.value))
+    expected = array_text(values_at_rest(system))
+    return replace(judgement, expected=expected, observed=array_text(answer.value))
+
+
+def _is_nan(values: Array) -> Array:
+    """A complex infinity has a part that is NaN."""
+    return np.asarray(np.isnan(values) & ~np.isinf(values))
+
+
+def _judge_undefined(answer: Answer[Array], system: TransferCoefficients) -> Judgement | None:
+    """NaN takes 0/0, and so a numerator within rounding of zero."""
+    if not (is_nan := _is_nan(answer.value)).any():
+        return None
+    distances = distances_to_values(system, system.dc_point, np.zeros(system.shape))
+    for i, j in np.argwhere(is_nan & (distances > precision().rounding)):
+        probe = Probe(f"is_infinite(abs(entry({answer.name}, {i}, {j})), 1)", True)
+        if np.isfinite(wanted := values_at_rest(system)[i, j]):
+            probe = halfway(f"entry({answer.name}, {i}, {j})", wanted, answer.value[i, j])
+        return Judgement(Verdict.WRONG, "not-finite", probe=probe)
+    return None
 
 
 def _judge_entry(answer: Answer[Array], system: Data, gains: Array, i: int, j: int) -> Judgement:
@@ -73,17 +96,12 @@ def _judge_ratio(entry: Answer[Array], wanted: Array, written: TransferCoefficie
     """An entry of a transfer matrix, which stands alone."""
     if not has_pole_at_rest(written):
         return _judge_alone(entry, wanted, written)
-    is_undefined = written.num[0, 0](written.dc_point) == 0
-    is_nan = np.isnan(entry.value) and not np.isinf(entry.value)
     # No rounding parts a factor s from its twin.
     part = written if written.dt else patterns.without_common_powers(written)
     if np.isinf(wanted):
-        if is_nan and not is_undefined:
-            probe = Probe(f"is_infinite(abs({entry.name}), 1)", True)
-            return Judgement(Verdict.WRONG, "not-finite", probe=probe)
         return _judge_infinite(entry, part, part)
     judgement = _judge_cancelled(entry, wanted)
-    if is_nan:
+    if _is_nan(entry.value):
         # It is 0/0 as written, but no system has that gain.
         return judgement.because(Verdict.WRONG, "cancelled-pole")
     if judgement.verdict is Verdict.PASS or has_pole_at_rest(part):

@@ -39,7 +39,15 @@ from lti_certify.judge.verdicts import (
     Verdict,
     verdict_on_degeneracy,
 )
-from lti_oracle import Matrix, Poly, StateSpace, enclose_lqr, enclose_lyapunov, enclose_riccati, solve_lyapunov
+from lti_oracle import (
+    Matrix,
+    Poly,
+    StateSpace,
+    enclose_lqr,
+    enclose_lyapunov,
+    enclose_riccati,
+    solve_lyapunov,
+)
 
 # With no more, an enclosure is as quick as a bound from floating point.
 _FEW_STATES = 2

@@ -26,7 +26,9 @@ def distances_to_values(
     """
     values = np.where(abs(values) < _HUGE, values, _HUGE)
     if isinstance(system, StateSpace):
-        return _by_pencils(system, point, values, whole if isinstance(whole, StateSpace) else system)
+        return _by_pencils(
+            system, point, values, whole if isinstance(whole, StateSpace) else system
+        )
     distances = np.zeros(system.shape)
     for place, powers, num, den in by_entry(system, np.array([point])):
         gap = abs(powers.value(num) - values[place] * powers.value(den))

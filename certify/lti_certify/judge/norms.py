@@ -73,7 +73,9 @@ def judge_h2(answer: Answer[float], system: StateSpace) -> Judgement:
 
     def least(tame: StateSpace) -> float:
         """Beside the boundary, the rounding of a Gramian can cancel nearly all of the square."""
-        return max((sure := least_h2_norm(tame)) - _RATIO_OF_ROUNDINGS * unit, sure / _RATIO_OF_ROUNDINGS)
+        return max(
+            (sure := least_h2_norm(tame)) - _RATIO_OF_ROUNDINGS * unit, sure / _RATIO_OF_ROUNDINGS
+        )
 
     finite = _Finite(_root(square.lower), partial(_grade_h2, square.lower), least, unit)
     return _judge_finite(answer, system, finite, has_hidden_mode=not system.is_stable())

@@ -20,7 +20,7 @@ from lti_certify.judge.floats import (
 from lti_certify.judge.measured import measured_slack
 from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.patterns import entry_part
-from lti_certify.judge.points import landmarks, points_around, rough_roots
+from lti_certify.judge.points import landmarks, modes, points_around, rough_roots
 from lti_certify.judge.sensitivity import Response, conversion_slack
 from lti_certify.judge.values import Yardstick, judge_by
 from lti_certify.judge.verdicts import Judgement, Verdict, mildest
@@ -134,15 +134,19 @@ def _through_state_space(system: Data, period: Fraction, points: Array, weight: 
     """Sampling a realization and converting it back is a fair method. This is its slack."""
     slack = np.zeros((len(points), *system.shape))
     for i, j in np.ndindex(*system.shape):
-        A, B, C, D = quadruple(_realized(entry_part(system, i, j)))
+        A, B, C, D = quadruple(_realized(entry_part(system, i, j), period))
         solve, T = np.linalg.inv(np.eye(len(A)) - weight * float(period) * A), float(period)
         parts = solve + (1 - weight) * T * solve @ A, T * solve @ B, C @ solve
         slack[:, i, j] = conversion_slack(*parts, D + weight * C @ parts[1], points)
     return norms(slack)
 
 
-def _realized(entry: Data) -> StateSpace:
-    return balanced(entry.transfer_matrix().minimal_realization())
+def _realized(entry: Data, period: Fraction) -> StateSpace:
+    """In its own unit of time first, since no balancing scales the state of an integrator."""
+    speed = abs(modes(entry)).max(initial=0) or 1 / period
+    unit = Fraction(2) ** round(math.log2(speed))
+    slow = balanced(entry.transfer_matrix().substitute(Poly([unit, 0]), 0).minimal_realization())
+    return StateSpace(slow.A * unit, slow.B * unit, slow.C, slow.D)
 
 
 def held_entries(
@@ -156,7 +160,7 @@ def held_entries(
     pairs: list[list[tuple[Poly, Poly]]] = [[] for _ in range(system.shape[0])]
     converted = np.zeros((len(points), *system.shape))
     for i, j in np.ndindex(*system.shape):
-        realization = _realized(entry_part(system, i, j))
+        realization = _realized(entry_part(system, i, j), period)
         held = hold(realization, period, _NUMERATOR_BITS).centre
         entry = held.transfer_matrix()[0, 0]
         pairs[i].append((entry.numerator, entry.denominator))

@@ -8,6 +8,8 @@ import numpy as np
 from lti_certify.judge.answers import Answer, as_array, read_array
 from lti_certify.judge.expectations import Expectation, Near, Several
 from lti_certify.judge.floats import Array, norms, quotient
+from lti_certify.judge.measured import measured_slack
+from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.points import modes, on_boundary, points_around
 from lti_certify.judge.precision import DOUBLE, precision
 from lti_certify.judge.sensitivity import Response
@@ -71,10 +73,7 @@ class Figures:
         seen = quotient(gaps, self._sizes)
         if (seen <= precision().nearby).all():
             return PASSED
-        if (explained := self._slack * precision().rounding) > VISIBLE:
-            verdict, reason, at = Verdict.ILL_POSED, "sensitive", int(seen.argmax())
-        else:
-            verdict, reason, at = self._graded(found, gaps, explained)
+        verdict, reason, at = self._graded(found, gaps)
         wanted = self._exact[:, 0]
         allowed = float(min(gaps[at], self._sizes[at] or 1)) * PROBE_SHARE
         probe = Probe(f"element({answer.name}, {at})", float(wanted[at]), allowed)
@@ -83,17 +82,31 @@ class Figures:
         texts = _text(wanted), _text(found)
         return Judgement(verdict, reason, *texts, miss_or_none, probe, miss=miss_or_none)
 
-    def _graded(self, found: Array, gaps: Array, explained: float) -> tuple[Verdict, str, int]:
+    def _graded(self, found: Array, gaps: Array) -> tuple[Verdict, str, int]:
+        explained = self._slack * precision().rounding
         # Libraries differ on whether to interpolate between samples.
         grid = _GRID * self._sizes + float(self.system.dt) * np.array([1, 1, 0, 0])
         is_visible = gaps > grid + VISIBLE * self._sizes
-        if is_visible.any() and (beyond := _outside(found, self._range(VISIBLE)) > grid).any():
-            at = int(np.flatnonzero(beyond)[-1])
-            return Verdict.WRONG, _NAMES[at].replace(" ", "-"), at
+        beyond = _outside(found, self._range(VISIBLE)) > grid if is_visible.any() else is_visible
+        if beyond.any() and explained > VISIBLE:
+            # The bound is too generous to excuse a visible error.
+            beyond &= gaps > grid + precision().rounding * measured_slack(self._sizes, self._change)
+        # No response has a time or an overshoot that is negative, or not finite.
+        is_negative = (found.real < -precision().nearby * self._sizes) & np.array(
+            [1, 1, 1, 0], bool
+        )
+        for flaws in (beyond, is_negative | ~np.isfinite(found)):
+            if flaws.any():
+                at = int(np.flatnonzero(flaws)[-1])
+                return Verdict.WRONG, _NAMES[at].replace(" ", "-"), at
         at = int(quotient(gaps, self._sizes).argmax())
-        if _outside(found, self._range(max(explained, precision().rounding))).any():
+        shift = max(explained, precision().rounding)
+        if explained <= VISIBLE and _outside(found, self._range(shift)).any():
             return Verdict.INACCURATE, "value", at
         return Verdict.ILL_POSED, "sensitive", at
+
+    def _change(self, nudge: Nudge) -> Array:
+        return np.asarray(abs(Figures(nudge.system(self.system))._exact - self._exact).max(axis=1))
 
     def expect(self) -> Expectation | None:
         try:

@@ -19,10 +19,10 @@ from lti_certify.judge.floats import (
     singular_values,
 )
 from lti_certify.judge.grading import Grade, grade
-from lti_certify.judge.measured import by_measurement
+from lti_certify.judge.measured import by_measurement, measured_slack
 from lti_certify.judge.norms import point_of
 from lti_certify.judge.nudge import Nudge
-from lti_certify.judge.points import roots_of
+from lti_certify.judge.points import margins, modes, roots_of
 from lti_certify.judge.precision import precision
 from lti_certify.judge.riccati import RiccatiProblem
 from lti_certify.judge.values import PROBE_SHARE
@@ -79,12 +79,10 @@ class Synthesis:
         graded = self._grade(controller.value, found, best if least.lower else 0, _h2_norm)
         if graded is None:
             return PASSED
-        return self._unless_degenerate(
-            graded.judgement(
-                f"a loop with the H2 norm {number_text(best)}",
-                f"{system_text(controller.value)}\nwhose loop has the norm {number_text(found)}",
-                Probe(f"h2_norm_of({closed})", best, (found - best) * PROBE_SHARE),
-            )
+        return graded.judgement(
+            f"a loop with the H2 norm {number_text(best)}",
+            f"{system_text(controller.value)}\nwhose loop has the norm {number_text(found)}",
+            Probe(f"h2_norm_of({closed})", best, (found - best) * PROBE_SHARE),
         )
 
     def judge_hinf(self, answer: Answer[object]) -> Judgement:
@@ -104,18 +102,20 @@ class Synthesis:
         graded = self._grade(
             controller.value, found, gamma, lambda x: math.sqrt(_peak(x, _BITS, peak.place).lower)
         )
+        if gamma < 0 and (graded is None or graded.verdict is not Verdict.WRONG):
+            probe = Probe(f"min({second.name}, 0)", 0)
+            texts = "a gamma that is not negative", number_text(gamma)
+            return Judgement(Verdict.WRONG, "impossible", *texts, probe=probe)
         if graded is None:
             return PASSED
         is_slight = found - gamma <= VISIBLE * gamma or graded.error <= half_digits
-        if graded.verdict is Verdict.WRONG and is_slight:
+        if graded.verdict is Verdict.WRONG and is_slight and gamma >= 0:
             graded = graded._replace(verdict=Verdict.INACCURATE)
         value = f"ss_value(loop_of(plant, {first.name}), {point_of(loop, peak)!r})"
-        return self._unless_degenerate(
-            graded.judgement(
-                f"a loop whose H∞ norm is at most gamma = {number_text(gamma)}",
-                f"{system_text(controller.value)}\nwhose loop has the norm {number_text(found)}",
-                Probe(f"gain_above({value}, {second.name})", 0, (found - gamma) * PROBE_SHARE),
-            )
+        return graded.judgement(
+            f"a loop whose H∞ norm is at most gamma = {number_text(gamma)}",
+            f"{system_text(controller.value)}\nwhose loop has the norm {number_text(found)}",
+            Probe(f"gain_above({value}, {second.name})", 0, (found - gamma) * PROBE_SHARE),
         )
 
     def judge_refusal(self, crash: Judgement) -> Judgement:
@@ -128,13 +128,6 @@ class Synthesis:
             return equation.judge_refusal(crash)
 
         return mildest(map(judged, self.equations()))
-
-    def _unless_degenerate(self, failure: Judgement) -> Judgement:
-        """Where rounding can take away the solution, any controller may come out."""
-        if failure.verdict is not Verdict.WRONG:
-            return failure
-        is_lost = self.judge_refusal(failure).verdict is Verdict.ILL_POSED
-        return failure.because(Verdict.ILL_POSED, "sensitive") if is_lost else failure
 
     def _read(self, answer: Answer[object]) -> Answer[StateSpace]:
         found = read_system(answer, "ss", (self.controls, self.measurements), self.plant.dt)
@@ -157,14 +150,30 @@ class Synthesis:
         if loop.is_stable():
             return loop
         poles = roots_of([loop.pole_polynomial()])
+        verdict = stability.verdict_on_unstable_loop(loop, self._size_of_terms(K), leeway)
+        # A large controller makes that bound too generous, so measure.
+        if verdict is not Verdict.WRONG and not self._may_be_stable(K, leeway):
+            verdict = Verdict.WRONG
         failure = Judgement(
-            stability.verdict_on_unstable_loop(loop, self._size_of_terms(K), leeway),
+            verdict,
             "not-stabilizing",
             wanted,
             f"{system_text(K)}\nwhose loop has the poles {array_text(poles)}",
             probe=Probe(f"is_stable(loop_of(plant, {controller.name})[0], {float(loop.dt)})", True),
         )
-        raise Decided(self._unless_degenerate(failure))
+        raise Decided(failure)
+
+    def _may_be_stable(self, controller: StateSpace, leeway: float) -> bool:
+        """Whether the loop's worst pole is as near to the boundary as rounding moves it."""
+
+        def excess(plant: StateSpace, K: StateSpace) -> float:
+            return float(margins(modes(lower_lft(plant, K)), bool(plant.dt)).max())
+
+        def change(nudge: Nudge) -> float:
+            return abs(excess(nudge.system(self.plant), nudge.system(controller)) - found)
+
+        found = excess(self.plant, controller)
+        return bool(found <= max(precision().rounding, leeway) * measured_slack(found, change))
 
     def _size_of_terms(self, controller: StateSpace) -> float:
         """Of the sums that make the loop's A. They cancel if I − D₂₂Dₖ is nearly singular."""

@@ -54,7 +54,8 @@ class InvariantZeros(RootProblem):
 
     def excuse(self, missing: int, surplus: int, residual: float) -> tuple[Verdict, str] | None:
         pattern = abs(self.matrix) + self.identity
-        if self.rank == max(pattern.shape):
+        count = self.exact.degree() + surplus - missing
+        if self.rank == max(pattern.shape) or count > self.system.nstates:
             return None
         # Next to a pencil that has lost rank are pencils with zeros anywhere.
         if self.rank < patterns.pattern_rank(pattern):
@@ -93,6 +94,9 @@ class TransmissionZeros(RootProblem):
 
     def excuse(self, missing: int, surplus: int, residual: float) -> tuple[Verdict, str] | None:
         pattern = np.array([[bool(entry) for entry in row] for row in self.written.num.tolist()])
+        most = sum(max(x.degree() for x in pair) for row in self.written._pairs() for pair in row)
+        if self.exact.degree() + surplus - missing > most:
+            return None
         if self.rank < patterns.pattern_rank(pattern):
             return _MISSED
         if verdict_at(residual) is Verdict.WRONG:

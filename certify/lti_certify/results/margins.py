@@ -64,6 +64,9 @@ def centres(margins: Sequence[Margin]) -> list[float]:
 class _OfCurve(Numbers):
     """A figure of a Nyquist curve. Whatever rounding does, a nearby curve must have the answer."""
 
+    # No loop has a lower one.
+    _LEAST = 0.0
+
     @abstractmethod
     def _is_of_nearby(self, loop: Data, found: float) -> bool:
         """False only if no nearby loop has this figure."""
@@ -79,13 +82,20 @@ class _OfCurve(Numbers):
     def judge(self, answer: Answer[object], nearby: Nearby) -> Judgement:
         found, (loop,) = read_number(answer).value, systems_of(nearby.case)
         judgement = super().judge(answer, nearby)
+        if found < self._LEAST and judgement.verdict is not Verdict.WRONG:
+            texts = number_text(self.values.item()), number_text(found)
+            probe = Probe(f"min({answer.name}, 0)", 0)
+            return Judgement(Verdict.WRONG, "impossible", *texts, probe=probe)
         if judgement.verdict is Verdict.PASS:
             return judgement
         is_close = math.isclose(found, self.values.real.item(), rel_tol=VISIBLE)
-        if not (is_close or (not math.isnan(found) and self._is_of_nearby(loop, found))):
+        if not is_close and (math.isnan(found) or not self._is_of_nearby(loop, found)):
             if judgement.verdict is Verdict.WRONG:
                 return judgement
-            return judgement.because(Verdict.WRONG, self._reason_for(found))
+            # The measured sensitivity has explained too much, so the error counts as it is seen.
+            reason, exact = self._reason_for(found), self.values.real.item()
+            miss = abs(found / exact - 1) if reason == "value" and exact else None
+            return replace(judgement.because(Verdict.WRONG, reason, miss), miss=miss)
         if judgement.verdict.fails(strict=True) and self._is_spoiled(loop):
             return judgement.because(Verdict.ILL_POSED, "sensitive")
         return judgement
@@ -107,6 +117,8 @@ class _OfCurve(Numbers):
 
 
 class Encirclements(_OfCurve, Whole):
+    _LEAST = -math.inf
+
     @classmethod
     def of(cls, count: int) -> Self:
         return cls(np.array(count, complex), np.zeros(()), np.array(Fraction(count), object))
@@ -167,12 +179,15 @@ class Distance(_Margin, Offset):
     """The least one from −1."""
 
     def _is_of_nearby(self, loop: Data, found: float) -> bool:
-        _, most = curves.distances_from(loop, -1, curves.telling_points(loop))
+        points = np.append(curves.telling_points(loop), curves.ends(loop))
+        _, most = curves.distances_from(loop, -1, points)
         return 0 <= found < math.inf and bool(found <= most.min())
 
 
 class Angle(_Margin, Offset):
     """In degrees. Half a turn has two names."""
+
+    _LEAST = -360
 
     def _is_of_nearby(self, loop: Data, found: float) -> bool:
         if not abs(found) <= 360:

@@ -137,7 +137,9 @@ class Numbers(Result):
         reach = _JUMPS * np.fmax.reduce(abs(finite[:, None] - finite), axis=(0, 1))
         is_near = (abs(finite - found) <= reach + VISIBLE * abs(finite)) | (table == found)
         is_huge = ~(_JUMPS * abs(found) < abs(table).min(axis=0))
-        return np.asarray(is_near.any(axis=0) & ~has_pole | is_huge & has_pole | nearby.is_refused())
+        return np.asarray(
+            is_near.any(axis=0) & ~has_pole | is_huge & has_pole | nearby.is_refused()
+        )
 
     def _text(self, flat: Array, at: int) -> str:
         text = array_text(flat.reshape(self.values.shape))

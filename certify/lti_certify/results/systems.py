@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from lti_certify.arguments import systems_of
 from lti_certify.judge import answers
 from lti_certify.judge.answers import Answer
 from lti_certify.judge.exact_values import exact_values
@@ -32,6 +33,8 @@ class System(Result):
     is_enclosure: bool = False
     # Whether an answer may be in either form, have a rounded period, and be a plain scalar.
     is_lenient: bool = True
+    # Other places at whose scale to compare.
+    landmarks: tuple[complex, ...] = ()
 
     @cached_property
     def _written(self) -> Data:
@@ -48,7 +51,7 @@ class System(Result):
 
     @cached_property
     def _points(self) -> Array:
-        places = modes(written := self._written)
+        places = np.append(modes(written := self._written), self.landmarks)
         if isinstance(written, TransferCoefficients):
             numerators = {x for row in written.num.tolist() for x in row if x}
             places = np.append(places, np.sort_complex(rough_roots(numerators)))
@@ -81,6 +84,11 @@ class System(Result):
             return judgement
         judgement = judge_by(found, self._yardstick(nearby.slack(self)))
         jumps = judgement.verdict is Verdict.ILL_POSED and self.is_lost(nearby)
+        if jumps and not self.landmarks:
+            # Its own poles may be no more than what rounding has left of an integrator.
+            given = tuple(x for system in systems_of(nearby.case) for x in modes(system))
+            if given:
+                return replace(self, landmarks=given)._judge(answer, nearby)
         return replace(judgement, reason=JUMPS) if jumps else judgement
 
     def _read(self, answer: Answer[object]) -> Answer[Data]:

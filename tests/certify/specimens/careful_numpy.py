@@ -318,7 +318,14 @@ def ss_dcgain(system):
 
 
 def tf_dcgain(system):
-    return tf_evaluate(system, float(bool(system[2])))
+    rest = float(bool(system[2]))
+
+    def limit(num, den):
+        while np.polyval(num, rest) == np.polyval(den, rest) == 0:
+            num, den = np.polyder(num), np.polyder(den)
+        return np.polyval(num, rest) / np.polyval(den, rest)
+
+    return np.reshape([limit(num, den) for *_, num, den in _entries(system)], _shape(system))
 
 
 def ss_c2d(system, period, method):
