@@ -10,14 +10,13 @@ import numpy as np
 
 from lti_certify.judge.floats import Array, Data, array_text, exact_matrix
 from lti_certify.judge.precision import precision
-from lti_certify.judge.verdicts import Decided, Judgement, Probe, Verdict
+from lti_certify.judge.verdicts import ABSURD, Decided, Judgement, Probe, Verdict
 from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
 _MOST_ROOTS = 5000
-_ABSURD = 1e60
 
 
 @dataclass(frozen=True)
@@ -57,8 +56,8 @@ def without_absurd_sizes(raw: Any) -> Any:
         return [without_absurd_sizes(x) for x in raw]
     if (values := as_array(raw)).dtype.kind not in "fc":
         return raw
-    is_absurd = np.isfinite(values) & (abs(values) > _ABSURD)
-    return np.where(is_absurd, np.sign(values.real) * _ABSURD, values) if is_absurd.any() else raw
+    is_absurd = np.isfinite(values) & (abs(values) > ABSURD)
+    return np.where(is_absurd, np.sign(values.real) * ABSURD, values) if is_absurd.any() else raw
 
 
 def _numbers(name: str, raw: Any, wanted: str) -> Array:

@@ -48,9 +48,10 @@ def crossings(loop: Data, value: complex) -> int:
 def _places_of(loop: Data, value: complex) -> Array:
     if not abs(value) < _FAR**2:
         return modes(loop)
+    value = value if abs(value) > _FAR**-2 else _FAR**-2
     if isinstance(loop, StateSpace):
         A, B, C, D = quadruple(loop)
-        gap = D.item() - value or precision().epsilon * abs(value) or 1 / _FAR**2
+        gap = D.item() - value or precision().epsilon * abs(value)
         return np.linalg.eigvals(A - B @ C / gap)
     return np.roots(np.polysub(vector(loop.num[0, 0]), value * vector(loop.den[0, 0])))
 

@@ -32,8 +32,10 @@ from lti_certify.judge.roots import judge_roots
 from lti_certify.judge.screens import gain_error_bound, lyapunov_gain, rough_lyapunov, spread_bound
 from lti_certify.judge.values import PROBE_SHARE, halfway, matrix_probe
 from lti_certify.judge.verdicts import (
+    ABSURD,
     PASSED,
     VISIBLE,
+    Decided,
     Judgement,
     Probe,
     Verdict,
@@ -140,6 +142,15 @@ def _size_of_loop(A: Matrix, B: Matrix, K: Matrix) -> float:
     return norm(array(A)) + norm(array(B)) * norm(array(K))
 
 
+def _require_sane(answer: Answer[Matrix], B: Matrix, speed: float) -> None:
+    """An absurd gain would excuse itself by its own rounding, and its loop is slow to solve."""
+    found, most = array(answer.value), ABSURD * max(speed, 1) / (norm(array(B)) or 1)
+    if abs(found).max() > most:
+        probe = Probe(f"element({answer.name}, {abs(found).argmax()})", 0, most / 2)
+        texts = f"a gain far below {most:.0e}", f"K = {array_text(found)}"
+        raise Decided(Judgement(Verdict.WRONG, "value", *texts, probe=probe))
+
+
 def _gain_text(K: Matrix, poles: Array) -> str:
     return f"K = {array_text(array(K))}\nwhich places {array_text(poles)}"
 
@@ -148,6 +159,7 @@ def judge_placement(
     answer: Answer[Matrix], A: Matrix, B: Matrix, poles: Array, wanted: Poly, dt: Fraction
 ) -> Judgement:
     """Each wanted pole must be an eigenvalue of a matrix near A − BK."""
+    _require_sane(answer, B, max(norm(array(A)), norm(vector(wanted))))
     closed = _closed_loop(A, B, answer.value, dt)
     if closed.exact == wanted:
         return PASSED
@@ -196,6 +208,7 @@ def judge_regulator(answer: Answer[Matrix], system: StateSpace, Q: Matrix, R: Ma
         or _is_clear(error, regulator_slack(system, Q, R, rough, found), error, size)
     ):
         return PASSED
+    _require_sane(answer, system.B, max(norm(A), norm(B) * norm(array(Q)) / norm(array(R))))
     if _under(system, K).is_stable():
         return _judge_gain(answer, system, Q, R, *enclose_lqr(system, Q, R, K).centre)
     failure = _judge_destabilizing(answer, system)

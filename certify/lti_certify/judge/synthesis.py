@@ -27,6 +27,7 @@ from lti_certify.judge.precision import precision
 from lti_certify.judge.riccati import RiccatiProblem
 from lti_certify.judge.values import PROBE_SHARE
 from lti_certify.judge.verdicts import (
+    ABSURD,
     PASSED,
     VISIBLE,
     Decided,
@@ -172,6 +173,8 @@ class Synthesis:
         def change(nudge: Nudge) -> float:
             return abs(excess(nudge.system(self.plant), nudge.system(controller)) - found)
 
+        if self._size_of_terms(controller) > ABSURD * max(norm(array(self.plant.A)), 1):
+            return False
         found = excess(self.plant, controller)
         return bool(found <= max(precision().rounding, leeway) * measured_slack(found, change))
 

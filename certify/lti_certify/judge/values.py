@@ -25,7 +25,7 @@ from lti_certify.judge.near_poles import distances_to_values
 from lti_certify.judge.points import landmarks, modes, points_around, rough_roots
 from lti_certify.judge.precision import precision
 from lti_certify.judge.sensitivity import Response, conversion_slack, rounded_values, storage_slack
-from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Probe, Verdict
+from lti_certify.judge.verdicts import ABSURD, PASSED, VISIBLE, Judgement, Probe, Verdict
 from lti_oracle import (
     Poly,
     StateSpace,
@@ -165,7 +165,9 @@ def _compared(terms: Sequence[Data], measure: Yardstick) -> tuple[Grade, Array, 
         seen = misses(found, wanted)
         once = stored * precision().epsilon / precision().rounding
         credit = np.where(has_free_basis & (seen > VISIBLE), once, stored)
-        graded = grade(norms(found - wanted), seen, slack, credit)
+        gaps = norms(found - wanted)
+        is_absurd = (np.fmin(gaps, seen) > ABSURD) & np.isfinite(gaps)
+        graded = grade(gaps, seen, np.where(is_absurd, 1, slack), np.where(is_absurd, 0, credit))
         if is_sure[graded.at] or not graded.verdict.fails(strict=True):
             return graded, wanted, found
         unsure = np.array([graded.at])

@@ -15,6 +15,8 @@ from lti_oracle import LimitError
 # A relative error that an engineer would see. It is wrong unless rounding explains it, and then
 # it confirms nothing.
 VISIBLE = 1e-3
+# No rounding makes an answer this many times too large.
+ABSURD = 1e60
 
 
 class Verdict(StrEnum):
