@@ -11,7 +11,8 @@ from lti_certify.engine.step8_conclude.causes import distinct, harm
 
 UNTRACED = "untraced"
 LIVE = "bug", "inaccuracy"
-CLASSES = (*LIVE, "convention", "recipe", "false alarm")
+CONVENTION = "convention"
+CLASSES = (*LIVE, CONVENTION, "recipe", "false alarm")
 
 
 @dataclass(frozen=True)
@@ -51,14 +52,14 @@ def read_causes(path: Path) -> list[Cause]:
 
 
 def cause_of(finding: Finding, certificate: str, causes: Sequence[Cause]) -> Cause:
-    """The cause with the most exacting pattern that matches, and of those the first."""
+    """That of the most exacting pattern that matches; of those, a convention or the first."""
     matches = [
-        (len(pattern.keys() - {"in"}), cause)
+        ((len(pattern.keys() - {"in"}), cause.kind == CONVENTION), cause)
         for cause in causes
         for pattern in cause.patterns
         if _matches({"in": f"{cause.library}*", **pattern}, finding, certificate)
     ]
-    return max(matches, key=lambda match: match[0], default=(0, UNCLASSED))[1]
+    return max(matches, key=lambda match: match[0], default=((0, False), UNCLASSED))[1]
 
 
 def _matches(pattern: Mapping[str, str], finding: Finding, certificate: str) -> bool:
@@ -99,8 +100,12 @@ def triaged(name: str, run: RunFinished, causes: Sequence[Cause]) -> Certificate
     guessed = distinct(x for result in run.results for x in result.findings)
     listed = [replace(x, repeats=()) for first in guessed for x in (first, *first.repeats)]
     groups: dict[Cause, list[Finding]] = {}
+    # What the adapter has not excused is not its convention.
+    declared = {x.operation for x in run.offer.conventions if x.when}
+    others = [x for x in causes if x.kind != CONVENTION]
     for finding in sorted(listed, key=lambda x: (harm(x), run.result_of(x).law is not None)):
-        groups.setdefault(cause_of(finding, name, causes), []).append(finding)
+        cause = cause_of(finding, name, others if finding.operation in declared else causes)
+        groups.setdefault(cause, []).append(finding)
     ordered = sorted(groups, key=lambda cause: not cause.is_live)
     findings = (replace(groups[x][0], repeats=tuple(groups[x][1:])) for x in ordered)
     return Certificate(name, replace(run, findings=tuple(findings)), ordered)

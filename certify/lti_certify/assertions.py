@@ -10,7 +10,7 @@ from lti_certify.judge.floats import Array, Data
 from lti_certify.judge.poles import TransferPoles, pole_problem
 from lti_certify.judge.roots import judge_roots
 from lti_certify.judge.values import judge_by, same_system
-from lti_certify.judge.verdicts import Judgement, settled
+from lti_certify.judge.verdicts import OUT_OF_RANGE, Judgement, settled
 from lti_certify.judge.zeros import zero_problem
 from lti_certify.reporting.output import labelled
 from lti_certify.reporting.wording import argument_text, error_text
@@ -80,6 +80,8 @@ def _hold(subject: str, judge: Callable[[Data], Judgement], system: object, stri
     if 0 in data.shape:
         raise ValueError("a system to judge by needs an input and an output")
     judgement = settled(lambda: judge(data))
+    if judgement is OUT_OF_RANGE:
+        raise ValueError("these numbers are beyond the range of the judge")
     if hypothesis.currently_in_test_context():
         hypothesis.event(f"same {subject}: {judgement.verdict}")
     if not judgement.verdict.fails(strict):

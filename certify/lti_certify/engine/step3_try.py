@@ -10,6 +10,7 @@ from lti_certify.arguments import Case, Numbers
 from lti_certify.checks.check import Check
 from lti_certify.checks.session import CHANGED_RESULT, TOO_SLOW, Call, Session
 from lti_certify.checks.trial import Signature, Trial
+from lti_certify.engine.circumstances import applies
 from lti_certify.engine.step2_cases.drawing import fingerprint, prepared
 from lti_certify.judge.floats import LARGE, order
 from lti_certify.judge.precision import working_in
@@ -166,7 +167,8 @@ class Trials:
         for convention in self.worker.offer().conventions:
             if convention.operation not in called or not judgement.verdict.fails(strict=True):
                 continue
-            if judgement.reason in convention.excuses or self._is_within(
+            is_named = judgement.reason in convention.excuses
+            if (is_named and applies(convention, session, judgement)) or self._is_within(
                 convention, judgement, case
             ):
                 return replace(judgement, verdict=Verdict.UNSUPPORTED, reason="convention")

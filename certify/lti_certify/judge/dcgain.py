@@ -48,8 +48,9 @@ def judge_exact_dcgain(answer: Answer[Matrix], system: Data) -> Judgement:
 def judge_dcgain(answer: Answer[Array], system: Data) -> Judgement:
     if has_pole_at_rest(system):
         gains = values_at_rest(system)
-        places = np.ndindex(gains.shape)
-        judgement = worst(_judge_entry(answer, system, gains, i, j) for i, j in places)
+        each = (_judge_entry(answer, system, gains, i, j) for i, j in np.ndindex(gains.shape))
+        # A convention may excuse a 0/0, which must not hide the fault of another entry.
+        judgement = worst(sorted(each, key=lambda x: x.reason == "cancelled-pole"))
     else:
         judgement = judge_value(answer, system, complex(system.dc_point))
     if judgement.verdict is not Verdict.WRONG and isinstance(system, TransferCoefficients):

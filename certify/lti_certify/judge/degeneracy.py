@@ -46,7 +46,7 @@ def amplifies_either_way(system: StateSpace) -> bool:
 def distance_to_unreachable(A: Array, B: Array, count: int) -> float:
     """An estimate of the distance to a pair with `count` unreachable modes."""
     A, B = _unit(A), _unit(B)
-    return min(_shed(A, B, None, count), _by_staircase(A, B, count))
+    return min(size_of_weakest_modes(A, B, None, count), _by_staircase(A, B, count))
 
 
 def _by_staircase(A: Array, B: Array, count: int) -> float:
@@ -67,6 +67,18 @@ def _by_staircase(A: Array, B: Array, count: int) -> float:
     return math.inf
 
 
+def weakest_coupling(system: StateSpace) -> float:
+    """The least by which A leads from the states reached so far to a new one, in its own units."""
+    (A, block, _, _), indices = quadruple(system), system.reachability_indices()
+    basis, sizes = np.zeros((len(A), 0)), []
+    for step in range(max(indices, default=0)):
+        rank = sum(index > step for index in indices)
+        left, values, _ = np.linalg.svd(block - basis @ (basis.T @ block), full_matrices=False)
+        basis, block = np.hstack([basis, left[:, :rank]]), A @ left[:, :rank]
+        sizes.append(float(values[rank - 1]))
+    return min(sizes[1:], default=math.inf)
+
+
 def distance_to_fixed_mode(A: Array, B: Array, places: Array, coupling: float = 1) -> float:
     """The distance to a pair with an unreachable mode at one of these places.
 
@@ -84,10 +96,14 @@ def distance_to_lower_order(plant: TransferMatrix, count: int) -> float:
     finite = TransferMatrix(plant.matrix - plant.matrix.polynomial_part(), plant.dt)
     A, B, C, _ = quadruple(finite.substitute(Poly([unit, 0]), plant.dt).minimal_realization())
     A, B, C = map(_unit, (A, B, C))
-    return min(_shed(A, B, C, count), _by_staircase(A, B, count), _by_staircase(A.T, C.T, count))
+    return min(
+        size_of_weakest_modes(A, B, C, count),
+        _by_staircase(A, B, count),
+        _by_staircase(A.T, C.T, count),
+    )
 
 
-def _shed(A: Array, B: Array, C: Array | None, count: int) -> float:
+def size_of_weakest_modes(A: Array, B: Array, C: Array | None, count: int) -> float:
     """Remove the weakest mode `count` times, and return the largest change that took.
 
     With C, an unobservable mode serves as well as an unreachable one.

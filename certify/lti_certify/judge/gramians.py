@@ -13,7 +13,7 @@ from lti_certify.judge.measured import by_measurement
 from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.points import margins, modes
 from lti_certify.judge.precision import precision
-from lti_certify.judge.screens import lyapunov_gain, rough_lyapunov
+from lti_certify.judge.screens import lyapunov_gain, require_squarable, rough_lyapunov
 from lti_certify.judge.verdicts import PASSED, Judgement, Probe, Verdict, worst
 from lti_oracle import Matrix, StateSpace, enclose_hankel_singular_values
 
@@ -57,6 +57,7 @@ def _slack_of_squares(system: StateSpace, share: float = 1.0) -> float:
     A, discrete = array(system.A), bool(system.dt)
     B, C = array(system.B), array(system.C)
     reached, seen = (norm(rough_lyapunov(*x, discrete)) for x in ((A, B @ B.T), (A.T, C.T @ C)))
+    require_squarable(B, C, reached * seen)
     terms = lyapunov_gain(norm(A), discrete)
     return reached * seen * (1 + 2 * share * terms * equations.amplification(A, discrete))
 

@@ -13,7 +13,7 @@ from lti_certify.judge.floats import Array
 from lti_certify.judge.grading import Grade
 from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.precision import precision
-from lti_oracle import OracleError
+from lti_oracle import LimitError, OracleError
 
 Change: TypeAlias = Callable[[Nudge], Array | float]
 
@@ -47,6 +47,9 @@ def _slack_after_each_try(size: Array | float, change: Change) -> Iterator[Array
     for seed in range(_TRIES):
         try:
             moved = _SAFETY * change(Nudge(seed))
+        except LimitError:
+            # That says nothing of the data.
+            raise
         except (OracleError, OverflowError):
             moved = np.inf
         slack = np.fmax(slack, np.where(np.isnan(moved), np.inf, moved / precision().rounding))

@@ -45,7 +45,7 @@ def _by_pencils(system: StateSpace, point: complex, values: Array, whole: StateS
     shifted, distances = (A - point * np.eye(len(A))) / a, np.zeros(D.shape)
     for i, j in np.ndindex(*D.shape):
         # A corner far larger than the rest would round the least singular value away.
-        unit = max(b * (c / a), abs(values[i, j]), d)
+        unit = max(b * (c / a), float(abs(values[i, j])), d)
         shrink = np.sqrt(b * (c / a) / unit)
         corner = np.array([[(D[i, j] - values[i, j]) / unit]])
         pencil = np.block([[shifted, B[:, [j]] / b * shrink], [C[[i]] / c * shrink, corner]])

@@ -1,6 +1,6 @@
 """Judges the H2 and the L∞ norm.
 
-The norm is infinite; or it is finite, and any rounding may make it infinite; or it is plainly finite.
+The norm is infinite; or finite, though any rounding may make it infinite; or plainly finite.
 The two norms differ in how the error of a finite one is graded, and in what bounds them from below.
 """
 
@@ -25,7 +25,7 @@ from lti_certify.judge.nudge import Nudge
 from lti_certify.judge.points import margins, modes, on_boundary, roots_of
 from lti_certify.judge.poles import Eigenvalues, pole_problem
 from lti_certify.judge.precision import precision
-from lti_certify.judge.screens import rough_lyapunov
+from lti_certify.judge.screens import require_squarable, rough_lyapunov
 from lti_certify.judge.sensitivity import Response, rounded_values
 from lti_certify.judge.values import halfway
 from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Probe, Verdict, verdict_at
@@ -119,6 +119,7 @@ def _h2_bound(system: StateSpace) -> float:
     reachability = norm(rough_lyapunov(A, B @ B.conj().T, bool(system.dt)))
     observability = norm(rough_lyapunov(A.conj().T, C.conj().T @ C, bool(system.dt)))
     a, b, c, d = map(norm, (A, B, C, D))
+    require_squarable(B, C, reachability * observability + d * d)
     # A residual as large as the equation's terms reaches the square through the other Gramian.
     residual = (1 + a * a if system.dt else 2 * a) * reachability + b * b
     return residual * observability + c * c * reachability + d * d

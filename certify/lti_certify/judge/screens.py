@@ -20,10 +20,18 @@ def rough_lyapunov(A: Array, Q: Array, discrete: bool) -> Array:
     """In floating point, which is good enough for a yardstick."""
     from scipy import linalg
 
+    if not np.isfinite(Q).all():
+        raise OverflowError("the right-hand side is beyond binary64")
     with warnings.catch_warnings(action="ignore"):
         if discrete:
             return np.asarray(linalg.solve_discrete_lyapunov(A, Q))
         return np.asarray(linalg.solve_continuous_lyapunov(A, -Q))
+
+
+def require_squarable(B: Array, C: Array, square: float) -> None:
+    """For a judge that compares squares of gains, whose size this is."""
+    if square == np.inf or (square < _UNSEEN**2 and B.any() and C.any()):
+        raise OverflowError("the square of the gain is beyond binary64")
 
 
 def lyapunov_gain(a: float, discrete: bool) -> float:
@@ -35,7 +43,7 @@ def _solved(A: Array, Q: Array, discrete: bool, a: float, q: float) -> tuple[Arr
     """A symmetric solution, and a bound on its residual. A and Q are sums of terms of size a, q."""
     try:
         X = rough_lyapunov(A, Q, discrete)
-    except (ValueError, np.linalg.LinAlgError):
+    except (OverflowError, ValueError, np.linalg.LinAlgError):
         return Q, np.inf
     X = (X + X.T) / 2
     residual = A @ X @ A.T - X + Q if discrete else A @ X + X @ A.T + Q

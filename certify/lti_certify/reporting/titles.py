@@ -97,6 +97,7 @@ _SYMPTOMS = {
     "not-stabilizing": "does not stabilize the loop",
     "phantom-crossing": "comes from a crossing that does not exist",
     "phantom-zero": "has a huge zero that the system lacks",
+    "cancelled-pole": "is NaN where a pole cancels",
     "pole-missed": "is finite at a pole",
     "protocol": "gives no readable reply",
     "shape": "has the wrong shape",

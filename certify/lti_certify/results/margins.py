@@ -226,8 +226,15 @@ def _nearness(factor: float) -> float:
 class Factor(_Margin):
     """A gain margin. Rounding makes crossings far out, and those are nearly the same as none."""
 
+    @staticmethod
+    def are_alike(found: float, wanted: float) -> bool:
+        """To the eye; or both are so far out that they are nearly none."""
+        is_far_out = found >= 0 and max(map(_nearness, (found, wanted))) <= precision().nearby
+        return is_far_out or math.isclose(found, wanted, rel_tol=VISIBLE)
+
     def _is_of_nearby(self, loop: Data, found: float) -> bool:
-        if found < 0 or found == math.inf:
+        # One this far out is nearly none.
+        if found < 0 or found * precision().nearby > 1:
             return found > 0
         return curves.crossings(loop, -1 / found if found else math.inf) > 0
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Any
 
 from lti_certify.errors import CannotRun
@@ -13,6 +14,23 @@ from lti_certify.targets.wire import PROTOCOL
 NEAR_BOUNDARY = "infinite-near-boundary"
 # Protocol 1 first had that excuse without margins, and meant these: numpy.isclose's defaults.
 _FIRST_MARGINS = 1e-8, 1.001e-5
+
+
+class Circumstance(StrEnum):
+    """What a call must show for a convention to excuse it. `engine.circumstances` tests each."""
+
+    CROSSING_AT_INFINITY = "crossing-at-infinity"
+    NOTHING_FINITE = "nothing-finite"
+    POLES_BY_COLUMN = "poles-by-column"
+    NO_DYNAMICS = "no-dynamics"
+    SMALL_NUMERATOR = "small-numerator"
+    CLOSE_POLES = "close-poles"
+    FAINT_MODE = "faint-mode"
+    WEAK_COUPLING = "weak-coupling"
+    UNCONTROLLABLE = "uncontrollable"
+    NEARLY_UNSTABLE = "nearly-unstable"
+    MATCHED_AT_REST = "matched-at-rest"
+    PARTED_CONJUGATES = "parted-conjugates"
 
 
 @dataclass(frozen=True)
@@ -28,6 +46,9 @@ class Convention:
     excuses: tuple[str, ...] = ()
     # How near to the axis, and to the circle, a pole may count as on it.
     margins: tuple[float, ...] = ()
+    # Where alone it explains those reasons, and the library's threshold for that.
+    when: Circumstance | None = None
+    limit: float = 0.0
 
     @staticmethod
     def read(entry: Any) -> Convention:
@@ -37,16 +58,34 @@ class Convention:
             named = all(isinstance(x, str) and x for x in (*texts, *given.excuses))
             if named and not isinstance(given.excuses, str) and 0 <= given.tolerance < 1:
                 margins = given.margins or _FIRST_MARGINS * (NEAR_BOUNDARY in given.excuses)
-                if len(margins) in (0, 2) and all(0 <= x < math.inf for x in margins):
+                sizes = *margins, given.limit
+                if len(margins) in (0, 2) and all(0 <= x < math.inf for x in sizes):
                     return Convention(
-                        *texts, float(given.tolerance), tuple(given.excuses), tuple(margins)
+                        *texts,
+                        float(given.tolerance),
+                        tuple(given.excuses),
+                        tuple(margins),
+                        _circumstance(given),
+                        float(given.limit),
                     )
         except (TypeError, ValueError):
             pass
         raise CannotRun(
             "an entry of CONVENTIONS needs the texts operation, note and source, and may have a "
-            f"tolerance below 1, a list of excuses and two margins; got {entry!r:.100}"
+            "tolerance below 1, a list of excuses, two margins, and a when with its limit; "
+            f"got {entry!r:.100}"
         )
+
+
+def _circumstance(given: Convention) -> Circumstance | None:
+    if given.when is None:
+        return None
+    if given.when not in list(Circumstance) or not given.excuses:
+        raise CannotRun(
+            f"a convention's when needs excuses, and is one of {', '.join(Circumstance)}; "
+            f"got {given.when!r:.40}"
+        )
+    return Circumstance(given.when)
 
 
 @dataclass(frozen=True)

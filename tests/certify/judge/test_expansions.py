@@ -26,9 +26,9 @@ def test_only_the_sum_counts(answer, verdict):
     assert partial_fractions.verdict(answer, DOUBLE) == verdict
 
 
-@pytest.mark.parametrize("pole", [1e-26, 1e-45])
-def test_residues_that_no_float_can_sum_convict_nobody(pole):
+@pytest.mark.parametrize(("pole", "verdict"), [(1e-26, "ill_posed"), (1e-45, "unsupported")])
+def test_residues_that_no_float_can_sum_convict_nobody(pole, verdict):
     delayed = TransferCoefficients([[[1]]], [[[1, -pole, *[0] * 7]]], 1)
     with np.errstate(over="ignore"):
         residues = (1 / pole) ** np.array([7.0, *range(7, 0, -1)]) * [1, *[-1] * 7]
-    assert partial_fractions.verdict((residues, [pole, *[0] * 7], []), delayed) == "ill_posed"
+    assert partial_fractions.verdict((residues, [pole, *[0] * 7], []), delayed) == verdict

@@ -52,7 +52,8 @@ TWO_TANKS = StateSpace([[-1, 1], [1, -1]], [[1], [0]], [[1, 0], [1, -1]])
         (INTEGRATOR_AND_LAG, [math.inf, math.inf], ("wrong", "finite-entry-lost")),
         (INTEGRATOR_AND_LAG, [math.inf, 2], ("wrong", "value")),
         (HIDDEN_INTEGRATOR, [math.nan], ("inaccurate", "hidden-pole")),
-        (TWO_TANKS, [0, 0.5], ("inaccurate", "missed-degeneracy")),
+        (TWO_TANKS, [1e8, 0.5], ("inaccurate", "missed-degeneracy")),
+        (TWO_TANKS, [0, 0.5], ("wrong", "pole-missed")),
         (TWO_TANKS, [math.inf, 7], ("ill_posed", "cancelled-pole")),
     ],
 )

@@ -11,6 +11,16 @@ INTEGER_ARRAYS = True
 
 RECIPES = {"lqe": "its Kalman filter, given the rounded product B Q Bᵀ as the process noise"}
 
+CONVENTIONS = [
+    {
+        "operation": f"is_{name.lower()}",
+        "note": "It tests computed modes, so a hidden one on the boundary can pass.",
+        "source": f"pydrake.systems.primitives.Is{name}",
+        "excuses": ["boundary-called-stable"],
+    }
+    for name in ("Stabilizable", "Detectable")
+]
+
 
 def _ss(system: Any) -> Any:
     return primitives.LinearSystem(system.A, system.B, system.C, system.D, system.dt)

@@ -18,6 +18,33 @@ CONVENTIONS = [
         }
         for operation in ("ss_minreal", "tf_minreal")
     ),
+    *(
+        {
+            "operation": operation,
+            "note": "The tolerance of 1e-6 for a mode that cancels is absolute, so small data "
+            "loses modes that matter.",
+            "source": "harold.minimal_realization: the argument `tol`",
+            "excuses": ["value", "pole-missed"],
+            "when": "faint-mode",
+            "limit": 1e-6,
+        }
+        for operation in ("ss_minreal", "tf_minreal", "ss_dcgain", "tf_dcgain")
+    ),
+    {
+        "operation": "ss_zeros",
+        "note": "A system whose B or C is zero has no zeros.",
+        "source": "harold.transmission_zeros: its comment on such a system",
+        "excuses": ["too-few"],
+        "when": "no-dynamics",
+    },
+    {
+        "operation": "reachability_indices",
+        "note": "A coupling under 1.5e-8 n² counts as none. That is 2.4e-5 at 40 states.",
+        "source": "harold.controllability_indices: the argument `tol`",
+        "excuses": ["invented-degeneracy"],
+        "when": "weak-coupling",
+        "limit": 2.4e-5,
+    },
     {
         "operation": "linf_norm",
         "note": "The norm is H∞, so inf for an unstable system, with a tolerance of 1e-6.",

@@ -27,11 +27,47 @@ CONVENTIONS = [
         "source": "control.system_norm: the argument `tol`",
         "tolerance": 2e-6,
     },
+    *(
+        {
+            "operation": operation,
+            "note": "A pole that cancels at the origin gives NaN.",
+            "source": "control.dcgain: Returns",
+            "excuses": [reason],
+        }
+        for operation, reason in (("ss_dcgain", "hidden-pole"), ("tf_dcgain", "cancelled-pole"))
+    ),
     {
         "operation": "ss_dcgain",
-        "note": "A pole that cancels at the origin gives NaN.",
-        "source": "control.dcgain: Returns",
-        "excuses": ["hidden-pole"],
+        "note": "One integrator makes every entry infinite, even those that it does not reach.",
+        "source": "control.dcgain: Returns, and StateSpace.horner",
+        "excuses": ["finite-entry-lost"],
+        "when": "nothing-finite",
+    },
+    *(
+        {
+            "operation": operation,
+            "note": "The gain margin leaves out the limit that negative feedthrough sets at "
+            "infinite frequency.",
+            "source": "control/margins.py: _poly_iw_real_crossing",
+            "excuses": ["infinite", "other-crossing", "value"],
+            "when": "crossing-at-infinity",
+        }
+        for operation in ("ss_gain_margin", "tf_gain_margin")
+    ),
+    {
+        "operation": "tf_poles",
+        "note": "A pole is listed once for each input whose transfer functions have it.",
+        "source": "control.TransferFunction.poles, in control/xferfcn.py",
+        "excuses": ["too-many", "missed-degeneracy"],
+        "when": "poles-by-column",
+    },
+    {
+        "operation": "tf_to_ss",
+        "note": "SciPy drops leading coefficients of a numerator up to 1e-14, with a warning.",
+        "source": "scipy.signal.normalize",
+        "excuses": ["value"],
+        "when": "small-numerator",
+        "limit": 1e-14,
     },
     *(
         {

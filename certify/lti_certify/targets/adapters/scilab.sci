@@ -5,6 +5,13 @@ function entries = conventions()
     for operation = ["ss_gain_margin", "tf_gain_margin"]
         entries($ + 1) = convention(operation, "Of several margins it takes the lowest in dB.", ...
                                     "help g_margin: Description", 0, list("other-crossing"));
+        entry = convention(operation, "It leaves out the limit that negative feedthrough sets.", ...
+                           "g_margin.sci, which seeks finite frequencies", 0, list("infinite"));
+        entries($ + 1) = only_when(entry, "crossing-at-infinity", 0);
+    end
+    for operation = ["is_stabilizable", "is_detectable"]
+        entries($ + 1) = convention(operation, "A computed mode on the boundary can pass.", ...
+                                    "st_ility.sci", 0, list("boundary-called-stable"));
     end
     for operation = ["step", "impulse", "initial", "simulate"]
         entries($ + 1) = convention(operation, "In continuous time an ODE solver makes the samples.", ...
@@ -14,6 +21,22 @@ function entries = conventions()
                                 "help h_norm: the argument rerr", 2e-8, list());
     entries($ + 1) = convention("modal_form", "A bound on the basis can keep modes in one block.", ...
                                 "help bdiag: the argument rmax", 0, list("not-in-form"));
+    entries($ + 1) = convention("linf_norm", "It is for stable systems, and finite with a pole on the boundary.", ...
+                                "h_norm.sci: its warning", 0, list("finite"));
+    entry = convention("h2_norm", "It refuses a pole within 2.2e-13 of the axis as unstable.", ...
+                       "help h2norm: the argument tol", 0, list("exception"));
+    entries($ + 1) = only_when(entry, "nearly-unstable", 1000 * %eps);
+    entry = convention("place", "Each complex pole must stand beside its conjugate.", ...
+                       "help ppol: the argument poles", 0, list("value"));
+    entries($ + 1) = only_when(entry, "parted-conjugates", 0);
+    entry = convention("reachability_indices", "It needs a controllable pair, with states.", ...
+                       "help canon, which gives the controllable form", 0, list("exception"));
+    entries($ + 1) = only_when(entry, "uncontrollable", 0);
+endfunction
+
+function entry = only_when(entry, circumstance, limit)
+    entry.when = circumstance;
+    entry.limit = limit;
 endfunction
 
 function entry = convention(operation, note, source, tolerance, excuses)

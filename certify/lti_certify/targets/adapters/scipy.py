@@ -12,11 +12,23 @@ INTEGER_ARRAYS = True
 RECIPES = {"lqr": "the gain from the solution of solve_continuous_are or solve_discrete_are"}
 
 CONVENTIONS = [
+    *(
+        {
+            "operation": operation,
+            "note": "Leading coefficients of a numerator up to 1e-14 are dropped, with a warning.",
+            "source": "scipy.signal.normalize",
+            "excuses": [reason],
+            "when": "small-numerator",
+            "limit": 1e-14,
+        }
+        for operation, reason in (("tf_to_ss", "value"), ("ss_zeros", "too-few"))
+    ),
     {
-        "operation": "tf_to_ss",
-        "note": "Any TransferFunction drops a leading numerator coefficient below 1e-14, with a "
-        "BadCoefficients warning. Such an input is declined.",
-        "source": "scipy.signal.normalize",
+        "operation": "ss_zeros",
+        "note": "The zeros are those of the numerator, so a system that is zero has none.",
+        "source": "scipy.signal.StateSpace.zeros, which converts the system to zeros and poles",
+        "excuses": ["too-few"],
+        "when": "no-dynamics",
     },
     {
         "operation": "place",
@@ -26,8 +38,11 @@ CONVENTIONS = [
     {
         "operation": "partial_fractions",
         "note": "Poles within 1e-3 of each other count as one repeated pole. That distance is "
-        "absolute, so it merges all the poles of a slow plant. Such an answer is still judged.",
+        "absolute, so pass a smaller tol for a slow plant.",
         "source": "scipy.signal.residue: the argument `tol`",
+        "excuses": ["value"],
+        "when": "close-poles",
+        "limit": 1e-3,
     },
 ]
 
