@@ -60,9 +60,9 @@ class Modes:
         """For each pole and each answer. A pole within rounding of z = 0 has any high frequency."""
         if not is_lost.any():
             return np.zeros((len(is_lost),) * 2, bool)
-        frequencies, ratios = frequencies.real, ratios.real
+        frequencies, ratios = frequencies.real, np.where(frequencies == 0, 0, ratios.real)
         sizes = np.where(frequencies == np.inf, 0, np.exp(-frequencies * ratios * self.period))
-        is_mode = (frequencies > 0) & ~(abs(ratios) > 1 + VISIBLE)
+        is_mode = (frequencies >= 0) & ~(abs(ratios) > 1 + VISIBLE)
         most = abs(self.poles) + self._radii(precision().rounding)
         return np.asarray(is_lost[:, None] & ~(is_mode & (sizes <= most[:, None])))
 

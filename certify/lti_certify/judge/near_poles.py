@@ -54,11 +54,11 @@ def _by_pencils(system: StateSpace, point: complex, values: Array, whole: StateS
 
 
 def least_peak(system: StateSpace, also_at: complex | None = None) -> float:
-    """No system within rounding has a lower L∞ norm."""
+    """No sound method finds a lower L∞ norm. It may place a peak to only half of the digits."""
     feet, steps = _feet(system), _steps(system)
     points = (feet * np.exp(1j * steps) if system.dt else feet + 1j * steps).ravel()
     points = points if also_at is None else np.append(points, also_at)
-    return float(_sure_gains(system, points).max(initial=0))
+    return float(_sure_gains(system, points, precision().epsilon ** 0.5).max(initial=0))
 
 
 def least_h2_norm(system: StateSpace) -> float:
@@ -66,7 +66,7 @@ def least_h2_norm(system: StateSpace) -> float:
     feet, steps = _feet(system), _steps(system)
     points = feet * (1 + steps) if system.dt else feet + steps
     weights = np.sqrt(steps * (2 + steps)) / (1 + steps) if system.dt else np.sqrt(2 * steps)
-    gains = _sure_gains(system, points.ravel()).reshape(points.shape)
+    gains = _sure_gains(system, points.ravel(), precision().rounding).reshape(points.shape)
     return float((gains * weights).max(initial=0))
 
 
@@ -81,7 +81,7 @@ def _steps(system: StateSpace) -> Array:
     return np.asarray(size * np.geomspace(precision().rounding, 1, _STEPS))
 
 
-def _sure_gains(system: StateSpace, points: Array) -> Array:
+def _sure_gains(system: StateSpace, points: Array, move: float) -> Array:
     response = Response.of(system, points)
-    blur = _SECOND_ORDER * precision().rounding * response.slack
+    blur = _SECOND_ORDER * move * response.slack
     return np.fmax(singular_values(response.values)[:, 0] - blur, 0)

@@ -67,18 +67,25 @@ def judge_h2(answer: Answer[float], system: StateSpace) -> Judgement:
     square = h2_norm_squared_bounds(system)
     if square is None:
         is_clear = _has_continuous_feedthrough(system) or _is_clearly_unstable(system)
-        return _judge_infinite(answer, system, (lambda x: math.inf) if is_clear else least_h2_norm)
-    speed, gain = _sizes(system)
-    unit = gain * math.sqrt(speed)
+        return _judge_infinite(answer, system, (lambda x: math.inf) if is_clear else _least_h2)
+    graded = partial(_grade_h2, square.lower)
 
     def least(tame: StateSpace) -> float:
-        """Beside the boundary, the rounding of a Gramian can cancel nearly all of the square."""
-        return max(
-            (sure := least_h2_norm(tame)) - _RATIO_OF_ROUNDINGS * unit, sure / _RATIO_OF_ROUNDINGS
-        )
+        return _least_h2(tame, math.sqrt(_of_gramians(_h2_bound(tame)) * precision().rounding))
 
-    finite = _Finite(_root(square.lower), partial(_grade_h2, square.lower), least, unit)
+    finite = _Finite(_root(square.lower), graded, least, _h2_unit(system))
     return _judge_finite(answer, system, finite, has_hidden_mode=not system.is_stable())
+
+
+def _h2_unit(system: StateSpace) -> float:
+    speed, gain = _sizes(system)
+    return gain * math.sqrt(speed)
+
+
+def _least_h2(system: StateSpace, blur: float = 0.0) -> float:
+    """Beside the boundary, the rounding of a Gramian can cancel nearly all of the square."""
+    sure = least_h2_norm(system)
+    return max(sure * precision().nearby, sure - blur - _RATIO_OF_ROUNDINGS * _h2_unit(system))
 
 
 def h2_may_be_refused(system: StateSpace) -> bool:
@@ -105,8 +112,12 @@ def _grade_h2(square: Fraction, system: StateSpace, found: float) -> Grade:
         return by_bound
     # The bound is too generous to excuse a visible error, so measure. But no nudge of the data
     # shows the rounding of the Gramian itself, and that share of the bound stays.
-    gramian = bound * _GRAMIAN_ROUNDINGS * precision().epsilon / precision().rounding
+    gramian = _of_gramians(bound)
     return by_measurement(lambda slack: graded(np.fmax(slack, gramian)), float(square), change)
+
+
+def _of_gramians(bound: float) -> float:
+    return bound * _GRAMIAN_ROUNDINGS * precision().epsilon / precision().rounding
 
 
 def _h2_bound(system: StateSpace) -> float:

@@ -33,6 +33,7 @@ def mixed(system):
 UNSEEN_OSCILLATOR = StateSpace([[0, 1, 0], [-1, 0, 1], [0, 0, -1]], [[1]] * 3, [[0, 0, 1]])
 OSCILLATOR = StateSpace([[0, 1], [-1, 0]], [[0], [1]], [[1, 0]])
 TWO_TANKS = StateSpace([[-1, 1], [1, -1]], [[1], [0]], [[1, 0]])
+LOUD_DELAY = StateSpace([[0, 0], [1e13, 1]], [[1], [0]], [[0, 1]], dt=1)
 DELAY = StateSpace([[0]], [[1]], [[1]], dt=1)
 
 
@@ -61,6 +62,7 @@ DELAY = StateSpace([[0]], [[1]], [[1]], dt=1)
         ("tf_gain_margin", tf([1], [1, 1]), [INF], [0, -INF]),
         ("tf_stability_margin", tf([1], [1, 0, 0]), [0], [-1e-16, NAN, 12345, INF]),
         ("tf_nyquist_count", tf([4], [1, -1], 1), [1], [-5, NAN, 12345, [1, 1]]),
+        ("damping", LOUD_DELAY, [([0, INF], [-1, 1])], [([0, -1], [1, 1])]),
         ("damping", DELAY, [([INF], [1]), ([40], [1])], [([1], [1]), ([INF], [9]), ([-INF], [1])]),
     ],
 )
@@ -76,6 +78,8 @@ def test_a_degenerate_case_still_convicts(name, system, right, wrong):
         ("linf_norm", mixed(beside_lag(0)), 12345),
         ("tf_dcgain", tf([1, -1], [1, -1.5, 0.5], 1), 12345),
         ("linf_norm", OSCILLATOR, 1e15),
+        # A search places a peak to half of the digits.
+        ("linf_norm", OSCILLATOR, 1e9),
         ("tf_phase_margin", tf([1], [1, 1]), INF),
         ("tf_gain_margin", tf([1], [1, 0, 0]), 12345),
     ],
