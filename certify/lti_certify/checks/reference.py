@@ -34,7 +34,9 @@ class Reference:
             judgement = self.judge(replace(answer, value=without_absurd_sizes(answer.value)))
             if judgement.verdict is not Verdict.WRONG:
                 raise
-        return replace(judgement, observed=quoted(answer.value), evidence=None)
+        return replace(
+            judgement, observed=quoted(answer.value), error=None, miss=None, evidence=None
+        )
 
 
 def refused_if(is_fair: Callable[[], bool]) -> Callable[[Judgement], Judgement]:

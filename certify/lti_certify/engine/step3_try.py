@@ -171,7 +171,9 @@ class Trials:
             if (is_named and applies(convention, session, judgement)) or self._is_within(
                 convention, judgement, case
             ):
-                return replace(judgement, verdict=Verdict.UNSUPPORTED, reason="convention")
+                return replace(
+                    judgement, verdict=Verdict.UNSUPPORTED, reason="convention", unexcused=judgement
+                )
             error = judgement.error
             if judgement.reason == "value" and error is not None and error < convention.tolerance:
                 return PASSED

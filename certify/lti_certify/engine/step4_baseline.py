@@ -1,6 +1,7 @@
 """Step 4: tells the faults of an earlier run from new ones. `docs/ci.md` gives the rules."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -52,7 +53,9 @@ class Excuses:
                 continue
             trial = retried(self.trials if is_own else Trials(source, worker), stored)
             now = status(stored, trial, self.settings.strict, baseline.settings.rules)
-            if now is Status.OPEN:
+            # A finding that has become a convention still stands for the failures like it.
+            trial = replace(trial, judgement=trial.judgement.unexcused or trial.judgement)
+            if status(stored, trial, self.settings.strict, baseline.settings.rules) is Status.OPEN:
                 self.known.append(_Known(source.id, stored.operation, trial, traits(case)))
             if is_own:
                 rechecks.append(Recheck(now, stored))

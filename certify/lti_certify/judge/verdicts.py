@@ -79,6 +79,8 @@ class Judgement:
     miss: float | None = None
     # For an answer that puts a pole on the boundary: how far from it the nearest pole is.
     margin: float | None = None
+    # For an answer that a convention excuses: what it would otherwise be.
+    unexcused: Judgement | None = field(default=None, compare=False)
 
     def because(self, verdict: Verdict, reason: str, error: float | None = None) -> Judgement:
         return replace(self, verdict=verdict, reason=reason, error=error)

@@ -25,7 +25,15 @@ from lti_certify.targets.recorded import PLAIN_OFFER, Recorded
 from lti_certify.watching.judging.adapters import conventions_of
 from lti_oracle import Matrix, StateSpace, TransferCoefficients
 from tests.certify.judge.gross import SOUND
-from tests.certify.support import ROOT, judged, needs_octave, needs_scilab
+from tests.certify.support import (
+    ROOT,
+    judged,
+    needs_octave,
+    needs_scilab,
+    run,
+    stored,
+    write_target,
+)
 
 _spec = importlib.util.spec_from_file_location(
     "triage", ROOT / "benchmarks" / "library_reports" / "triage.py"
@@ -118,9 +126,9 @@ def test_every_stored_finding_has_a_cause():
 
 
 def test_a_failure_that_a_declared_convention_left_is_not_classed_as_that_convention():
-    run = read_report(ROOT / "reports" / "scipy.json")
-    declared = replace(run, offer=replace(run.offer, conventions=conventions("scipy")))
-    before, after = (triage.triaged("scipy", x, CAUSES).causes for x in (run, declared))
+    old = read_report(ROOT / "reports" / "scipy.json")
+    declared = replace(old, offer=replace(old.offer, conventions=conventions("scipy")))
+    before, after = (triage.triaged("scipy", x, CAUSES).causes for x in (old, declared))
     assert "convention" in {x.kind for x in before}
     assert {x.kind for x in after} <= set(triage.LIVE)
 
@@ -252,3 +260,12 @@ def test_a_circumstance_excuses_nothing_of_an_operation_that_cannot_show_it():
         }
         found = judged("lyap", [[7]], Matrix([[-1]]), Matrix([[1]]), conventions=[entry])
         assert found.verdict == "wrong"
+
+
+def test_a_baseline_from_before_a_convention_still_excuses_the_failures_like_it(tmp_path):
+    source = "def ss_zeros(system): return []\n"
+    baseline = stored(tmp_path, run(write_target(tmp_path, source), examples=30))
+    entry = {"operation": "ss_zeros", "note": "-", "source": "-", "excuses": ["too-few"]}
+    source += f"CONVENTIONS = [{entry | {'when': 'no-dynamics'}}]"
+    finished = run(write_target(tmp_path, source), examples=30, baseline=baseline)
+    assert "undecided" in {x.status for x in finished.rechecks} and not finished.findings
