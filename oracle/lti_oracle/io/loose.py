@@ -108,7 +108,8 @@ def period_beside(
     if stated and not pair:
         period, name = timebase.period_of(stated, limits.Budget()), next(iter(stated))
         if period and "tf" not in system:
-            if not (is_alone or 0 < _mean_pole(system) < 2):
+            # ssdata gives Ts, whatever else is saved. A dt is as often the step of a simulation.
+            if not (is_alone or "Ts" in stated or 0 < _mean_pole(system) < 2):
                 raise FormatError(
                     f"{name} may be the sampling period, but the poles are not like those of a "
                     f"sampled system: {_ADVICE}"

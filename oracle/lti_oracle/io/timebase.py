@@ -180,6 +180,9 @@ def doubts(fields: Mapping[str, object]) -> Iterator[str]:
 
 def in_document(document: Mapping[str, object], budget: limits.Budget) -> Fraction:
     """The period, or 0. Raises FormatError if another key may mean something else."""
+    if "dt" in document:
+        # System file 1 says so, and a Ts beside it may be a settling time.
+        document = {key: x for key, x in document.items() if key.lower() != "ts"}
     if (period := period_of(document, budget)) is None:
         for key in doubts(document):
             raise FormatError(

@@ -216,12 +216,12 @@ def test_the_processes_that_a_script_starts_are_watched(tmp_path, judged):
 
 def test_each_unjudged_place_is_listed_and_most_of_them_is_exit_2(tmp_path, judged, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    right, unjudged = "linalg.solve_lyapunov(A, Q)\n", "linalg.solve_lyapunov(A * 1j, Q)\n"
+    right, unjudged = "linalg.solve_lyapunov(A, Q)\n", "linalg.solve_lyapunov(A + 1j, Q)\n"
     assert judged(tmp_path, right + unjudged).exit_code == 0
     run = stored(tmp_path, judged(tmp_path, right + unjudged * 2))
     assert run.exit_code == 2 and wording.verdict(run).endswith("most calls went unchecked")
     assert watch_lines.doubts_and_gaps(run) == [
-        f"script.py:{line}  solve_lyapunov(A * 1j, Q) was not judged: its data is complex."
+        f"script.py:{line}  solve_lyapunov(A + 1j, Q) was not judged: its data is complex."
         for line in (5, 6)
     ]
 

@@ -57,7 +57,7 @@ SAME = {
     "nested.txt": "A = [[0, 1], [−2, 0 - .5]]\nB = [0;1]\nC = [1,0]\nD = []\ndt = 1/4".encode(),
     "plain.npz": npz(**PARTS, dt=0.25, notes=np.array([{}], dtype=object)),
     "flat.npz": npz(**FLAT | {"A": np.asfortranarray(PARTS["A"], dtype=">f4")}),
-    "plain.mat": mat(PARTS | {"Ts": 0.25}),
+    "plain.mat": mat(PARTS | {"Ts": 0.25, "log": np.zeros((3, 3, 3))}),
     "flat.mat": mat(FLAT | {"D": 0, "E": []}, do_compression=True),
     "sparse.mat": mat(FLAT | {"A": scipy.sparse.csc_matrix(PARTS["A"])}),
     "struct.mat": mat({"sys": PARTS, "Ts": 0.25}, do_compression=True),
@@ -83,9 +83,7 @@ def test_every_way_to_save_a_system(read, name):
 def test_files_from_octave(path):
     cells = TransferMatrix([[RationalFunction([1, 2], [1, 3]), RationalFunction(1, [1, 0])]])
     system = StateSpace([[0, 1], [-2, -0.1]], [[0], [1]], [[1, 0], [0, 1]], [[0], [3]], 0.5)
-    # Beside other variables, these poles would not bear out the loose Ts.
-    dt = 0.5 if path.stem in ("octave-text", "octave-v7") else None
-    assert load(path, dt=dt) == (cells if "cells" in path.name else system)
+    assert load(path) == (cells if "cells" in path.name else system)
 
 
 @pytest.mark.parametrize(
@@ -109,7 +107,7 @@ def test_flat_lists_with_one_state(read):
 
 
 def test_standard_keys_win_as_in_the_first_release(read):
-    found = read("a.json", '{"tf": [["1/s"]], "dt": 0, "T": 1, "a": 2, "b": 3, "c": 4, "d": 5}')
+    found = read("a.json", '{"tf": [["1/s"]], "dt": 0, "Ts": 1, "a": 2, "b": 3, "c": 4, "d": 5}')
     assert found == TransferMatrix([[RationalFunction(1, [1, 0])]])
 
 

@@ -76,7 +76,7 @@ def test_what_may_set_the_time_base_is_refused_by_name(read, suffix):
         ({"meta": {"fs": 8}}, "meta.fs"),
         ({"type": "discrete"}, "type"),
         ({"clock": "8 Hz"}, "clock"),
-        ({"dt": 0, "Ts": 1}, "Ts"),
+        ({"dt": 0, "sample_time": 1}, "sample_time"),
         ({"dt": 0, "is_discrete": True}, "is_discrete"),
         ({"Ts": 1, "domain": "continuous"}, "domain"),
         ({"dt": 5, "time_unit": "ms"}, "time_unit"),
@@ -98,7 +98,7 @@ def test_harmless_keys_pass(read, suffix):
 
 @pytest.mark.parametrize("suffix", ["m", "mat"])
 def test_the_poles_must_bear_out_a_loose_period(read, suffix):
-    for others in ({"Ts": 0.125}, {"dt": 0.125}, {"Fs": 8}):
+    for others in ({"dt": 0.125}, {"Fs": 8}):
         with pytest.raises(FormatError, match="poles are not like those of a sampled system"):
             read(suffix, CONTINUOUS | others | {"mass": 2})
     with pytest.raises(FormatError, match="ts may set"):
