@@ -7,3 +7,7 @@ class CannotRun(Exception):
 
 class SpecificationError(CannotRun):
     """A user's operation is at fault, and not the target. The message has its file and line."""
+
+
+class SlowSpecification(CannotRun):
+    """A user's operation was stopped at its time limit. The message names it."""

@@ -1,5 +1,6 @@
 """Runs a user's Python file, and names the place of what goes wrong in it."""
 
+import hashlib
 import sys
 import traceback
 from pathlib import Path
@@ -13,6 +14,11 @@ def read_source(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise CannotRun(f"cannot read {path}: {error.strerror}") from None
+
+
+def digest_of(source: bytes) -> str:
+    """The same in a checkout on Windows."""
+    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 
 def run_source(source: bytes, path: Path, name: str) -> ModuleType:

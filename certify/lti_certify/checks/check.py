@@ -1,11 +1,12 @@
 """A check: what to draw, what it needs of a target, and how to judge the target on one case."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hypothesis.strategies import SearchStrategy
 
 from lti_certify.arguments import FORMS, Argument, Case, Parameter, systems_of
+from lti_certify.checks.pace import Pace
 from lti_certify.judge.expectations import Expectation
 from lti_certify.judge.floats import Data, is_improper
 from lti_certify.judge.verdicts import Judgement
@@ -51,6 +52,7 @@ class Check:
     subject: Callable[..., StateSpace] | None = None
     # Whether a user declared it. Only its strategies know which cases are meant, so none is edited.
     is_own: bool = False
+    pace: Pace = field(default_factory=Pace)
 
     def admits(self, case: Case) -> bool:
         is_proper = not any(map(is_improper, systems_of(case)))

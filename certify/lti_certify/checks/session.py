@@ -107,8 +107,7 @@ class Session:
         is_large = max(sizes, default=0) > LARGE
         try:
             # A busy machine can stall any one call, so a timeout counts only the second time.
-            tries = 1 if is_large else 2
-            return self.worker.call(operation, encoded, self.numbers == "column-major", tries)
+            return self.worker.call(operation, encoded, self.numbers == "column-major", 2)
         except WorkerLost as lost:
             crash = _crash(operation, lost.reason, str(lost), str(lost))
             # A sound method may simply be slow on a large plant.

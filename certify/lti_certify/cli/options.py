@@ -3,7 +3,7 @@
 import sys
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
@@ -11,6 +11,8 @@ from lti_certify.errors import CannotRun
 
 if TYPE_CHECKING:
     from lti_oracle import StateSpace, TransferMatrix
+
+T = TypeVar("T")
 
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same results.")]
 Examples = Annotated[int, typer.Option(min=1, metavar="N", help="Distinct cases for each check.")]
@@ -22,7 +24,7 @@ Verbose = Annotated[
     bool, typer.Option("--verbose", help="Print the table of checks, and every finding in full.")
 ]
 Command = Annotated[
-    str | None,
+    list[str] | None,
     typer.Option(metavar="CMD", help="In place of a target: a program that speaks the protocol."),
 ]
 Python = Annotated[
@@ -35,6 +37,9 @@ Without = Annotated[
 Operations = Annotated[
     list[Path] | None,
     typer.Option(metavar="FILE", help="A Python file with your own operations. Repeatable."),
+]
+SpecificationTimeout = Annotated[
+    float, typer.Option(metavar="SECONDS", help="Limit for one call of your own specification.")
 ]
 Name = Annotated[
     str | None,
@@ -60,6 +65,13 @@ SummaryFile = Annotated[
 def names(lists: list[str] | None) -> tuple[str, ...]:
     """Those of a repeatable option, each of which may hold several with commas between."""
     return tuple(name.strip() for text in lists or () for name in text.split(","))
+
+
+def once(given: list[T] | None, option: str) -> T | None:
+    """A second value would silently replace the first."""
+    if given and given[1:]:
+        raise CannotRun(f"{option} is given {len(given)} times, and a run takes one")
+    return given[0] if given else None
 
 
 def load_system(path: Path, name: str | None, dt: str | None) -> "StateSpace | TransferMatrix":

@@ -1,6 +1,8 @@
 """The commands that need no target: `analyze` and `laws`."""
 
+import contextlib
 import json
+import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -70,12 +72,17 @@ def laws(
     names = [name for name in LAWS if not only or name in options.names(only)]
     console, results = make_console(), {}
     if check:
-        for result in check_laws(names, seed, examples, jobs or available_cores()):
-            show_result(console, result)
-            results[result.id] = result
-        show_summary(console, list(results.values()), seed)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with contextlib.suppress(KeyboardInterrupt):
+            for result in check_laws(names, seed, examples, jobs or available_cores()):
+                results[result.id] = result
+                show_result(console, result)
+        show_summary(console, list(results.values()), len(names), seed)
     else:
         show_laws(console, names)
     if json_file:
         write_json(json_file, law_list(names, results, seed if check else None))
-    raise typer.Exit(int(not all(result.is_settled for result in results.values())))
+    if any(result.has_failed for result in results.values()):
+        raise typer.Exit(1)
+    if check and sum(result.is_settled for result in results.values()) < len(names):
+        raise typer.Exit(2)

@@ -53,7 +53,7 @@ def certify(
     junit_file: options.JunitFile = None,
     summary_file: options.SummaryFile = None,
     baseline: Annotated[
-        Path | None, typer.Option(metavar="REPORT", help="Excuse the faults of this report.")
+        list[Path] | None, typer.Option(metavar="REPORT", help="Excuse the faults of this report.")
     ] = None,
     strict: options.Strict = False,
     timeout: Annotated[
@@ -77,6 +77,7 @@ def certify(
     from lti_certify.engine.run import certify
     from lti_certify.engine.step1_plan import read_shard
     from lti_certify.reporting.delivery import Delivery
+    from lti_certify.reporting.output import tell
     from lti_certify.reporting.stored import read_report
     from lti_certify.targets.locate import choose
 
@@ -84,7 +85,7 @@ def certify(
         raise CannotRun("give either --minutes or --examples")
     delivery = Delivery(json_file, html_file, junit_file, summary_file, verbose)
     settings = Settings(
-        choose(target, command, python, options.names(without)),
+        choose(target, options.once(command, "--command"), python, options.names(without)),
         seed,
         examples or defaults.EXAMPLES,
         timeout,
@@ -92,18 +93,18 @@ def certify(
         options.names(only),
         {str(path): options.load_system(path, name, dt) for path in system or ()},
         None if shard is None else read_shard(shard),
-        None if baseline is None else read_report(baseline),
+        read_report(known) if (known := options.once(baseline, "--baseline")) else None,
         law_examples=examples or defaults.CHAIN_EXAMPLES,
         operations=load_operations(operations or ()),
         minutes=minutes,
     )
-    raise typer.Exit(delivery.follow(certify(settings, jobs or available_cores(), scheduler)))
+    raise typer.Exit(delivery.follow(certify(settings, jobs or available_cores(), scheduler, tell)))
 
 
 def replay(
     report: Annotated[Path, typer.Argument(metavar="REPORT", help="A report from --json.")],
-    target: Annotated[
-        str | None,
+    targets: Annotated[
+        list[str] | None,
         typer.Option("--target", metavar="TARGET", help="Another target than the report's."),
     ] = None,
     command: options.Command = None,
@@ -127,7 +128,7 @@ def replay(
     from lti_certify.engine.catalog import load_operations
     from lti_certify.engine.replay import replay
     from lti_certify.reporting.delivery import Delivery
-    from lti_certify.reporting.output import make_console, say
+    from lti_certify.reporting.output import make_console, say, tell
     from lti_certify.reporting.stored import read_report
     from lti_certify.targets.locate import choose
 
@@ -135,7 +136,8 @@ def replay(
     stored, hidden = read_report(report), options.names(without)
     if not stored.faults:
         raise CannotRun(f"{report} has no findings, so there is nothing to replay")
-    if target is None and command is None:
+    target, program = options.once(targets, "--target"), options.once(command, "--command")
+    if target is None and program is None:
         earlier = stored.settings.target
         if stored.settings.mode == "vectors":
             raise CannotRun(f"{report} judges a file of answers: give --target or --command")
@@ -150,7 +152,7 @@ def replay(
                 f"--command {shlex.quote(earlier.name)}"
             )
         target, hidden = _beside(report, earlier.name), hidden or earlier.without
-    located = choose(target, command, python, hidden)
+    located = choose(target, program, python, hidden)
     wanted = {finding.check for finding in stored.faults}
     named = [x.name for x in stored.settings.operations if wanted.intersection(x.operations)]
     paths = operations or [Path(_beside(report, name)) for name in named]
@@ -161,13 +163,14 @@ def replay(
         target=located,
         timeout=stored.settings.timeout if timeout is None else timeout,
         strict=strict or stored.settings.strict,
+        only=(),
         systems={},
         shard=None,
         minutes=None,
         mode="replay",
         operations=load_operations(paths),
     )
-    raise typer.Exit(delivery.follow(replay(settings, stored.faults)))
+    raise typer.Exit(delivery.follow(replay(settings, stored.faults, tell)))
 
 
 def _beside(report: Path, name: str) -> str:

@@ -23,12 +23,13 @@ def export(
     ] = None,
     jobs: options.Jobs = None,
     operations: options.Operations = None,
+    timeout: options.SpecificationTimeout = defaults.TIMEOUT,
 ) -> None:
     """Write cases with exact answers, tolerances and flags."""
     from lti_certify.engine.catalog import load_operations
     from lti_certify.engine.parallel.pool import available_cores
     from lti_certify.errors import CannotRun
-    from lti_certify.reporting.output import plural, printable, require_writable, write_text
+    from lti_certify.reporting.output import plural, printable, require_writable, tell, write_text
     from lti_certify.vectors.export import chosen_operations, export, schema
 
     files = load_operations(operations or ())
@@ -36,7 +37,7 @@ def export(
     require_writable(file)
     require_writable(beside := file.with_suffix(".schema.json"))
     try:
-        lines = list(export(names, seed, examples, jobs or available_cores(), files))
+        lines = list(export(names, seed, examples, jobs or available_cores(), files, timeout, tell))
     except KeyboardInterrupt:
         raise CannotRun("interrupted, and nothing was written") from None
     write_text(file, "\n".join(lines) + "\n")
@@ -53,6 +54,9 @@ def check(
     answers: Annotated[
         Path, typer.Argument(metavar="ANSWERS", help='Lines of {"id": …, "result": …}.')
     ],
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="OP[,OP]", help="Only these operations.")
+    ] = None,
     strict: options.Strict = False,
     jobs: options.Jobs = None,
     json_file: options.JsonFile = None,
@@ -60,14 +64,17 @@ def check(
     junit_file: options.JunitFile = None,
     summary_file: options.SummaryFile = None,
     operations: options.Operations = None,
+    timeout: options.SpecificationTimeout = defaults.TIMEOUT,
     verbose: options.Verbose = False,
 ) -> None:
     """Judge a file of answers to the vectors."""
     from lti_certify.engine.catalog import load_operations
     from lti_certify.engine.parallel.pool import available_cores
     from lti_certify.reporting.delivery import Delivery
+    from lti_certify.reporting.output import tell
     from lti_certify.vectors.check import check
 
     delivery = Delivery(json_file, html_file, junit_file, summary_file, verbose)
     files, jobs = load_operations(operations or ()), jobs or available_cores()
-    raise typer.Exit(delivery.follow(check(vectors, answers, strict, jobs, files)))
+    events = check(vectors, answers, strict, jobs, files, options.names(only), timeout, tell)
+    raise typer.Exit(delivery.follow(events))

@@ -70,11 +70,12 @@ class Settings:
     # For a search in rounds: its length, its end by the clock, and the faults of earlier rounds.
     minutes: float | None = None
     deadline: float = math.inf
+    is_first_round: bool = True
     found: tuple[Sighting, ...] = ()
 
     @property
-    def given(self) -> list[StateSpace | TransferMatrix]:
-        return [system for system in self.systems.values() if system is not None]
+    def given(self) -> dict[str, StateSpace | TransferMatrix]:
+        return {name: system for name, system in self.systems.items() if system is not None}
 
     def examples_for(self, check: Check) -> int:
         return self.law_examples if check.law and self.law_examples else self.examples
@@ -183,11 +184,50 @@ class Recheck(NamedTuple):
     finding: Finding
 
 
+class Outcome(NamedTuple):
+    """What is stored of a case that did not pass."""
+
+    verdict: Verdict
+    reason: str
+    # Of its error, where that is measured.
+    size: float | None
+
+
 class CaseRecord(NamedTuple):
     """Which cases passed. The seed gives them again, and the digest says if they are the same."""
 
     digest: str
-    not_passed: tuple[int, ...]
+    # By index. A report of an earlier release does not have the outcomes.
+    not_passed: Mapping[int, Outcome | None]
+    seed: int
+    total: int
+
+
+class Lack(StrEnum):
+    """The ways in which what was asked for can stay unchecked."""
+
+    NOT_WRITTEN = "not-written"
+    MISSPELT = "misspelt"
+    LOST = "lost"
+    NOT_OFFERED = "not-offered"
+    SLOW_SPECIFICATION = "slow-specification"
+    STOPPED = "stopped"
+    TOO_SLOW = "too-slow"
+    NOTHING_DECIDED = "nothing-decided"
+    ONLY_TRIVIAL = "only-trivial"
+    FEW_DECIDED = "few-decided"
+    PLANT = "plant"
+    UNANSWERED = "unanswered"
+    NOT_REPLAYED = "not-replayed"
+
+
+class Gap(NamedTuple):
+    """Something that was asked for and is not checked. A run with one cannot exit 0."""
+
+    kind: Lack
+    # Of a check, a function or a file.
+    name: str
+    text: str
 
 
 @dataclass
@@ -209,6 +249,13 @@ class CheckResult:
     digits_lost: int | None = None
     note: str | None = None
     interrupted: bool = False
+    # Those that the counts do not show.
+    gaps: list[Gap] = field(default_factory=list)
+    # Whether a case of each given system got a decision, if it was owed one.
+    plants: dict[str, bool] = field(default_factory=dict)
+    # Of the largest case, in states or else in items. A report has neither.
+    size_tried: int = field(default=0, compare=False)
+    size_decided: int = field(default=0, compare=False)
     # For joining rounds: all failures, and the case of each finding. A report has neither.
     sightings: Counter[Sighting] = field(default_factory=Counter, compare=False)
     smallest: list[Sighting] = field(default_factory=list, compare=False)
@@ -251,9 +298,10 @@ class RunFinished:
     versions: dict[str, str]
     # The stored findings of a baseline or a replay.
     rechecks: tuple[Recheck, ...] = ()
-    # Operations that decided cases in the baseline, and decide none now.
+    # Operations that leave undecided what the baseline decided.
     lost: tuple[str, ...] = ()
     watched: Watched | None = None
+    gaps: tuple[Gap, ...] = ()
 
     @property
     def listed(self) -> list[Finding]:
@@ -278,7 +326,7 @@ class RunFinished:
     def exit_code(self) -> int:
         if self.findings:
             return 1
-        is_whole = not (self.interrupted or self.lost)
+        is_whole = not (self.interrupted or self.lost or self.gaps)
         if self.watched:
             return 0 if is_whole and self.watched.judged and not self.watched.status else 2
         return 0 if is_whole and any(result.decided for result in self.results) else 2

@@ -6,19 +6,25 @@ from dataclasses import dataclass, field
 
 from lti_certify.arguments import Case, complexity
 from lti_certify.checks.check import Check
+from lti_certify.checks.pace import Tell, silent
 from lti_certify.engine import step5_leads, step7_confirm
-from lti_certify.engine.events import CaseRecord, CheckResult, Settings
+from lti_certify.engine.events import CaseRecord, CheckResult, Gap, Lack, Outcome, Settings
 from lti_certify.engine.step2_cases import dice, drawing, given_cases
 from lti_certify.engine.step2_cases.drawing import Drawn
 from lti_certify.engine.step3_try import OUT_OF_TIME, Trials
-from lti_certify.engine.step4_baseline import Excuses
+from lti_certify.engine.step4_baseline.excuses import Excuses
+from lti_certify.engine.step4_baseline.losses import lost_coverage
+from lti_certify.engine.step4_baseline.sizes import outcome_of
 from lti_certify.engine.step6_shrink.faults import Predicate, counterexamples, simplest
+from lti_certify.engine.step8_conclude import gaps
 from lti_certify.engine.step8_conclude.check_result import empty_result, retally, tally
 from lti_certify.engine.step8_conclude.findings import Example, examples, findings
 from lti_certify.engine.step8_conclude.reach import is_found, sighting
 from lti_certify.engine.transcript import Transcript
+from lti_certify.errors import SlowSpecification
 from lti_certify.judge.precision import working_in
 from lti_certify.judge.verdicts import VISIBLE, Verdict
+from lti_certify.targets.offer import Offer
 from lti_certify.targets.process import Worker
 from lti_certify.targets.tape import Tape
 
@@ -31,10 +37,10 @@ _MOST_KEPT = 10
 _MOST_RECENT = 8
 # Past the end of a timed search, for shrinking what was just found.
 _GRACE_SECONDS = 5
-# Undecided cases are replaced, up to this many draws for each that was asked for.
-_MOST_DRAWS = 20
 # A target that decides none of this many cases, nor of as many as were asked for, gets no more.
 _LEAST_DRAWS = 100
+# However few cases are asked for, so many may be drawn to get past trivial and declined ones.
+_LEAST_DRAWS_TO_TELL = 300
 
 
 @dataclass
@@ -44,24 +50,33 @@ class _Explored:
     leads: list[Drawn] = field(default_factory=list)
 
 
-def run_check(check: Check, settings: Settings, worker: Worker) -> CheckResult:
-    """An interrupt ends the check early, with what it has found so far."""
+def run_check(check: Check, settings: Settings, worker: Worker, tell: Tell = silent) -> CheckResult:
+    """An interrupt or a slow specification ends the check early, with what it has found so far."""
     result, trials = empty_result(check), Trials(check, tape := Tape(worker))
     excuses, trials.always_twice = Excuses(settings, trials), bool(settings.systems)
+
+    def progress() -> str:
+        wanted = f" of {settings.examples}" * (not settings.systems)
+        return f"{result.decided}{wanted} cases are decided"
+
     with working_in(worker.offer().precision):
         try:
-            if recalled := (transcript := Transcript(settings, trials, tape)).recall():
-                result, shown = recalled
-            else:
-                shown = _search(settings, result, trials, excuses)
-                transcript.keep(result, shown)
-            result.findings = findings(trials, shown, settings, result)
-        except KeyboardInterrupt:
+            with check.pace.limited(settings.timeout, tell, progress):
+                if recalled := (transcript := Transcript(settings, trials, tape)).recall():
+                    result, shown = recalled
+                else:
+                    shown = _search(settings, result, trials, excuses)
+                    transcript.keep(result, shown)
+                result.findings = findings(trials, shown, settings, result)
+        except (KeyboardInterrupt, SlowSpecification) as cause:
             result.interrupted = True
             result.note = "interrupted, so its findings are not fully shrunk"
             found = simplest(trials, filter(excuses.is_new_failure, list(trials.known)))
             shown = examples(trials, found, result, Counter())
             result.findings = findings(trials, shown, settings, result)
+            if isinstance(cause, SlowSpecification):
+                result.interrupted, result.note = False, "its specification was too slow"
+                result.gaps.append(Gap(Lack.SLOW_SPECIFICATION, check.id, str(cause)))
     return result
 
 
@@ -75,8 +90,9 @@ def _search(
     explored = _explore(settings, result, trials, excuses)
     trials.deadline += _GRACE_SECONDS
     _follow_leads(explored, result, trials, excuses)
-    result.note = "; ".join(filter(None, (result.note, note))) or None
+    result.gaps += lost_coverage(settings, trials, result, excuses.rerun, excuses.stored)
     found = _counterexamples(explored, regressions, trials, excuses)
+    result.note = "; ".join(filter(None, (result.note, note, excuses.why_new(found)))) or None
     physical = [x.case for x in explored.failures.values() if x.source and x.source.is_physical]
     return examples(trials, found, result, result.sightings, physical)
 
@@ -85,13 +101,16 @@ def _explore(
     settings: Settings, result: CheckResult, trials: Trials, excuses: Excuses
 ) -> _Explored:
     check, explored, kept = trials.check, _Explored(), Counter[object]()
-    fingerprints, not_passed = list[bytes](), list[int]()
+    fingerprints, not_passed = list[bytes](), dict[int, Outcome]()
     recent = deque[Case](maxlen=_MOST_RECENT)
     for index, drawn in enumerate(_cases(settings, result, trials)):
         case = drawn.case
         was_known, trial = case in trials.known, trials.run(case)
         labels = tally(result, check, case, trial.judgement, drawn.source)
-        not_passed += [index] * (trial.judgement.verdict is not Verdict.PASS)
+        if trial.judgement.verdict is not Verdict.PASS:
+            not_passed[index] = outcome_of(trial.judgement)
+        for name in drawn.plants if gaps.is_owed(trial.judgement, settings) else ():
+            result.plants[name] = result.plants.get(name) or trial.judgement.verdict.is_decided
         fingerprints.append(drawing.fingerprint(case))
         if excuses.is_new_failure(case):
             is_visible = (trial.judgement.miss or 0) > VISIBLE
@@ -109,41 +128,64 @@ def _explore(
         for other in set(unwanted) - explored.failures.keys():
             del trials.known[other]
         if why := trials.exhausted():
-            lost = f"stopped early: {trials.losses[why]} workers lost by {why}"
-            result.note = None if why == OUT_OF_TIME else lost
+            _stop(settings, result, why, trials.losses[why])
             break
     if trials.was_too_slow:
         slow = "a large plant timed out, so it and the later ones are undecided"
         result.note = "; ".join(filter(None, (result.note, slow)))
-    result.cases = CaseRecord(drawing.digest(fingerprints), tuple(not_passed))
+    digest = drawing.digest(fingerprints)
+    result.cases = CaseRecord(digest, not_passed, settings.seed, len(fingerprints))
     return explored
+
+
+def _stop(settings: Settings, result: CheckResult, why: str, losses: int) -> None:
+    if why != OUT_OF_TIME:
+        why = f"{losses} workers lost by {why}"
+        result.note = f"stopped early: {why}"
+    if not result.law and (settings.systems or 2 * result.decided < settings.examples):
+        text = f"{result.id} stopped early, at case {result.counts.total()}: {why}"
+        result.gaps.append(Gap(Lack.STOPPED, result.id, text))
 
 
 def _cases(settings: Settings, result: CheckResult, trials: Trials) -> Iterable[Drawn]:
     """The given ones; or drawn ones, until `result` has enough that are decided."""
     check, offer = trials.check, trials.worker.offer()
     if settings.systems:
-        cases, result.note = given_cases(check, offer, settings.given)
-        yield from map(Drawn, cases)
+        cases, result.note, too_large = given_cases(check, offer, settings.given)
+        result.plants = dict.fromkeys(() if check.law else too_large, False)
+        yield from (Drawn(case, plants=() if check.law else sorted(x)) for case, x in cases.items())
         return
     wanted, tried = settings.examples_for(check), 0
+    # The first cases are trivial on purpose, so a few of them would not do.
+    size = 0 if check.is_own else min(gaps.TELLING_SIZE, _most_states(check, offer))
+    most = max(gaps.MOST_DRAWS * wanted, 0 if check.law else _LEAST_DRAWS_TO_TELL)
     for drawn in drawing.stream(check, offer, settings.seed):
         yield drawn
         tried += 1
-        if result.decided >= wanted:
+        if result.decided >= wanted and (
+            check.law or wanted > _LEAST_DRAWS or _is_telling(result, size)
+        ):
             return
-        if tried >= (_MOST_DRAWS * wanted if result.decided else max(wanted, _LEAST_DRAWS)):
+        if tried >= (most if result.decided else max(wanted, _LEAST_DRAWS)):
             break
     else:
         if check.is_own and result.decided:
             result.note = f"its strategies gave only {tried} distinct cases"
             return
-    if result.decided:
+    if 0 < result.decided < wanted:
         result.note = f"only {result.decided} of {wanted} cases were decided, in {tried} draws"
     elif not tried and check.is_own:
         result.note = "no drawn case meets its assumptions, within the target's domain and range"
     elif not tried:
         result.note = f"none of its cases fits DOMAIN; give {check.operation!r} a domain of its own"
+
+
+def _most_states(check: Check, offer: Offer) -> float:
+    return offer.domain(check.operation).allowed("states")[1]
+
+
+def _is_telling(result: CheckResult, size: float) -> bool:
+    return result.size_decided >= size and not gaps.shortfall(result)
 
 
 def _follow_leads(
@@ -167,7 +209,7 @@ def _counterexamples(
 
     def shrink(fails: Predicate) -> None:
         if drawn := [x for x in failures.values() if x.recipe and x.source and fails(x.case)]:
-            _, source, recipe = min(drawn, key=lambda x: complexity(x.case))
+            _, source, recipe, _ = min(drawn, key=lambda x: complexity(x.case))
             assert source is not None and recipe is not None
             strategy = drawing.strategy(trials.check, trials.worker.offer(), source)
             assert strategy is not None

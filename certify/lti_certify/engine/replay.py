@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from lti_certify.arguments import Case
+from lti_certify.checks.pace import Tell, silent
 from lti_certify.checks.trial import Trial
 from lti_certify.engine.catalog import checks_with
 from lti_certify.engine.events import (
@@ -14,6 +15,8 @@ from lti_certify.engine.events import (
     CheckResult,
     Event,
     Finding,
+    Gap,
+    Lack,
     Recheck,
     RunStarted,
     Settings,
@@ -22,8 +25,10 @@ from lti_certify.engine.events import (
 from lti_certify.engine.step1_plan import NOT_SELECTED, plan
 from lti_certify.engine.step2_cases.drawing import fits
 from lti_certify.engine.step3_try import Trials
+from lti_certify.engine.step4_baseline.sizes import has_grown
 from lti_certify.engine.step8_conclude.check_result import empty_result, tally
 from lti_certify.engine.step8_conclude.findings import examples, findings
+from lti_certify.engine.step8_conclude.gaps import counted, undecided
 from lti_certify.engine.step8_conclude.run_result import conclude
 from lti_certify.judge.precision import working_in
 from lti_certify.judge.verdicts import Judgement, Verdict
@@ -65,7 +70,16 @@ def status(stored: Finding, now: Trial, strict: bool, rules: int = RULES) -> Sta
     return Status.OPEN if is_same else Status.CHANGED
 
 
-def replay(settings: Settings, stored: Sequence[Finding]) -> Generator[Event, None, None]:
+def rechecked(trials: Trials, stored: Finding, strict: bool, rules: int) -> tuple[Status, Trial]:
+    """On the very same input, a larger error is another way of failing."""
+    now = status(stored, trial := retried(trials, stored), strict, rules)
+    is_worse = now is Status.OPEN and has_grown(stored.judgement, trial.judgement)
+    return Status.CHANGED if is_worse else now, trial
+
+
+def replay(
+    settings: Settings, stored: Sequence[Finding], tell: Tell = silent
+) -> Generator[Event, None, None]:
     rules, settings = settings.rules, replace(settings, rules=RULES)
     done, checks = dict[str, CheckResult](), checks_with(settings.operations)
     with closing(Worker(settings.target, settings.timeout)) as worker:
@@ -77,13 +91,20 @@ def replay(settings: Settings, stored: Sequence[Finding]) -> Generator[Event, No
             yield RunStarted(settings, offer, tuple(chosen))
             for name in chosen:
                 own = [x for x in stored if x.check == name]
-                with working_in(offer.precision):
+                with working_in(offer.precision), checks[name].pace.limited(settings.timeout, tell):
                     done[name] = _replay_check(Trials(checks[name], worker), own, settings, rules)
                 yield CheckFinished(done[name])
         except KeyboardInterrupt:
             pass
     skipped = {name: why or "interrupted" for name, why in skipped.items() if name not in done}
-    yield conclude(settings, offer, chosen, done, skipped, stored)
+    gaps = [_gap(name, skipped[name]) for name in wanted & skipped.keys()]
+    gaps += [_gap(name, "it is not among the operations") for name in wanted - checks.keys()]
+    gaps += [_gap(x.id, counted(left)) for x in done.values() if (left := undecided([x]))]
+    yield conclude(settings, offer, chosen, done, skipped, stored, gaps)
+
+
+def _gap(name: str, why: str) -> Gap:
+    return Gap(Lack.NOT_REPLAYED, name, f"a stored finding of {name} is not decided ({why})")
 
 
 def _replay_check(
@@ -92,11 +113,9 @@ def _replay_check(
     result = empty_result(trials.check)
     for earlier in stored:
         case = case_of(earlier)
-        trial = retried(trials, earlier)
+        now, trial = rechecked(trials, earlier, settings.strict, rules)
         tally(result, trials.check, case, trial.judgement)
-        result.rechecks.append(
-            Recheck(now := status(earlier, trial, settings.strict, rules), earlier)
-        )
+        result.rechecks.append(Recheck(now, earlier))
         if now in (Status.OPEN, Status.CHANGED):
             shown = examples(trials, [case], result, Counter())
             (again,) = findings(trials, shown, settings, result)

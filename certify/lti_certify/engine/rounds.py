@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-from lti_certify import search
+from lti_certify import defaults, search
 from lti_certify.engine.catalog import checks_with
-from lti_certify.engine.events import CheckResult, Settings
+from lti_certify.engine.events import CheckResult, Gap, Lack, Settings
 from lti_certify.engine.step8_conclude.reach import is_found, reaches
 
 # The first turn is short, so that every check gets one. Each later one is twice as long.
@@ -34,16 +34,28 @@ def turns(
         own = replace(
             settings, seed=seed, examples=cases, law_examples=cases // _LAW_SHARE, deadline=deadline
         )
-        for name in names:
+        slow = {x.name for y in done.values() for x in y.gaps if x.kind is Lack.SLOW_SPECIFICATION}
+        if slow >= set(names):
+            return
+        for name in (x for x in names if x not in slow):
             if time.time() > deadline:
                 return
-            yield Unit(name, replace(own, found=tuple(done[name].smallest) if name in done else ()))
+            found = tuple(done[name].smallest) if name in done else ()
+            yield Unit(name, replace(own, found=found, is_first_round=not number))
+
+
+def _gaps(earlier: CheckResult, later: CheckResult) -> list[Gap]:
+    """The first of each kind. Other turns make up for one that stopped early."""
+    is_enough = earlier.decided + later.decided >= _FIRST_CASES
+    gaps = {x.kind: x for x in reversed(earlier.gaps + later.gaps)}
+    return [x for x in gaps.values() if not (is_enough and x.kind is Lack.STOPPED)]
 
 
 def joined(earlier: CheckResult | None, later: CheckResult, settings: Settings) -> CheckResult:
-    """No seed draws all its cases again, so it has no record of them."""
+    """It keeps the record of one turn's cases, which a baseline can draw again."""
     if earlier is None:
-        return replace(later, cases=None)
+        return later
+    records = [earlier.cases, later.cases if later.decided <= defaults.EXAMPLES else None]
     whole = replace(
         earlier,
         counts=earlier.counts + later.counts,
@@ -56,6 +68,10 @@ def joined(earlier: CheckResult | None, later: CheckResult, settings: Settings) 
         digits_lost=max(earlier.digits_lost or 0, later.digits_lost or 0) or None,
         note=later.note if later.interrupted else earlier.note or later.note,
         interrupted=earlier.interrupted or later.interrupted,
+        cases=max(filter(None, records), key=lambda x: x.total, default=None),
+        gaps=_gaps(earlier, later),
+        size_tried=max(earlier.size_tried, later.size_tried),
+        size_decided=max(earlier.size_decided, later.size_decided),
         sightings=earlier.sightings + later.sightings,
         smallest=list(earlier.smallest),
     )

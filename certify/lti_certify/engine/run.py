@@ -2,8 +2,10 @@
 
 from collections.abc import Generator, Iterable
 from contextlib import closing
-from functools import cache
+from functools import cache, partial
 
+from lti_certify.checks.pace import Tell, silent
+from lti_certify.deadline import cut_after
 from lti_certify.engine.catalog import checks_with, own_names
 from lti_certify.engine.events import CheckFinished, CheckResult, Event, RunStarted, Settings
 from lti_certify.engine.one_check import run_check
@@ -19,25 +21,24 @@ from lti_certify.targets.process import Worker
 from lti_certify.targets.recorded import PLAIN_OFFER
 
 # So many cases of a user's operation are solved before the run, to report a mistake in it at once.
-_REHEARSED = 8
+_REHEARSED, _REHEARSAL_SECONDS = 8, 0.5
 
 
 def require_runnable(settings: Settings) -> None:
-    require_known(settings.only, own := own_names(settings.operations))
-    for name, system in settings.systems.items():
-        assert system is not None
+    require_known(settings.only, own_names(settings.operations))
+    for name, system in settings.given.items():
         require_usable(name, system)
+
+
+def _rehearse(settings: Settings, names: Iterable[str]) -> None:
     checks = checks_with(settings.operations)
-    for name in (x for x in own if x in (settings.only or own)):
-        list(
-            drawing.cases(
-                checks[name], PLAIN_OFFER, settings.seed, _REHEARSED, drawing.PLANTED_ONLY
-            )
-        )
+    for check in (checks[name] for name in names if checks[name].is_own):
+        with cut_after(_REHEARSAL_SECONDS):
+            list(drawing.cases(check, PLAIN_OFFER, settings.seed, _REHEARSED, drawing.PLANTED_ONLY))
 
 
 def certify(
-    settings: Settings, jobs: int = 1, scheduler: str | None = None
+    settings: Settings, jobs: int = 1, scheduler: str | None = None, tell: Tell = silent
 ) -> Generator[Event, None, None]:
     """Raises CannotRun, before the first event, if the target or the selection is unusable."""
     require_runnable(settings)
@@ -47,6 +48,7 @@ def certify(
         offer = worker.offer()
         planned, skipped = plan(settings.target.name, offer, settings.only, settings.operations)
         chosen = share(planned, settings.shard)
+        _rehearse(settings, chosen)
         units: Iterable[Unit] = [Unit(name, settings) for name in chosen]
         if settings.minutes:
             units = turns(settings, chosen, done)
@@ -55,12 +57,12 @@ def certify(
         ):
             worker.close()
         if scheduler is not None:
-            results = cluster.run_checks(cluster.connect(scheduler), offer, units)
+            results = cluster.run_checks(cluster.connect(scheduler), settings.target, offer, units)
         elif elsewhere:
-            results = pool.run_units(_run_in_pool, units, jobs)
+            results = pool.run_units(partial(_run_in_pool, tell), units, jobs)
         else:
             checks = checks_with(settings.operations)
-            results = (run_check(checks[name], own, worker) for name, own in units)
+            results = (run_check(checks[name], own, worker, tell) for name, own in units)
         try:
             yield RunStarted(settings, offer, tuple(chosen))
             for result in results:
@@ -88,7 +90,7 @@ def _worker_of_this_process(target: Target, timeout: float) -> Worker:
     return worker
 
 
-def _run_in_pool(unit: Unit) -> CheckResult:
+def _run_in_pool(tell: Tell, unit: Unit) -> CheckResult:
     name, settings = unit
     worker = _worker_of_this_process(settings.target, settings.timeout)
-    return run_check(checks_with(settings.operations)[name], settings, worker)
+    return run_check(checks_with(settings.operations)[name], settings, worker, tell)

@@ -17,6 +17,7 @@ from lti_certify.targets.offer import Offer
 IN_ANOTHER_SHARD = "in another shard"
 NOT_SELECTED = "not selected"
 NOT_OFFERED = "the target has no"
+UNANSWERED = f"{NOT_OFFERED} answers to it"
 _STATED = dict.fromkeys(check.law for check in LAW_CHECKS if check.law)
 
 

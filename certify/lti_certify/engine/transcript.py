@@ -13,7 +13,17 @@ from lti_certify import cache
 from lti_certify.arguments import Case
 from lti_certify.checks.check import Check
 from lti_certify.checks.stored import literals, read_case
-from lti_certify.engine.events import CaseRecord, CheckResult, Reach, Recheck, Settings, Status
+from lti_certify.engine.events import (
+    CaseRecord,
+    CheckResult,
+    Gap,
+    Lack,
+    Outcome,
+    Reach,
+    Recheck,
+    Settings,
+    Status,
+)
 from lti_certify.engine.step3_try import OF_HISTORY, Trials
 from lti_certify.engine.step8_conclude.check_result import empty_result
 from lti_certify.engine.step8_conclude.findings import Example
@@ -85,10 +95,17 @@ class Transcript:
             result.cases,
             result.digits_lost,
             result.note,
+            result.gaps,
+            result.plants,
+            (result.size_tried, result.size_decided),
         ]
 
     def _read_result(self, stored: list[Any]) -> CheckResult:
-        counts, reasons, kinds, largest, rechecks, (digest, not_passed), digits_lost, note = stored
+        counts, reasons, kinds, largest, rechecks, cases, digits_lost, note, gaps, plants, sizes = (
+            stored
+        )
+        digest, not_passed, seed, total = cases
+        outcomes = {int(k): Outcome(Verdict(x[0]), *x[1:]) for k, x in dict(not_passed).items()}
         return replace(
             empty_result(self._trials.check),
             counts=Counter({Verdict(verdict): x for verdict, x in dict(counts).items()}),
@@ -96,15 +113,20 @@ class Transcript:
             kinds=Counter(dict(kinds)),
             largest=dict(largest),
             rechecks=[Recheck(Status(status), self._stored[x]) for status, x in rechecks],
-            cases=CaseRecord(digest, tuple(not_passed)),
+            cases=CaseRecord(digest, outcomes, seed, total),
             digits_lost=digits_lost,
             note=note,
+            gaps=[Gap(Lack(kind), name, text) for kind, name, text in gaps],
+            plants=dict(plants),
+            size_tried=sizes[0],
+            size_decided=sizes[1],
         )
 
 
 def _key(settings: Settings, check: Check, offer: Offer) -> object:
     """All that a check depends on, beside the answers. A new release of the target may pass."""
     declared = replace(offer, functions=frozenset(), ternary=frozenset(), defined=(), versions={})
+    declared = replace(declared, uses={}, files={})
     offered = [sorted(x & {*OPERATIONS}) for x in (offer.functions, offer.ternary)]
     target = settings.target.name, settings.target.without, settings.target.is_bundled
     return check.id, target, declared, offered, _search(settings), _baseline(settings, check)
@@ -125,8 +147,9 @@ def _search(settings: Settings) -> object:
 def _baseline(settings: Settings, check: Check) -> object:
     if (run := settings.baseline) is None:
         return None
-    before = [(x.counts, x.reasons, x.cases) for x in run.results if x.id == check.id]
+    before = [(x.counts, x.reasons, x.kinds, x.cases) for x in run.results if x.id == check.id]
     faults = [
         (x.check, x.operation, x.judgement, x.input, x.numbers, x.earlier) for x in run.faults
     ]
-    return _search(run.settings), before, faults, settings.operations
+    terms = run.offer.precision, run.offer.declared_domain, run.settings.mode
+    return _search(run.settings), terms, before, faults, settings.operations

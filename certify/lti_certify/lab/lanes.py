@@ -11,8 +11,8 @@ from typing import NamedTuple
 from hypothesis.errors import Unsatisfiable
 
 from lti_certify import search
+from lti_certify.deadline import cut_after
 from lti_certify.lab.claims import Case, Claim, Finding, Outcome, Score
-from lti_certify.lab.deadline import cut_after
 from lti_certify.lab.loading import load_claims
 from lti_certify.lab.witness import Witness, size, witness
 from lti_oracle import AlgebraicNumber

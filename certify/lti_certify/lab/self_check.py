@@ -33,6 +33,11 @@ class LawResult:
         fell = self.counterexample is not None
         return self.examples > 0 and self.error is None and fell == LAWS[self.id].refuted
 
+    @property
+    def has_failed(self) -> bool:
+        """A law that met no case is not settled, and has not failed either."""
+        return not self.is_settled and bool(self.examples or self.error)
+
 
 def _described(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"

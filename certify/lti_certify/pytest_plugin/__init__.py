@@ -7,8 +7,18 @@ from lti_certify import defaults
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     add = parser.getgroup("lti-oracle", "certify control software against exact answers").addoption
-    add("--lti-target", metavar="TARGET", help="A target to certify, with one test for each check.")
-    add("--lti-command", metavar="CMD", help="In its place: a program that speaks the protocol.")
+    add(
+        "--lti-target",
+        metavar="TARGET",
+        action="append",
+        help="A target to certify, with one test for each check. Repeatable.",
+    )
+    add(
+        "--lti-command",
+        metavar="CMD",
+        action="append",
+        help="A program to certify, which speaks the protocol. Repeatable.",
+    )
     add("--lti-python", metavar="PATH", help="Run the target under this interpreter.")
     add("--lti-seed", metavar="N", type=int, default=0, help="The seed (default 0).")
     add(
@@ -32,7 +42,12 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="append",
         help="A file with your own operations. Repeatable.",
     )
-    add("--lti-baseline", metavar="REPORT", help="Excuse the faults of this report.")
+    add(
+        "--lti-baseline",
+        metavar="REPORT",
+        action="append",
+        help="Excuse the faults of this report. One for each target.",
+    )
     add("--lti-strict", action="store_true", help="Inaccurate answers fail too.")
     add("--lti-watch", action="store_true", help="Judge the tests' calls of control and SciPy.")
     add("--lti-json", metavar="FILE", help="With --lti-watch: write a report.")

@@ -56,13 +56,10 @@ def surprises(run: RunFinished) -> list[str]:
     """What the user expects to have been checked, and was not."""
     missed = _missed(run)
     causes = {why for why in missed.values() if not why.startswith((NOT_OFFERED, "interr"))}
-    own = own_names(run.settings.operations)
+    gaps = {gap.name for gap in run.gaps}
     listed = {
-        "Not checked, since the target has no such function": [
-            x for x in own if missed.get(x, "").startswith(NOT_OFFERED)
-        ],
-        "Nothing decided": [result.id for result in run.results if not result.decided],
-        "Ignored, as no known operation": run.ignored,
+        "Nothing decided": [x.id for x in run.results if not x.decided and x.id not in gaps],
+        "Ignored, as no known operation": [x for x in run.ignored if x not in gaps],
     }
     lines = [f"Stopped, since {why}." for why in sorted(causes)]
     return lines + [f"{label}: {', '.join(names)}." for label, names in listed.items() if names]

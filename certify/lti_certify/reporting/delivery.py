@@ -1,18 +1,18 @@
 """Follows a run on the terminal, and writes the files that were asked for."""
 
 import signal
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from lti_certify.engine.events import Event, RunFinished
+from lti_certify.engine.events import Event, Gap, Lack, RunFinished
 from lti_certify.errors import CannotRun
 from lti_certify.judge.precision import working_in
 from lti_certify.reporting.documents import certificate
 from lti_certify.reporting.junit import junit
 from lti_certify.reporting.markdown import summary
-from lti_certify.reporting.output import make_console, require_writable, write_json, write_text
+from lti_certify.reporting.output import json_text, make_console, require_writable, tell, write_text
 from lti_certify.reporting.terminal import TerminalReport
 
 
@@ -34,6 +34,7 @@ class Delivery:
         if len(set(files)) < len(files):
             raise CannotRun("two reports would be written to the same file")
         self._terminal = TerminalReport(make_console(), self.verbose, self.json)
+        self._failures: dict[Path | None, Gap] = {}
 
     def follow(self, events: Generator[Event, None, None]) -> int:
         """The exit code. Ctrl-C only brings the last event sooner."""
@@ -45,7 +46,7 @@ class Delivery:
         with closing(self._terminal):
             while not isinstance(event, RunFinished):
                 try:
-                    self._terminal.handle(event)
+                    self._show(event)
                 except KeyboardInterrupt as interrupt:
                     event = events.throw(interrupt)
                 else:
@@ -56,20 +57,45 @@ class Delivery:
         # Nothing is left to stop, and the reports must be written whole.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         with working_in(run.offer.precision):
-            self._write(run)
-        return run.exit_code
+            wanted = {self.json: _json, self.junit: junit, self.summary: summary, self.html: _page}
+            files = {path: render for path, render in wanted.items() if path}
+            for path, render in files.items():
+                self._write(path, render, run)
+            if self._failures:
+                # The others must not say that all went well. A stream cannot be taken back.
+                run = replace(run, gaps=(*self._failures.values(), *run.gaps))
+                for path in (x for x in files if x not in self._failures and x.is_file()):
+                    self._write(path, files[path], run)
+            self._show(run)
+        for gap in self._failures.values():
+            tell(f"lti-oracle: {gap.text}")
+        return run.exit_code or 2 * bool(self._failures)
 
-    def _write(self, run: RunFinished) -> None:
+    def _write(self, path: Path, render: Callable[[RunFinished], str], run: RunFinished) -> None:
         try:
-            if self.json:
-                write_json(self.json, certificate(run))
-            if self.junit:
-                write_text(self.junit, junit(run))
-            if self.summary:
-                write_text(self.summary, summary(run))
-            if self.html:
-                from lti_certify.reporting.page import page
+            write_text(path, render(run))
+        except Exception as error:
+            cause = (
+                str(error) if isinstance(error, CannotRun) else f"cannot write {path}: {error!r}"
+            )
+            self._failures[path] = Gap(Lack.NOT_WRITTEN, str(path), cause)
 
-                write_text(self.html, page(run))
-        finally:
-            self._terminal.handle(run)
+    def _show(self, event: Event) -> None:
+        try:
+            self._terminal.handle(event)
+        except (OSError, SystemExit):
+            # Rich exits at a closed pipe.
+            self._terminal.console.quiet = True
+            self._failures[None] = Gap(
+                Lack.NOT_WRITTEN, "standard output", "cannot write to standard output"
+            )
+
+
+def _json(run: RunFinished) -> str:
+    return json_text(certificate(run))
+
+
+def _page(run: RunFinished) -> str:
+    from lti_certify.reporting.page import page
+
+    return page(run)

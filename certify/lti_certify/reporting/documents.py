@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from lti_certify.arguments import kind_of
 from lti_certify.checks.stored import literals, types
-from lti_certify.engine.events import CheckResult, Finding, RunFinished
+from lti_certify.engine.events import CaseRecord, CheckResult, Finding, RunFinished
 from lti_certify.engine.step8_conclude.run_result import own_versions
 from lti_certify.lab.self_check import LawResult
 from lti_certify.laws import LAWS
@@ -34,8 +34,17 @@ def _check(result: CheckResult) -> dict[str, object]:
         "largest": result.largest,
         "note": result.note,
         "digits_lost": result.digits_lost,
-        "cases": result.cases and result.cases._asdict(),
+        "cases": result.cases and _cases(result.cases),
+        **({"plants": result.plants} if result.plants else {}),
     }
+
+
+def _cases(cases: CaseRecord) -> dict[str, object]:
+    outcomes: dict[str, dict[str, dict[str, float | None]]] = {}
+    for index, x in cases.not_passed.items():
+        if x is not None:
+            outcomes.setdefault(x.verdict, {}).setdefault(x.reason, {})[str(index)] = x.size
+    return cases._asdict() | {"not_passed": list(cases.not_passed), "outcomes": outcomes}
 
 
 def _is_measured(error: float | None) -> bool:
@@ -103,6 +112,7 @@ def certificate(run: RunFinished) -> dict[str, object]:
         "domain": run.offer.declared_domain,
         "strict": settings.strict,
         "timeout": settings.timeout,
+        "only": settings.only,
         "systems": list(settings.systems),
         "operations": [
             {"file": x.name, "digest": x.digest, "names": x.operations} for x in settings.operations
@@ -110,10 +120,12 @@ def certificate(run: RunFinished) -> dict[str, object]:
         "shard": settings.shard,
         "mode": settings.mode,
         "interrupted": run.interrupted,
+        "exit_code": run.exit_code,
         "conventions": [asdict(convention) for convention in run.offer.conventions],
         "checks": [_check(result) for result in run.results],
         "not_checked": run.skipped,
         "lost": run.lost,
+        "gaps": [gap._asdict() for gap in run.gaps],
         "ignored_functions": run.ignored,
         "findings": _findings(run),
         "rechecked": [{"status": status, **_finding(x)} for status, x in run.rechecks],

@@ -61,7 +61,7 @@ def show_result(console: Console, result: LawResult) -> None:
         _row(console, "Raised", result.error)
 
 
-def show_summary(console: Console, results: Sequence[LawResult], seed: int) -> None:
+def show_summary(console: Console, results: Sequence[LawResult], asked: int, seed: int) -> None:
     unsettled = [result.id for result in results if not result.is_settled]
     refuted = sum(LAWS[result.id].refuted for result in results)
     if unsettled:
@@ -69,4 +69,7 @@ def show_summary(console: Console, results: Sequence[LawResult], seed: int) -> N
     else:
         held = plural(len(results) - refuted, "law")
         text = f"{held} held, and {plural(refuted, 'false statement')} fell"
-    say(console, f"\n{text} (seed {seed}).", "bold red" if unsettled else "bold green")
+    cases, left = plural(sum(x.examples for x in results), "example"), asked - len(results)
+    line = f"{text} (seed {seed}), on {cases}."
+    line = f"Interrupted. {line} Not checked: {plural(left, 'law')}." if left else line
+    say(console, f"\n{line}", "bold red" if unsettled or left else "bold green")

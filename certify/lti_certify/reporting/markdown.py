@@ -4,7 +4,7 @@ import re
 
 from lti_certify.engine.events import Finding, RunFinished
 from lti_certify.judge.verdicts import Verdict
-from lti_certify.reporting import coverage, wording
+from lti_certify.reporting import coverage, unchecked, wording
 from lti_certify.reporting.output import printable
 from lti_certify.reporting.titles import title
 
@@ -40,8 +40,10 @@ def _table(run: RunFinished) -> str:
 def summary(run: RunFinished) -> str:
     results = {result.id: result for result in run.results}
     versions = ", ".join(map(" ".join, run.versions.items()))
-    parts = [f"## lti-oracle: {wording.verdict(run)}"]
+    parts = [f"## lti-oracle: {_plain(wording.verdict(run))}"]
     parts.append(_block(f"{run.settings.target.name}\n{versions}"))
+    if lines := unchecked.explained(run.gaps, run.settings.mode):
+        parts += ["### Not checked", "\n".join(f"- {_plain(line)}" for line in lines)]
     for number, finding in enumerate(run.findings[:_MOST_FINDINGS], 1):
         text = wording.finding_text(finding, results[finding.check])
         parts += [

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -28,6 +29,11 @@ def printable(text: str) -> str:
 def say(console: Console, text: str = "", style: str | None = None) -> None:
     """Print without wrapping, so that matrices and scripts can be copied."""
     console.print(printable(text), style=style, soft_wrap=True)
+
+
+def tell(line: str) -> None:
+    """Progress, from any thread or process. It goes to standard error."""
+    print(printable(line), file=sys.stderr, flush=True)
 
 
 def labelled(label: str, text: str, width: int = 10) -> str:
@@ -76,8 +82,12 @@ def require_folder(path: Path) -> None:
     require_writable(path / "probe")
 
 
+def json_text(document: dict[str, object]) -> str:
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+
+
 def write_json(path: Path, document: dict[str, object]) -> None:
-    write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
+    write_text(path, json_text(document))
 
 
 def write_text(path: Path, text: str) -> None:

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from lti_certify.engine.events import RunFinished
 from lti_certify.judge.evidence import Systems
 from lti_certify.judge.verdicts import Verdict
-from lti_certify.reporting import coverage, drawing, wording
+from lti_certify.reporting import coverage, drawing, unchecked, wording
 from lti_certify.reporting.figures import figure
 from lti_certify.reporting.output import printable
 from lti_certify.reporting.titles import title
@@ -36,6 +36,7 @@ def page(run: RunFinished, remarks: Sequence[tuple[str, str]] = ()) -> str:
         verdicts=list(Verdict),
         versions=run.versions,
         coverage=coverage.in_full(run, with_kinds=False),
+        gaps=unchecked.explained(run.gaps, run.settings.mode),
         rechecks=wording.rechecks(run),
         kinds=sorted(coverage.kinds_tried(run).items()),
         drawings=[chosen and drawing.draw(chosen) for chosen in map(figure, run.findings)],

@@ -2,7 +2,6 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar, get_args
@@ -15,7 +14,10 @@ from lti_certify.engine.events import (
     CaseRecord,
     CheckResult,
     Finding,
+    Gap,
+    Lack,
     Mode,
+    Outcome,
     Reach,
     Recheck,
     RunFinished,
@@ -126,10 +128,27 @@ def _finding(entry: object, place: str) -> Finding:
     )
 
 
+def _cases(cases: object, seed: int, total: int) -> CaseRecord:
+    not_passed: dict[int, Outcome | None] = dict.fromkeys(_list(cases, "not_passed", int))
+    for verdict, reasons in _table(cases, "outcomes", dict).items():
+        for reason in reasons:
+            for index in (sizes := field(reasons, reason, dict)):
+                size = field(sizes, index, float, None)
+                not_passed[int(index)] = Outcome(Verdict(verdict), reason, size)
+    seed, total = field(cases, "seed", int, seed), field(cases, "total", int, total)
+    return CaseRecord(field(cases, "digest", str), not_passed, seed, max(total, 0))
+
+
+def _gap(entry: object) -> Gap:
+    return Gap(
+        Lack(field(entry, "kind", str)), field(entry, "name", str), field(entry, "text", str)
+    )
+
+
 def _result(
-    entry: object, findings: list[Finding], rechecks: list[Recheck], own: Sequence[str]
+    entry: object, findings: list[Finding], rechecks: list[Recheck], settings: Settings
 ) -> CheckResult:
-    if (name := field(entry, "id", str)) in own:
+    if (name := field(entry, "id", str)) in own_names(settings.operations):
         result = CheckResult(name, name, None, field(entry, "statement", str, ""), None)
     else:
         result = empty_result(_check_named(name))
@@ -141,8 +160,8 @@ def _result(
     result.largest, result.note = _table(entry, "largest", int), field(entry, "note", str, None)
     result.digits_lost = field(entry, "digits_lost", int, None)
     if cases := field(entry, "cases", dict, None):
-        not_passed = tuple(_list(cases, "not_passed", int))
-        result.cases = CaseRecord(field(cases, "digest", str), not_passed)
+        result.cases = _cases(cases, settings.seed, result.counts.total())
+    result.plants = _table(entry, "plants", bool)
     result.findings = [x for x in findings if x.check == result.id]
     result.rechecks = [x for x in rechecks if x.finding.check == result.id]
     return result
@@ -167,6 +186,7 @@ def _settings(document: object) -> Settings:
         examples,
         field(document, "timeout", float, 10),
         field(document, "strict", bool, False),
+        tuple(_list(document, "only", str)),
         systems=dict.fromkeys(_list(document, "systems", str)),
         shard=Shard(*shard) if shard else None,
         mode=mode,
@@ -206,8 +226,9 @@ def _run(document: object) -> RunFinished:
         for number, entry in enumerate(_list(document, "rechecked", dict), 1)
     ]
     settings = _settings(document)
-    own = own_names(settings.operations)
-    results = [_result(entry, findings, rechecks, own) for entry in field(document, "checks", list)]
+    results = [
+        _result(entry, findings, rechecks, settings) for entry in field(document, "checks", list)
+    ]
     if unlisted := {x.check for x in findings} - {result.id for result in results}:
         raise ValueError(f"it has a finding of {min(unlisted)}, which is not among its checks")
     if (precision := field(document, "precision", str, "double")) not in PRECISIONS:
@@ -235,4 +256,5 @@ def _run(document: object) -> RunFinished:
         tuple(rechecks),
         tuple(_list(document, "lost", str)),
         watch_keys.read_run(document),
+        tuple(map(_gap, _list(document, "gaps", dict))),
     )

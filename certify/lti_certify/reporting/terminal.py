@@ -17,7 +17,7 @@ from lti_certify.engine.events import (
     RunStarted,
 )
 from lti_certify.judge.verdicts import Verdict
-from lti_certify.reporting import coverage, watch_lines, wording
+from lti_certify.reporting import coverage, unchecked, watch_lines, wording
 from lti_certify.reporting.output import plural, say, table
 from lti_certify.reporting.titles import title
 
@@ -124,7 +124,14 @@ class TerminalReport:
             say(self.console, "Stored findings", "bold")
         for line in wording.rechecks(run):
             say(self.console, f"  {line}", "green" if line.endswith(": fixed") else None)
+        for result in run.results if run.rechecks and not self.verbose else ():
+            if result.findings and result.note:
+                say(self.console, f"{result.id}: {result.note}.")
         self._next_steps(run)
+        if run.gaps:
+            say(self.console, "Not checked", "bold")
+        for line in unchecked.explained(run.gaps, run.settings.mode):
+            say(self.console, f"  {line}")
         inaccurate = sum(result.counts[Verdict.INACCURATE] for result in run.results)
         hint = f" {plural(inaccurate, 'inaccurate answer')}; --strict shows them."
         is_hinted = inaccurate and not (run.settings.strict or run.findings)

@@ -9,7 +9,7 @@ from lti_certify.arguments import Argument, kind_of
 from lti_certify.arguments.digits import decimal_text
 from lti_certify.engine.events import CheckResult, Finding, RunFinished, Status
 from lti_certify.judge.verdicts import Judgement, Verdict
-from lti_certify.reporting import watch_lines
+from lti_certify.reporting import unchecked, watch_lines
 from lti_certify.reporting.output import labelled, plural
 from lti_certify.reporting.titles import title
 
@@ -180,16 +180,19 @@ def rechecks(run: RunFinished) -> list[str]:
 
 
 def verdict(run: RunFinished) -> str:
+    """The last line: how much was checked, and what was not."""
     if run.watched:
         return watch_lines.summary(run, run.watched)
     decided, settings = sum(result.decided for result in run.results), run.settings
-    opening = ("Incomplete. " if settings.mode == "vectors" else "Interrupted. ") * run.interrupted
+    is_stopped = run.interrupted and settings.mode != "vectors"
+    is_partial = run.interrupted or (decided and run.exit_code == 2)
+    opening = "Interrupted. " if is_stopped else "Incomplete. " * bool(is_partial)
     statuses = Counter(status for status, _ in run.rechecks)
     stored = ", ".join(f"{STATUS_WORDS[x]}: {statuses[x]}" for x in Status if statuses[x])
     stored = f" {plural(len(run.rechecks), 'stored finding')} ({stored})." * bool(stored)
-    stored += f" No longer checked, unlike in the baseline: {', '.join(run.lost)}." * bool(run.lost)
+    rest = "".join(f" {sentence}" for sentence in unchecked.sentences(run))
     if decided and settings.mode == "replay":
-        return f"{opening}Replayed{stored}"
+        return f"{opening}Replayed{stored}{rest}"
     if decided:
         noun = "new finding" if run.rechecks else "finding"
         found = plural(len(run.findings), noun) if run.findings else f"No {noun}s"
@@ -197,4 +200,4 @@ def verdict(run: RunFinished) -> str:
     else:
         text = "Nothing was checked: no case got a decision"
     shard = f", shard {settings.shard}" if settings.shard else ""
-    return f"{opening}{text} (seed {settings.seed}{shard}).{stored}"
+    return f"{opening}{text} (seed {settings.seed}{shard}).{stored}{rest}"

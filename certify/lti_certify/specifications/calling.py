@@ -18,6 +18,7 @@ from typing import Any, NamedTuple, TypeVar
 from hypothesis.errors import HypothesisDeprecationWarning, UnsatisfiedAssumption
 
 from lti_certify.arguments import Argument, Case, Listed, kind_of
+from lti_certify.checks.pace import Pace
 from lti_certify.checks.reference import Reference, measured
 from lti_certify.errors import SpecificationError
 from lti_certify.judge.answers import Answer
@@ -72,6 +73,7 @@ class Specification:
         self.function, self.parameters, self.name = function, parameters, function.__name__
         code = unwrap(function).__code__
         self.file, self.line = code.co_filename, code.co_firstlineno
+        self.pace = Pace(self.name, place(self.file, self.line))
         # A case is solved once when it is drawn, and needed again when it is judged.
         self._solved = lru_cache(maxsize=64)(lambda case, key: self._solve(case))
 
@@ -141,7 +143,7 @@ class Specification:
         read: Callable[[object], Result],
         inputs: Callable[[], str],
     ) -> Result | None:
-        with _running():
+        with _running(), self.pace.timing(inputs):
             try:
                 value = call()
             except UnsatisfiedAssumption:
@@ -184,7 +186,7 @@ class Specification:
 
     def with_doubts(self, judgement: Judgement, case: Case) -> Judgement:
         """A float inside a matrix or a system looks exact, so a finding warns of one."""
-        with _running():
+        with _running(), self.pace.timing(self._inputs(case)):
             line = self._traced(partial(self._call, case)).rounded
         doubt = f"\n(perhaps not exact: {Path(self.file).name}, line {line} works with a float)"
         return replace(judgement, expected=judgement.expected + doubt) if line else judgement

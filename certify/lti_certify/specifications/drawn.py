@@ -28,7 +28,8 @@ def cases_of(
 ) -> st.SearchStrategy[Case]:
     def argument(draw: st.DrawFn, name: str) -> Argument:
         try:
-            value = as_argument(draw(strategies[name]))
+            with specification.pace.timing(lambda: f"drawing {name}", calls=0):
+                value = as_argument(draw(strategies[name]))
         except (CannotRun, IncompatibleHypothesis, UnsatisfiedAssumption):
             raise
         except Exception as error:

@@ -48,6 +48,7 @@ def own_check(function: Callable[..., object], strategies: Mapping[str, object])
         lambda *case: specification.solve(case) is not None,
         expect=expect,
         is_own=True,
+        pace=specification.pace,
     )
 
 

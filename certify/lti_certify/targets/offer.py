@@ -71,6 +71,9 @@ class Offer:
     explains: bool = False
     # By operation: the steps that an adapter takes, where the library has no one function for it.
     recipes: dict[str, str] = field(default_factory=dict)
+    # Of a Python target: the names that go into each of its own, and the files that it imports.
+    uses: dict[str, list[str]] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
 
     def domain(self, operation: str) -> Domain:
         return self.domains.get(operation, self.domains.get("", Domain()))
@@ -98,7 +101,11 @@ class Offer:
         if (precision := reply.get("precision", "double")) not in ("double", "single"):
             raise CannotRun(f'PRECISION must be "double" or "single", not {precision!r:.40}')
         domain = {} if reply.get("domain") in (None, []) else reply["domain"]
-        recipes = reply["recipes"] if isinstance(reply.get("recipes"), dict) else {}
+
+        def table(key: str, kind: type) -> dict[str, Any]:
+            given = reply[key] if isinstance(reply.get(key), dict) else {}
+            return {name: x for name, x in given.items() if isinstance(x, kind)}
+
         return Offer(
             frozenset(names("operations")),
             names("defined" if "defined" in reply else "operations"),
@@ -112,5 +119,7 @@ class Offer:
             domain,
             read_domains(domain),
             reply.get("explains") is True,
-            {name: x for name, x in recipes.items() if isinstance(x, str)},
+            table("recipes", str),
+            table("uses", list),
+            table("files", str),
         )

@@ -6,6 +6,7 @@ beside it that it loads.
 
 from __future__ import annotations
 
+import ast
 import contextlib
 import importlib
 import importlib.util
@@ -19,6 +20,7 @@ import threading
 import time
 import traceback
 import warnings
+from collections.abc import Iterable
 from types import ModuleType
 from typing import Any
 
@@ -65,6 +67,40 @@ def _version(package: str) -> str | None:
     return None if stated is None else str(stated)
 
 
+def _uses(module: ModuleType) -> dict[str, list[str]]:
+    """For each name that its own source binds, the names that go into it."""
+    try:
+        nodes = list(ast.walk(ast.parse(inspect.getsource(module))))
+    except (OSError, SyntaxError, TypeError):
+        return {}
+    uses: dict[str, list[str]] = {}
+    for node in nodes:
+        if isinstance(node, (ast.FunctionDef, ast.ClassDef)):
+            bound = [node.name]
+        elif isinstance(node, ast.Assign):
+            bound = [x.id for one in node.targets for x in ast.walk(one) if isinstance(x, ast.Name)]
+        else:
+            bound = [node.asname] if isinstance(node, ast.alias) and node.asname else []
+        for name in set(bound) & set(vars(module)):
+            named = (x.id for x in ast.walk(node) if isinstance(x, ast.Name) and x.id != name)
+            uses[name] = sorted({*uses.get(name, ()), *named})
+    return dict(sorted(uses.items()))
+
+
+def imported_files(packages: Iterable[str] = ()) -> dict[str, str]:
+    """By module: the Python files that are not installed, or that belong to these packages."""
+    # Those two have files that differ between platforms.
+    wanted, installed = set(packages) - {"numpy", "scipy"}, (sys.prefix, sys.base_prefix)
+    folders = tuple(os.path.join(x, "") for x in installed)
+    loaded = ((x, getattr(y, "__dict__", {}).get("__file__")) for x, y in list(sys.modules.items()))
+    return {
+        name: path
+        for name, path in loaded
+        if isinstance(path, str) and path.endswith(".py") and not name.startswith(("__", "_lti"))
+        if name.partition(".")[0] in wanted or not path.startswith(folders)
+    }
+
+
 def _describe(module: ModuleType) -> dict[str, Any]:
     members = {name: x for name, x in vars(module).items() if not name.startswith("_")}
     functions = {name: x for name, x in members.items() if callable(x)}
@@ -82,6 +118,8 @@ def _describe(module: ModuleType) -> dict[str, Any]:
             for name, x in functions.items()
             if inspect.isfunction(x) and x.__module__ == module.__name__
         ],
+        "uses": _uses(module),
+        "files": imported_files([module.__name__.partition(".")[0], *versions]),
         "ternary": [name for name, x in functions.items() if _takes_three(x)],
         "versions": versions,
         "conventions": members.get("CONVENTIONS", []),

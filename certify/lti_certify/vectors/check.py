@@ -3,29 +3,34 @@
 from collections import Counter
 from collections.abc import Collection, Generator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lti_certify import defaults
 from lti_certify.arguments import Case
 from lti_certify.checks.check import Check
+from lti_certify.checks.pace import Tell, silent
 from lti_certify.checks.stored import read_case, read_own
 from lti_certify.engine.events import (
     CheckFinished,
     CheckResult,
     Event,
     Finding,
+    Gap,
+    Lack,
     RunStarted,
     Settings,
     Sighting,
 )
 from lti_certify.engine.parallel import pool
-from lti_certify.engine.step1_plan import NOT_OFFERED
+from lti_certify.engine.step1_plan import NOT_SELECTED, UNANSWERED
 from lti_certify.engine.step3_try import Trials
 from lti_certify.engine.step6_shrink.faults import simplest
 from lti_certify.engine.step8_conclude.check_result import empty_result, labels, tally
 from lti_certify.engine.step8_conclude.reach import reaches, sighting
 from lti_certify.engine.step8_conclude.run_result import conclude
-from lti_certify.errors import CannotRun
+from lti_certify.errors import CannotRun, SlowSpecification
 from lti_certify.jsonfile import field, read_json, require_format
 from lti_certify.specifications.files import OperationsFile
 from lti_certify.targets.locate import Target
@@ -74,8 +79,19 @@ def _case(check: Check, vector: dict[str, Any]) -> Case:
     return tuple(named[name] for name in check.parameters)
 
 
-def _judge(unit: _Unit) -> CheckResult:
-    check, recorded = exported(unit.files)[unit.operation], Recorded()
+def _judge_in_time(timeout: float, tell: Tell, unit: _Unit) -> CheckResult:
+    check = exported(unit.files)[unit.operation]
+    try:
+        with check.pace.limited(timeout, tell):
+            return _judge(check, unit)
+    except SlowSpecification as cause:
+        return replace(
+            empty_result(check), gaps=[Gap(Lack.SLOW_SPECIFICATION, check.id, str(cause))]
+        )
+
+
+def _judge(check: Check, unit: _Unit) -> CheckResult:
+    recorded = Recorded()
     result, trials, failures = empty_result(check), Trials(check, recorded), dict[Case, str]()
     seen = Counter[Sighting]()
     for vector, answer in unit.pairs:
@@ -102,6 +118,7 @@ def _judge(unit: _Unit) -> CheckResult:
     if missing := [vector["id"] for vector, answer in unit.pairs if answer is None]:
         result.interrupted = True
         result.note = f"{len(missing)} vectors, from {missing[0]}, are not answered or declined"
+        result.gaps.append(Gap(Lack.UNANSWERED, check.id, result.note))
     return result
 
 
@@ -119,7 +136,14 @@ def _finding(trials: Trials, case: Case, failures: dict[Case, str]) -> Finding:
 
 
 def check(
-    path: Path, answered: Path, strict: bool, jobs: int, files: tuple[OperationsFile, ...] = ()
+    path: Path,
+    answered: Path,
+    strict: bool,
+    jobs: int,
+    files: tuple[OperationsFile, ...] = (),
+    only: tuple[str, ...] = (),
+    timeout: float = defaults.TIMEOUT,
+    tell: Tell = silent,
 ) -> Generator[Event, None, None]:
     (seed, vectors), answers = _read_vectors(path, exported(files)), read_answers(answered)
     if strays := answers.keys() - {vector["id"] for vector in vectors}:
@@ -127,14 +151,30 @@ def check(
     units = {name: _Unit(path, name, [], strict, files) for name in exported(files)}
     for vector in vectors:
         units[vector["operation"]].pairs.append((vector, answers.get(vector["id"])))
-    chosen = [name for name, unit in units.items() if any(answer for _, answer in unit.pairs)]
+    present = [name for name, unit in units.items() if unit.pairs]
+    if unknown := [name for name in only if name not in present]:
+        raise CannotRun(f"--only: {path} has no vectors of {unknown[0]!r}")
+    asked = [name for name in present if name in (only or present)]
+    if not (chosen := [x for x in asked if any(answer for _, answer in units[x].pairs)]):
+        raise CannotRun(f"{answered} has no answers to --only {','.join(only)}")
     most = max(len(units[name].pairs) for name in chosen)
     settings = Settings(
-        Target(str(answered), (), None), seed, most, 1, strict, mode="vectors", operations=files
+        Target(str(answered), (), None),
+        seed,
+        most,
+        1,
+        strict,
+        only,
+        mode="vectors",
+        operations=files,
     )
     done: dict[str, CheckResult] = {}
     offer = replace(PLAIN_OFFER, functions=frozenset(chosen))
-    results = pool.run_units(_judge, [units[name] for name in chosen], min(jobs, len(chosen)))
+    results = pool.run_units(
+        partial(_judge_in_time, timeout, tell),
+        [units[name] for name in chosen],
+        min(jobs, len(chosen)),
+    )
     try:
         yield RunStarted(settings, offer, tuple(chosen))
         for result in results:
@@ -142,6 +182,12 @@ def check(
             yield CheckFinished(result)
     except KeyboardInterrupt:
         results.close()
-    left = [name for name, unit in units.items() if unit.pairs and name not in done]
-    skipped = {x: "interrupted" if x in chosen else f"{NOT_OFFERED} answers to it" for x in left}
-    yield conclude(settings, offer, chosen, done, skipped)
+    silent = [name for name in asked if name not in chosen]
+    skipped = dict.fromkeys(present, NOT_SELECTED) | dict.fromkeys(chosen, "interrupted")
+    skipped = {x: UNANSWERED if x in silent else why for x, why in skipped.items() if x not in done}
+    gaps = []
+    # A suite need not have every operation of the file, unless it is named.
+    if silent and (only or len(silent) >= len(chosen)):
+        text = f"{len(silent)} of {len(asked)} operations, from {silent[0]}, have no answers"
+        gaps.append(Gap(Lack.UNANSWERED, str(answered), text))
+    yield conclude(settings, offer, chosen, done, skipped, more=gaps)

@@ -7,8 +7,10 @@ from importlib import resources
 
 import numpy as np
 
+from lti_certify import defaults
 from lti_certify.arguments import Case, kind_of
 from lti_certify.checks.check import Check
+from lti_certify.checks.pace import Tell, silent
 from lti_certify.checks.stored import types
 from lti_certify.engine.catalog import checks_with, own_names
 from lti_certify.engine.parallel import pool
@@ -57,22 +59,29 @@ def _vector(check: Check, case: Case, number: int) -> dict[str, object] | None:
 
 
 def _lines(
-    seed: int, examples: int, files: Sequence[OperationsFile], name: str
+    seed: int, examples: int, files: Sequence[OperationsFile], timeout: float, tell: Tell, name: str
 ) -> tuple[str, list[str]]:
     check, lines = exported(files)[name], list[str]()
-    for case in drawing.cases(check, PLAIN_OFFER, seed, 2 * examples, drawing.SMALL_AND_PROPER):
-        if vector := _vector(check, case, len(lines) + 1):
-            lines.append(json.dumps(vector, allow_nan=False, separators=(",", ":")))
-        if len(lines) == examples:
-            break
+    with check.pace.limited(timeout, tell, lambda: f"{len(lines)} of {examples} vectors are made"):
+        for case in drawing.cases(check, PLAIN_OFFER, seed, 2 * examples, drawing.SMALL_AND_PROPER):
+            if vector := _vector(check, case, len(lines) + 1):
+                lines.append(json.dumps(vector, allow_nan=False, separators=(",", ":")))
+            if len(lines) == examples:
+                break
     return name, lines
 
 
 def export(
-    names: Sequence[str], seed: int, examples: int, jobs: int, files: Sequence[OperationsFile] = ()
+    names: Sequence[str],
+    seed: int,
+    examples: int,
+    jobs: int,
+    files: Sequence[OperationsFile] = (),
+    timeout: float = defaults.TIMEOUT,
+    tell: Tell = silent,
 ) -> Iterator[str]:
     """The lines of the file, one for each vector, between an opening and a closing one."""
-    work = partial(_lines, seed, examples, files)
+    work = partial(_lines, seed, examples, files, timeout, tell)
     done = dict(pool.run_units(work, names[::-1], min(jobs, len(names))))
     head = {"format": FORMAT, "versions": own_versions(), "seed": seed, "flags": FLAGS}
     if not any(done.values()):

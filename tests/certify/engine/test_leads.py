@@ -43,7 +43,7 @@ def test_a_run_reports_the_wrong_case_that_a_lead_reaches(tmp_path):
         DOMAIN = {"min_states": 1, "stable": True, "dt": 0}
     """
     finished = run(write_target(tmp_path, source), examples=1)
-    assert finished.results[0].counts == {"wrong": 1}
+    assert finished.results[0].counts == {"wrong": 1, "inaccurate": 1}
     assert finished.findings[0].judgement.miss > 1e-3
 
 

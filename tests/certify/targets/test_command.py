@@ -15,10 +15,11 @@ for line in sys.stdin:
     reply = {{"id": request["id"]}}
     if request["operation"] == "describe":
         reply.update(protocol=1, operations=["ss_poles"], versions={{"mine": "0.1"}})
+        reply.update(domain={{"max_states": 1}})
     else:
-        A, _, _, D, _ = request["arguments"][0]["ss"]
-        if len(A["real"]) > 1:
-            reply["declined"] = "one state at most"
+        A, _, _, D, dt = request["arguments"][0]["ss"]
+        if dt:
+            reply["declined"] = "continuous time only"
         else:
             reply["result"] = A["real"]
             if D["shape"] == [2, 2]:

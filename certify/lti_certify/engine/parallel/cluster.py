@@ -2,24 +2,34 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
+import sys
 import threading
 import time
 import uuid
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError
+from dataclasses import replace
+from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING
+from os.path import isfile
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
-from lti_certify.engine.catalog import checks_with
+from lti_certify.checks.pace import Tell
+from lti_certify.engine.catalog import CHECKS, checks_with
 from lti_certify.engine.events import CheckResult, Settings
 from lti_certify.engine.one_check import run_check
+from lti_certify.engine.parallel.apart import Apart
 from lti_certify.engine.rounds import Unit
 from lti_certify.engine.step8_conclude.run_result import own_versions
 from lti_certify.errors import CannotRun
-from lti_certify.targets.locate import relocate
+from lti_certify.targets.locate import Target, relocate
 from lti_certify.targets.offer import Offer
 from lti_certify.targets.process import Worker
+from lti_certify.targets.worker import imported_files
+from lti_certify.userfiles import digest_of
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -33,6 +43,29 @@ _POLL_SECONDS = 0.05
 _one_at_a_time = threading.Lock()
 # By run: a cluster outlives a run, and the target may be edited before the next.
 _workers: dict[str, Worker] = {}
+# A user's specifications run there, since this process would keep the modules that they import.
+_apart: dict[str, Apart] = {}
+
+
+class _Setup(NamedTuple):
+    """What must be the same on each machine."""
+
+    versions: dict[str, str]
+    # A digest of each of the user's files.
+    sources: dict[str, str]
+
+
+def _setup(target: Target, offer: Offer, with_specifications: bool) -> _Setup:
+    files = {f"the module {name}": x for name, x in imported_files().items() if with_specifications}
+    if target.language is None:
+        # Its script. A program with a full path may be built for that machine.
+        words = target.command[Path(target.command[0]).is_absolute() :]
+        files |= {x: x for x in islice(filter(isfile, words), 1)}
+    elif not target.is_bundled:
+        files |= {f"the target's module {name}": path for name, path in offer.files.items()}
+        files |= {target.name: str(target.path)} if target.path else {}
+    sources = {x: digest_of(Path(path).read_bytes()) for x, path in files.items() if isfile(path)}
+    return _Setup(offer.versions | own_versions(), sources)
 
 
 class ClusterLost(Exception):
@@ -53,18 +86,18 @@ def connect(address: str) -> Client:
 
 
 def run_checks(
-    client: Client, offer: Offer, units: Iterable[Unit]
+    client: Client, target: Target, offer: Offer, units: Iterable[Unit]
 ) -> Generator[CheckResult, None, None]:
     """Each result once, as it finishes. Closes the client."""
     from distributed import KilledWorker
 
-    run, versions = uuid.uuid4().hex, offer.versions | own_versions()
+    run, here = uuid.uuid4().hex, _setup(target, offer, with_specifications=True)
     left, waiting = enumerate(units), list["Future[CheckResult]"]()
 
     def submit(count: int) -> None:
         waiting.extend(
             client.submit(
-                _run, run, settings, versions, name, key=f"{name}-{rank}-{run}", priority=-rank
+                _run, run, settings, here, name, key=f"{name}-{rank}-{run}", priority=-rank
             )
             for rank, (name, settings) in islice(left, max(count - len(waiting), 0))
         )
@@ -107,26 +140,52 @@ def _gather(
         time.sleep(_POLL_SECONDS)
 
 
-def _run(run: str, settings: Settings, versions: dict[str, str], name: str) -> CheckResult:
+def _run(run: str, settings: Settings, here: _Setup, name: str) -> CheckResult:
+    import distributed
+
+    def tell(line: str) -> None:
+        distributed.print(line, file=sys.stderr)
+
     with _one_at_a_time:
-        if run not in _workers:
-            for other in list(_workers):
-                _workers.pop(other).close()
-            _workers[run] = Worker(relocate(settings.target), settings.timeout)
+        for other in (_workers.keys() | _apart.keys()) - {run}:
+            _close(other)
         try:
-            here = _workers[run].offer().versions | own_versions()
+            if name in CHECKS:
+                return _check(run, replace(settings, operations=()), here, name, tell)
+            if run not in _apart:
+                _apart[run] = Apart()
+            return _apart[run].run(partial(_check, run, settings, here, name), tell)
         except CannotRun as error:
+            _close(run)
             raise CannotRun(f"on a Dask worker: {error}") from None
-        for package, wanted in versions.items():
-            if package != "python" and here.get(package) != wanted:
-                raise CannotRun(f"a Dask worker has {package} {here.get(package)}, not {wanted}")
-        return run_check(checks_with(settings.operations)[name], settings, _workers[run])
+
+
+def _check(run: str, settings: Settings, here: _Setup, name: str, tell: Tell) -> CheckResult:
+    check = checks_with(settings.operations)[name]
+    if run not in _workers:
+        target = relocate(settings.target)
+        _workers[run] = Worker(target, settings.timeout)
+        atexit.register(_workers[run].close)
+        there = _setup(target, _workers[run].offer(), check.is_own)
+        for package, wanted in here.versions.items():
+            if package != "python" and there.versions.get(package) != wanted:
+                raise CannotRun(f"it has {package} {there.versions.get(package)}, not {wanted}")
+        if stale := [x for x, text in there.sources.items() if here.sources.get(x, text) != text]:
+            raise CannotRun(f"its copy of {stale[0]} is not the same as on this machine")
+    return run_check(check, settings, _workers[run], tell)
+
+
+def _close(run: str) -> None:
+    if run in _apart:
+        _apart.pop(run).close()
+    if run in _workers:
+        atexit.unregister(_workers[run].close)
+        _workers.pop(run).close()
 
 
 def _release(run: str) -> None:
     if _one_at_a_time.acquire(blocking=False):
         try:
-            if run in _workers:
-                _workers.pop(run).close()
+            _close(run)
         finally:
             _one_at_a_time.release()

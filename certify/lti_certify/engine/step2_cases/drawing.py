@@ -67,6 +67,8 @@ class Drawn(NamedTuple):
     source: Source | None = None
     # The choices that made it.
     recipe: dice.Recipe | None = None
+    # The names of the given systems in it.
+    plants: Iterable[str] = ()
 
 
 def fits(check: Check, offer: Offer, case: Case) -> bool:

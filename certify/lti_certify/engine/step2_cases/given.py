@@ -1,8 +1,10 @@
 """Cases made of the user's own systems."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 from lti_certify.arguments import Case
 from lti_certify.cases.planted import exact, in_form
@@ -15,6 +17,15 @@ from lti_certify.judge.patterns import entry_part
 from lti_certify.judge.precision import working_in
 from lti_certify.targets.offer import Offer
 from lti_oracle import FormatError, StateSpace, load
+
+
+class Given(NamedTuple):
+    # With the names of the systems in each.
+    cases: dict[Case, set[str]]
+    # On what is left out.
+    note: str | None
+    # The systems that the operation is for, and that the oracle cannot solve in time.
+    too_large: Sequence[str] = ()
 
 
 def load_systems(paths: Iterable[Path]) -> dict[str, Plant]:
@@ -53,33 +64,37 @@ def each_in_form(form: str, systems: Iterable[Plant]) -> Iterator[Data]:
             continue
 
 
-def bundled_cases(
-    check: Check, offer: Offer, systems: Iterable[Plant]
-) -> tuple[list[Case], str | None]:
-    """Each system, or each ordered pair of them, that meets the check's hypotheses; and a note."""
+def bundled_cases(check: Check, offer: Offer, systems: Mapping[str, Plant]) -> Given:
+    """Each system, or each ordered pair of them, that meets the check's hypotheses."""
     forms = check.forms[:2]
     if not forms and check.around is None:
-        return [], "it takes no systems"
-    form, most = forms[0] if forms else "ss", check.max_order or (LARGE if check.law else None)
-    systems = list(systems)
-    small = [x for x in systems if most is None or getattr(x, "nstates", 0) <= most]
+        return Given({}, "it takes no systems")
+    form, most = forms[0] if forms else "ss", check.max_order or (LARGE if check.law else math.inf)
+    large = [name for name, x in systems.items() if getattr(x, "nstates", 0) > most]
     with working_in(offer.precision):
-        everything = list(each_in_form(form, small))
-        pool = [x for x in everything if most is None or order(x) <= most]
+        small = ((name, x) for name, x in systems.items() if name not in large)
+        everything = [(name, y) for name, x in small for y in each_in_form(form, [x])]
+        large += [name for name, x in everything if order(x) > most]
+        pool = {name: x for name, x in everything if name not in large}
         if check.around is None:
-            candidates: Iterable[Case] = product(pool, repeat=len(forms))
+            chosen = product(pool, repeat=len(forms))
+            candidates: list[tuple[Case, Iterable[str]]] = [
+                (tuple(pool[x] for x in names), names) for names in chosen
+            ]
         else:
-            candidates = [case for system in pool for case in check.around(system)]
-    ready = (prepared(check, offer, case) for case in candidates)
-    cases = list(dict.fromkeys(filter(None, ready)))
-    if len(pool) < len(everything) or len(small) < len(systems):
-        return cases, f"given systems of order above {most} are left out"
+            candidates = [(case, [name]) for name, x in pool.items() for case in check.around(x)]
+    cases: dict[Case, set[str]] = {}
+    for case, names in candidates:
+        if ready := prepared(check, offer, case):
+            cases.setdefault(ready, set()).update(names)
+    if large:
+        return Given(cases, f"given systems of order above {most} are left out", large)
     if not cases:
-        return cases, "no given system meets its hypotheses, within the target's domain and range"
+        return Given(
+            {}, "no given system meets its hypotheses, within the target's domain and range"
+        )
     is_cut = form == "tf" and any(
-        getattr(x, "nstates", 0) > LARGE and x.shape != (1, 1) for x in systems
+        getattr(x, "nstates", 0) > LARGE and x.shape != (1, 1) for x in systems.values()
     )
-    return (
-        cases,
-        f"above order {LARGE}, only the first input and output are converted" if is_cut else None,
-    )
+    note = f"above order {LARGE}, only the first input and output are converted"
+    return Given(cases, note if is_cut else None)

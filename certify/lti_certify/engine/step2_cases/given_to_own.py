@@ -1,6 +1,6 @@
 """Cases of a user's own operation, made of the user's own systems."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from itertools import product
 
 import numpy as np
@@ -10,7 +10,7 @@ from lti_certify.cases.scaling import Plant
 from lti_certify.checks.check import Check
 from lti_certify.engine.step2_cases import drawing
 from lti_certify.engine.step2_cases.drawing import prepared
-from lti_certify.engine.step2_cases.given import each_in_form
+from lti_certify.engine.step2_cases.given import Given, each_in_form
 from lti_certify.errors import SpecificationError
 from lti_certify.judge.floats import Data, has_feedthrough, is_improper, order
 from lti_certify.judge.points import margins, modes
@@ -22,18 +22,16 @@ from lti_oracle import StateSpace, TransferMatrix
 _TO_LEARN_FROM, _AROUND_EACH = 40, 8
 
 
-def own_cases(
-    check: Check, offer: Offer, systems: Iterable[Plant]
-) -> tuple[list[Case], str | None]:
+def own_cases(check: Check, offer: Offer, systems: Mapping[str, Plant]) -> Given:
     """Drawn cases, in which each system in turn gives way to a given one that is like it."""
-    cases, refusals = dict[Case | None, None](), list[str]()
+    cases, refusals = dict[Case, set[str]](), list[str]()
     drawn = list(drawing.cases(check, offer, 0, _TO_LEARN_FROM, drawing.PLANTED_ONLY))
     places = [
         (case, k, x) for case in drawn for k, x in enumerate(case) if isinstance(x, Data | Plant)
     ]
     if not places:
-        return [], "it takes no systems"
-    for system, position in product(systems, sorted({k for _, k, _ in places})):
+        return Given({}, "it takes no systems")
+    for (name, system), position in product(systems.items(), sorted({k for _, k, _ in places})):
         alike = [(case, x) for case, k, x in places if k == position]
         if trait := _unlike(*systems_of([system, *(x for _, x in alike)])):
             refusals.append(f"its strategy never draws a system with the same {trait}")
@@ -45,14 +43,14 @@ def own_cases(
                 new = written.transfer_matrix() if isinstance(old, TransferMatrix) else written
                 try:
                     changed = (*case[:position], new, *case[position + 1 :])
-                    cases[prepared(check, offer, changed)] = None
+                    if taken := prepared(check, offer, changed):
+                        cases.setdefault(taken, set()).add(name)
                 except SpecificationError as error:
                     # It was written for what its strategies draw, which this system may not be.
                     refusals.append(str(error))
-    found = list(filter(None, cases))
     if refusals:
-        return found, f"a given system is left out, since {refusals[0]}"
-    return found, None if found else "no given system meets its assumptions and the domain"
+        return Given(cases, f"a given system is left out, since {refusals[0]}")
+    return Given(cases, None if cases else "no given system meets its assumptions and the domain")
 
 
 def _unlike(system: Data, *drawn: Data) -> str | None:

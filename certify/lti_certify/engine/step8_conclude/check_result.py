@@ -14,7 +14,7 @@ from lti_certify.judge.points import written_poles
 from lti_certify.judge.precision import precision
 from lti_certify.judge.verdicts import Judgement, Verdict
 from lti_certify.laws import LAWS
-from lti_oracle import Loop
+from lti_oracle import Loop, Matrix, PolyMatrix
 from lti_strategies.labels import kinds, loop_labels, outline
 
 _SIZES = "order", "outputs", "inputs"
@@ -40,6 +40,13 @@ def labels(check: Check, case: Case) -> set[str]:
     return found
 
 
+def _extent(check: Check, case: Case) -> int:
+    """The order of its systems, or else the size of its matrices and lists."""
+    sizes = [max(x.shape) for x in case if isinstance(x, Matrix | PolyMatrix)]
+    sizes += [len(x) for x in case if isinstance(x, tuple)]
+    return max(list(map(order, check.subjects(case))) or sizes, default=0)
+
+
 def tally(
     result: CheckResult,
     check: Check,
@@ -51,8 +58,10 @@ def tally(
     result.counts[judgement.verdict] += 1
     if judgement.reason:
         result.reasons[judgement.verdict, judgement.reason] += 1
+    result.size_tried = max(result.size_tried, extent := _extent(check, case))
     if not judgement.verdict.is_decided:
         return set()
+    result.size_decided = max(result.size_decided, extent)
     if judgement.verdict is Verdict.INACCURATE and judgement.error:
         lost = round(math.log10(min(judgement.error, 1) / precision().epsilon))
         result.digits_lost = max(lost, result.digits_lost or 0)

@@ -19,6 +19,9 @@ def _conditions(run: RunFinished) -> dict[str, object]:
         "--examples": settings.examples,
         "cases for each law": settings.law_examples or settings.examples,
         "edition of the rules": settings.rules,
+        "--minutes": settings.minutes,
+        "PRECISION": run.offer.precision,
+        "DOMAIN": run.offer.declared_domain,
         "--strict": settings.strict,
         "--timeout": settings.timeout,
         "--system": list(settings.systems),
@@ -62,10 +65,9 @@ def merge(runs: Mapping[str, RunFinished]) -> RunFinished:
     stored = {(x.check, repr(x.input)): x for run in shards for _, x in run.rechecks}
     names = [*CHECKS, *own_names(first.settings.operations)]
     settings, chosen = replace(first.settings, shard=None), [x for x in names if x in done]
-    whole = conclude(settings, first.offer, chosen, done, skipped, stored.values())
-    lost = tuple(
-        x for x in dict.fromkeys([*names, *first.lost]) if any(x in run.lost for run in shards)
-    )
+    gaps = [gap for run in shards for gap in run.gaps]
+    whole = conclude(settings, first.offer, chosen, done, skipped, stored.values(), gaps)
+    lost = tuple(dict.fromkeys(x for run in (whole, *shards) for x in run.lost))
     return replace(
         whole, lost=lost, interrupted=any(x.interrupted for x in shards), versions=first.versions
     )

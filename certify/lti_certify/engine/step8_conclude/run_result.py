@@ -4,8 +4,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from importlib.metadata import version
 
 from lti_certify.engine.catalog import CHECKS, own_names
-from lti_certify.engine.events import CheckResult, Finding, Recheck, RunFinished, Settings, Status
-from lti_certify.engine.step1_plan import IN_ANOTHER_SHARD, NOT_OFFERED
+from lti_certify.engine.events import (
+    CheckResult,
+    Finding,
+    Gap,
+    Lack,
+    Recheck,
+    RunFinished,
+    Settings,
+    Status,
+)
+from lti_certify.engine.step1_plan import IN_ANOTHER_SHARD
+from lti_certify.engine.step4_baseline.losses import dropped, vouched_for
+from lti_certify.engine.step8_conclude import gaps
 from lti_certify.engine.step8_conclude.causes import distinct
 from lti_certify.operations import OPERATIONS
 from lti_certify.targets.offer import Offer
@@ -22,19 +33,21 @@ def conclude(
     done: Mapping[str, CheckResult],
     skipped: Mapping[str, str],
     stored: Iterable[Finding] = (),
+    more: Iterable[Gap] = (),
 ) -> RunFinished:
-    """`skipped` says why for each check that is not done."""
+    """`skipped` says why for each check that is not done. `more` are gaps of the caller's."""
     results = tuple(done[name] for name in chosen if name in done)
     rechecks = [recheck for result in results for recheck in result.rechecks]
     met = {x.finding.check for x in rechecks}
     left = [x for x in stored if x.check not in met and skipped.get(x.check) != IN_ANOTHER_SHARD]
-    silent = {x.id for x in results if not (x.decided or x.interrupted)}
-    silent |= {name for name, why in skipped.items() if why.startswith(NOT_OFFERED)}
     own = own_names(settings.operations)
-    # An operation that is no longer declared is no longer checked.
-    silent |= {
-        x for x in decided_before(settings) if x not in (*CHECKS, *own) and not settings.only
-    }
+    found = [*more, *gaps.of_offer(settings, offer), *gaps.of_laws(settings, done, skipped)]
+    found += [gap for result in results for gap in gaps.of_check(result, settings)]
+    found += dropped(settings, skipped)
+    is_whole = len(results) == len(chosen) and not any(x.interrupted for x in results)
+    if is_whole and not settings.shard:
+        found += gaps.of_plants(settings.systems, [x.plants for x in results])
+    listed = gaps.in_order(found, [*own, *vouched_for(settings)])
     return RunFinished(
         settings,
         offer,
@@ -42,16 +55,9 @@ def conclude(
         distinct(finding for result in results for finding in result.findings),
         {name: skipped[name] for name in (*CHECKS, *own) if name in skipped},
         tuple(name for name in offer.defined if name not in (*OPERATIONS, *own)),
-        len(results) < len(chosen) or any(result.interrupted for result in results),
+        not is_whole,
         offer.versions | own_versions(),
         (*rechecks, *(Recheck(Status.UNDECIDED, finding) for finding in left)),
-        tuple(name for name in decided_before(settings) if name in silent),
+        tuple(dict.fromkeys(x.name for x in listed if x.kind is Lack.LOST)),
+        gaps=listed,
     )
-
-
-def decided_before(settings: Settings) -> list[str]:
-    """The operations that the baseline vouches for, if it had the same source of cases."""
-    earlier = settings.baseline
-    if earlier is None or earlier.settings.systems.keys() != settings.systems.keys():
-        return []
-    return [x.id for x in earlier.results if x.decided and not x.law]

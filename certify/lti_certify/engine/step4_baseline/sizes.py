@@ -1,0 +1,84 @@
+"""How large an error is, and whether it has grown since a baseline."""
+
+import ast
+import contextlib
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lti_certify.arguments import Case
+from lti_certify.engine.events import Outcome
+from lti_certify.judge.evidence import Places
+from lti_certify.judge.precision import precision
+from lti_certify.judge.verdicts import Judgement
+
+# On the same case, an error may grow by the first factor, or by the second if it is erratic.
+_STEADY, _ERRATIC = 2, 10
+# With such an error, no digit is right.
+_GARBAGE = 0.5
+# More erratic errors must grow than twice those that shrink, by this many.
+_TELLING = 4
+
+
+class Again(NamedTuple):
+    """One of a baseline's cases, tried again."""
+
+    case: Case
+    # None where an earlier release says only that it did not pass.
+    before: Outcome | None
+    now: Outcome
+    # The backward error, now.
+    error: float | None
+
+
+def _size(judgement: Judgement) -> float | None:
+    size = judgement.error if judgement.miss is None else judgement.miss
+    places = judgement.evidence
+    if size is not None and isinstance(places, Places) and all(map(len, places)):
+        # The miss of a list of roots levels off near 1, however far they are.
+        gaps = abs(np.subtract.outer(places.observed, places.expected))
+        farthest = max(gaps.min(axis=0).max(), gaps.min(axis=1).max())
+        size = farthest / (abs(places.expected).max() or 1)
+    return size if size is None or math.isfinite(size) else None
+
+
+def outcome_of(judgement: Judgement) -> Outcome:
+    size = _size(judgement)
+    return Outcome(judgement.verdict, judgement.reason, size and float(f"{size:.2g}"))
+
+
+def _is_erratic(size: float, error: float | None) -> bool:
+    """Another processor changes an error that comes of rounding, by any factor."""
+    return not 0 < size < _GARBAGE or (error or 1) <= precision().nearby
+
+
+def has_grown(stored: Judgement, now: Judgement, if_erratic: float = _ERRATIC) -> bool:
+    """For a stored finding, of any release."""
+    if stored.observed == now.observed:
+        return False
+    before, after = (stored.error, now.error) if stored.miss is None else (stored.miss, now.miss)
+    if before is not None and isinstance(places := now.evidence, Places):
+        with contextlib.suppress(MemoryError, RecursionError, SyntaxError, TypeError, ValueError):
+            roots = np.array(ast.literal_eval(stored.observed), complex).ravel()
+            earlier = Judgement(now.verdict, miss=0, evidence=Places(places.expected, roots))
+            before, after = _size(earlier), _size(now)
+    if not before or after is None:
+        return False
+    return after > before * (if_erratic if _is_erratic(before, now.error) else _STEADY)
+
+
+def grown(failures: Sequence[Again]) -> list[Case]:
+    """Those of a baseline's failures that are worse, beyond what chance explains."""
+    steady, erratic, shrunk = list[Case](), list[Case](), 0
+    for case, before, now, error in failures:
+        if before is None:
+            continue
+        if not before.size or now.size is None:
+            erratic += [case] * (before[:2] != now[:2])
+        elif now.size > _STEADY * before.size:
+            (erratic if _is_erratic(before.size, error) else steady).append(case)
+        else:
+            shrunk += before.size > _STEADY * now.size
+    return steady + erratic * (len(erratic) >= 2 * shrunk + _TELLING)
