@@ -2,7 +2,7 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
-from tests.certify.support import command, write_target
+from tests.certify.support import command, run, stored, write_target
 
 TWO = """
 def ss_poles(system):
@@ -38,11 +38,9 @@ def test_one_test_for_each_check_under_xdist_with_junit(tmp_path):
     assert ended.returncode == 0 and "1 passed, 1 deselected" in ended.stdout
 
 
-def test_a_baseline_gives_expected_failures_and_names_a_fix(tmp_path):
-    write_target(tmp_path, TWO)
-    command("certify", "target.py", "--examples", 15, "--json", "known.json", cwd=tmp_path)
-    ended = certified(tmp_path, "--lti-baseline", "known.json", "--lti-seed", "1")
-    assert ended.returncode == 0 and "1 xfailed" in ended.stdout
+def test_a_baseline_names_a_fix_and_a_loss(tmp_path):
+    stored(tmp_path, run(write_target(tmp_path, TWO), examples=15))
+    (tmp_path / "baseline.json").rename(tmp_path / "known.json")
     write_target(tmp_path, TWO.replace(".real", ""))
     ended = certified(tmp_path, "--lti-baseline", "known.json")
     assert ended.returncode == 0 and "Fixed since the baseline: ss_poles" in ended.stdout
@@ -73,3 +71,26 @@ def test_the_file_from_init_passes_and_is_never_overwritten(tmp_path):
     (tmp_path / "target.py").write_text("mine")
     assert command("init", "target.py", cwd=tmp_path).returncode == 2
     assert (tmp_path / "target.py").read_text() == "mine"
+
+
+def test_every_target_runs_and_a_baseline_excuses_only_its_own(tmp_path):
+    stored(tmp_path, run(write_target(tmp_path, TWO), examples=15))
+    write_target(tmp_path, TWO + "def ss_zeroes(system): pass", "other.py")
+    ended = certified(tmp_path, "--lti-target", "other.py", "--lti-baseline", "baseline.json")
+    assert ended.returncode == 1 and "2 failed, 2 passed, 1 xfailed" in ended.stdout
+    assert all(
+        f"FAILED lti-oracle::{x}[other.py]" in ended.stdout for x in ("ss_poles", "ss_zeroes")
+    )
+
+
+def test_a_plant_that_is_left_out_fails_and_a_deselected_specification_does_not_run(tmp_path):
+    write_target(tmp_path, TWO + "def mine(x): return x")
+    (tmp_path / "specs.py").write_text(
+        "from hypothesis import strategies as st\nfrom lti_certify import operation\n"
+        "@operation(x=st.integers())\ndef mine(x): open('ran', 'w')"
+    )
+    (tmp_path / "lag.txt").write_text("1/(s + 1)"), (tmp_path / "pd.txt").write_text("s + 1")
+    systems = "--lti-system", "lag.txt", "--lti-system", "pd.txt"
+    ended = certified(tmp_path, *systems, "--lti-operations", "specs.py", "-k", "not mine")
+    assert ended.returncode == 1 and "FAILED lti-oracle::system[pd.txt]" in ended.stdout
+    assert not (tmp_path / "ran").exists()

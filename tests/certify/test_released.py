@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 import lti_oracle
+from lti_certify.engine.catalog import load_operations
 from lti_certify.engine.events import Status
+from lti_certify.reporting.documents import certificate
 from lti_certify.reporting.stored import read_report
 from lti_certify.targets.offer import Convention
 from lti_oracle.io.documents import to_document
@@ -116,3 +118,39 @@ def test_a_report_and_vectors_of_a_users_operation(tmp_path):
         "vectors", "check", folder / "vectors.json", path, "--operations", folder / "specs.py"
     )
     assert ended.returncode == 0 and "3 decided cases" in ended.stdout
+
+
+SECOND = SAMPLES.with_name("358d816")
+
+
+@pytest.mark.parametrize("name", ["baseline.json", "report.json"])
+def test_a_report_of_the_second_release_opens_whole(name):
+    again = json.loads(json.dumps(certificate(read_report(SECOND / name))))
+    stored = json.loads((SECOND / name).read_text())
+    assert has_all_of(again, stored) and again["findings"] == stored["findings"]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "code"),
+    [
+        ("baseline.json", "", "", 0),
+        ("baseline.json", "poles * 1.01", "poles * 1.1", 1),
+        ("baseline.json", " and not system.dt", "", 1),
+        (
+            "baseline.json",
+            "    return poles",
+            "    if len(poles) > 3: raise NotImplementedError\n    return poles",
+            2,
+        ),
+        ("report.json", "", "", 0),
+        ("report.json", "(1.01 if", "(1.1 if", 1),
+    ],
+)
+def test_a_baseline_of_the_second_release_excuses_its_faults_only(name, old, new, code, tmp_path):
+    (path := tmp_path / "target.py").write_text(
+        (SECOND / "target.py").read_text().replace(old, new)
+    )
+    baseline, files = read_report(SECOND / name), load_operations([SECOND / "specs.py"])
+    only = (baseline.results[0].id,)
+    finished = run(path, seed=5, examples=25, only=only, operations=files, baseline=baseline)
+    assert finished.exit_code == code

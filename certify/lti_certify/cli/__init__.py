@@ -1,4 +1,4 @@
-"""The `lti-oracle` command. Exit 0: all held. Exit 1: a finding. Exit 2: nothing was checked."""
+"""The `lti-oracle` command. Exit 0: all held. Exit 1: a finding. Exit 2: much is unchecked."""
 
 import gc
 import io

@@ -171,6 +171,9 @@ def _cases(settings: Settings, result: CheckResult, trials: Trials) -> Iterable[
     else:
         if check.is_own and result.decided:
             result.note = f"its strategies gave only {tried} distinct cases"
+            if 2 * tried < wanted and drawing.is_starved(check, offer, settings.seed):
+                text = f"{check.id} got only {tried} cases, since nearly every draw is dropped"
+                result.gaps.append(Gap(Lack.FEW_DECIDED, check.id, text))
             return
     if 0 < result.decided < wanted:
         result.note = f"only {result.decided} of {wanted} cases were decided, in {tried} draws"

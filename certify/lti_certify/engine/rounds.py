@@ -45,10 +45,12 @@ def turns(
 
 
 def _gaps(earlier: CheckResult, later: CheckResult) -> list[Gap]:
-    """The first of each kind. Other turns make up for one that stopped early."""
+    """The first of each kind. Other turns make up for one that got few cases."""
     is_enough = earlier.decided + later.decided >= _FIRST_CASES
     gaps = {x.kind: x for x in reversed(earlier.gaps + later.gaps)}
-    return [x for x in gaps.values() if not (is_enough and x.kind is Lack.STOPPED)]
+    return [
+        x for x in gaps.values() if not (is_enough and x.kind in (Lack.STOPPED, Lack.FEW_DECIDED))
+    ]
 
 
 def joined(earlier: CheckResult | None, later: CheckResult, settings: Settings) -> CheckResult:

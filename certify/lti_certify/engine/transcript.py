@@ -149,7 +149,9 @@ def _baseline(settings: Settings, check: Check) -> object:
         return None
     before = [(x.counts, x.reasons, x.kinds, x.cases) for x in run.results if x.id == check.id]
     faults = [
-        (x.check, x.operation, x.judgement, x.input, x.numbers, x.earlier) for x in run.faults
+        (x.check, x.operation, x.judgement, x.input, x.numbers, x.earlier, x.ordinary)
+        for x in run.faults
     ]
     terms = run.offer.precision, run.offer.declared_domain, run.settings.mode
-    return _search(run.settings), terms, before, faults, settings.operations
+    statuses = [x.status for x in run.rechecks]
+    return _search(run.settings), terms, statuses, before, faults, settings.operations

@@ -45,6 +45,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add(
         "--lti-baseline",
         metavar="REPORT",
+        dest="lti_baselines",
         action="append",
         help="Excuse the faults of this report. One for each target.",
     )
@@ -63,6 +64,9 @@ def pytest_configure(config: pytest.Config) -> None:
     if config.getoption("lti_watch"):
         from lti_certify.pytest_plugin.watch import Watching
 
+        config.option.lti_baseline, *others = config.getoption("lti_baselines") or [None]
+        if others:
+            raise pytest.UsageError("--lti-watch takes one --lti-baseline")
         config.pluginmanager.register(Watching(config), "lti-oracle-watch")
     elif any(config.getoption(f"lti_{x}") for x in ("json", "html", "junit")):
         raise pytest.UsageError("--lti-json, --lti-html and --lti-junit need --lti-watch")

@@ -86,12 +86,13 @@ class Certification:
             return
         for plan in (x for x in self.plans if self._noted("decided", x)):
             for gap in gaps.of_plants(plan.settings.systems, self._noted("plants", plan)):
-                name = self.label(plan, gap.name)
+                name = self.label(plan, f"system[{gap.name}]")
                 noted: list[tuple[str, object]] = [("target", plan.name), ("gap", gap.kind.value)]
                 place = f"{_NAME}::{name}", (_NAME, None, name)
                 report = pytest.TestReport(
                     *place, {}, "failed", _failure([gap]), "call", user_properties=noted
                 )
+                session.testscollected += 1
                 session.config.hook.pytest_runtest_logreport(report=report)
 
     def _checked_nothing(self) -> bool:

@@ -50,7 +50,7 @@ def planned(config: pytest.Config) -> list[Planned]:
         operations=load_operations(map(Path, given.lti_operations or ())),
     )
     require_runnable(settings)
-    baselines = _baselines(given.lti_baseline or [], targets)
+    baselines = _baselines(given.lti_baselines or [], targets)
     plans = [Planned(replace(settings, target=x, baseline=baselines.get(x))) for x in targets]
     # Several targets may share out the operations of one file.
     offered = {name for one in plans for name in one.checks}

@@ -24,11 +24,7 @@ class Watching:
 
     def __init__(self, config: pytest.Config) -> None:
         self.options = {name: config.getoption(f"lti_{name}") for name in _OPTIONS}
-        baseline, *others = self.options["baseline"] or [None]
-        self.options["baseline"] = baseline
-        if others:
-            raise pytest.UsageError("lti-oracle: --lti-watch takes one --lti-baseline")
-        if baseline and not os.path.isfile(baseline):
+        if (baseline := self.options["baseline"]) and not os.path.isfile(baseline):
             raise pytest.UsageError(f"lti-oracle: cannot read {baseline}: it is not a file")
         self.is_worker, self.text = hasattr(config, "workerinput"), ""
         if self.is_worker:

@@ -1,7 +1,10 @@
 import json
 
 import pytest
+from typer.testing import CliRunner
 
+from lti_certify.cli.app import app
+from lti_certify.lab import self_check
 from lti_certify.laws import LAWS
 from lti_oracle import StateSpace
 from lti_oracle.io.documents import from_document
@@ -57,6 +60,7 @@ def test_a_message_of_the_target_stays_text(tmp_path):
         ("certify good.py --json absent/r.json", "cannot write absent/r.json"),
         ("certify good.py --timeout 0", "--timeout must be above 0"),
         ("analyze absent.json", "absent.json: No such file"),
+        ("certify --command a --command b", "--command is given 2 times"),
         ("analyze bad.json", "bad.json: not JSON"),
     ],
 )
@@ -96,3 +100,14 @@ def test_laws_can_be_chosen():
     done = command("laws", "--check", "--only", "marginal-converges")
     assert done.returncode == 0 and "A           [-1]" in done.stdout
     assert "bezout" not in done.stdout and command("laws", "--only", "bezou").returncode == 2
+
+
+def test_an_interrupted_check_of_the_laws_is_exit_2(monkeypatch):
+    def interrupted(names, seed, examples, jobs):
+        yield self_check.check_law(names[0], seed, 2)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(self_check, "check_laws", interrupted)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    done = CliRunner().invoke(app, ["laws", "--check", "--only", "bezout,push-through"])
+    assert done.exit_code == 2 and "Not checked: 1 law." in done.stdout

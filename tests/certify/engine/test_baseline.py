@@ -1,8 +1,13 @@
 """A baseline excuses the faults that it knows, and no others."""
 
+from dataclasses import replace
+
 import pytest
 
-from lti_certify.engine.events import Status
+from lti_certify.engine.events import Outcome, Status
+from lti_certify.engine.step3_try import Trials
+from lti_certify.engine.step4_baseline.sizes import Again, grown
+from lti_certify.judge.verdicts import Judgement, Verdict
 from tests.certify.support import CAREFUL, command, run, stored, write_target
 
 POLES = """
@@ -101,3 +106,90 @@ def test_a_fault_in_an_operation_that_a_law_can_do_without_is_excused(tmp_path, 
     again = run(path, seed=seed, examples=20, only=only, baseline=baseline)
     assert [x.id for x in again.results if x.failures] == ["ss_parallel", "sensitivity-sum/ss"]
     assert again.exit_code == 0 and not again.findings
+
+
+SLIGHT = "    if dt: return poles * 1.01"
+# Seed 0 has no case of this order among its first 60, and seed 1 has one, in continuous time.
+RARE = "len(A) in (9, 10, 11)"
+CHANGES = {
+    "the error grows": (SLIGHT, "    if dt: return poles * 1.05"),
+    "it grows where the finding is not": (SLIGHT, "    if dt and len(A) > 3: return poles * 1.05"),
+    "garbage grows": ("    if dt: return poles * 3", "    if dt: return poles * 20"),
+    "a rare kind, at the same size": (SLIGHT, f"    if {RARE}: return poles * 1.01"),
+    "a rare order": (
+        "    if 0 < len(A) < 3: return poles * 1.01",
+        f"    if {RARE}: return poles * 1.01",
+    ),
+    "a rare size": ("    poles = poles * 1.01", f"    if {RARE}: return -poles"),
+    "a rare reason": ("    poles = poles * 1.01", f"    if {RARE}: return poles * np.nan"),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_fault_is_excused_only_at_its_size_and_in_its_kinds_of_case(tmp_path, change):
+    known, new = CHANGES[change]
+    baseline = stored(tmp_path, run(target(tmp_path, known)))
+    assert run(target(tmp_path, known), seed=1, baseline=baseline).exit_code == 0
+    again = run(target(tmp_path, new, known), seed=1, baseline=baseline)
+    assert again.exit_code == 1 and again.results[0].note
+
+
+def test_a_smaller_error_is_still_excused(tmp_path):
+    baseline = stored(tmp_path, run(target(tmp_path, SLIGHT), examples=20))
+    smaller = target(tmp_path, SLIGHT.replace("1.01", "1.002"))
+    assert run(smaller, seed=2, examples=100, baseline=baseline).exit_code == 0
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("clean")
+    return stored(folder, run(target(folder), examples=100))
+
+
+@pytest.mark.parametrize(
+    ("line", "declared", "words"),
+    [
+        ("    if len(A) > 12: raise NotImplementedError", "", "declined"),
+        ("    while len(A) > 12: pass", "", "timed out"),
+        ("", "DOMAIN = {'max_states': 8}", "outside DOMAIN"),
+        ("", "PRECISION = 'single'", "double precision"),
+    ],
+)
+def test_coverage_is_lost_even_where_a_short_run_would_not_look(
+    tmp_path, clean, line, declared, words
+):
+    path = write_target(tmp_path, POLES.format(line) + declared)
+    again = run(path, seed=1, examples=5, timeout=0.4, baseline=clean)
+    assert (again.exit_code, again.lost) == (2, ("ss_poles",)) and words in again.gaps[0].text
+
+
+def test_cases_that_turn_ill_posed_are_lost(tmp_path, clean, monkeypatch):
+    def vague(trials, session, case):
+        is_vague = case[0].nstates > 4
+        trial = judged(trials, session, case)
+        return (
+            replace(trial, judgement=Judgement(Verdict.ILL_POSED, "sensitive"))
+            if is_vague
+            else trial
+        )
+
+    judged = Trials._judged
+    monkeypatch.setattr(Trials, "_judged", vague)
+    (gap,) = run(target(tmp_path), seed=1, examples=10, baseline=clean).gaps
+    assert "ill_posed (order 5 to" in gap.text
+
+
+@pytest.mark.parametrize(("line", "code"), [("", 0), ("    if dt: raise NotImplementedError", 2)])
+def test_counts_show_a_loss_where_the_cases_cannot_be_drawn_again(tmp_path, clean, line, code):
+    bare = replace(clean, results=(replace(clean.results[0], cases=None),))
+    assert run(target(tmp_path, line), seed=1, baseline=bare).exit_code == code
+
+
+def test_erratic_errors_must_grow_together():
+    def again(before, now):
+        outcomes = (Outcome(Verdict.WRONG, "value", x) for x in (before, now))
+        return Again((before,), *outcomes, error=1e-9)
+
+    assert not grown([again(0.01, 5), again(3, 1e9)])
+    assert len(grown([again(x, 10 * x) for x in (0.01, 0.1, 1, 10)])) == 4
+    assert not grown([again(x, 1) for x in (0.01, 0.02, 0.03, 0.04, 30, 40)])

@@ -3,18 +3,21 @@
 import json
 import os
 import signal
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from distributed import LocalCluster
 
+from lti_certify.engine.catalog import load_operations
 from lti_certify.engine.events import CheckFinished, Settings, Shard
 from lti_certify.engine.run import certify
 from lti_certify.engine.step8_conclude.merge import merge
 from lti_certify.errors import CannotRun
 from lti_certify.reporting.documents import certificate
 from lti_certify.targets.locate import locate
+from lti_certify.userfiles import digest_of
 from tests.certify.support import ROOT, command, run, write_target
 
 SOURCE = f"""
@@ -87,7 +90,7 @@ def cluster(tmp_path_factory):
 
 
 def test_a_cluster_searches_until_the_time_is_up(target, cluster):
-    settings = Settings(locate(str(target)), 0, 5, 30, only=("ss_poles",), minutes=0.1)
+    settings = Settings(locate(str(target)), 0, 5, 30, only=("ss_poles",), minutes=0.05)
     *_, finished = certify(settings, scheduler=cluster.scheduler_address)
     assert finished.exit_code == 1 and sum(finished.results[0].counts.values()) > 5
 
@@ -111,3 +114,33 @@ def test_a_cluster_that_loses_a_worker_gives_the_whole_run(target, whole, cluste
     finished = [event.result.id for event in seen if isinstance(event, CheckFinished)]
     assert sorted(finished) == sorted(check["id"] for check in whole["checks"])
     assert json.loads(json.dumps(certificate(seen[-1]))) == whole
+
+
+def test_a_cluster_keeps_no_module_of_an_earlier_run(cluster, tmp_path, monkeypatch):
+    def exit_code(factor):
+        (tmp_path / "factor_of_specs.py").write_text(f"FACTOR = {factor}")
+        monkeypatch.delitem(sys.modules, "factor_of_specs", raising=False)
+        files = load_operations([tmp_path / "specs.py"])
+        settings = Settings(locate(str(path)), 0, 3, 30, operations=files)
+        return list(certify(settings, scheduler=cluster.scheduler_address))[-1].exit_code
+
+    (tmp_path / "specs.py").write_text(
+        "from factor_of_specs import FACTOR\nfrom lti_certify import operation\n"
+        "from lti_strategies import decimals\n"
+        "@operation(x=decimals(1, 9))\ndef scaled(x): return FACTOR * x"
+    )
+    path = write_target(tmp_path, "def scaled(x): return 2 * x")
+    assert (exit_code(2), exit_code(30)) == (0, 1)
+
+
+def test_a_worker_with_another_copy_of_an_imported_file_is_refused(cluster, tmp_path, monkeypatch):
+    (tmp_path / "mine.py").write_text("from numpy.linalg import eigvals")
+    path = write_target(tmp_path, "import mine\ndef ss_poles(x): return mine.eigvals(x.A)")
+    events = certify(Settings(locate(str(path)), 0, 3, 30), scheduler=cluster.scheduler_address)
+    # In this process only, as if it had another disk.
+    monkeypatch.setattr(
+        "lti_certify.engine.parallel.cluster.digest_of",
+        lambda x: digest_of(x.replace(b"linalg import eigvals", b"")),
+    )
+    with pytest.raises(CannotRun, match="copy of the target's module mine"):
+        list(events)

@@ -47,6 +47,8 @@ class Source(StrEnum):
 _SIZES = {Source.MEDIUM: (9, 19, 1, 6), Source.LARGE: (20, 40, 1, 4), Source.WIDE: (33, 40, 9, 10)}
 # A source is dropped once it has failed to give a new case so many times in a row.
 _MOST_MISSES = 300
+# Of as many attempts.
+_FEW_KEPT = 15
 _SIBLING_TRIES = 8
 
 _P, _R, _S = Source.PLANTED, Source.PHYSICAL, Source.SIBLING
@@ -193,6 +195,14 @@ def _rolled(
             yield Drawn(rolled[0], source, rolled[1])
         elif (misses := misses + 1) >= (_MOST_MISSES // 10 if source in _SIZES else _MOST_MISSES):
             return
+
+
+def is_starved(check: Check, offer: Offer, seed: int) -> bool:
+    """Whether its cases ran out since draws are dropped, and not since all were drawn."""
+    cases = strategy(check, offer, Source.PLANTED)
+    assert cases is not None
+    kept = filter(None, islice(dice.attempts(cases, seed, trivial_first=False), _MOST_MISSES))
+    return len(list(islice(kept, _FEW_KEPT))) < _FEW_KEPT
 
 
 def variants(

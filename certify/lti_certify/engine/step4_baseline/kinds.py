@@ -9,6 +9,7 @@ from lti_certify.checks.check import Check
 from lti_certify.engine.events import Outcome
 from lti_certify.engine.step6_shrink.faults import traits
 from lti_certify.judge.floats import order
+from lti_certify.judge.verdicts import Verdict
 
 # Shrinking often stops short of a smaller size that fails too, so sizes are left to the odds.
 _OF_SIZE = {"dynamics", "second order", "rows", "columns"}
@@ -46,22 +47,31 @@ class Extent:
         """`others` were decided, and did not show it."""
         self._check, self._outcomes = check, list(failures.values())
         self._traits = {x for case in (*failures, *others) for x in traits(case)} - _OF_SIZE
-        shared, rest = set.intersection(*map(self._kinds, failures)), list(map(self._kinds, others))
+        shared = set.intersection(*map(self._kinds, failures))
+        # A static gain is spared by most faults, and so says nothing of this one.
+        rest = [self._kinds(case) for case in others if self._states(case) != 0]
         # Shrinking has tried to do without each trait, so one that is left needs no more evidence.
+        # But a crash has its place to show that it is the same.
+        is_crash = self._outcomes[0].verdict is Verdict.CRASHED
         self._needed = {
             (name, holds)
             for name, holds in shared
-            if (holds and name in self._traits)
+            if (holds and name in self._traits and not is_crash)
             or _is_telling((name, holds), shared, len(failures), rest)
         }
 
+    def _states(self, case: Case) -> int | None:
+        return max(map(order, self._check.subjects(case)), default=None)
+
     def _kinds(self, case: Case) -> set[_Kind]:
-        found, states = traits(case), max(map(order, self._check.subjects(case)), default=0)
+        found, states = traits(case), self._states(case) or 0
         return {*((x, x in found) for x in self._traits), *((x, states > x) for x in _ORDERS)}
 
     def excess(self, case: Case, outcome: Outcome) -> str | None:
         """How this failure goes beyond the fault, if it does."""
-        if not self._needed <= self._kinds(case):
+        # A static gain is all feedthrough.
+        kinds = self._kinds(case) | ({("feedthrough", True)} if self._states(case) == 0 else set())
+        if not self._needed <= kinds:
             return "a kind of case fails that the baseline's faults spared"
         alike = [x for x in self._outcomes if x.reason == outcome.reason]
         sizes = [x.size for x in alike or self._outcomes if x.size is not None]

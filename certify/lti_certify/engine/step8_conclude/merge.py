@@ -54,7 +54,12 @@ def _in_order(runs: Mapping[str, RunFinished]) -> list[RunFinished]:
 def merge(runs: Mapping[str, RunFinished]) -> RunFinished:
     """`runs` are by the name of their file."""
     shards = _in_order(runs)
-    first, done = shards[0], {result.id: result for run in shards for result in run.results}
+    first, gaps = shards[0], [gap for run in shards for gap in run.gaps]
+    done = {
+        x.id: replace(x, gaps=[gap for gap in gaps if gap.name == x.id])
+        for run in shards
+        for x in run.results
+    }
     skipped = {
         x: why for run in shards for x, why in run.skipped.items() if why != IN_ANOTHER_SHARD
     }
@@ -65,7 +70,6 @@ def merge(runs: Mapping[str, RunFinished]) -> RunFinished:
     stored = {(x.check, repr(x.input)): x for run in shards for _, x in run.rechecks}
     names = [*CHECKS, *own_names(first.settings.operations)]
     settings, chosen = replace(first.settings, shard=None), [x for x in names if x in done]
-    gaps = [gap for run in shards for gap in run.gaps]
     whole = conclude(settings, first.offer, chosen, done, skipped, stored.values(), gaps)
     lost = tuple(dict.fromkeys(x for run in (whole, *shards) for x in run.lost))
     return replace(
