@@ -71,7 +71,7 @@ def _uses(module: ModuleType) -> dict[str, list[str]]:
     """For each name that its own source binds, the names that go into it."""
     try:
         nodes = list(ast.walk(ast.parse(inspect.getsource(module))))
-    except (OSError, SyntaxError, TypeError):
+    except (OSError, SyntaxError, TypeError, ValueError):
         return {}
     uses: dict[str, list[str]] = {}
     for node in nodes:
@@ -92,7 +92,10 @@ def imported_files(packages: Iterable[str] = ()) -> dict[str, str]:
     # Those two have files that differ between platforms.
     wanted, installed = set(packages) - {"numpy", "scipy"}, (sys.prefix, sys.base_prefix)
     folders = tuple(os.path.join(x, "") for x in installed)
-    loaded = ((x, getattr(y, "__dict__", {}).get("__file__")) for x, y in list(sys.modules.items()))
+    # Any other look at a lazy module would load it.
+    loaded = (
+        (x, inspect.getattr_static(y, "__file__", None)) for x, y in sys.modules.copy().items()
+    )
     return {
         name: path
         for name, path in loaded
