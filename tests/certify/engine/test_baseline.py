@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from lti_certify.engine.catalog import load_operations
 from lti_certify.engine.events import Outcome, Status
 from lti_certify.engine.step3_try import Trials
 from lti_certify.engine.step4_baseline.sizes import Again, grown
@@ -193,3 +194,15 @@ def test_erratic_errors_must_grow_together():
     assert not grown([again(0.01, 5), again(3, 1e9)])
     assert len(grown([again(x, 10 * x) for x in (0.01, 0.1, 1, 10)])) == 4
     assert not grown([again(x, 1) for x in (0.01, 0.02, 0.03, 0.04, 30, 40)])
+
+
+def test_a_count_that_is_further_off_is_a_new_finding(tmp_path):
+    (tmp_path / "specs.py").write_text(
+        "from hypothesis import strategies as st\nfrom lti_certify import operation\n"
+        "@operation(n=st.integers(10, 999))\ndef taps(n): return 2 * n"
+    )
+    options = {"operations": load_operations([tmp_path / "specs.py"]), "examples": 10}
+    known = write_target(tmp_path, "def taps(n): return 2 * n + 1")
+    options["baseline"] = stored(tmp_path, run(known, **options))
+    assert run(known, seed=1, **options).exit_code == 0
+    assert run(write_target(tmp_path, "def taps(n): return n"), seed=1, **options).exit_code == 1

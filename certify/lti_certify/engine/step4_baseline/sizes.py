@@ -4,6 +4,7 @@ import ast
 import contextlib
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,9 @@ import numpy as np
 from lti_certify.arguments import Case
 from lti_certify.engine.events import Outcome
 from lti_certify.judge.evidence import Places
+from lti_certify.judge.floats import Array
 from lti_certify.judge.precision import precision
-from lti_certify.judge.verdicts import Judgement
+from lti_certify.judge.verdicts import Judgement, Verdict
 
 # On the same case, an error may grow by the first factor, or by the second if it is erratic.
 _STEADY, _ERRATIC = 2, 10
@@ -33,6 +35,23 @@ class Again(NamedTuple):
     error: float | None
 
 
+def _numbers(text: str) -> Array | None:
+    """Those of an answer that is written as a number or a list of them."""
+    with contextlib.suppress(
+        ArithmeticError, MemoryError, RecursionError, SyntaxError, TypeError, ValueError
+    ):
+        return np.array(ast.literal_eval(text), complex).ravel()
+    return None
+
+
+def _of_counts(judgement: Judgement) -> float | None:
+    """The judge gives no size to the error of a whole number."""
+    expected, observed = map(_numbers, (judgement.expected, judgement.observed))
+    if expected is None or observed is None or not 0 < len(expected) == len(observed):
+        return None
+    return float(abs(observed - expected).max() / (abs(expected).max() or 1))
+
+
 def _size(judgement: Judgement) -> float | None:
     size = judgement.error if judgement.miss is None else judgement.miss
     places = judgement.evidence
@@ -41,6 +60,8 @@ def _size(judgement: Judgement) -> float | None:
         gaps = abs(np.subtract.outer(places.observed, places.expected))
         farthest = max(gaps.min(axis=0).max(), gaps.min(axis=1).max())
         size = farthest / (abs(places.expected).max() or 1)
+    elif size is None and judgement.verdict is Verdict.WRONG:
+        size = _of_counts(judgement)
     return size if size is None or math.isfinite(size) else None
 
 
@@ -59,11 +80,11 @@ def has_grown(stored: Judgement, now: Judgement, if_erratic: float = _ERRATIC) -
     if stored.observed == now.observed:
         return False
     before, after = (stored.error, now.error) if stored.miss is None else (stored.miss, now.miss)
-    if before is not None and isinstance(places := now.evidence, Places):
-        with contextlib.suppress(MemoryError, RecursionError, SyntaxError, TypeError, ValueError):
-            roots = np.array(ast.literal_eval(stored.observed), complex).ravel()
-            earlier = Judgement(now.verdict, miss=0, evidence=Places(places.expected, roots))
-            before, after = _size(earlier), _size(now)
+    if before is None:
+        before, after = _size(stored), _size(now)
+    elif isinstance(now.evidence, Places) and (roots := _numbers(stored.observed)) is not None:
+        earlier = replace(stored, evidence=Places(now.evidence.expected, roots))
+        before, after = _size(earlier), _size(now)
     if not before or after is None:
         return False
     return after > before * (if_erratic if _is_erratic(before, now.error) else _STEADY)
