@@ -10,7 +10,8 @@ from lti_certify.engine.step1_plan import NOT_OFFERED
 from lti_certify.engine.step3_try import Trials
 from lti_certify.engine.step4_baseline.sizes import Again
 from lti_certify.engine.step8_conclude.gaps import counted, undecided_as
-from lti_certify.judge.floats import order
+from lti_certify.judge.floats import Data, order
+from lti_certify.judge.points import margins, modes
 from lti_certify.judge.verdicts import Verdict
 
 # Another processor tips a few cases to or from ill posed, and the first edition's judge more.
@@ -18,6 +19,8 @@ _FEW, _SHARE, _SHARE_OF_EARLIER_EDITION = 3, 0.02, 0.1
 # Where the cases cannot be drawn again: how many of a kind must be missing, and by how many
 # standard deviations the share of decided ones must fall.
 _MISSING, _DEVIATIONS = 15, 5
+# Of the largest pole: how far rounding moves a repeated one.
+_MARGINAL = 1e-7
 
 
 def vouched_for(settings: Settings) -> dict[str, CheckResult]:
@@ -74,8 +77,15 @@ def _in_cases(
     def is_vague(x: Again) -> bool:
         return x.now.verdict is Verdict.ILL_POSED or x.now.reason == "convention"
 
+    def is_tipped(x: Again) -> bool:
+        """A target that declines unstable plants may take a marginal one for either."""
+        declines = before.reasons[Verdict.UNSUPPORTED, "declined"] and x.now.reason == "declined"
+        return bool(declines) and any(map(_is_marginal, trials.check.subjects(x.case)))
+
     refused = [x for x in rerun if x.now.verdict is Verdict.UNSUPPORTED and not is_vague(x)]
     lost = list(filter(was_decided, refused))
+    if len(lost) < _FEW and not baseline.settings.systems and all(map(is_tipped, lost)):
+        lost.clear()
     # An earlier release does not say which of the cases that did not pass were declined.
     unknown = [x for x in refused if x.before is None]
     lost += unknown[before.counts[Verdict.UNSUPPORTED] :]
@@ -91,6 +101,13 @@ def _in_cases(
     orders = [max(map(order, found)) for x in lost if (found := trials.check.subjects(x.case))]
     span = " to ".join(map(str, sorted({min(orders), max(orders)}))) if orders else ""
     return f"of the {noun} that it decided, {ways}" + f" (order {span})" * bool(span)
+
+
+def _is_marginal(system: Data) -> bool:
+    places = modes(system)
+    return bool(
+        (abs(margins(places, bool(system.dt))) <= _MARGINAL * abs(places).max(initial=0)).any()
+    )
 
 
 def _in_counts(result: CheckResult, before: CheckResult) -> str | None:

@@ -18,8 +18,9 @@ from lti_certify.judge.verdicts import Judgement, Verdict
 
 # On the same case, an error may grow by the first factor, or by the second if it is erratic.
 _STEADY, _ERRATIC = 2, 10
-# With such an error, no digit is right.
-_GARBAGE = 0.5
+# An error is erratic if it leaves no digit right, or if its backward error is within this many
+# times the distance of a nearby plant.
+_GARBAGE, _NEARLY_NEARBY = 0.2, 10
 # More erratic errors must grow than twice those that shrink, by this many.
 _TELLING = 4
 
@@ -72,7 +73,7 @@ def outcome_of(judgement: Judgement) -> Outcome:
 
 def _is_erratic(size: float, error: float | None) -> bool:
     """Another processor changes an error that comes of rounding, by any factor."""
-    return not 0 < size < _GARBAGE or (error or 1) <= precision().nearby
+    return not 0 < size < _GARBAGE or (error or 1) <= _NEARLY_NEARBY * precision().nearby
 
 
 def has_grown(stored: Judgement, now: Judgement, if_erratic: float = _ERRATIC) -> bool:
