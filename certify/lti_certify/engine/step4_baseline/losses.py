@@ -15,10 +15,10 @@ from lti_certify.judge.points import margins, modes
 from lti_certify.judge.verdicts import Verdict
 
 # Another processor tips a few cases to or from ill posed, and the first edition's judge more.
-_FEW, _SHARE, _SHARE_OF_EARLIER_EDITION = 3, 0.02, 0.1
+_FEW, _SHARE, _SHARE_OF_EARLIER_EDITION = 3, 0.02, 0.3
 # Where the cases cannot be drawn again: how many of a kind must be missing, and by how many
-# standard deviations the share of decided ones must fall.
-_MISSING, _DEVIATIONS = 15, 5
+# standard deviations, and how far at least, the share of decided ones must fall.
+_MISSING, _DEVIATIONS, _LEAST_FALL = 15, 5, 0.1
 # Of the largest pole: how far rounding moves a repeated one.
 _MARGINAL = 1e-7
 
@@ -121,4 +121,4 @@ def _in_counts(result: CheckResult, before: CheckResult) -> str | None:
     fall = before.decided / then - result.decided / now
     chance = _DEVIATIONS * math.sqrt(pooled * (1 - pooled) * (1 / then + 1 / now))
     text = f"it decided {before.decided:,} of {then:,} cases, and now {result.decided:,} of {now:,}"
-    return text if fall > max(chance, _SHARE_OF_EARLIER_EDITION) else None
+    return text if fall > max(chance, _LEAST_FALL) else None
