@@ -147,6 +147,19 @@ def test_a_baseline_excuses_a_fault_that_has_moved_and_no_other(tmp_path, monkey
     assert [x.status for x in judged(tmp_path, call, old).rechecks] == ["fixed"]
 
 
+def test_a_baseline_does_not_excuse_a_fault_that_has_grown_or_spread(tmp_path, judged):
+    def source(factor=1.01, scale=1, every=10):
+        fault = FAULT.replace("1.01", f"(1 if q[0, 0] % {every} else {factor})")
+        return f"{fault}for k in range(1, 41): linalg.solve_sylvester({scale} * A, A, k * Q)"
+
+    old = stored(tmp_path, judged(tmp_path, source()))
+    codes = [
+        judged(tmp_path, source(**change), old).exit_code
+        for change in ({}, {"factor": -100}, {"factor": 1.5, "scale": 2}, {"every": 2})
+    ]
+    assert codes == [0, 1, 1, 1]
+
+
 def test_loops_threads_and_an_interrupt(tmp_path):
     name = write(
         tmp_path,

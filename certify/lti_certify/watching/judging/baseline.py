@@ -1,12 +1,17 @@
 """Tells known failures from new ones, wherever their lines have moved. See `docs/watch.md`."""
 
+import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from lti_certify.arguments import Case
 from lti_certify.engine.events import Caller, Finding, Recheck, Status
 from lti_certify.engine.replay import case_of, status
+from lti_certify.engine.step4_baseline.sizes import has_grown
 from lti_certify.watching.judging.outcomes import Judged
+
+# By these factors a known error may be larger on other data, and its share of the calls.
+_ON_OTHER_DATA, _COMMONER = 10, 2
 
 
 class Group(NamedTuple):
@@ -20,15 +25,25 @@ class Group(NamedTuple):
 
 
 def _is_alike(stored: Finding, part: Judged, strict: bool) -> bool:
-    return (
-        stored.account.part == part.account.part
-        and stored.check == part.check
-        and status(stored, part.trial, strict) is Status.OPEN
-    )
+    is_same = (stored.check, stored.account.part) == (part.check, part.account.part)
+    return is_same and status(stored, part.trial, strict) is Status.OPEN
+
+
+def _is_worse(stored: Finding, group: Group) -> bool:
+    def is_larger(part: Judged) -> bool:
+        before, now = stored.judgement, part.trial.judgement
+        if part.case == case_of(stored):
+            return has_grown(before, now)
+        return (now.miss or 0) > _ON_OTHER_DATA * (before.miss or math.inf)
+
+    rate, decided, *_ = stored.reach
+    is_commoner = group.rate > rate + 1 and group.rate * decided > _COMMONER * rate * group.decided
+    return is_commoner or any(map(is_larger, group.failures))
 
 
 def _has_its_input(stored: Finding, group: Group, strict: bool) -> bool:
-    return any(x.case == case_of(stored) and _is_alike(stored, x, strict) for x in group.failures)
+    own = (x for x in group.failures if x.case == case_of(stored))
+    return any(_is_alike(stored, x, strict) for x in own) and not _is_worse(stored, group)
 
 
 def _has_its_text(stored: Finding, group: Group, strict: bool) -> bool:
@@ -36,7 +51,7 @@ def _has_its_text(stored: Finding, group: Group, strict: bool) -> bool:
         return caller and (caller.site.rpartition(":")[0], caller.text)
 
     is_same = wording(stored.caller) == wording(group.caller)
-    return is_same and _is_alike(stored, group.failures[0], strict)
+    return is_same and _is_alike(stored, group.failures[0], strict) and not _is_worse(stored, group)
 
 
 def sort_out(
