@@ -2,7 +2,7 @@
 
 import math
 
-from lti_certify.engine.events import Account, Caller, Doubt, Gap, Watched
+from lti_certify.engine.events import Account, Caller, Doubt, Unjudged, Watched
 from lti_certify.jsonfile import field
 
 _CALLER, _ACCOUNT = ("site", "call", "library"), ("part", "account", "remedy")
@@ -22,13 +22,13 @@ def _of_doubt(doubt: Doubt) -> dict[str, object]:
     return of_call(doubt.caller, doubt.account) | facts
 
 
-def _of_gap(gap: Gap) -> dict[str, object]:
+def _of_gap(gap: Unjudged) -> dict[str, object]:
     facts = {"reason": gap.reason, "calls": gap.calls, "partly": gap.is_partly}
     return _of_caller(gap.caller) | facts
 
 
 def of_run(watched: Watched) -> dict[str, object]:
-    lists = {"doubts": map(_of_doubt, watched.doubts), "gaps": map(_of_gap, watched.gaps)}
+    lists = {"doubts": map(_of_doubt, watched.doubts), "unjudged": map(_of_gap, watched.unjudged)}
     return watched._asdict() | {key: list(x) for key, x in lists.items()}
 
 
@@ -50,9 +50,9 @@ def _doubt(entry: object) -> Doubt:
     return Doubt(_caller(entry), check, reason, calls, miss, read_account(entry))
 
 
-def _gap(entry: object) -> Gap:
+def _gap(entry: object) -> Unjudged:
     reason, calls = field(entry, "reason", str), field(entry, "calls", int)
-    return Gap(_caller(entry), reason, calls, field(entry, "partly", bool))
+    return Unjudged(_caller(entry), reason, calls, field(entry, "partly", bool))
 
 
 def read_run(document: object) -> Watched | None:
@@ -67,5 +67,5 @@ def read_run(document: object) -> Watched | None:
         **{key: field(entry, key, int, 0) for key in ("partly", "over_budget")},
         not_judged={why: field(reasons, why, int) for why in reasons},
         doubts=tuple(map(_doubt, field(entry, "doubts", list))),
-        gaps=tuple(map(_gap, field(entry, "gaps", list, []))),
+        unjudged=tuple(map(_gap, field(entry, "unjudged", list, []))),
     )

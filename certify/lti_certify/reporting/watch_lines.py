@@ -11,7 +11,7 @@ from rich.console import Console
 from lti_certify.arguments import systems_of
 from lti_certify.cases.planted import exact
 from lti_certify.cases.scaling import Plant
-from lti_certify.engine.events import Caller, Doubt, Finding, Gap, RunFinished, Status, Watched
+from lti_certify.engine.events import Caller, Doubt, Finding, RunFinished, Status, Unjudged, Watched
 from lti_certify.judge.verdicts import Verdict
 from lti_certify.reporting.output import plural, say
 from lti_certify.reporting.titles import subject_of, title
@@ -109,7 +109,7 @@ def _doubt(doubt: Doubt) -> str:
     )
 
 
-def _gap(gap: Gap) -> str:
+def _gap(gap: Unjudged) -> str:
     said = "was judged only in part" if gap.is_partly else "was not judged"
     return _counted([_opening(gap.caller), f"{said}: {gap.reason}."], gap.calls)
 
@@ -118,8 +118,8 @@ def doubts_and_gaps(run: RunFinished) -> list[str]:
     if not (watched := run.watched):
         return []
     # A report without places still has the reasons.
-    unplaced = () if watched.gaps else watched.not_judged.items()
-    gaps = [*map(_gap, watched.gaps), *(f"Not judged: {why} ({n:,})." for why, n in unplaced)]
+    unplaced = () if watched.unjudged else watched.not_judged.items()
+    gaps = [*map(_gap, watched.unjudged), *(f"Not judged: {why} ({n:,})." for why, n in unplaced)]
     return [*gaps, *map(_doubt, watched.doubts)]
 
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from lti_certify.engine.events import Caller, Doubt, Gap
+from lti_certify.engine.events import Caller, Doubt, Unjudged
 from lti_certify.watching.judging.outcomes import Judged, Outcome
 from lti_certify.watching.libraries import adapter_of
 from lti_certify.watching.records import Place
@@ -47,8 +47,8 @@ class Site:
         elif outcome.parts:
             self.calls[RIGHT] += times
 
-    def listed_gaps(self) -> list[Gap]:
-        return [Gap(self.caller(), why, n, partly) for (why, partly), n in self.gaps.items()]
+    def listed_gaps(self) -> list[Unjudged]:
+        return [Unjudged(self.caller(), why, n, partly) for (why, partly), n in self.gaps.items()]
 
     def caller(self) -> Caller:
         file, line, _, function = self.place
