@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from lti_certify.arguments import Case
@@ -73,7 +74,11 @@ class Excuses:
                 continue
             trials = self.trials if is_own else Trials(source, worker)
             now, trial = rechecked(trials, stored, self.settings.strict, baseline.settings.rules)
-            if now is Status.OPEN:
+            # A finding that has become a convention still stands for the failures like it.
+            if unexcused := trial.judgement.unexcused:
+                as_stored = replace(trial, judgement=unexcused)
+                self.known.append(_Known(source.id, stored.operation, as_stored, case))
+            elif now is Status.OPEN:
                 self.known.append(_Known(source.id, stored.operation, trial, case))
             if is_own:
                 rechecks.append(Recheck(now, stored))

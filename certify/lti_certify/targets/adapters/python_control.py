@@ -58,7 +58,7 @@ CONVENTIONS = [
         "operation": "tf_poles",
         "note": "A pole is listed once for each input whose transfer functions have it.",
         "source": "control.TransferFunction.poles, in control/xferfcn.py",
-        "excuses": ["too-many", "missed-degeneracy"],
+        "excuses": ["too-many"],
         "when": "poles-by-column",
     },
     {
