@@ -4,16 +4,26 @@ An enclosure's centre misses such a tie, however close it comes. So in one retes
 the error compare as equal, and a decision on data within the error of a tie is undecided.
 """
 
+import inspect
 import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from fractions import Fraction
-from typing import Any
+from typing import cast
 from unittest.mock import patch
 
 from lti_certify.lab.moves import FLOAT_ERROR, numbers_of
-from lti_oracle import Disc, HalfPlane, Matrix, Poly, StateSpace, TransferMatrix, UndecidedError
+from lti_oracle import (
+    Disc,
+    HalfPlane,
+    Matrix,
+    Poly,
+    Region,
+    StateSpace,
+    TransferMatrix,
+    UndecidedError,
+)
 
 _OURS = "lti_oracle.", "lti_certify.", "lti_strategies.", "fractions"
 
@@ -74,16 +84,40 @@ def _nearly_hides_a_mode(system: System, error: Fraction) -> bool:
     return False
 
 
+def _is_nearly_on(region: Region, error: Fraction, poly: Poly) -> bool:
+    # A double root moves by the root of the error.
+    gap = Fraction(1, math.isqrt(int(1 / error)))
+    inner, outer = (
+        Disc(region.centre, region.radius * (1 + x))
+        if isinstance(region, Disc)
+        else HalfPlane(cast(HalfPlane, region).abscissa + x)
+        for x in (-gap, gap)
+    )
+    near = outer.count_roots(poly).inside - inner.count_roots(poly).inside
+    return near > region.count_roots(poly).on
+
+
 def _is_nearly_marginal(system: System, error: Fraction) -> bool:
-    # A double pole moves by the root of the error.
-    poles, gap = system.pole_polynomial(), Fraction(1, math.isqrt(int(1 / error)))
-    inner, outer = (Disc(0, 1 + x) if system.dt else HalfPlane(x) for x in (-gap, gap))
-    near = outer.count_roots(poles).inside - inner.count_roots(poles).inside
-    return near > system.stability_region.count_roots(poles).on
+    return _is_nearly_on(system.stability_region, error, system.pole_polynomial())
+
+
+def _nearly_shares_a_root(poly: Poly, error: Fraction, other: object) -> bool:
+    """Beyond those that they do share. Their Sylvester matrix then nearly loses rank."""
+    if not (isinstance(other, Poly) and poly and other):
+        return False
+    first, second = ((x // poly.gcd(other)).monic().coefficients() for x in (poly, other))
+    rows = [
+        [0] * k + [*own] + [0] * (len(others) - 2 - k)
+        for own, others in ((first, second), (second, first))
+        for k in range(len(others) - 1)
+    ]
+    return bool(rows) and _nearly_loses_rank(Matrix(rows), error)
 
 
 _RANKS = "controllable_rank", "observable_rank", "is_controllable", "is_observable"
-_DOUBTS: list[tuple[type, tuple[str, ...], Callable[[Any, Fraction], bool]]] = [
+_DOUBTS: list[tuple[type, tuple[str, ...], Callable[..., bool]]] = [
+    (Region, ("count_roots", "is_stable", "split"), _is_nearly_on),
+    (Poly, ("divides", "gcd", "__mod__", "__divmod__"), _nearly_shares_a_root),
     (Fraction, ("__bool__",), _is_nearly_zero),
     (Matrix, ("is_zero",), _is_nearly_zero),
     (Matrix, ("rank",), _nearly_loses_rank),
@@ -108,11 +142,11 @@ def patches(error: Callable[[], Fraction]) -> Iterator[Patch]:
 
         return patch.object(kind, name, compare)
 
-    def doubting(kind: type, name: str, is_near: Callable[[Any, Fraction], bool]) -> Patch:
-        exact = getattr(kind, name)
+    def doubting(kind: type, name: str, is_near: Callable[..., bool]) -> Patch:
+        exact, count = getattr(kind, name), len(inspect.signature(is_near).parameters) - 2
 
         def decide(value: object, *given: object, **named: object) -> object:
-            if is_theirs() and is_near(value, error()):
+            if is_theirs() and is_near(value, error(), *given[:count]):
                 raise UndecidedError(f"{name} rests on the error of an enclosure")
             return exact(value, *given, **named)
 

@@ -146,8 +146,8 @@ def ending(console: Console, run: RunFinished, watched: Watched, report: Path | 
     say(console)
     inaccurate = sum(result.counts[Verdict.INACCURATE] for result in run.results)
     if inaccurate and not run.settings.strict:
-        lost = plural(inaccurate, "right answer")
-        say(console, f"{lost} lost digits that do not show; --strict lists them.", "dim")
+        count = plural(inaccurate, "right answer")
+        say(console, f"--strict lists {count} with an inaccuracy that does not show.", "dim")
     if run.findings and report:
         command = f"lti-oracle show {shlex.quote(str(report))} 1"
         say(console, f"For a finding in full, with a reproducer: {command}", "dim")

@@ -66,9 +66,12 @@ def sampled(
         yield Question(operation, (*given, name), answer)
 
 
-def swept(system: System, frequencies: Any, values: Answer, returned: Any = None) -> Questions:
-    """In rad/s, in any order, which is that of the first axis of the values."""
-    given = numbers(frequencies).ravel()
+def swept(
+    system: System, frequencies: Any, values: Answer, returned: Any, unit: float = 1
+) -> Questions:
+    """In any order, which is that of the first axis of the values. `unit` is theirs, in rad/s."""
+    asked = numbers(frequencies).ravel()
+    given = asked * unit
     # A real system has conjugate values at −ω, and a discrete one repeats at the sampling rate.
     rate = 2 * np.pi / system.dt if system.dt else 0
     folded = given - rate * np.round(given / rate) if rate else given
@@ -82,7 +85,7 @@ def swept(system: System, frequencies: Any, values: Answer, returned: Any = None
 
     yield (main := Question(f"{form(system)}_frequency_response", (system, ascending), answer))
     if returned is not None:
-        yield main.about(Part.FREQUENCIES, lambda: (given, returned))
+        yield main.about(Part.FREQUENCIES, lambda: (asked, returned))
 
 
 def at_points(system: System, points: Any, values: Answer) -> Questions:

@@ -126,7 +126,8 @@ class Interval(Value):
 
     def _proved(self, is_true: object, is_false: object, sign: str, other: object) -> bool:
         if not (is_true or is_false):
-            raise UndecidedError(f"the bounds do not tell whether {self} {sign} {other}")
+            shown = Interval(other, other) if isinstance(other, Fraction) else other
+            raise UndecidedError(f"the bounds do not tell whether {self} {sign} {shown}")
         return bool(is_true)
 
     def __lt__(self, other: Operand) -> bool:

@@ -20,7 +20,7 @@ MAGIC = b"MATLAB 7.3", b"\x89HDF"
 _DAMAGED = "the HDF5 file is damaged or cut short"
 # No name in such a file has a slash.
 _UNKNOWN = "/unknown"
-_SECONDS, _DEEPEST = 60, 12
+_SECONDS, _DEEPEST, _NESTED = 60, 12, 3
 # Deflate, shuffle and the checksum. Any other filter would be loaded as a plugin.
 _FILTERS = {1, 2, 3}
 
@@ -72,7 +72,10 @@ class _Reader:
         # MATLAB's own groups have a # in their names.
         found: dict[str, object] = {name: UNRELATED for name in group if "#" not in name}
         for name in found:
-            if keys.is_wanted(name) or (not level and self.is_structure(group, name)):
+            if kind := self.octave_class(group, name):
+                # It is not read, but must not be passed over in silence.
+                found[name] = {keys.CLASS: kind}
+            elif keys.is_wanted(name) or (level < _NESTED and self.is_structure(group, name)):
                 with place(name):
                     shape = self.shape(node := self.child(group, name))
                 if shape == NO_MATRIX or keys.is_wanted(name, shape):
@@ -98,6 +101,13 @@ class _Reader:
         return (
             _class_of(node := group[name]) == "struct" or self.octave_type(node) == "scalar struct"
         )
+
+    def octave_class(self, group: Any, name: str) -> str:
+        is_linked = isinstance(group.get(name, getlink=True), self.h5py.HardLink)
+        if not is_linked or self.octave_type(group[name]) != "class":
+            return ""
+        stored = self.child(self.child(group[name], "value"), "classname")
+        return bytes(self.array(stored)).rstrip(b"\0").decode()
 
     def octave_type(self, node: Any) -> str:
         is_octave = "OCTAVE_NEW_FORMAT" in node.attrs

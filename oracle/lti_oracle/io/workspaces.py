@@ -1,6 +1,6 @@
 """Finds the systems among the variables of a workspace or a script, and chooses one."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -56,10 +56,8 @@ class Choice:
 
 def from_variables(variables: Variables, choice: Choice, is_workspace: bool = True) -> System:
     """`is_workspace` if the file may hold whatever else its author was working with."""
-    held = {name: x for name, x in variables.items() if isinstance(x, dict)}
-    objects = {
-        name: x for name, x in held.items() if x.get(keys.CLASS) in ("ss", "tf") and "lti" in x
-    }
+    held = dict(_structures_in(variables))
+    objects = {name: x for name, x in held.items() if x.get(keys.CLASS) in ("ss", "tf")}
     structures = {
         name: x for name, x in held.items() if keys.CLASS not in x and _forms(x, is_workspace)
     }
@@ -99,6 +97,15 @@ def from_variables(variables: Variables, choice: Choice, is_workspace: bool = Tr
     if not systems:
         _refuse(variables)
     return choice.among(systems, usual[0] if len(usual) == 1 else None)
+
+
+def _structures_in(variables: Variables, owner: str = "") -> Iterator[tuple[str, Variables]]:
+    """With those inside them, under names such as results.plant."""
+    for name, x in variables.items():
+        if isinstance(x, dict):
+            yield owner + name, x
+            if keys.CLASS not in x:
+                yield from _structures_in(x, f"{owner}{name}.")
 
 
 def _forms(variables: Variables, is_workspace: bool) -> list[Form]:
@@ -141,6 +148,8 @@ def _object_fields(name: str, fields: Variables, choice: Choice) -> dict[str, An
         return [[x["poly"] if depth(x["poly"]) else [x["poly"]] for x in row] for row in cells]
 
     with place(name):
+        if "lti" not in fields:
+            raise FormatError("an object is not read from this format: save it again with -v7")
         for key in (*"abcde", "num", "den"):
             require_known(fields.get(key))
         try:

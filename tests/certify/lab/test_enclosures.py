@@ -37,6 +37,9 @@ THEOREMS = {
                  ".transpose()).is_zero()"),
     "semidefinite": ("PLANTS", "(S.A @ gramian(S) * -1 - gramian(S) @ S.A.transpose())"
                      ".is_positive_semidefinite()"),
+    "factor": ("[Poly([1, 3, 1])]", "Poly([1, -roots(S)[0].real]).divides(S)"),
+    "boundary": ("[Poly([1, 0, -2])]", "HalfPlane().count_roots(Poly([1, S(roots(S)[0].real)]))"
+                 ".on > 0"),
     "degree": ("HIDING", "held(S).mcmillan_degree() == S.mcmillan_degree()"),
     "marginal": ("RINGING", "held(S).stability_class() == 'marginal'"),
     "algebraic": ("[ROOT]", "complex(S).real ** 2 <= 2"),

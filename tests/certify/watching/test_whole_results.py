@@ -38,6 +38,10 @@ def off(values):
     return values * 1.01
 
 
+def first_samples(values):
+    return values * (1 + (np.arange(values.shape[-1]) < 5))
+
+
 def one_late_sample(values):
     spoiled = values.copy()
     spoiled[len(values) * 7 // 8] += 0.01
@@ -65,6 +69,9 @@ STEP_INFO = "ct.step_info(ct.tf([-1, 1], [1, 1, 1]), np.linspace(0, 15, 5000))"
         ("signal.lsim(S, None, T, [1, 2])", [2], np.floor, Part.STATE),
         ("signal.dlsim(Sd, np.ones(6000))", [2], one_late_sample, Part.STATE),
         ("signal.dlsim(Sd, np.ones(6000))", [1], one_late_sample, ""),
+        ("ct.step_response(ct.tf(1, [1, -1]), np.arange(400) / 9)", ["y"], first_samples, ""),
+        ("signal.lsim(([1], [1, 0, 0]), np.ones(5000), np.arange(5000))", [1], first_samples, ""),
+        ("ct.lqr(-Q, Q, np.diag([1e8, 0.01]), Q)", [0], lambda K: K * [1, 1.05], Part.GAIN),
         ("ct.frequency_response(G, w)", ["omega"], off, Part.FREQUENCIES),
         ("ct.frequency_response(G, omega_limits=[1, 9])", ["omega"], off, Part.FREQUENCIES),
         ("signal.freqz([1, 2], fs=100)", [0], off, Part.FREQUENCIES),
@@ -135,6 +142,7 @@ def test_a_count_on_a_left_contour_can_be_wrong(recorded, judged):
 
 SLOW = "ct.tf([120], np.poly([-1, -2, -3, -4, -5]))"
 FAST = "ct.tf([1e-12], np.poly(np.exp(-0.001 * np.arange(1, 7))), 0.001)"
+ROD = "ct.ss(np.eye(20, k=1) + np.eye(20, k=-1) - 2 * np.eye(20), np.eye(20, 1), np.ones(20), 0)"
 DIGITAL = "ct.c2d(10 / (s * (s + 3)), 0.01)", "ct.c2d(2 + 1 / s, 0.01, 'tustin')"
 
 
@@ -143,6 +151,9 @@ DIGITAL = "ct.c2d(10 / (s * (s + 3)), 0.01)", "ct.c2d(2 + 1 / s, 0.01, 'tustin')
     [
         (f"ct.c2d({SLOW}, 1e-4)", "It should be 1. The system is stable, and has turned unstable"),
         (f"{FAST}.poles()", "The nearest true one is"),
+        ("ct.tf(1, np.poly([-1] * 8)).poles()", "The nearest true one is -1."),
+        ("ct.tf(np.poly([-2] * 8), np.poly([-1] * 8)).zeros()", "The nearest true one is -2."),
+        ("ct.c2d(ct.tf(1, [1, 3, 3, 1]), 1e-5)", "gave a system whose"),
         (f"ct.step_response({FAST}, 5)", "gave the output"),
         ("signal.dlsim(([1], signal.butter(7, 0.004)[1], 1), np.ones(6000))", "gave the output"),
         (f"ct.frequency_response({FAST})", "The response is off from"),
@@ -186,6 +197,11 @@ def test_a_right_answer_that_the_last_bit_decides_is_in_doubt_only_there(recorde
         DIGITAL[0],
         "ct.margin(ct.tf([1], [1, 2, 1]))",
         "signal.dlsim(Sd, np.zeros(6000))",
+        "ct.tf(1, np.poly([-1] * 4 + [0] * 4)).poles()",
+        "ct.damp(ct.c2d(ct.ss(ct.tf([1, 0.1], [1, 1, 0, 0])), 0.1), False)",
+        "ct.damp(ct.ss(F - B @ ct.acker(F, B, [0, 0]), B, C, 0, 0.1), False)",
+        "ct.step_response(ct.tf(1, np.poly([-1] * 7)), T)",
+        pytest.param(f"ct.hsvd({ROD})", marks=with_slycot),
         # Zero but for rounding, and a null of a filter.
         "G - ct.tf(ct.ss(G))",
         "(P - ct.similarity_transform(P, F)).dcgain()",

@@ -64,6 +64,7 @@ RECORDS = [
     *lo.partial_fractions(LAG)[0],
     *lo.damping(LAG),
     lo.step_info(LAG),
+    lo.step_extremes(LAG)[0],
     lo.stability_margin(LAG),
     *lo.nested_cascade(PLANT).stages,
     *lo.pole_directions(PLANT),

@@ -176,6 +176,8 @@ save -hdf5 hdf5.mat -struct S
 clear; global A; A = eye(3)(:, [2 3 1]); B = int8([1; 2; 3]); C = 3:-1:1; D = true;
 save -text kinds.txt A B C D
 A = eye(3)([3 1 2], :); B = sparse(double(B)); C = single(C); save -text others.txt A B C D
+num = 1; den = [1 1]; sys = tf(1, [1 -1]); res.T = sys;
+save -text nested.txt num den res; save -hdf5 object.h5 num den sys
 """
 
 
@@ -190,6 +192,9 @@ def test_no_variable_of_octaves_spoils_a_workspace(tmp_path):
         assert load(path) == StateSpace(**CONTINUOUS), path.name
     cycle = StateSpace([[0, 0, 1], [1, 0, 0], [0, 1, 0]], [[1], [2], [3]], [[3, 2, 1]], [[1]])
     assert load(tmp_path / "kinds.txt") == load(tmp_path / "others.txt") == cycle
+    assert not load(tmp_path / "nested.txt", name="res.T").is_stable()
+    with pytest.warns(UserWarning, match="of the systems sys, num"):
+        load(tmp_path / "object.h5")
     text = (tmp_path / "text1.mat").read_bytes()
     for ending in (b"\r\n", b" \n"):
         (tmp_path / "edited").write_bytes(text.replace(b"\n", ending))

@@ -483,7 +483,7 @@ def _regulator(discrete: bool, got: Any, *given: Any) -> Questions:
     if S is None:
         plant = StateSpace(A, B, np.zeros((1, len(A))), np.zeros((1, len(B.T))), float(discrete))
         yield Question("lqr", (plant, Q, R), lambda: got[0])
-    else:
+    if S is not None or len(B.T) > 1:
         yield solution.about(Part.GAIN, lambda: got[0])
 
 
@@ -493,6 +493,8 @@ def _estimator(discrete: bool, got: Any, *given: Any) -> Questions:
     yield Question("lqe", (plant, Q, R), lambda: got[0])
     yield (solution := ask.riccati(discrete, A.T, C.T, G @ Q @ G.T, R, None, lambda: got[1]))
     yield solution.about(Part.POLES, lambda: got[2])
+    if len(C) > 1:
+        yield solution.about(Part.GAIN, lambda: np.transpose(got[0]))
 
 
 def _riccati(

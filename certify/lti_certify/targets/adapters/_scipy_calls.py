@@ -227,8 +227,7 @@ def _freqresp(
     """Discrete frequencies are in radians for each sample."""
     plant = _timed(system, discrete)
     asked = _asked(w, N, np.pi * (1 + bool(whole)) if discrete else None, got and got[0])
-    period = plant.dt or 1
-    return ask.swept(plant, asked / period, lambda: got[1], got and got[0] / period)
+    return ask.swept(plant, asked, lambda: got[1], got and got[0], 1 / (plant.dt or 1))
 
 
 def _bode(discrete: bool, got: Any, system: Any, w: Any = None, N: Any = 100) -> Questions:
@@ -263,9 +262,8 @@ def _freqz(
         raise not_modelled("several filters at once")
     num, den = (np.pad(x, (0, max(map(len, parts)) - len(x))) for x in parts)
     asked = _asked(worN, 512, fs if whole else fs / 2, None, include_nyquist and not whole)
-    angle = 2 * np.pi / fs
     return ask.swept(
-        scalar_tf(num, den, 1.0), asked * angle, lambda: got[1], got and got[0] * angle
+        scalar_tf(num, den, 1.0), asked, lambda: got[1], got and got[0], 2 * np.pi / fs
     )
 
 

@@ -33,9 +33,9 @@ def _text(values: Any, digits: int) -> str:
     return f"{real:.{width}g} {'-' if imag < 0 else '+'} {abs(imag):.{width}g}j"
 
 
-def apart(found: Any, wanted: Any) -> tuple[str, str]:
-    """Both, with four digits, or with as many as tell them apart."""
-    pairs = ((_text(found, k), _text(wanted, k)) for k in range(4, 18))
+def apart(found: Any, wanted: Any, digits: int = 4) -> tuple[str, str]:
+    """Both, with so many digits, or with as many more as tell them apart."""
+    pairs = ((_text(found, k), _text(wanted, k)) for k in range(digits, 18))
     return next((x for x in pairs if x[0] != x[1]), (_text(found, 4), _text(wanted, 4)))
 
 
@@ -111,15 +111,19 @@ def _of_places(places: Places, noun: str, discrete: bool) -> str:
     wanted, found = places
     if len(wanted) != len(found) or not len(found):
         return ""
+    # The poles of a sampled system crowd near z = 1.
+    digits = 7 if discrete else 4
     if len(found) <= _MOST_LISTED // 2:
-        theirs, ours = apart(*map(np.sort_complex, (found, wanted)))
+        theirs, ours = apart(np.sort_complex(found), np.sort_complex(wanted), digits)
         text = f"gave the {noun}s {theirs}. They are {ours}."
         text = text if len(found) > 1 else f"gave the {noun} {theirs}. It is {ours}."
     else:
         gaps = abs(found[:, None] - wanted)
         if not gaps.min(axis=1).any():
             return ""
-        theirs, ours = apart(found[k := gaps.min(axis=1).argmax()], wanted[gaps[k].argmin()])
+        theirs, ours = apart(
+            found[k := gaps.min(axis=1).argmax()], wanted[gaps[k].argmin()], digits
+        )
         text = f"gave the {noun} {theirs}. The nearest true one is {ours}."
     worst_wanted, worst_found = (margins(x, discrete).max() for x in places)
     if noun == "pole" and worst_wanted < 0 <= worst_found:
@@ -163,6 +167,8 @@ def of_evidence(
 ) -> str:
     """Empty where the finding's title says it as well."""
     systems, found = systems_of(case), as_array(answer)
+    if judgement.reason == "shape":
+        return ""
     with np.errstate(all="ignore"):
         if (points := asked_points(operation, case)) is not None:
             shape = len(points), *systems[0].shape

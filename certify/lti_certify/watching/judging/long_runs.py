@@ -33,6 +33,7 @@ _WIDEST_BOUND = 1e-6
 _EPSILON = float(np.finfo(float).eps)
 # Three transforms of length n lose under this many roundings times log₂ n.
 _FFT_ROUNDINGS = 16
+_GROWTH = 100
 _BITS, _MOST_CANCELLING = 128, 1e4
 
 
@@ -109,6 +110,17 @@ def _convolved(system: StateSpace, start: Matrix, inputs: Array) -> tuple[Array,
 def is_long(answer: Any) -> bool:
     found = as_array(answer)
     return found.size > _FEWEST_NUMBERS and len(found) > _FEWEST_SAMPLES
+
+
+def beginnings(answer: Any) -> Iterator[int]:
+    """Counts of samples, up to each of which the response is a hundredth of that up to the last."""
+    found = as_array(answer)
+    peaks = np.maximum.accumulate(abs(found).reshape(len(found), -1).max(axis=1))
+    count = len(peaks)
+    while 0 < peaks[count - 1] < np.inf:
+        if (count := int(np.searchsorted(peaks, peaks[count - 1] / _GROWTH, "right"))) < 2:
+            return
+        yield count
 
 
 def runs(

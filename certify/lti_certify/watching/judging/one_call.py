@@ -1,9 +1,12 @@
 """Judges each part of the result that one recorded call gave the script."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 from typing import Any
+
+import numpy as np
 
 from lti_certify.arguments import Case, systems_of
 from lti_certify.checks.check import Check
@@ -12,7 +15,7 @@ from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.events import Account
 from lti_certify.engine.step3_try import Trials
 from lti_certify.judge.curves import stays_real
-from lti_certify.judge.verdicts import PASSED, Judgement, Verdict
+from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Verdict
 from lti_certify.targets import wire
 from lti_certify.targets.process import Refusal
 from lti_certify.targets.questions import NotJudged, Part, Question
@@ -69,9 +72,27 @@ class _Call:
                 judgement, account = flaw or (PASSED, Account())
                 yield Judged(check.id, case, Trial(judgement, (), "float"), account)
         elif not is_further:
-            for judged in self._long(question, answer) or self._exactly(question, answer):
+            is_right = not self.raised
+            for judged in self._whole(question, answer):
                 self._cases[key] = question.arguments, judged.case
+                is_right &= not judged.trial.judgement.verdict.fails(strict=False)
                 yield judged
+            if is_right and question.operation in long_runs.OPERATIONS:
+                yield from islice(self._early_faults(question, answer), 1)
+
+    def _whole(self, question: Question, answer: Any) -> Iterable[Judged]:
+        return self._long(question, answer) or self._exactly(question, answer)
+
+    def _early_faults(self, question: Question, answer: Any) -> Iterator[Judged]:
+        """A response is judged against its peak, and one that grows would hide its start."""
+        system, period, length, *state = question.arguments
+        for count in long_runs.beginnings(answer):
+            shorter = system, period, length[:count] if np.ndim(length) else count, *state
+            for judged in self._whole(question._replace(arguments=shorter), answer[:count]):
+                judgement = judged.trial.judgement
+                is_fault = judgement.verdict is Verdict.WRONG and judgement.reason != ROUNDING
+                if is_fault and (judgement.miss or 0) > VISIBLE:
+                    yield judged
 
     def _admitted(self, question: Question, answer: Any) -> list[tuple[Case, Any]]:
         """Exact cases, each with its share of the answer."""
@@ -147,7 +168,8 @@ class _Call:
         verdict, reason = judgement.verdict, judgement.reason
         if verdict is Verdict.UNSUPPORTED and reason == "convention":
             own = (x for x in self.offer.conventions if x.operation == check.id)
-            notes = (x.note for x in own if x.excuses or x.margins)
+            excused = judgement.unexcused or judgement
+            notes = (x.note for x in own if excused.reason in x.excuses or x.margins)
             raise NotJudged(
                 f"it follows a convention of the library. {' '.join(notes)}".rstrip(".")
             )
@@ -163,6 +185,7 @@ class _Call:
             raise NotJudged("the Nyquist curve stays on the real axis, so it has no one margin")
         remedy = ""
         if not verdict.fails(strict=False):
+            judgement = trust.in_full(check.id, case, answer, judgement)
             standing = trust.standing(check.id, case, answer, judgement)
             if standing is not trust.Standing.OFF:
                 is_doubtful = standing is trust.Standing.DOUBT

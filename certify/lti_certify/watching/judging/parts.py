@@ -39,6 +39,8 @@ from lti_oracle import (
 _SAME_AXIS = 1e-9
 _CROSSINGS = {"gain_margin": gain_margins, "phase_margin": phase_margins}
 _GAMMA_BITS = 16
+# A row of a gain that is this small beside another is zero, but for the rounding of that one.
+_ZERO_ROW = 1e-7
 
 
 def _flaw(part: Part, wanted: Any, found: Any, text: str, miss: float | None = None) -> Flaw:
@@ -130,13 +132,19 @@ def _poles(check: Check, case: Case, found: Any) -> Flaw | None:
 
 
 def _gain(check: Check, case: Case, found: Any) -> Flaw | None:
+    """Each row in its own units, since inputs may differ widely in theirs."""
     A, B, K = _optimum(check, case)
     wanted = array(K)
-    size = norm(wanted) or norm(array(A)) / norm(array(B))
-    if (miss := norm(np.reshape(found, wanted.shape) - wanted) / size) <= VISIBLE:
+    given, sizes = np.reshape(found, wanted.shape), np.linalg.norm(wanted, axis=1)
+    largest = sizes.max() or norm(array(A)) / norm(array(B))
+    seen = np.linalg.norm(given - wanted, axis=1) / np.where(
+        sizes > _ZERO_ROW * largest, sizes, largest
+    )
+    if seen[row := int(np.nan_to_num(seen, nan=np.inf).argmax())] <= VISIBLE:
         return None
-    theirs, ours = apart(found, wanted)
-    return _flaw(Part.GAIN, wanted, found, f"gave the gain {theirs}. It is {ours}.", miss)
+    theirs, ours = apart(given[row], wanted[row])
+    text = f"gave the gain {theirs}{f' in channel {row}' * (len(wanted) > 1)}. It is {ours}."
+    return _flaw(Part.GAIN, wanted, given, text, float(seen[row]))
 
 
 def _gamma(check: Check, case: Case, answer: Any) -> Flaw | None:

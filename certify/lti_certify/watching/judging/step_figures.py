@@ -113,8 +113,12 @@ def judge(
             f"{'an' if noun[0] in 'ou' else 'a'} {noun} of {theirs}{unit} for {ours}{unit}"
         )
     remedy, reason = "", _NOUNS[off[0]][0].replace(" ", "-")
-    if misses[off[0]] <= _GRID and "SteadyStateValue" not in off and not system.dt:
-        remedy, reason = _finer_grid(figures, found), COARSE_GRID
+    end, count = _fine_grid(figures)
+    is_coarse = not system.dt and (not step or step > end / (count - 1))
+    if is_coarse and misses[off[0]] <= _GRID and "SteadyStateValue" not in off:
+        times = f"T=numpy.linspace(0, {end:g}, {count})"
+        remedy = f"It reads its figures off too few samples. Give it more, as with {times}."
+        reason = COARSE_GRID
     expected, observed = (
         "\n".join(f"{noun} = {value(key):.6g}" for key, (noun, _) in _NOUNS.items())
         for value in (lambda key: figures[key].value, found.__getitem__)
@@ -124,12 +128,9 @@ def judge(
     return judgement, Account(Part.FIGURES, f"gave {', '.join(clauses)}.", remedy)
 
 
-def _finer_grid(figures: Mapping[str, _Figure], found: Mapping[str, float]) -> str:
+def _fine_grid(figures: Mapping[str, _Figure]) -> tuple[float, int]:
+    """The last of some times that are enough, and their count."""
     times = [figures[x].value for x in ("RiseTime", "SettlingTime", "PeakTime")]
-    times = [x for x in times if 0 < x < math.inf] or [found["PeakTime"] or 1]
+    times = [x for x in times if 0 < x < math.inf] or [1.0]
     end = float(f"{3 * max(times):.0e}")
-    count = 10 ** math.ceil(math.log10(100 * end / min(times))) + 1
-    return (
-        "It reads its figures off too few samples. "
-        f"Give it more, as with T=numpy.linspace(0, {end:g}, {count})."
-    )
+    return end, 10 ** math.ceil(math.log10(100 * end / min(times))) + 1

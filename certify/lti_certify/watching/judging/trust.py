@@ -5,6 +5,7 @@ It is *off* if it visibly differs from the exact answer, though rounding is to b
 """
 
 import math
+from dataclasses import replace
 from enum import Enum, auto
 from itertools import cycle
 from typing import Any
@@ -12,14 +13,16 @@ from typing import Any
 import numpy as np
 
 from lti_certify.arguments import Argument, Case, systems_of
+from lti_certify.cases.planted import exact
 from lti_certify.judge.answers import as_array
 from lti_certify.judge.evidence import Evidence, Places, Samples, Systems
 from lti_certify.judge.exact_values import exact_values
-from lti_certify.judge.floats import Array, Data, array, norms, order, quadruple, vector
+from lti_certify.judge.floats import Array, Data, array, array_text, norms, order, quadruple, vector
 from lti_certify.judge.grading import FAINT, misses
-from lti_certify.judge.points import landmarks, modes, points_around
+from lti_certify.judge.gramians import hankel_values
+from lti_certify.judge.points import landmarks, modes, points_around, roots_of
 from lti_certify.judge.sensitivity import Response
-from lti_certify.judge.verdicts import VISIBLE, Judgement, Verdict
+from lti_certify.judge.verdicts import VISIBLE, Judgement, Probe, Verdict
 from lti_certify.results.margins import is_curve_lost
 from lti_certify.watching.judging.accounts import (
     asked_points,
@@ -32,7 +35,10 @@ from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
 
 # Up to this degree, a continuous polynomial that is sensitive also makes a library err visibly.
 _LOW_ORDER = 8
+_MOST_FOR_ROOTS = 40
 _MOST_INTEGRATORS, _EVEN, _APART = 3, 1e-6, 1e-2
+# Rounding scatters k equal roots by ε^(1/k), which shows only from this k on.
+_FEWEST_SCATTERED, _CLUSTER = 4, 0.2
 # What is this small beside the terms that cancel in it is zero. A norm keeps only half its digits.
 _CANCELLED = 1e-7
 # With any other reason, an ill-posed question has no one right answer to differ from.
@@ -137,14 +143,20 @@ def _off_points(system: Data, points: Array, answer: Any) -> Array:
     return np.asarray(points[differs & ~is_faint & ~is_huge])
 
 
+def _values(case: Case, systems: Systems) -> tuple[Array, Array]:
+    """Those found and those wanted, around the dynamics of the answer and of the arguments."""
+    given = [x for x in systems_of(case) if x.dt == systems.expected.dt]
+    places = np.concatenate([landmarks(x) for x in (*given, *systems.observed)])
+    points = points_around(places, bool(systems.expected.dt))
+    found = np.sum([exact_values(x, points) for x in systems.observed], axis=0)
+    return found, exact_values(systems.expected, points)
+
+
 def _shows_only_at_huge_gain(case: Case, evidence: Evidence | None) -> bool:
     """As an integrator does that a weight has made slow and not quite pure."""
     if not isinstance(evidence, Systems) or turned_unstable(evidence):
         return False
-    places = np.concatenate([landmarks(x) for x in (*systems_of(case), *evidence.observed)])
-    points = points_around(places, bool(evidence.expected.dt))
-    wanted = exact_values(evidence.expected, points)
-    found = np.sum([exact_values(x, points) for x in evidence.observed], axis=0)
+    found, wanted = _values(case, evidence)
     is_huge = np.fmin(norms(found), norms(wanted)) > np.median(norms(wanted)) / FAINT
     seen = misses(found[~is_huge], wanted[~is_huge])
     return bool(is_huge.any() and seen.max() <= VISIBLE)
@@ -164,6 +176,36 @@ def _is_zero(operation: str, case: Case, evidence: Evidence | None) -> bool:
     return gain <= _CANCELLED * terms
 
 
+def is_scattered(places: Places, systems: list[Data]) -> bool:
+    """As rounding leaves a root of high multiplicity, though their polynomial stays right.
+
+    A root near rest has no size of its own, and in discrete time the unit circle sets the scale.
+    """
+    wanted, found = places
+    if len(wanted) != len(found) or len(wanted) < _FEWEST_SCATTERED:
+        return False
+    sizes = np.fmax(abs(wanted), any(x.dt for x in systems))
+    gaps = abs(wanted[:, None] - found).min(axis=1)
+    neighbours = (abs(wanted[:, None] - wanted) <= _CLUSTER * sizes[:, None]).sum(axis=1)
+    is_seen = (sizes > _APART * sizes.max()) & (neighbours >= _FEWEST_SCATTERED)
+    return bool((is_seen & (gaps > VISIBLE * sizes)).any())
+
+
+def _are_large_values_right(system: Data, answer: Any) -> bool:
+    assert isinstance(system, StateSpace)
+    wanted, found = hankel_values(system), np.ravel(answer)
+    if len(found) != len(wanted):
+        return False
+    return bool((abs(found - wanted) <= VISIBLE * wanted)[wanted > FAINT * wanted[0]].all())
+
+
+def _miss_of(case: Case, evidence: Evidence | None) -> float:
+    with np.errstate(all="ignore"):
+        if isinstance(evidence, Samples):
+            return float(misses(evidence.observed, evidence.expected, floor=1).max())
+        return float(misses(*_values(case, evidence)).max()) if isinstance(evidence, Systems) else 0
+
+
 def _numbers(answer: Any, judgement: Judgement) -> tuple[float, float]:
     """For an answer that is one number: that, and the exact one."""
     return float(as_array(answer).real.item()), float(judgement.expected)
@@ -173,8 +215,13 @@ def standing(operation: str, case: Case, answer: Any, judgement: Judgement) -> S
     """For an answer that the judge does not call wrong."""
     verdict, reason, miss = judgement.verdict, judgement.reason, judgement.miss
     points, systems = asked_points(operation, case), systems_of(case)
-    if verdict is Verdict.PASS:
+    if isinstance(places := judgement.evidence, Places) and is_scattered(places, systems):
+        return Standing.OFF
+    # Damping is read off the poles, and those are judged too.
+    if verdict is Verdict.PASS or operation == "damping":
         return Standing.RIGHT
+    if operation == "hankel_singular_values":
+        return Standing.RIGHT if _are_large_values_right(systems[0], answer) else Standing.OFF
     if verdict is Verdict.INACCURATE:
         if points is None and reason != "not-stabilizing" and (miss or 0) <= VISIBLE:
             return Standing.RIGHT
@@ -210,6 +257,31 @@ def extent(operation: str, case: Case, answer: Any) -> str:
         return ""
     with np.errstate(all="ignore"):
         return band(system, _off_points(system, points, answer))
+
+
+def in_full(operation: str, case: Case, answer: Any, judgement: Judgement) -> Judgement:
+    """With the error that the judge leaves out, since rounding explains it."""
+    if judgement.verdict is Verdict.INACCURATE and (miss := _miss_of(case, judgement.evidence)):
+        return replace(judgement, miss=max(miss, judgement.miss or 0))
+    # A list of roots that passes as a whole may still be scattered.
+    if judgement.verdict is not Verdict.PASS or not operation.endswith(("_poles", "_zeros")):
+        return judgement
+    (system,), found = systems_of(case), np.ravel(answer).astype(complex)
+    crowds = (abs(found[:, None] - found) <= _CLUSTER * abs(found[:, None])).sum(axis=1)
+    if crowds.max(initial=0) < _FEWEST_SCATTERED or order(system) > _MOST_FOR_ROOTS:
+        return judgement
+    whole = exact(system)
+    wanted = roots_of(
+        [whole.pole_polynomial() if "poles" in operation else whole.zero_polynomial()]
+    )
+    if not is_scattered(places := Places(wanted, found), [system]):
+        return judgement
+    miss = float(abs(found[:, None] - wanted).min(axis=1).max() / abs(wanted).max())
+    probe = Probe(f"farthest(result, {wanted.tolist()})", 0.0, miss * abs(wanted).max() / 2)
+    texts = array_text(wanted), array_text(found)
+    return replace(
+        judgement, expected=texts[0], observed=texts[1], probe=probe, evidence=places, miss=miss
+    )
 
 
 def remedy(operation: str, case: Case, has_polynomial: bool) -> str:
