@@ -232,3 +232,19 @@ def test_the_reference_for_a_long_run_is_within_its_bound(dt):
     exact = enclose_forced_response(system, run.period, Matrix(inputs), [1, 2, 3]).centre
     gaps = abs(samples - np.array(exact.tolist(), float))
     assert 0 < gaps.max() <= bounds[0] < 1e-9 * abs(samples).max()
+
+
+@pytest.mark.parametrize("order", [3, 4, 5, 6, 8])
+def test_sampling_fails_wherever_it_spoils_the_dc_gain(order, recorded, judged):
+    spoiled = 0
+    for period in 10 ** np.arange(-5, -1, 0.5):
+        call = f"ct.c2d(ct.tf(1, np.poly(-np.linspace(1, 1.5, {order}))), {period})"
+        record = recorded(call)
+        num, den = (
+            sum(map(Fraction, x[0][0]))
+            for x in map(vars(thawed(record.result)).get, ("num", "den"))
+        )
+        if abs(num * np.linspace(1, 1.5, order).prod() - den) > 0.003 * abs(den):
+            spoiled += 1
+            assert failures(judged(record)), call
+    assert spoiled

@@ -21,7 +21,7 @@ from lti_certify.targets.process import Refusal
 from lti_certify.targets.questions import NotJudged, Part, Question
 from lti_certify.targets.recorded import Recorded
 from lti_certify.watching import records
-from lti_certify.watching.judging import long_runs, parts, sweeps, trust
+from lti_certify.watching.judging import doubts, long_runs, parts, sweeps, trust, visibility
 from lti_certify.watching.judging.accounts import of_evidence
 from lti_certify.watching.judging.adapters import conventions_of
 from lti_certify.watching.judging.cases import exact_case, require_admitted, state_space
@@ -185,7 +185,7 @@ class _Call:
             raise NotJudged("the Nyquist curve stays on the real axis, so it has no one margin")
         remedy = ""
         if not verdict.fails(strict=False):
-            judgement = trust.in_full(check.id, case, answer, judgement)
+            judgement = visibility.in_full(check.id, case, answer, judgement)
             standing = trust.standing(check.id, case, answer, judgement)
             if standing is not trust.Standing.OFF:
                 is_doubtful = standing is trust.Standing.DOUBT
@@ -201,15 +201,15 @@ class _Call:
 
     def _unless_swayed(self, question: Question, judged: Judged, answer: Any) -> Judged:
         """A right answer is in doubt if it would be off for another rounding of the data."""
-        check, other = CHECKS[judged.check], trust.rounded_otherwise(judged.case)
+        check, other = CHECKS[judged.check], doubts.rounded_otherwise(judged.case)
         if other is None or not check.admits(other):
             return judged
         judgement = self._trial(check, other, answer).judgement
-        if judgement.verdict is not Verdict.ILL_POSED or judgement.reason not in trust.SWAYING:
+        if judgement.verdict is not Verdict.ILL_POSED or judgement.reason not in doubts.SWAYING:
             return judged
         if trust.standing(check.id, other, answer, judgement) is not trust.Standing.OFF:
             return judged
-        where, remedy = trust.extent(check.id, other, answer), _remedy(question, check, other)
+        where, remedy = doubts.extent(check.id, other, answer), _remedy(question, check, other)
         trial = replace(judged.trial, judgement=judgement)
         return Judged(check.id, other, trial, Account(question.part or "", where, remedy), True)
 
