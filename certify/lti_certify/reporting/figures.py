@@ -10,6 +10,7 @@ from lti_certify.arguments import systems_of
 from lti_certify.cases.planted import exact
 from lti_certify.engine.events import Finding
 from lti_certify.judge.evidence import Levels, Places, Samples, Systems
+from lti_certify.judge.exact_values import exact_values, is_large
 from lti_certify.judge.floats import LARGE, Array, Data, order, singular_values
 from lti_certify.judge.points import landmarks, modes, roots_of
 from lti_certify.judge.sensitivity import rounded_values
@@ -113,8 +114,12 @@ def _responses(evidence: Systems) -> Figure:
         TransferCoefficients.of(expected) if isinstance(expected, TransferMatrix) else expected
     )
     omega, points = _frequencies(expected)
-    wanted = rounded_values(expected, points)
-    found = np.sum([rounded_values(term, points) for term in evidence.observed], axis=0)
+    # In floats, the coefficients of a system that is sampled fast would draw only noise.
+    wanted, *terms = (
+        (rounded_values if is_large(x) else exact_values)(x, points)
+        for x in (expected, *evidence.observed)
+    )
+    found = np.sum(terms, axis=0)
     gaps = np.nan_to_num(abs(found - wanted) / (abs(found) + abs(wanted))).sum(axis=0)
     i, j = np.unravel_index(gaps.argmax(), gaps.shape)
     series = (

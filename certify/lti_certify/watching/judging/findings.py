@@ -9,8 +9,10 @@ from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.events import Finding, Reach
 from lti_certify.reproducers import reproducer
 from lti_certify.targets.locate import locate
+from lti_certify.targets.questions import Part
 from lti_certify.watching.judging.adapters import Adapters
 from lti_certify.watching.judging.baseline import Group
+from lti_certify.watching.judging.one_call import ROUNDING
 from lti_certify.watching.judging.outcomes import Judged
 from lti_certify.watching.judging.sites import Site
 
@@ -18,6 +20,7 @@ _NOT_REPEATED = (
     "# The script got a wrong answer, but this plain call on the same data did not. The fault\n"
     "# depends on how the script made its call, or on what it had changed in the library.\n"
 )
+_UNSTEADY = "# The error comes of rounding, so this plain call may show another one, or none.\n"
 _NO_SCRIPT = "# No plain call shows this part of the result. Run the watched script again.\n"
 
 
@@ -46,11 +49,14 @@ def finding_of(group: Group, adapters: Adapters | None) -> Finding:
     name, case, trial, account, _ = min(group.failures, key=_worst_first)
     check, library, script, shown = CHECKS[name], group.caller.library, _NO_SCRIPT, trial
     inputs = check.named(case)
-    if trial.calls:
-        again = adapters.tried(library, check, case) if adapters else None
+    # The operation has the four main figures of a step response, and no other further part.
+    if adapters and (trial.calls or account.part == Part.FIGURES):
+        again = adapters.tried(library, check, case)
         if again and (again.judgement.verdict.fails(strict=True) or again.judgement.probe):
             shown = again
-        script = _NOT_REPEATED * bool(adapters and shown is trial)
+    if shown.calls:
+        doubt = _UNSTEADY if trial.judgement.reason == ROUNDING else _NOT_REPEATED
+        script = doubt * bool(adapters and shown is trial)
         script += reproducer(locate(library), defaults.TIMEOUT, inputs, shown)
     return Finding(
         check.id,

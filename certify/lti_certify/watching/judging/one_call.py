@@ -15,6 +15,7 @@ from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.events import Account
 from lti_certify.engine.step3_try import Trials
 from lti_certify.judge.curves import stays_real
+from lti_certify.judge.precision import precision
 from lti_certify.judge.verdicts import PASSED, VISIBLE, Judgement, Verdict
 from lti_certify.targets import wire
 from lti_certify.targets.process import Refusal
@@ -190,8 +191,9 @@ class _Call:
             if standing is not trust.Standing.OFF:
                 is_doubtful = standing is trust.Standing.DOUBT
                 return Judged(check.id, case, trial, Account(question.part or ""), is_doubtful)
+            error = judgement.error or precision().epsilon
             remedy = f"Rounding is to blame. {_remedy(question, check, case)}"
-            judgement = replace(judgement, verdict=Verdict.WRONG, reason=ROUNDING)
+            judgement = replace(judgement, verdict=Verdict.WRONG, reason=ROUNDING, error=error)
         noun = "state" if question.part is Part.STATE else "output"
         text = "" if self.raised else of_evidence(check.id, case, answer, judgement, noun)
         if question.part is Part.LOOP:

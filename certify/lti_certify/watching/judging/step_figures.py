@@ -67,8 +67,8 @@ def _figures(
     ends = _Figure.of(floors[0], abs(final), floors[1]), _Figure.of(high * final, abs(high * final))
     figures = {
         "SteadyStateValue": _Figure.of(final, abs(final)),
-        "Overshoot": _Figure.of(100 * (high - 1), 100 * high),
-        "Undershoot": _Figure.of(100 * max(-low, 0), 100 * max(-low, 1)),
+        "Overshoot": _Figure.of(round(100 * (high - 1), 4), 100 * high),
+        "Undershoot": _Figure.of(round(100 * max(-low, 0), 4), 100 * max(-low, 1)),
         **dict(zip(("SettlingMin", "SettlingMax"), ends[:: 1 if final > 0 else -1], strict=True)),
     }
     for key, first, last in (
@@ -120,7 +120,7 @@ def judge(
         remedy = f"It reads its figures off too few samples. Give it more, as with {times}."
         reason = COARSE_GRID
     expected, observed = (
-        "\n".join(f"{noun} = {value(key):.6g}" for key, (noun, _) in _NOUNS.items())
+        "\n".join(f"{noun} = {value(key):.5g}" for key, (noun, _) in _NOUNS.items())
         for value in (lambda key: figures[key].value, found.__getitem__)
     )
     miss = misses[off[0]] if math.isfinite(misses[off[0]]) else None
