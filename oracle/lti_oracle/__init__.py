@@ -109,6 +109,7 @@ from lti_oracle.systems.norms import (
 )
 from lti_oracle.systems.process_noise import enclose_process_noise
 from lti_oracle.systems.quasi_polynomial import QuasiPolynomial
+from lti_oracle.systems.recursion import Filtered, filtered, impulse_samples, l1_norm
 from lti_oracle.systems.regulator import enclose_lqr, uncontrollable_polynomial
 from lti_oracle.systems.representations import (
     Representation,
@@ -134,6 +135,7 @@ from lti_oracle.systems.sampling import (
     prewarped_period,
     zero_order_hold,
 )
+from lti_oracle.systems.sections import Sections
 from lti_oracle.systems.step_info import Extreme, StepInfo, step_extremes, step_info
 from lti_oracle.systems.structure import Analysis
 from lti_oracle.systems.unity_feedback import UnityFeedback
@@ -172,6 +174,7 @@ __all__ = [
     "Dyad",
     "Enclosure",
     "Extreme",
+    "Filtered",
     "FormatError",
     "HalfPlane",
     "Interval",
@@ -199,6 +202,7 @@ __all__ = [
     "RootCount",
     "Scalar",
     "SecondOrderDesign",
+    "Sections",
     "ShapeError",
     "SingularError",
     "StateSpace",
@@ -243,6 +247,7 @@ __all__ = [
     "enclose_sylvester",
     "enclose_value",
     "feedback",
+    "filtered",
     "final_value",
     "first_order_hold",
     "from_json_data",
@@ -253,6 +258,8 @@ __all__ = [
     "h2_norm_squared_bounds",
     "has_unique_lyapunov_solution",
     "hermite_form",
+    "impulse_samples",
+    "l1_norm",
     "linf_norm_squared",
     "load",
     "load_loop",

@@ -1,4 +1,4 @@
-"""The system that a parsed file describes: A, B, C and D, or `tf`, or `num` and `den`."""
+"""The system that a parsed file describes: A, B, C and D, `tf`, `num` and `den`, or `sos`."""
 
 import re
 from decimal import Decimal
@@ -19,10 +19,13 @@ from lti_oracle.systems.base import variable_for
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.delayed import AnySystem, Delayed, rational_part, with_delays
 from lti_oracle.systems.models import StateSpace, TransferMatrix
+from lti_oracle.systems.sections import Sections
 
 FORMAT = 1
 _NUMERAL = re.compile(r"[-+./0-9eE ]+")
 _GAIN = re.compile(r"(?i)k|((loop|plant|process)[ _-]?)?gain")
+# MATLAB keeps the gain of sections beside them.
+_SCALE = re.compile(rf"(?i)g|scale(s|[ _-]?values)?|{_GAIN.pattern[4:]}")
 Exact = StateSpace | TransferMatrix | TransferCoefficients
 
 
@@ -57,8 +60,10 @@ def _read_system(document: object, budget: limits.Budget, are_variables: bool) -
         raise FormatError(f"format {version:.20} is newer than this release reads ({FORMAT})")
     parts = keys.parts_by_key(document)
     forms = [form for form in keys.FORMS if parts.keys() & form]
+    if not forms and "sos" in parts:
+        forms = [("sos",)]
     if len(forms) != 1 or ("D" in parts and "A" not in forms[0]):
-        raise FormatError("expected one system: A, B, C and D, or tf, or num and den")
+        raise FormatError("expected one system: A, B, C and D, or tf, or num and den, or sos")
     if missing := [key for key in forms[0] if key not in parts]:
         raise FormatError(f"the key {missing[0]!r} is missing")
     # Beside capitals, a number e is a parameter.
@@ -73,7 +78,7 @@ def _read_system(document: object, budget: limits.Budget, are_variables: bool) -
         notes = {key: x for key, x in document.items() if key not in parts}
         delays.refuse_unread(notes, system, keys.Likeness.SYMBOL, given)
         if "A" not in parts:
-            _refuse_gain(notes, system)
+            _refuse_gain(notes, system, _SCALE if forms == [("sos",)] else _GAIN)
     return system
 
 
@@ -86,11 +91,14 @@ def _gains(system: Exact | Delayed) -> set[Fraction]:
     return {num[0] / den[0], num[-1] / den[-1]}
 
 
-def _refuse_gain(notes: dict[str, object], system: Exact | Delayed) -> None:
+def _refuse_gain(notes: dict[str, object], system: Exact | Delayed, names: re.Pattern[str]) -> None:
     """Beside a quotient it may be a factor, or only tell what the numerator holds already."""
     for key, value in notes.items():
-        number = delays.single_number(value) if _GAIN.fullmatch(str(key)) else None
-        if number not in (None, 0, 1) and number not in _gains(system):
+        if not names.fullmatch(str(key)):
+            continue
+        number = delays.single_number(value)
+        is_list = names is _SCALE and number is None and _is_listing(value)
+        if is_list or (number not in (None, 0, 1) and number not in _gains(system)):
             raise FormatError(
                 f"{key!r} may be a factor of the system: if it is, multiply the numerator by it; "
                 "then rename or remove it"
@@ -102,6 +110,11 @@ def _read_parts(
 ) -> Exact | Delayed:
     if "A" in parts:
         return _read_state_space(parts, dt, budget)
+    if form == ("sos",):
+        rows = entries.matrix("sos", _as_rows(parts["sos"]), budget)
+        limits.require_degree(2 * rows.shape[0])
+        with entries.place("sos"):
+            return _within_limits(Sections(rows, dt), budget)
     if all(_is_empty(parts[key]) for key in form):
         return TransferMatrix(_without_outputs(parts), dt)
     if "tf" in parts:
@@ -235,6 +248,8 @@ def to_document(system: Exact | Delayed) -> dict[str, object]:
         system = TransferCoefficients.of(system)
     if isinstance(system, StateSpace):
         body = {name: part._literals() for name, part in system.matrices().items()}
+    elif isinstance(system, Sections):
+        body = {"sos": system.rows._literals()}
     elif isinstance(system, TransferMatrix):
         body = {"tf": TransferCoefficients.of(system)._cells(latex=False)}
     else:

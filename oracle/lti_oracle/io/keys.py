@@ -12,7 +12,7 @@ from lti_oracle.io.unknown import UNRELATED
 
 FORMS: tuple[tuple[str, ...], ...] = (("A", "B", "C"), ("tf",), ("num", "den"))
 _MEANINGS = {
-    **{key.lower(): key for key in (*"ABCDE", "tf", "num", "den", "format", "inputs")},
+    **{key.lower(): key for key in (*"ABCDE", "tf", "num", "den", "sos", "format", "inputs")},
     "numerator": "num",
     "denominator": "den",
 }

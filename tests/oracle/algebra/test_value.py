@@ -39,6 +39,7 @@ VALUES = [
     *(blank_system(states, *shape) for states in (0, 1) for shape in [*EMPTY_SHAPES, (1, 2)]),
     lo.TransferCoefficients([[[2, 2]]], [[[2, 4, 2]]], 1),
     *(lo.TransferCoefficients(*[lo.PolyMatrix.zeros(*shape)] * 2) for shape in EMPTY_SHAPES),
+    lo.Sections([[1, 2, 1, 2, "-1/3", 0.1]], "0.1"),
     lo.Loop(G, G.transpose()),
     lo.UnityFeedback(G, G.transpose()),
     ROOT + 1,
@@ -88,6 +89,8 @@ def test_every_public_value_type_is_sampled():
     classes = [x for x in map(vars(lo).get, lo.__all__) if isinstance(x, type)]
     # A causal map is a function, and the others are work in progress or tell how far it came.
     others = Exception, lo.CausalMap, lo.Analysis, lo.LoopFamily, lo.Proof, lo.Outcome
+    # Its outputs are lists of floats.
+    others += (lo.Filtered,)
     values = {x for x in classes if not issubclass(x, others)}
     assert values - {lo.Region} == set(map(type, EVERYTHING))
 
