@@ -59,6 +59,7 @@ from lti_oracle.errors import (
 from lti_oracle.families.figures import FIGURES as REQUIREMENTS
 from lti_oracle.families.proofs import Outcome, Proof
 from lti_oracle.io.accepting import accept_systems as _accept_systems
+from lti_oracle.io.controllers import Controller, load_controller
 from lti_oracle.io.convert import (
     as_system,
     as_written,
@@ -161,6 +162,7 @@ __all__ = [
     "CascadeZeros",
     "CausalMap",
     "CommonDivisor",
+    "Controller",
     "Damping",
     "Decoupling",
     "DegreeTest",
@@ -262,6 +264,7 @@ __all__ = [
     "l1_norm",
     "linf_norm_squared",
     "load",
+    "load_controller",
     "load_loop",
     "lower_lft",
     "matched_pole_zero",

@@ -18,6 +18,8 @@ from lti_certify.cases.arguments.systems import Coefficients, StateSpaces
 from lti_certify.cases.scaling import Plant
 from lti_certify.checks.pace import Pace
 from lti_certify.checks.ranges import is_in_range
+from lti_certify.checks.session import Session
+from lti_certify.compare.evidence import Evidence
 from lti_certify.compare.expectations import Expectation
 from lti_certify.compare.verdicts import Judgement
 from lti_certify.core.floats import Data, is_improper
@@ -87,6 +89,10 @@ Move: TypeAlias = Callable[[Drawn], Iterable[Drawn]]
 class Shrinker(Protocol):
     """The search for a small case of one fault. It remembers each case that it tries."""
 
+    @property
+    def fails(self) -> Callable[[Case], bool]:
+        """Whether a case shows the fault."""
+
     def smallest(self) -> Case:
         """Of those that have shown the fault so far."""
 
@@ -119,6 +125,7 @@ class CaseSource(ABC):
     # Whether a method forms the coefficients of the systems, which must then not overflow. By
     # default: whether it is given any.
     has_coefficients: bool | None = None
+    takes_fixed_point: bool = False
 
     # A move is kept if it makes the error this many times larger.
     progress: ClassVar[float]
@@ -132,6 +139,10 @@ class CaseSource(ABC):
     @property
     @abstractmethod
     def takes_improper(self) -> bool: ...
+
+    def listed(self, seed: int) -> Iterator[Case] | None:
+        """Its cases, if no strategy draws them."""
+        return None
 
     @abstractmethod
     def strategy(
@@ -160,6 +171,23 @@ class CaseSource(ABC):
         """The note for a target that it has no case for."""
 
 
+class Remarks(NamedTuple):
+    """On a finding. `text` goes on from "It", and `evidence` replaces that of the case."""
+
+    text: str = ""
+    remedy: str = ""
+    evidence: Evidence | None = None
+
+
+class Reviewer(Protocol):
+    """Calls the target again once a check is judged, to say more than a verdict can."""
+
+    def remarks(self, session: Session, case: Case, judgement: Judgement) -> Remarks: ...
+
+    def facts(self, session: Session) -> Iterable[str]:
+        """Sentences on the target, with or without a finding."""
+
+
 @dataclass(frozen=True)
 class Check:
     id: str
@@ -178,6 +206,7 @@ class Check:
     # What a bundled operation returns, as the subject of a finding's title.
     title: str = ""
     pace: Pace = field(default_factory=Pace)
+    reviewer: Reviewer | None = None
 
     @property
     def operations(self) -> tuple[str, ...]:
@@ -226,7 +255,7 @@ class Check:
     def fits(self, offer: Offer, case: Case) -> bool:
         """Whether the target may be asked this. The case must be in its precision already."""
         within, subject = offer.domain(self.operation), self.cases.subject
-        with working_in(offer.precision):
+        with working_in(offer.precision_of(self.operation)):
             if subject is None:
                 return all(scope.contains(within, x) for x in systems_of(case)) and self.admits(
                     case
@@ -239,7 +268,10 @@ class Check:
 
     def prepared(self, offer: Offer, case: Case) -> Case | None:
         """The case as the target would see it, if it may be asked that."""
-        with working_in(offer.precision), contextlib.suppress(OverflowError, SingularError):
+        with (
+            working_in(offer.precision_of(self.operation)),
+            contextlib.suppress(OverflowError, SingularError),
+        ):
             case = rounded_case(case)
             if self.cases.is_exact or is_in_range(case, self.has_coefficients):
                 return case if self.fits(offer, case) else None
@@ -251,7 +283,7 @@ class Check:
         """These cases, steered into that domain, without those that the target may not be asked."""
 
         def build(draw: st.DrawFn) -> Case:
-            with working_in(offer.precision), scope.drawing_in(within):
+            with working_in(offer.precision_of(self.operation)), scope.drawing_in(within):
                 try:
                     case = self.prepared(offer, draw(cases))
                 except (OverflowError, SingularError):

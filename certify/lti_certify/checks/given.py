@@ -76,7 +76,7 @@ def cases_around(
         check.cases.max_order or (LARGE if check.law else math.inf),
     )
     large = [name for name, x in systems.items() if getattr(x, "nstates", 0) > most]
-    with working_in(offer.precision):
+    with working_in(offer.precision_of(check.operation)):
         small = ((name, x) for name, x in systems.items() if name not in large)
         everything = [(name, y) for name, x in small for y in each_in_form(form, [x])]
         large += [name for name, x in everything if order(x) > most]

@@ -4,10 +4,13 @@ import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import cycle, islice
 
+import numpy as np
+
 from lti_certify.cases.arguments import Case
 from lti_certify.checks.check import SIZES, Check, Drawn, Origin
 from lti_certify.core import sampler
 from lti_certify.core.floats import LARGE, order
+from lti_certify.core.precision import working_in
 from lti_certify.targets.offer import Offer
 
 # An origin is dropped once it has failed to give a new case so many times in a row.
@@ -34,6 +37,9 @@ def stream(
 ) -> Iterator[Drawn]:
     """Distinct cases, for as long as any origin has them. Each origin has a seed of its own."""
     seen, turn = set[bytes](), 0
+    if (listed := check.cases.listed(sampler.derive_seed(seed, check.id))) is not None:
+        yield from _distinct(listed, offer.precision_of(check.operation))
+        return
     last = Drawn(())
     origins = {x: _sampled(check, offer, seed, x, seen) for x in set(order) - {Origin.SIBLING}}
     idle = 0
@@ -52,6 +58,17 @@ def stream(
         if found:
             seen.add(fingerprint((last := found).case))
             yield found
+
+
+def _distinct(cases: Iterator[Case], precision: str) -> Iterator[Drawn]:
+    seen, misses = set[bytes](), 0
+    while misses < _MOST_MISSES:
+        with working_in(precision), np.errstate(all="ignore"):
+            key = fingerprint(case := next(cases))
+        misses = misses + 1 if key in seen else 0
+        if not misses:
+            seen.add(key)
+            yield Drawn(case)
 
 
 def closing(check: Check, offer: Offer, seed: int) -> Iterator[Drawn]:

@@ -16,11 +16,13 @@ from lti_certify.compare.reference import Reference, refused
 from lti_certify.compare.verdicts import Decided, Judgement, Verdict
 from lti_certify.core.floats import LARGE, Array, Data, is_improper, order
 from lti_certify.core.reasons import Reason
+from lti_certify.core.signal import Signal
 from lti_certify.targets.channel import WorkerLost
 from lti_certify.targets.process import Misconduct, Refusal, Respondent
 from lti_certify.targets.wire import encode
 from lti_oracle import Matrix, StateSpace
 
+_MANY_SAMPLES = 2000
 # Exact data, or the Answer of an earlier call.
 Given: TypeAlias = Argument | Answer[Data]
 
@@ -112,7 +114,8 @@ class Session:
             *map(order, systems_of(given)),
             *(x.shape[0] for x in given if isinstance(x, Matrix)),
         ]
-        is_large = max(sizes, default=0) > LARGE
+        is_long = any(isinstance(x, Signal) and len(x) > _MANY_SAMPLES for x in given)
+        is_large = is_long or max(sizes, default=0) > LARGE
         try:
             # A busy machine can stall any one call, so a timeout counts only the second time.
             return self.worker.call(operation, encoded, self.numbers == "column-major", 2)

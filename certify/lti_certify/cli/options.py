@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
@@ -10,6 +11,7 @@ import typer
 from lti_certify.core.errors import CannotRun
 
 if TYPE_CHECKING:
+    from lti_certify.checks.own.files import OperationsFile
     from lti_oracle import Delayed, StateSpace, TransferMatrix
 
 T = TypeVar("T")
@@ -37,6 +39,10 @@ Without = Annotated[
 Operations = Annotated[
     list[Path] | None,
     typer.Option(metavar="FILE", help="A Python file with your own operations. Repeatable."),
+]
+Model = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE", help="The discrete model that the function `run` implements."),
 ]
 SpecificationTimeout = Annotated[
     float, typer.Option(metavar="SECONDS", help="Limit for one call of your own specification.")
@@ -67,6 +73,14 @@ def names(lists: list[str] | None) -> tuple[str, ...]:
     return tuple(name.strip() for text in lists or () for name in text.split(","))
 
 
+def precision_named(text: str) -> str:
+    from lti_certify.core.precision import PRECISIONS
+
+    if text.lower() not in PRECISIONS:
+        raise CannotRun(f"--precision is one of {', '.join(PRECISIONS)}, not {text!r:.40}")
+    return text.lower()
+
+
 def once(given: list[T] | None, option: str) -> T | None:
     """A second value would silently replace the first."""
     if given and given[1:]:
@@ -77,13 +91,35 @@ def once(given: list[T] | None, option: str) -> T | None:
 def load_system(
     path: Path, name: str | None, dt: str | None
 ) -> "StateSpace | TransferMatrix | Delayed":
+    from lti_oracle import load
+
+    return loaded(load, path, name, dt)
+
+
+def load_operations(
+    paths: list[Path] | None,
+    models: list[Path] | None,
+    name: str | None = None,
+    dt: str | None = None,
+) -> "tuple[OperationsFile, ...]":
+    """Those of --operations and of --model."""
+    from lti_certify.checks.own.files import read_model
+    from lti_certify.engine import catalog
+    from lti_oracle import load_controller
+
+    path = once(models, "--model")
+    model = read_model(path, loaded(load_controller, path, name, dt)) if path else None
+    return catalog.load_operations(paths or (), model)
+
+
+def loaded(read: Callable[..., T], path: Path, name: str | None, dt: str | None) -> T:
     """What the reader had to guess goes to standard error."""
     from lti_certify.reporting.output import printable
-    from lti_oracle import FormatError, OracleError, load
+    from lti_oracle import FormatError, OracleError
 
     try:
         with warnings.catch_warnings(record=True, action="always") as caught:
-            system = load(path, name=name, dt=dt)
+            system = read(path, name=name, dt=dt)
     except OracleError as error:
         is_of_file = isinstance(error, FormatError) and str(error).startswith(str(path))
         raise CannotRun(str(error) if is_of_file else f"--dt: {error}") from None

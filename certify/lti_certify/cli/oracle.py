@@ -24,8 +24,17 @@ def analyze(
     ] = None,
     name: options.Name = None,
     dt: options.Period = None,
+    precision: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Say what q15, q31, single or double does to a filter."),
+    ] = None,
 ) -> None:
     """Print the exact structure, the norms and the margins of one system."""
+    if precision:
+        if html_file:
+            raise CannotRun("--precision draws no page, so it takes no --html")
+        _analyze_rounding(file, options.precision_named(precision), as_json, name, dt)
+        return
     from lti_certify.targets.apart import Apart
 
     # It loads while this process does.
@@ -49,6 +58,27 @@ def analyze(
         write_text(html_file, analysis_page(str(file), system, facts))
     if failure:
         raise CannotRun(failure)
+
+
+def _analyze_rounding(
+    file: Path, precision: str, as_json: bool, name: str | None, dt: str | None
+) -> None:
+    from lti_certify.checks.model.declaring import require_tractable
+    from lti_certify.compare.quantization import effect, structures
+    from lti_certify.compare.running import model_of
+    from lti_certify.core.precision import working_in
+    from lti_certify.reporting.output import make_console
+    from lti_certify.reporting.quantization import effects_data, show_effects
+    from lti_oracle import load_controller
+
+    require_tractable(str(file), controller := options.loaded(load_controller, file, name, dt))
+    with working_in(precision):
+        model = model_of(controller)
+        effects = [effect(*x, model.precision) for x in structures(model)]
+        if as_json:
+            print(json.dumps(effects_data(model, effects)))
+        else:
+            show_effects(make_console(), str(file), model, effects)
 
 
 def laws(

@@ -68,11 +68,11 @@ def certify(
     ] = None,
     without: options.Without = None,
     operations: options.Operations = None,
+    model: options.Model = None,
     verbose: options.Verbose = False,
 ) -> None:
     """Judge a library's answers against exact ones, and shrink what fails."""
     from lti_certify.checks.given import without_delay
-    from lti_certify.engine.catalog import load_operations
     from lti_certify.engine.events import Settings
     from lti_certify.engine.parallel.pool import available_cores
     from lti_certify.engine.planning import read_shard
@@ -96,7 +96,7 @@ def certify(
         None if shard is None else read_shard(shard),
         read_report(known) if (known := options.once(baseline, "--baseline")) else None,
         law_examples=examples or defaults.CHAIN_EXAMPLES,
-        operations=load_operations(operations or ()),
+        operations=options.load_operations(operations, model, name, dt),
         minutes=minutes,
     )
     raise typer.Exit(delivery.follow(certify(settings, jobs or available_cores(), scheduler, tell)))
@@ -121,12 +121,12 @@ def replay(
     ] = None,
     without: options.Without = None,
     operations: options.Operations = None,
+    model: options.Model = None,
     verbose: options.Verbose = False,
 ) -> None:
     """Run a report's findings again, and say which are fixed."""
     from dataclasses import replace
 
-    from lti_certify.engine.catalog import load_operations
     from lti_certify.engine.replay import replay
     from lti_certify.reporting.delivery import Delivery
     from lti_certify.reporting.output import make_console, say, tell
@@ -155,9 +155,11 @@ def replay(
         target, hidden = _beside(report, earlier.name), hidden or earlier.without
     located = choose(target, program, python, hidden)
     wanted = {finding.check for finding in stored.faults}
-    named = [x.name for x in stored.settings.operations if wanted.intersection(x.operations)]
-    paths = operations or [Path(_beside(report, name)) for name in named]
+    named = [x for x in stored.settings.operations if wanted.intersection(x.operations)]
+    paths = operations or [Path(_beside(report, x.name)) for x in named if not x.is_model]
+    models = model or [Path(_beside(report, x.name, "")) for x in named if x.is_model]
     own = f", with the operations of {', '.join(map(str, paths))}" * bool(paths)
+    own += "".join(f", with the model {x}" for x in models)
     say(make_console(), f"Replaying {report} against {located.name}{own}")
     settings = replace(
         stored.settings,
@@ -169,15 +171,15 @@ def replay(
         shard=None,
         minutes=None,
         mode="replay",
-        operations=load_operations(paths),
+        operations=options.load_operations(paths, models),
     )
     raise typer.Exit(delivery.follow(replay(settings, stored.faults, tell)))
 
 
-def _beside(report: Path, name: str) -> str:
+def _beside(report: Path, name: str, ends: str | tuple[str, ...] = (".py", ".sci")) -> str:
     """A file that is not in the working directory may be next to the report."""
     there = str(report.parent / name)
-    is_moved = name.endswith((".py", ".sci")) and not os.path.exists(name) and os.path.exists(there)
+    is_moved = name.endswith(ends) and not os.path.exists(name) and os.path.exists(there)
     return there if is_moved else name
 
 

@@ -23,21 +23,32 @@ def export(
     ] = None,
     jobs: options.Jobs = None,
     operations: options.Operations = None,
+    model: options.Model = None,
+    precision: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Of the code, with --model: double, single, q15 or q31."),
+    ] = None,
     timeout: options.SpecificationTimeout = defaults.TIMEOUT,
 ) -> None:
     """Write cases with exact answers, tolerances and flags."""
     from lti_certify.core.errors import CannotRun
-    from lti_certify.engine.catalog import load_operations
     from lti_certify.engine.parallel.pool import available_cores
     from lti_certify.reporting.output import plural, printable, require_writable, tell, write_text
     from lti_certify.vectors.export import chosen_operations, export, schema
 
-    files = load_operations(operations or ())
+    files = options.load_operations(operations, model)
     names = chosen_operations(options.names(only), files)
+    if bool(model) != bool(precision) or (model and names != ["run"]):
+        raise CannotRun(
+            "--model needs the code's --precision, and then writes vectors of run alone"
+        )
+    within = options.precision_named(precision or "double")
     require_writable(file)
     require_writable(beside := file.with_suffix(".schema.json"))
     try:
-        lines = list(export(names, seed, examples, jobs or available_cores(), files, timeout, tell))
+        lines = list(
+            export(names, seed, examples, jobs or available_cores(), files, timeout, tell, within)
+        )
     except KeyboardInterrupt:
         raise CannotRun("interrupted, and nothing was written") from None
     write_text(file, "\n".join(lines) + "\n")
@@ -64,17 +75,17 @@ def check(
     junit_file: options.JunitFile = None,
     summary_file: options.SummaryFile = None,
     operations: options.Operations = None,
+    model: options.Model = None,
     timeout: options.SpecificationTimeout = defaults.TIMEOUT,
     verbose: options.Verbose = False,
 ) -> None:
     """Judge a file of answers to the vectors."""
-    from lti_certify.engine.catalog import load_operations
     from lti_certify.engine.parallel.pool import available_cores
     from lti_certify.reporting.delivery import Delivery
     from lti_certify.reporting.output import tell
     from lti_certify.vectors.check import check
 
     delivery = Delivery(json_file, html_file, junit_file, summary_file, verbose)
-    files, jobs = load_operations(operations or ()), jobs or available_cores()
+    files, jobs = options.load_operations(operations, model), jobs or available_cores()
     events = check(vectors, answers, strict, jobs, files, options.names(only), timeout, tell)
     raise typer.Exit(delivery.follow(events))

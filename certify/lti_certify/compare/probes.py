@@ -126,6 +126,7 @@ class Function(StrEnum):
     # Those of PYTHON_ONLY.
     AS_TABLE = auto()
     AS_TEXT = auto()
+    IS_AT_MOST = auto()
     MONIC_ENTRIES = auto()
     ROW_BASIS = auto()
     SCALAR_TF = auto()
@@ -141,6 +142,7 @@ PYTHON_ONLY = frozenset(
     {
         Function.AS_TABLE,
         Function.AS_TEXT,
+        Function.IS_AT_MOST,
         Function.MONIC_ENTRIES,
         Function.ROW_BASIS,
         Function.SCALAR_TF,

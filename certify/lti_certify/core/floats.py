@@ -95,6 +95,8 @@ def nearest(values: ArrayLike | Fraction | Sequence[Fraction]) -> Array:
     """In the target's precision. Raises OverflowError for a number beyond its range."""
     with np.errstate(all="ignore"):
         narrow = np.asarray(values, float).astype(precision().dtype)
+        if lsb := precision().lsb:
+            narrow = np.asarray(np.round(narrow / lsb) * lsb)
     if not np.isfinite(narrow).all():
         raise OverflowError(f"a number is too large for {precision().name} precision")
     return narrow.astype(float)

@@ -14,10 +14,12 @@ class Precision(NamedTuple):
     # Relative changes of the data: what rounding explains, and how far a "nearby" system may be.
     rounding: float
     nearby: float
+    # In fixed point, the step between two numbers. They travel as binary64.
+    lsb: float = 0.0
 
     @property
     def epsilon(self) -> float:
-        return float(np.finfo(self.dtype).eps)
+        return self.lsb or float(np.finfo(self.dtype).eps)
 
     @property
     def largest(self) -> float:
@@ -31,16 +33,23 @@ class Precision(NamedTuple):
     @property
     def underflow(self) -> float:
         """A number below this may have lost digits to underflow on its way."""
-        return float(np.finfo(self.dtype).tiny) / self.epsilon
+        return self.lsb / 2 or float(np.finfo(self.dtype).tiny) / self.epsilon
 
 
 # Double precision can afford 45,000 units of roundoff. Single precision gets 250, so that there
 # is still room below the errors that an engineer would see.
 DOUBLE = Precision("double", np.float64, rounding=1e-11, nearby=1e-5)
 SINGLE = Precision("single", np.float32, rounding=3e-5, nearby=1e-3)
-PRECISIONS = {x.name: x for x in (DOUBLE, SINGLE)}
+# Fixed point gets 4 and 256 LSB.
+Q15 = Precision("q15", np.float64, rounding=2.0**-13, nearby=1e-3, lsb=2.0**-15)
+Q31 = Precision("q31", np.float64, rounding=2.0**-23, nearby=1e-5, lsb=2.0**-31)
+PRECISIONS = {x.name: x for x in (DOUBLE, SINGLE, Q15, Q31)}
 
 _current = ContextVar[Precision]("precision")
+
+
+def is_coarser(name: str, other: str) -> bool:
+    return PRECISIONS[name].rounding > PRECISIONS[other].rounding
 
 
 def precision() -> Precision:

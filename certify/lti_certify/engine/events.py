@@ -116,7 +116,7 @@ class Caller(NamedTuple):
 
 
 class Account(NamedTuple):
-    """What a watched call gave, in words. Each text may be empty."""
+    """What a watched call or running code gave, in words. Each text may be empty."""
 
     # Of the result, if it is not the answer that the operation defines.
     part: str = ""
@@ -304,6 +304,8 @@ class CheckResult:
     # The most that an `inaccurate` answer lost beyond rounding.
     digits_lost: int | None = None
     note: str | None = None
+    # What its reviewer measured, in sentences.
+    facts: list[str] = field(default_factory=list)
     interrupted: bool = False
     # Those that the counts do not show.
     gaps: list[Gap] = field(default_factory=list)

@@ -62,7 +62,7 @@ def run_check(check: Check, settings: Settings, worker: Worker, tell: Tell = sil
         wanted = f" of {settings.examples}" * (not settings.systems)
         return f"{result.decided}{wanted} cases are decided"
 
-    with working_in(worker.offer().precision):
+    with working_in(trials.precision):
         try:
             with check.pace.limited(settings.timeout, tell, progress):
                 if recalled := (transcript := Transcript(settings, trials, tape)).recall():
@@ -71,6 +71,8 @@ def run_check(check: Check, settings: Settings, worker: Worker, tell: Tell = sil
                     shown = _search(settings, result, trials, excuses)
                     transcript.keep(result, shown)
                 result.findings = findings(trials, shown, settings, result)
+                if settings.is_first_round and not result.counts[Verdict.CRASHED]:
+                    result.facts = trials.reviewed(lambda x, session: list(x.facts(session)), [])
         except (KeyboardInterrupt, SlowSpecification) as cause:
             result.interrupted = True
             result.note = "interrupted, so its findings are not fully shrunk"

@@ -3,9 +3,12 @@
 import re
 from collections.abc import Sequence
 
+from lti_certify.checks.case_json import is_described
 from lti_certify.checks.check import Check
+from lti_certify.checks.model.reviewing import OPERATION
 from lti_certify.checks.own.files import OperationsFile
 from lti_certify.core.errors import CannotRun
+from lti_certify.core.precision import PRECISIONS
 from lti_certify.engine.catalog import CHECKS, checks_with, own_names
 from lti_certify.engine.events import NOT_SELECTED, Omission, Shard, Skip
 from lti_certify.laws import LAWS
@@ -52,15 +55,17 @@ def plan(
             raise CannotRun(
                 f"{target} offers none of {', '.join(own_names(files))}, and no bundled operation"
             )
+        if OPERATION in offer.functions:
+            raise CannotRun(f"{target} offers {OPERATION}: give its discrete model with --model")
         raise CannotRun(
             f"{target} offers no known operation; there are {', '.join(known)}, "
             "and --operations adds your own"
         )
     # A run without --operations leaves a target's own functions alone, and their domains too.
-    for name in offer.domains.keys() - {"", *known, *offer.defined}:
-        raise CannotRun(
-            f"DOMAIN has the key {name!r:.40}, which is no operation{suggestion(name, known)}"
-        )
+    for label, keys in {"DOMAIN": {*offer.domains}, "PRECISION": {*offer.precisions}}.items():
+        for name in keys - {"", *known, *offer.defined}:
+            hint = suggestion(name, known)
+            raise CannotRun(f"{label} has the key {name!r:.40}, which is no operation{hint}")
     chosen, skipped = [], {}
     for check in checks_with(files).values():
         missing = [name for name in check.needs if name not in offer.functions]
@@ -68,6 +73,13 @@ def plan(
             skipped[check.id] = NOT_SELECTED
         elif missing:
             skipped[check.id] = Skip(Omission.NOT_OFFERED, " or ".join(missing))
+        elif PRECISIONS[name := offer.precision_of(check.operation)].lsb and not (
+            is_described(check) or check.cases.takes_fixed_point
+        ):
+            raise CannotRun(
+                f"{check.operation} is judged in floats only, not in {name}. PRECISION may be a "
+                f'table, as in {{"": "{name}", "{check.operation}": "single"}}'
+            )
         else:
             chosen.append(check.id)
     if not chosen:

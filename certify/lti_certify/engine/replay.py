@@ -114,8 +114,8 @@ def _gap(name: str, why: str) -> Gap:
 def _replay_check(
     trials: Trials, stored: Sequence[Finding], settings: Settings, tell: Tell
 ) -> CheckResult:
-    result, precision = empty_result(trials.check), trials.worker.offer().precision
-    with working_in(precision), trials.check.pace.limited(settings.timeout, tell):
+    result = empty_result(trials.check)
+    with working_in(trials.precision), trials.check.pace.limited(settings.timeout, tell):
         for earlier in (x for x in stored if x.check == result.id):
             case = case_of(earlier)
             now, trial = rechecked(trials, earlier, settings.strict)

@@ -9,6 +9,7 @@ from lti_certify.checks import seeded
 from lti_certify.checks.given import require_usable
 from lti_certify.checks.pace import Tell, silent
 from lti_certify.core.deadline import cut_after
+from lti_certify.core.errors import CannotRun
 from lti_certify.engine.catalog import checks_with, own_names
 from lti_certify.engine.concluding.run_result import conclude
 from lti_certify.engine.digests import digests
@@ -34,13 +35,16 @@ _REHEARSED, _REHEARSAL_SECONDS = 8, 0.5
 
 def require_runnable(settings: Settings) -> None:
     require_known(settings.only, own_names(settings.operations))
+    if settings.systems and any(x.is_model for x in settings.operations):
+        raise CannotRun("--model is the system that the code runs, so it takes no --system")
     for name, system in settings.given.items():
         require_usable(name, system)
 
 
 def _rehearse(settings: Settings, names: Iterable[str]) -> None:
     checks = checks_with(settings.operations)
-    for check in (checks[name] for name in names if name in own_names(settings.operations)):
+    own = own_names([x for x in settings.operations if not x.is_model])
+    for check in (checks[name] for name in names if name in own):
         with cut_after(_REHEARSAL_SECONDS):
             list(seeded.cases(check, PLAIN_OFFER, settings.seed, _REHEARSED, seeded.PLANTED_ONLY))
 

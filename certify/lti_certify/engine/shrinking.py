@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from lti_certify.cases.arguments import Case, complexity, numbers_in
-from lti_certify.checks.check import Check, Drawn, Shrinker
+from lti_certify.checks.check import Check, Drawn
 from lti_certify.checks.edits import simplify
 from lti_certify.checks.faults import Symptom, trigger
 from lti_certify.compare.verdicts import VISIBLE
@@ -57,7 +57,7 @@ def _visibly_if_any(trials: Trials, fails: _Test, group: Sequence[Case]) -> _Tes
 
 
 @dataclass(frozen=True)
-class _Shrinker(Shrinker):
+class _Shrinker:
     trials: Trials
     fails: _Test
     failures: Mapping[Case, Drawn]

@@ -165,6 +165,6 @@ def _baseline(settings: Settings, check: Check) -> object:
         (x.check, x.operation, x.judgement, x.input, x.numbers, x.earlier, x.ordinary, x.is_lenient)
         for x in run.faults
     ]
-    terms = run.offer.precision, run.offer.declared_domain, run.settings.mode
+    terms = run.offer.precision, run.offer.precisions, run.offer.declared_domain, run.settings.mode
     statuses = [x.status for x in run.rechecks]
     return _search(run.settings), terms, statuses, before, faults, settings.operations

@@ -1,25 +1,40 @@
 """Tries cases on a target for one check, each at most once."""
 
+import contextlib
 import math
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
 
 from lti_certify.cases.arguments import Case, Encoding
-from lti_certify.checks.check import Check
+from lti_certify.checks.check import Check, Reviewer
 from lti_certify.checks.faults import Fault, Symptom, traits
 from lti_certify.checks.seeded import fingerprint
 from lti_certify.checks.session import Call, Session
 from lti_certify.checks.trial import Trial
-from lti_certify.compare.verdicts import PASSED, Decided, Judgement, Verdict, settled, worst
+from lti_certify.compare.verdicts import (
+    BEYOND_RANGE,
+    PASSED,
+    Decided,
+    Judgement,
+    Verdict,
+    settled,
+    worst,
+)
 from lti_certify.core.floats import LARGE, order
 from lti_certify.core.precision import working_in
 from lti_certify.core.reasons import Reason
 from lti_certify.engine.circumstances import applies
 from lti_certify.targets.offer import Convention
 from lti_certify.targets.process import Respondent
+from lti_certify.targets.recorded import Recorded
 from lti_oracle import UndefinedError
+
+T = TypeVar("T")
 
 OUT_OF_TIME = "the time ran out"
 # The reasons of failures that their case alone does not cause.
@@ -48,6 +63,18 @@ class Trials:
         self.always_twice = False
         # By the clock. No new case is tried after it.
         self.deadline = math.inf
+
+    @property
+    def precision(self) -> str:
+        return self.worker.offer().precision_of(self.check.operation)
+
+    def reviewed(self, ask: Callable[[Reviewer, Session], T], otherwise: T) -> T:
+        """What the check's reviewer says, unless the target gives it no answer."""
+        if self.check.reviewer is None or isinstance(self.worker, Recorded):
+            return otherwise
+        with contextlib.suppress(Decided, *BEYOND_RANGE), np.errstate(all="ignore"):
+            return ask(self.check.reviewer, self._session(None))
+        return otherwise
 
     def exhausted(self) -> str | None:
         """The reason for which too many workers were lost, if there is one; or OUT_OF_TIME."""
@@ -160,7 +187,7 @@ class Trials:
                 # What is no answer is the fault of the call that gave it.
                 return replace(early.judgement, site=session.calls[-1].operation)
 
-        with working_in(self.worker.offer().precision):
+        with working_in(self.precision):
             judgement = settled(judge)
             self.losses[judgement.reason] += 1
             if session.is_exact and judgement.reason.is_degeneracy:

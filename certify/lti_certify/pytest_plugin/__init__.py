@@ -42,6 +42,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="append",
         help="A file with your own operations. Repeatable.",
     )
+    add("--lti-model", metavar="FILE", help="The discrete model that `run` implements.")
     add(
         "--lti-baseline",
         metavar="REPORT",

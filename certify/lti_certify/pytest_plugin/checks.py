@@ -113,7 +113,7 @@ class Certification:
             count = len(self._noted("gap", plan))
             parts = [f"{plan.name}: {decided}.", unchecked.left_undecided(left)]
             parts.append(f"Not checked: see {plural(count, 'failure')}." * bool(count))
-            lines.append(printable(" ".join(filter(None, parts))))
+            lines += [printable(" ".join(filter(None, parts))), *self._noted("fact", plan)]
         if self._checked_nothing():
             lines.append("Nothing was checked: no case got a decision.")
         if lines:
@@ -151,6 +151,7 @@ class CheckItem(pytest.Item):
         if result.interrupted:
             raise KeyboardInterrupt
         self.user_properties.append(("decided", result.decided))
+        self.user_properties += [("fact", x) for x in result.facts]
         tables = {"undecided": dict(gaps.undecided([result])), "plants": result.plants}
         self.user_properties += [(key, table) for key, table in tables.items() if table]
         titles = [(status, printable(f"{self.name}: {title(x)}")) for status, x in result.rechecks]

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from lti_certify.checks.given import load_systems
+from lti_certify.checks.own.files import OperationsFile, read_model
 from lti_certify.core import defaults
 from lti_certify.core.errors import CannotRun
 from lti_certify.engine.baseline.losses import dropped
@@ -18,6 +19,7 @@ from lti_certify.engine.run import require_runnable
 from lti_certify.reporting.stored import read_report
 from lti_certify.targets.locate import Target, choose
 from lti_certify.targets.process import Worker
+from lti_oracle import FormatError, load_controller
 
 
 class Planned:
@@ -47,7 +49,7 @@ def planned(config: pytest.Config) -> list[Planned]:
         given.lti_strict,
         systems=load_systems(map(Path, given.lti_system or ())),
         law_examples=given.lti_examples or defaults.CHAIN_EXAMPLES,
-        operations=load_operations(map(Path, given.lti_operations or ())),
+        operations=load_operations(map(Path, given.lti_operations or ()), _model(given.lti_model)),
     )
     require_runnable(settings)
     baselines = _baselines(given.lti_baselines or [], targets)
@@ -61,6 +63,13 @@ def planned(config: pytest.Config) -> list[Planned]:
             if x.kind is not Lack.NOT_OFFERED or name not in offered
         }
     return plans
+
+
+def _model(path: str | None) -> OperationsFile | None:
+    try:
+        return None if path is None else read_model(Path(path), load_controller(path))
+    except FormatError as error:
+        raise CannotRun(str(error)) from None
 
 
 def _baselines(paths: list[str], targets: list[Target]) -> dict[Target, RunFinished]:

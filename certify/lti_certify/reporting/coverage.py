@@ -41,10 +41,15 @@ def _sizes(run: RunFinished) -> str:
     return f"order up to {order}, up to {plural(outputs, 'output')} and {plural(inputs, 'input')}"
 
 
+def facts(run: RunFinished) -> list[str]:
+    return [x for result in run.results for x in result.facts]
+
+
 def _terms(run: RunFinished) -> list[str]:
     precision, domain = run.offer.precision, run.offer.declared_domain
+    own = "".join(f", {name} in {x}" for name, x in run.offer.precisions.items())
     return [
-        *[f"Judged in {precision} precision."] * (precision != "double"),
+        *[f"Judged in {precision} precision{own}."] * bool(precision != "double" or own),
         *[f"Only within the target's DOMAIN: {domain}."] * bool(domain),
     ]
 
@@ -76,7 +81,7 @@ def in_full(run: RunFinished, with_kinds: bool = True) -> list[str]:
     unchecked = [
         x for x, why in _missed(run).items() if not (why.is_absent and (is_all_own or x in own))
     ]
-    lines += _terms(run) + _inaccuracy(run)
+    lines += _terms(run) + facts(run) + _inaccuracy(run)
     lines += [f"Not checked: {', '.join(unchecked)}."] * bool(unchecked) + surprises(run)
     return lines + [f"{result.id}: {result.note}." for result in run.results if result.note]
 
@@ -94,6 +99,9 @@ def in_brief(run: RunFinished) -> list[str]:
     parts = [" and ".join(filter(None, checks)), bases and f"{bases} time", _sizes(run)]
     parts.append(plural(kinds[Label.PHYSICAL], "physical plant") * bool(kinds[Label.PHYSICAL]))
     covered = " ".join([f"Covered: {'; '.join(filter(None, parts)) or 'nothing'}.", *_terms(run)])
+    if names and [tuple(names)] == [x.operations for x in run.settings.operations if x.is_model]:
+        signals = f"Covered: {', '.join(x for x, _ in kinds.most_common())}."
+        return [" ".join([signals, *_terms(run)]), *surprises(run), *facts(run)]
     others = sum(x in CHECKS and not CHECKS[x].law for x in run.skipped)
     gaps = [
         plural(others, "other operation") * bool(others),
@@ -108,4 +116,5 @@ def in_brief(run: RunFinished) -> list[str]:
     return [
         covered,
         " ".join([f"Not covered: {', '.join(filter(None, gaps))}.", *surprises(run), *notes]),
+        *facts(run),
     ]

@@ -35,6 +35,7 @@ def _check(result: CheckResult) -> dict[str, object]:
         "note": result.note,
         "digits_lost": result.digits_lost,
         "cases": result.cases and _cases(result.cases),
+        **({"facts": result.facts} if result.facts else {}),
         **({"plants": result.plants} if result.plants else {}),
     }
 
@@ -84,7 +85,10 @@ def _finding(finding: Finding, repeats: int | None = None) -> dict[str, object]:
         "recipe": finding.recipe,
         "ordinary": finding.ordinary and _ordinary(finding.ordinary),
         **(kinds if finding.is_own else {}),
-        **(watch_keys.of_call(finding.caller, finding.account) if finding.caller else {}),
+        **(watch_keys.of_caller(finding.caller) if finding.caller else {}),
+        **(
+            watch_keys.of_account(finding.account) if finding.caller or any(finding.account) else {}
+        ),
     }
 
 
@@ -118,13 +122,16 @@ def certificate(run: RunFinished) -> dict[str, object]:
         "minutes": settings.minutes,
         "rules": settings.rules,
         "precision": run.offer.precision,
+        **({"precisions": run.offer.precisions} if run.offer.precisions else {}),
         "domain": run.offer.declared_domain,
         "strict": settings.strict,
         "timeout": settings.timeout,
         "only": settings.only,
         "systems": list(settings.systems),
         "operations": [
-            {"file": x.name, "digest": x.digest, "names": x.operations} for x in settings.operations
+            {"file": x.name, "digest": x.digest, "names": x.operations}
+            | ({"model": True} if x.is_model else {})
+            for x in settings.operations
         ],
         "shard": settings.shard,
         **({"sources": run.sources} if run.sources else {}),

@@ -40,7 +40,7 @@ from lti_certify.reporting import watch_keys
 from lti_certify.reporting.documents import REPORT_FORMAT
 from lti_certify.reporting.editions import Edition, edition
 from lti_certify.targets.locate import Target
-from lti_certify.targets.offer import Convention, Offer
+from lti_certify.targets.offer import Convention, Offer, read_precisions
 from lti_certify.targets.process import Explanation
 
 T = TypeVar("T")
@@ -183,6 +183,7 @@ def _result(
     result.digits_lost = field(entry, "digits_lost", int, None)
     if cases := field(entry, "cases", dict, None):
         result.cases = _cases(cases, settings, result.counts.total())
+    result.facts = _list(entry, "facts", str)
     result.plants = _table(entry, "plants", bool)
     result.findings = [x for x in findings if x.check == result.id]
     result.rechecks = [x for x in rechecks if x.finding.check == result.id]
@@ -217,7 +218,10 @@ def _settings(document: object) -> Settings:
         rules=field(document, "rules", int, 1),
         operations=tuple(
             OperationsFile(
-                field(x, "file", str), field(x, "digest", str), tuple(_list(x, "names", str))
+                field(x, "file", str),
+                field(x, "digest", str),
+                tuple(_list(x, "names", str)),
+                field(x, "model", bool, False),
             )
             for x in _list(document, "operations", dict)
         ),
@@ -266,6 +270,7 @@ def _run(document: object, precision: str) -> RunFinished:
             versions,
             conventions,
             precision=precision,
+            precisions=read_precisions(field(document, "precisions", dict, {})),
             declared_domain=field(document, "domain", dict, {}),
         ),
         tuple(results),

@@ -118,7 +118,11 @@ class TerminalReport:
         if self.verbose:
             lines = [*coverage.in_full(run), *conventions]
         else:
-            lines = coverage.surprises(run) if run.findings else coverage.in_brief(run)
+            lines = (
+                coverage.surprises(run) + coverage.facts(run)
+                if run.findings
+                else coverage.in_brief(run)
+            )
         for line in lines:
             say(self.console, line)
         if run.rechecks:

@@ -8,12 +8,12 @@ from lti_certify.engine.events import Account, Caller, Doubt, Unjudged, Watched
 _CALLER, _ACCOUNT = ("site", "call", "library"), ("part", "account", "remedy")
 
 
-def _of_caller(caller: Caller) -> dict[str, object]:
+def of_caller(caller: Caller) -> dict[str, object]:
     return dict(zip(_CALLER, caller, strict=True))
 
 
-def of_call(caller: Caller, account: Account) -> dict[str, object]:
-    return _of_caller(caller) | dict(zip(_ACCOUNT, account, strict=True))
+def of_account(account: Account) -> dict[str, object]:
+    return dict(zip(_ACCOUNT, account, strict=True))
 
 
 def _of_doubt(doubt: Doubt) -> dict[str, object]:
@@ -26,12 +26,12 @@ def _of_doubt(doubt: Doubt) -> dict[str, object]:
         "calls": doubt.calls,
         "miss": forward_error,
     }
-    return of_call(doubt.caller, doubt.account) | facts
+    return of_caller(doubt.caller) | of_account(doubt.account) | facts
 
 
 def _of_gap(gap: Unjudged) -> dict[str, object]:
     facts = {"reason": gap.reason, "calls": gap.calls, "partly": gap.is_partly}
-    return _of_caller(gap.caller) | facts
+    return of_caller(gap.caller) | facts
 
 
 def of_run(watched: Watched) -> dict[str, object]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lti_certify.cases.arguments import Argument, plain
+from lti_certify.cases.arguments import Argument, Encoding, kind_of, plain
 from lti_certify.checks.trial import Trial
 from lti_certify.compare.evidence import Systems
 from lti_certify.compare.probes import (
@@ -22,6 +22,7 @@ from lti_certify.compare.probes import (
 from lti_certify.compare.verdicts import Judgement
 from lti_certify.core.floats import order
 from lti_certify.core.reasons import Reason
+from lti_certify.core.signal import Signal
 from lti_certify.reproducers import brief_parts, surroundings
 from lti_certify.reproducers.digits import is_one_number, shortened
 from lti_certify.reproducers.inlining import Inliner, Known, Stuck
@@ -37,6 +38,7 @@ _PLAIN_PARTS = (
     Function.ELEMENT,
     Function.FARTHEST,
     Function.FINITE,
+    Function.IS_AT_MOST,
     Function.RATIO_AT,
     Function.SCALAR_TF,
     Function.STRETCH,
@@ -59,7 +61,7 @@ def script(
         or (probe and isinstance(probe.expression, Acceptance))
     ):
         return None
-    scope: dict[str, ast.expr] = {k: Known(plain(x, trial.numbers), k) for k, x in inputs.items()}
+    scope = {k: _given(k, x, trial.numbers) for k, x in inputs.items()}
     inliner = Inliner(_functions(target.path) if target.is_bundled else {})
     inliner.labels |= {node: name for name, node in scope.items()}
     try:
@@ -87,6 +89,13 @@ def script(
     if judgement.reason == Reason.TIMEOUT:
         body.insert(0, f"faulthandler.dump_traceback_later({timeout!r}, exit=True)")
     return surroundings.around(body, target, call.operation)
+
+
+def _given(name: str, value: Argument, numbers: Encoding) -> ast.expr:
+    """A long signal is shorter to make than to list."""
+    if isinstance(value, Signal):
+        return ast.parse(kind_of(value).source(value, numbers), mode="eval").body
+    return Known(plain(value, numbers), name)
 
 
 @cache

@@ -175,6 +175,10 @@ def entry(values: Any, i: int, j: int) -> Any:
     return np.array(values, complex, ndmin=2)[i, j]
 
 
+def is_at_most(value: Any, most: Any) -> Any:
+    return value <= most
+
+
 def is_beyond(value: Any, size: float) -> bool:
     return not abs(value) < min(size, inf)
 

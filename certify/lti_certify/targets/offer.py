@@ -8,6 +8,7 @@ from enum import StrEnum
 from typing import Any
 
 from lti_certify.core.errors import CannotRun
+from lti_certify.core.precision import PRECISIONS
 from lti_certify.targets.domain import Domain, read_domains
 from lti_certify.targets.wire import PROTOCOL
 
@@ -88,6 +89,16 @@ def _circumstance(given: Convention) -> Circumstance | None:
     return Circumstance(given.when)
 
 
+def read_precisions(declared: object) -> dict[str, str]:
+    """By operation, with "" for all others."""
+    table: dict[str, Any] = dict(declared) if isinstance(declared, dict) else {"": declared}
+    for name in table.values():
+        if not isinstance(name, str) or name not in PRECISIONS:
+            *most, last = (f'"{x}"' for x in PRECISIONS)
+            raise CannotRun(f"PRECISION must be {', '.join(most)} or {last}, not {name!r:.40}")
+    return table
+
+
 @dataclass(frozen=True)
 class Offer:
     functions: frozenset[str]
@@ -103,6 +114,8 @@ class Offer:
     # Whether its worker can hand it arrays in another memory layout.
     layouts: bool = False
     precision: str = "double"
+    # By operation, where it has one of its own.
+    precisions: dict[str, str] = field(default_factory=dict)
     # As declared, and as read: by operation, with "" for all others.
     declared_domain: dict[str, object] = field(default_factory=dict)
     domains: dict[str, Domain] = field(default_factory=dict)
@@ -116,6 +129,9 @@ class Offer:
 
     def domain(self, operation: str) -> Domain:
         return self.domains.get(operation, self.domains.get("", Domain()))
+
+    def precision_of(self, operation: str) -> str:
+        return self.precisions.get(operation, self.precision)
 
     def excuses(self, operation: str) -> set[str]:
         return {x for one in self.conventions if one.operation == operation for x in one.excuses}
@@ -137,8 +153,7 @@ class Offer:
         versions, entries = reply.get("versions") or {}, reply.get("conventions", [])
         if not isinstance(versions, dict):
             raise CannotRun(f"{target}: 'versions' in its description must be an object")
-        if (precision := reply.get("precision", "double")) not in ("double", "single"):
-            raise CannotRun(f'PRECISION must be "double" or "single", not {precision!r:.40}')
+        precisions = read_precisions(reply.get("precision", "double"))
         domain = {} if reply.get("domain") in (None, []) else reply["domain"]
 
         def table(key: str, kind: type) -> dict[str, Any]:
@@ -154,7 +169,8 @@ class Offer:
             reply.get("exact") is True,
             reply.get("integers") is True,
             reply.get("layouts") is True,
-            precision,
+            precisions.pop("", "double"),
+            precisions,
             domain,
             read_domains(domain),
             reply.get("explains") is True,

@@ -1,7 +1,7 @@
 """Judges a file of answers, with the judge of `certify` and not by the stored tolerances."""
 
 from collections import Counter
-from collections.abc import Collection, Generator
+from collections.abc import Generator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -37,6 +37,7 @@ from lti_certify.engine.parallel import pool
 from lti_certify.engine.shrinking import simplest
 from lti_certify.engine.trials import Trials
 from lti_certify.targets.locate import Target
+from lti_certify.targets.offer import Offer, read_precisions
 from lti_certify.targets.process import outcome
 from lti_certify.targets.recorded import PLAIN_OFFER, Recorded
 from lti_certify.vectors.answers import read_answers, result_of
@@ -53,19 +54,27 @@ class _Unit(NamedTuple):
     pairs: list[tuple[dict[str, Any], dict[str, Any] | None]]
     strict: bool
     files: tuple[OperationsFile, ...]
+    offer: Offer
 
 
-def _read_vectors(path: Path, known: Collection[str]) -> tuple[int, list[dict[str, Any]]]:
-    document = read_json(path)
+def _read_vectors(
+    path: Path, files: Sequence[OperationsFile]
+) -> tuple[int, Offer, list[dict[str, Any]]]:
+    document, known = read_json(path), exported(files)
     try:
         require_format(document, FORMAT)
         vectors = field(document, "vectors", list)
         if len({field(vector, "id", str) for vector in vectors}) < len(vectors):
             raise ValueError("two vectors have the same id")
+        if (model := field(document, "model", str, None)) not in (None, *(x.digest for x in files)):
+            raise ValueError(
+                f"give the model that it was made from with --model (digest {model:.20})"
+            )
         if unknown := {field(vector, "operation", str) for vector in vectors} - set(known):
             hint = "; if that is your own, give its file with --operations"
             raise ValueError(f"this release has no vectors of {min(unknown)!r:.60}{hint}")
-        return field(document, "seed", int, 0), vectors
+        precision = read_precisions(field(document, "precision", str, PLAIN_OFFER.precision))[""]
+        return field(document, "seed", int, 0), replace(PLAIN_OFFER, precision=precision), vectors
     except ValueError as error:
         raise CannotRun(f"{path} is not a usable file of vectors: {error}") from None
 
@@ -73,7 +82,7 @@ def _read_vectors(path: Path, known: Collection[str]) -> tuple[int, list[dict[st
 def _judge_in_time(timeout: float, tell: Tell, unit: _Unit) -> CheckResult:
     check = exported(unit.files)[unit.operation]
     try:
-        with check.pace.limited(timeout, tell):
+        with working_in(unit.offer.precision), check.pace.limited(timeout, tell):
             return _judge(check, unit)
     except SlowSpecification as cause:
         return replace(
@@ -81,9 +90,8 @@ def _judge_in_time(timeout: float, tell: Tell, unit: _Unit) -> CheckResult:
         )
 
 
-@working_in(PLAIN_OFFER.precision)
 def _judge(check: Check, unit: _Unit) -> CheckResult:
-    recorded = Recorded()
+    recorded = Recorded(offered=unit.offer)
     result, trials, failures = empty_result(check), Trials(check, recorded), dict[Case, str]()
     seen = Counter[Sighting]()
     for vector, answer in unit.pairs:
@@ -135,10 +143,10 @@ def check(
     timeout: float = defaults.TIMEOUT,
     tell: Tell = silent,
 ) -> Generator[Event, None, None]:
-    (seed, vectors), answers = _read_vectors(path, exported(files)), read_answers(answered)
+    (seed, offer, vectors), answers = _read_vectors(path, files), read_answers(answered)
     if strays := answers.keys() - {vector["id"] for vector in vectors}:
         raise CannotRun(f"{answered} answers {min(strays)!r:.60}, which is not in {path}")
-    units = {name: _Unit(path, name, [], strict, files) for name in exported(files)}
+    units = {name: _Unit(path, name, [], strict, files, offer) for name in exported(files)}
     for vector in vectors:
         units[vector["operation"]].pairs.append((vector, answers.get(vector["id"])))
     present = [name for name, unit in units.items() if unit.pairs]
@@ -159,7 +167,7 @@ def check(
         operations=files,
     )
     done: dict[str, CheckResult] = {}
-    offer = replace(PLAIN_OFFER, functions=frozenset(chosen))
+    offer = replace(offer, functions=frozenset(chosen))
     results = pool.run_units(
         partial(_judge_in_time, timeout, tell),
         [units[name] for name in chosen],

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from importlib import resources
 
@@ -20,9 +21,10 @@ from lti_certify.engine.catalog import checks_with, own_names
 from lti_certify.engine.concluding.check_result import labels
 from lti_certify.engine.concluding.run_result import own_versions
 from lti_certify.engine.parallel import pool
+from lti_certify.targets.offer import Offer
 from lti_certify.targets.recorded import PLAIN_OFFER
 from lti_certify.vectors.expected import expected
-from lti_certify.vectors.flags import FLAGS, FRAGILE
+from lti_certify.vectors.flags import FLAGS, FRAGILE, SIGNAL_FLAGS
 
 FORMAT = 1
 
@@ -59,13 +61,21 @@ def _vector(check: Check, case: Case, number: int) -> dict[str, object] | None:
     }
 
 
-@working_in(PLAIN_OFFER.precision)
 def _lines(
-    seed: int, examples: int, files: Sequence[OperationsFile], timeout: float, tell: Tell, name: str
+    seed: int,
+    examples: int,
+    files: Sequence[OperationsFile],
+    timeout: float,
+    tell: Tell,
+    offer: Offer,
+    name: str,
 ) -> tuple[str, list[str]]:
     check, lines = exported(files)[name], list[str]()
-    with check.pace.limited(timeout, tell, lambda: f"{len(lines)} of {examples} vectors are made"):
-        for case in seeded.cases(check, PLAIN_OFFER, seed, 2 * examples, seeded.SMALL_AND_PROPER):
+    with (
+        working_in(offer.precision),
+        check.pace.limited(timeout, tell, lambda: f"{len(lines)} of {examples} vectors are made"),
+    ):
+        for case in seeded.cases(check, offer, seed, 2 * examples, seeded.SMALL_AND_PROPER):
             if vector := _vector(check, case, len(lines) + 1):
                 lines.append(json.dumps(vector, allow_nan=False, separators=(",", ":")))
             if len(lines) == examples:
@@ -81,11 +91,16 @@ def export(
     files: Sequence[OperationsFile] = (),
     timeout: float = defaults.TIMEOUT,
     tell: Tell = silent,
+    precision: str = PLAIN_OFFER.precision,
 ) -> Iterator[str]:
     """The lines of the file, one for each vector, between an opening and a closing one."""
-    work = partial(_lines, seed, examples, files, timeout, tell)
+    work = partial(
+        _lines, seed, examples, files, timeout, tell, replace(PLAIN_OFFER, precision=precision)
+    )
     done = dict(pool.run_units(work, names[::-1], min(jobs, len(names))))
     head = {"format": FORMAT, "versions": own_versions(), "seed": seed, "flags": FLAGS}
+    if models := [x.digest for x in files if x.is_model]:
+        head |= {"precision": precision, "model": models[0], "flags": FLAGS | SIGNAL_FLAGS}
     if not any(done.values()):
         raise CannotRun(f"there are no vectors of {', '.join(names)}: no case has one right answer")
     *most, last = (line for name in names for line in done[name])

@@ -1,9 +1,11 @@
 """What each flag of a vector says about its case."""
 
 from lti_certify.cases.labels import Label
+from lti_certify.cases.waveforms import Shape
 
 FRAGILE = "fragile"
 
+SIGNAL_FLAGS = dict.fromkeys(Shape, "What the input was drawn as.")
 FLAGS = {
     FRAGILE: "Rounding can lead a sound method to another answer. Skip it in a plain comparison.",
     Label.CONTINUOUS: "dt is 0.",

@@ -23,6 +23,7 @@ from lti_certify.cases.arguments.scalars import (
     PERIOD,
     POINT,
 )
+from lti_certify.cases.arguments.signals import SIGNAL
 from lti_certify.cases.arguments.systems import FORMS, SS, SYSTEM, TF, systems_of
 from lti_certify.cases.arguments.whole_cases import (
     complexity,
@@ -42,6 +43,7 @@ __all__ = [
     "PERIOD",
     "POINT",
     "POLES",
+    "SIGNAL",
     "SS",
     "SYSTEM",
     "TF",

@@ -11,11 +11,12 @@ from functools import singledispatch
 from typing import Generic, Literal, Self, TypeAlias, TypeVar, cast
 
 from lti_certify.core.perturbation import Perturbation
+from lti_certify.core.signal import Signal
 from lti_oracle import Matrix, Poly, PolyMatrix, StateSpace, TransferCoefficients, TransferMatrix
 
 Scalar: TypeAlias = Fraction | int | complex | str | None
 System: TypeAlias = StateSpace | TransferCoefficients | TransferMatrix
-Argument: TypeAlias = Scalar | Matrix | Poly | PolyMatrix | System | tuple["Argument", ...]
+Argument: TypeAlias = Scalar | Matrix | Poly | PolyMatrix | System | Signal | tuple["Argument", ...]
 # The arguments of one trial. Every number in them is exact in the target's precision.
 Case: TypeAlias = tuple[Argument, ...]
 # How a target is given the numbers. "integer" makes integer arrays of the whole ones.

@@ -1,16 +1,21 @@
-"""A user's file of operations, as `--operations` names it."""
+"""A user's file of operations, as `--operations` names it; or a model, which declares `run`."""
 
 import sys
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
+from lti_certify.checks.check import Check
+from lti_certify.checks.model.declaring import model_check
+from lti_certify.checks.model.reviewing import OPERATION
 from lti_certify.checks.operation import Operation, declared_in, recording
 from lti_certify.core.deadline import cut_after
 from lti_certify.core.errors import SlowSpecification, SpecificationError
 from lti_certify.core.userfiles import digest_of, portable, read_source, run_source
+from lti_oracle import Controller
 
 _LOAD_SECONDS: float = 60
+_model_check = cache(model_check)
 
 
 @dataclass(frozen=True)
@@ -19,22 +24,39 @@ class OperationsFile:
     name: str
     digest: str
     operations: tuple[str, ...] = ()
-    # These go with a run to its other processes and machines. A stored report has neither.
+    is_model: bool = False
+    # These go with a run to its other processes and machines. A stored report has none.
     path: Path | None = None
     source: bytes = b""
+    model: Controller | None = None
 
 
 def read_file(path: Path) -> OperationsFile:
     """Runs the file. Raises CannotRun, with its line, if that fails."""
     source = read_source(path)
-    file = OperationsFile(str(path), digest_of(source), (), path.absolute(), source)
-    names = tuple(check.id for one in operations_in(file) for check in one.checks)
+    file = OperationsFile(str(path), digest_of(source), path=path.absolute(), source=source)
+    names = tuple(check.id for check in checks_in(file))
     if not names:
         raise SpecificationError(f"{path} has no function marked with @operation")
     return replace(file, operations=names)
 
 
+def read_model(path: Path, model: Controller) -> OperationsFile:
+    """Raises CannotRun if it is too large."""
+    digest = digest_of(repr(model).encode())
+    _model_check(str(path), model)
+    return OperationsFile(str(path), digest, (OPERATION,), is_model=True, model=model)
+
+
+def checks_in(file: OperationsFile) -> list[Check]:
+    if file.model is not None:
+        return [_model_check(file.name, file.model)]
+    return [check for one in operations_in(file) for check in one.checks]
+
+
 def operations_in(file: OperationsFile) -> list[Operation[..., object]]:
+    if file.is_model:
+        return []
     assert file.path is not None
     return _run(file.path, file.source, file.digest)
 

@@ -66,7 +66,7 @@ class Strategies(CaseSource):
                 refusals.append(f"its strategy never draws a system with the same {trait}")
                 continue
             for case, old in alike[-_AROUND_EACH:]:
-                with working_in(offer.precision):
+                with working_in(offer.precision_of(check.operation)):
                     ready = list(each_in_form(SS if isinstance(old, StateSpace) else TF, [system]))
                 for written in ready:
                     new = written.transfer_matrix() if isinstance(old, TransferMatrix) else written

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from lti_certify.compare.verdicts import Verdict
 from lti_certify.core.floats import Data, order
 from lti_certify.core.points import modes, signed_distances
+from lti_certify.core.precision import is_coarser
 from lti_certify.core.reasons import Reason
 from lti_certify.engine.baseline.sizes import Again
 from lti_certify.engine.catalog import CHECKS, own_names
@@ -64,8 +65,8 @@ def lost_coverage(
     baseline, before = settings.baseline, vouched_for(settings).get(result.id)
     if baseline is None or before is None or not settings.is_first_round:
         return []
-    if (baseline.offer.precision, trials.worker.offer().precision) == ("double", "single"):
-        return [_lost(result.id, "it was judged in double precision, and is now in single")]
+    if is_coarser(now := trials.precision, then := baseline.offer.precision_of(result.operation)):
+        return [_lost(result.id, f"it was judged in {then} precision, and is now in {now}")]
     how = _in_cases(trials, rerun, before, baseline, "cases")
     how = how or _in_cases(trials, stored, before, baseline, "findings")
     if not (how or result.decided):

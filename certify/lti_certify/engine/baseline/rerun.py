@@ -7,6 +7,7 @@ from itertools import islice
 from lti_certify.cases.arguments import Case
 from lti_certify.checks import seeded
 from lti_certify.compare.verdicts import PASSED, Verdict
+from lti_certify.core.precision import is_coarser
 from lti_certify.core.reasons import Reason
 from lti_certify.engine.baseline.remainders import whole_outcome
 from lti_certify.engine.baseline.sizes import Again, outcome_of
@@ -22,10 +23,10 @@ def tried_again(settings: Settings, trials: Trials, before: CheckResult) -> Iter
     baseline, check, offer = settings.baseline, trials.check, trials.worker.offer()
     if baseline is None or (record := before.cases) is None:
         return
-    if (baseline.offer.precision, offer.precision) == ("double", "single"):
+    if is_coarser(trials.precision, earlier := baseline.offer.precision_of(check.operation)):
         return
     domains = read_domains(baseline.offer.declared_domain)
-    then = replace(offer, precision=baseline.offer.precision, domains=domains)
+    then = replace(offer, precision=earlier, precisions={}, domains=domains)
     again: Iterable[Case] = seeded.cases(check, then, record.seed, record.total, record.order)
     if baseline.settings.systems:
         again = check.cases.given(check, then, settings.given).cases

@@ -12,6 +12,7 @@ from lti_certify.compare.verdicts import Judgement, Verdict
 from lti_certify.core.floats import LARGE, Data, array, entries, order
 from lti_certify.core.points import written_poles
 from lti_certify.core.precision import precision
+from lti_certify.core.signal import Signal
 from lti_certify.engine.events import CheckResult, Ordinary
 from lti_certify.laws import LAWS
 from lti_oracle import Loop, Matrix, PolyMatrix, StateSpace
@@ -31,7 +32,7 @@ def labels(check: Check, case: Case) -> set[str]:
     if any(order(system) > LARGE for system in check.subjects(case)):
         # Its exact structure would take longer to work out than the verdict.
         return found | {Label.LARGE, *(label for system in systems for label in outline(system))}
-    found |= kinds(case)
+    found |= kinds(case) | {x.shape for x in case if isinstance(x, Signal) and x.shape}
     if check.cases.is_loop and Label.IMPROPER not in found:
         found.update(loop_labels(Loop(*map(exact, systems))))
     if len(systems) > 1:
@@ -43,7 +44,7 @@ def labels(check: Check, case: Case) -> set[str]:
 def _extent(check: Check, case: Case) -> int:
     """The order of its systems, or else the size of its matrices and lists."""
     sizes = [max(x.shape) for x in case if isinstance(x, Matrix | PolyMatrix)]
-    sizes += [len(x) for x in case if isinstance(x, tuple)]
+    sizes += [len(x) for x in case if isinstance(x, tuple | Signal)]
     return max(list(map(order, check.subjects(case))) or sizes, default=0)
 
 

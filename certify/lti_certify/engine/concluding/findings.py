@@ -10,12 +10,13 @@ from typing import NamedTuple
 from lti_certify.cases.arguments import Case, complexity, kind_of, numbers_in, plain, systems_of
 from lti_certify.cases.arguments.digits import with_digits
 from lti_certify.checks.case_json import is_described
+from lti_certify.checks.check import Remarks
 from lti_certify.compare.verdicts import VISIBLE
 from lti_certify.core.perturbation import ToDecimals
 from lti_certify.core.reasons import Reason
 from lti_certify.engine.concluding.check_result import labels
 from lti_certify.engine.concluding.reach import owner, reaches, sighting
-from lti_certify.engine.events import CheckResult, Finding, Reach, Settings, Sighting
+from lti_certify.engine.events import Account, CheckResult, Finding, Reach, Settings, Sighting
 from lti_certify.engine.trials import Trials
 from lti_certify.reproducers import reproducer
 from lti_certify.targets.process import Explanation
@@ -71,7 +72,7 @@ def findings(
 ) -> list[Finding]:
     return [
         replace(
-            _finding(trials, case, settings),
+            _remarked(trials, case, _finding(trials, case, settings), result),
             reach=reach,
             ordinary=_finding(trials, ordinary, settings) if ordinary else None,
             explanation=_explained(trials, case, result),
@@ -107,6 +108,15 @@ def finding_of(trials: Trials, case: Case, script: str) -> Finding:
         is_own=is_described(check),
         recipe=trials.worker.offer().recipes.get(operation, ""),
     )
+
+
+def _remarked(trials: Trials, case: Case, finding: Finding, result: CheckResult) -> Finding:
+    if not _may_call(trials, case, result):
+        return finding
+    judgement = finding.judgement
+    said = trials.reviewed(lambda x, session: x.remarks(session, case, judgement), Remarks())
+    judgement = replace(judgement, evidence=said.evidence or judgement.evidence)
+    return replace(finding, judgement=judgement, account=Account("", said.text, said.remedy))
 
 
 def _explained(trials: Trials, case: Case, result: CheckResult) -> Explanation:

@@ -20,7 +20,7 @@ def _conditions(run: RunFinished) -> dict[str, object]:
         "cases for each law": settings.law_examples or settings.examples,
         "edition of the rules": settings.rules,
         "--minutes": settings.minutes,
-        "PRECISION": run.offer.precision,
+        "PRECISION": (run.offer.precision, run.offer.precisions),
         "DOMAIN": run.offer.declared_domain,
         "--strict": settings.strict,
         "--timeout": settings.timeout,

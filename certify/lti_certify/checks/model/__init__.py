@@ -1,0 +1,1 @@
+"""`--model`: holds the operation `run` to a discrete model."""
