@@ -37,7 +37,8 @@ _DRIFT, DRIFT_SAMPLES = (0.01, 0.1), 1000
 # A form that overflows by the first factor is grossly off at half the amplitude too, if it is off
 # by the second times the bound.
 _FAR_PAST, _GROSS = 2.5, 16
-_LEAST_STUCK = 50
+# In samples.
+_ECHO, _LEAST_STUCK = 200, 50
 
 
 def read_outputs(answer: Answer[object], count: int, outputs: int) -> Array:
@@ -177,7 +178,9 @@ class Comparison:
 
     def _scaled(self, factor: float) -> Comparison:
         assert self._again is not None
-        signal = self.model.signal(self.run.signal.samples * factor)
+        # An overflow in the last samples needs time to reach the output.
+        longer = np.pad(self.run.signal.samples, ((0, min(self.model.settling, _ECHO)), (0, 0)))
+        signal = self.model.signal(longer * factor)
         return Comparison(Run(self.model, signal), self._again(signal))
 
     def _may_be(self, form: Noise) -> bool:
@@ -195,7 +198,7 @@ class Comparison:
         if not is_gross or self.run.loads(form)[part].max() < _FAR_PAST:
             return True
         half = self._scaled(0.5)
-        return half.off is not None and half.off < part.stop
+        return half.off is not None and half.off < half.run.overflow(self.model.plainest)
 
     def _wraps(self, at: int, forms: list[Noise]) -> bool:
         """Saturation changes a sum only by its excess, and wrap-around by the whole range."""

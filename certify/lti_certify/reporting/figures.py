@@ -19,7 +19,7 @@ from lti_certify.engine.events import Finding
 from lti_certify.operations.zeros import ss_zeros, tf_zeros
 from lti_oracle import Matrix, TransferCoefficients, TransferMatrix
 
-_FREQUENCIES = 160
+_FREQUENCIES, _STRETCHES = 160, 400
 _NUMBER = re.compile(r"(?<![\w^/])-?(?:\d+(?:\.\d+)?(?:e[-+]?\d+)?|inf|nan)(?![\w/.])")
 
 
@@ -140,13 +140,21 @@ def _responses(evidence: Systems) -> Figure:
     return Figure(f"Frequency response{entry}", ("frequency (rad/s)", "gain"), series, "log")
 
 
+def _outline(wanted: Array, found: Array) -> Array:
+    """The samples to draw: in each stretch of a long run, the extremes and the largest gap."""
+    stretches = np.array_split(np.arange(len(wanted)), min(len(wanted), _STRETCHES))
+    curves = np.nan_to_num([wanted, -wanted, found, -found, abs(found - wanted)])
+    return np.unique([x[curves[:, x].argmax(axis=1)] for x in stretches])
+
+
 def _steps(evidence: Samples) -> Figure:
     gaps = abs(evidence.observed - evidence.expected).max(axis=0)
     i, j = np.unravel_index(gaps.argmax(), gaps.shape)
-    times = np.arange(len(evidence.expected)) * evidence.period
+    both = evidence.expected[:, i, j], evidence.observed[:, i, j]
+    times = (kept := _outline(*both)) * evidence.period
     series = (
-        Series("expected", "expected", times, evidence.expected[:, i, j]),
-        Series("observed", "observed", times, evidence.observed[:, i, j]),
+        Series("expected", "expected", times, both[0][kept]),
+        Series("observed", "observed", times, both[1][kept]),
     )
     path = f"from input {j + 1} to" if evidence.is_by_input else "of"
     caption = f"{evidence.name} {path} output {i + 1}"

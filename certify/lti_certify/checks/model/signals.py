@@ -208,6 +208,7 @@ class Signals(CaseSource):
 
         samples = _shortest(signal.samples, fails)
         for _ in range(2):
+            samples = _shortest(samples, fails)
             for plainer in _plainer(samples):
                 if fails(plainer):
                     samples = _shortest(plainer, fails)
