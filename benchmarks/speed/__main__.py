@@ -8,12 +8,24 @@ import certified
 import commands
 import compare
 import dead_time
+import firmware
 import overhead
 import proofs
 import release
 import sizes
 
-PARTS = ("sizes", "M", "L", "certified", "delay", "proofs", "overhead", "release", "commands")
+PARTS = (
+    "sizes",
+    "M",
+    "L",
+    "certified",
+    "delay",
+    "proofs",
+    "firmware",
+    "overhead",
+    "release",
+    "commands",
+)
 
 
 def show(title: str, lines: Iterable[str]) -> None:
@@ -40,6 +52,8 @@ if "delay" in options.only:
     show("Dead time", dead_time.table())
 if "proofs" in options.only:
     show("Proofs", proofs.table())
+if "firmware" in options.only:
+    show("Running code", firmware.table())
 if "overhead" in options.only:
     show("Overhead", overhead.table())
 if "release" in options.only:

@@ -12,11 +12,13 @@ if TYPE_CHECKING:
     )
     from lti_certify.checks.operation import operation
     from lti_certify.checks.own.specification import Predicate
+    from lti_certify.compare.general.reading import Within
     from lti_certify.lab.claims import conjecture
     from lti_certify.watching.block import watch
 
 __all__ = [
     "Predicate",
+    "Within",
     "assert_meets",
     "assert_same_poles",
     "assert_same_system",
@@ -27,6 +29,7 @@ __all__ = [
 ]
 _MODULES = {
     "Predicate": "checks.own.specification",
+    "Within": "compare.general.reading",
     "conjecture": "lab.claims",
     "operation": "checks.operation",
     "watch": "watching.block",

@@ -7,17 +7,38 @@ digits more than the judge looks at.
 (Fraction(3, 2), 1.0)
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from typing import Any
 
 from flint import arb, fmpq
 
+import lti_oracle
 from lti_certify.checks.own.specification import angle_factor
-from lti_oracle import working_precision
+from lti_oracle import Matrix, working_precision
 
 __all__ = [
-    "acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "cos", "cosh", "exp", "log",
-    "log10", "pi", "pow", "sin", "sinh", "sqrt", "tan", "tanh",
+    "acos",
+    "acosh",
+    "asin",
+    "asinh",
+    "atan",
+    "atan2",
+    "atanh",
+    "cos",
+    "cosh",
+    "exp",
+    "filtered",
+    "log",
+    "log10",
+    "pi",
+    "pow",
+    "recursion",
+    "sin",
+    "sinh",
+    "sqrt",
+    "tan",
+    "tanh",
 ]  # fmt: skip
 
 _BITS = 256
@@ -59,6 +80,40 @@ def _precise(name: str, function: Callable[..., arb] | None = None) -> Callable[
 def _of_angle(name: str) -> Callable[[Fraction | int], Fraction]:
     """Any code must round an angle or an exponent, so the judge moves it like an argument."""
     return lambda x: _value(name, lambda a: getattr(a * _ball(angle_factor.get()), name)(), (x,))
+
+
+def _shortened(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return (list if isinstance(value, list) else tuple)(map(_shortened, value))
+    if isinstance(value, Matrix):
+        return Matrix(_shortened(value.tolist()), value.shape)
+    if not isinstance(value, Fraction) or value.denominator.bit_length() <= 2 * _BITS:
+        return value
+    shift = _BITS + max(value.denominator.bit_length() - value.numerator.bit_length(), 0)
+    if shift > _LARGEST_EXPONENT:
+        return Fraction()
+    return Fraction((value.numerator << shift) // value.denominator, 1 << shift)
+
+
+def recursion(
+    step: Callable[[Any, Any], tuple[Any, Any]], state: Any, inputs: Iterable[Any]
+) -> list[Any]:
+    """The outputs of `state, output = step(state, input)`, with the state cut to 77 digits.
+
+    Exact numbers would grow with each step. The state is a number or a matrix, or a list of those.
+    """
+    outputs = []
+    for sample in inputs:
+        state, output = step(state, sample)
+        state = _shortened(state)
+        outputs.append(output)
+    return outputs
+
+
+def filtered(system: Any, inputs: Iterable[Any]) -> list[Any]:
+    """`lti_oracle.filtered` for a specification: far quicker than `recursion`, to 16 digits."""
+    outputs = lti_oracle.filtered(system, inputs).outputs
+    return [list(map(Fraction, x)) if isinstance(x, list) else Fraction(x) for x in outputs]
 
 
 sin, cos, tan, exp, sinh, cosh = map(_of_angle, ("sin", "cos", "tan", "exp", "sinh", "cosh"))

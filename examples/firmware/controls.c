@@ -1,10 +1,26 @@
-/* Three routines of a small motor controller, in float32.
+/* Routines of a small motor controller: a filter in Q15, and three in float32.
  *
  *     cc -O2 -shared -fPIC controls.c -o controls.so -lm
  *
- * -DPLANTED_FAULT swaps in a Kalman gain that looks plausible and is wrong for slow filters. */
+ * -DPLANTED_FAULT lets the filter wrap around, and swaps in a Kalman gain that looks plausible
+ * and is wrong for slow filters. */
 
 #include <math.h>
+#include <stdint.h>
+
+/* A Butterworth low-pass at 100 Hz in 1 kHz, from rest and in place. The coefficients are Q14. */
+void low_pass(int count, int16_t *samples)
+{
+    int32_t x1 = 0, x2 = 0, y1 = 0, y2 = 0;
+    for (int k = 0; k < count; k++) {
+        int32_t x = samples[k];
+        int32_t y = (1105 * (x + 2 * x1 + x2) + 18727 * y1 - 6763 * y2 + 8192) >> 14;
+#ifndef PLANTED_FAULT
+        y = y > INT16_MAX ? INT16_MAX : y < INT16_MIN ? INT16_MIN : y;
+#endif
+        x2 = x1, x1 = x, y2 = y1, y1 = samples[k] = (int16_t)y;
+    }
+}
 
 /* A PID with a filtered derivative, from rest. The integrator holds while the output saturates. */
 void pid(float kp, float ki, float kd, float lag, float period, float limit,

@@ -1,4 +1,4 @@
-"""What the routines of controls.c should give, exactly."""
+"""What the float32 routines of controls.c should give, exactly."""
 
 from hypothesis import assume
 from hypothesis import strategies as st

@@ -43,11 +43,13 @@ class Operation(Generic[P, R]):
     def verdict(self, answer: object, *arguments: object, precision: str = "double") -> str:
         """On one answer to these arguments: "pass", "inaccurate", "wrong" or "ill_posed".
 
-        `precision` is "double", "single" or "exact". Arguments that the specification does not
+        `precision` is a target's, or "exact". Arguments that the specification does not
         assume give "unsupported".
         """
         if precision not in (*PRECISIONS, "exact"):
-            raise ValueError(f'precision must be "double", "single" or "exact", not {precision!r}')
+            raise ValueError(
+                f"precision is one of {', '.join(PRECISIONS)} and exact, not {precision!r}"
+            )
         recorded = Recorded(wire.decode(json.loads(json.dumps(wire.encode(answer)))))
         case = tuple(map(as_argument, arguments))
         session = Session(recorded, "exact" if precision == "exact" else "float")

@@ -30,6 +30,9 @@ def confirmed(
     doubtful = {trials.run(case).symptom for case in found if case not in alone}
     if not doubtful:
         return alone
+    # One of those may have caused the next.
+    alone = [case for case in alone if _fails_in_a_process_of_its_own(trials, case)]
+    doubtful = {trials.run(case).symptom for case in found if case not in alone}
     suspects = [x for x in {*found, *before} - {*alone} if trials.run(x).symptom in doubtful]
     suspects.sort(key=lambda case: (complexity(case), repr(case)))
     # Earlier calls may have misled the shrinking of a failure that needs none.

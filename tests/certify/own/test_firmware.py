@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from lti_certify.engine.catalog import load_operations
-from tests.certify.support import ROOT, reproduce, run
+from tests.certify.support import ROOT, command, reproduce, run
 
 pytestmark = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 
@@ -23,7 +23,10 @@ def test_the_library_passes_and_its_planted_fault_does_not(tmp_path):
     (finding,) = run(folder / "target.py", **options).findings
     assert (finding.check, finding.judgement.verdict) == ("kalman_gain", "wrong")
     assert "AssertionError" in reproduce(finding.reproducer, tmp_path).stderr
+    words = "certify", "firmware.py", "--model", "controller.json", "--examples", 20
+    assert "run wraps around" in command(*words, cwd=folder).stdout
     build()
+    assert command(*words, cwd=folder).returncode == 0
     assert reproduce(finding.reproducer, tmp_path).returncode == 0
     finished = run(folder / "target.py", strict=True, **options)
     assert finished.exit_code == 0 and [x.decided for x in finished.results] == [100] * 3

@@ -12,7 +12,7 @@ import numpy as np
 from lti_certify.cases.arguments import Argument, Listed
 from lti_certify.compare import answers
 from lti_certify.compare.answers import Answer
-from lti_certify.compare.expectations import Expectation, Near
+from lti_certify.compare.expectations import LEEWAY, Expectation, Near
 from lti_certify.compare.general.measured import Measured
 from lti_certify.compare.grading import FAINT, Grade, grade
 from lti_certify.compare.polynomials import exact_probe
@@ -45,6 +45,8 @@ class Numbers(Measured):
     radii: Array
     # The same as Fractions, if all are rational.
     rationals: Array | None = None
+    # An absolute one that the specification states, in place of the measured one.
+    tolerance: float | None = None
 
     @property
     def largest(self) -> float:
@@ -70,7 +72,9 @@ class Numbers(Measured):
 
     def sizes(self, scale: float) -> Array:
         envelope = self._envelope(own := self._magnitudes(scale))
-        return np.where(own > 0, np.fmax(own, FAINT * envelope), self._for_zeros(envelope, scale))
+        sizes = np.where(own > 0, np.fmax(own, FAINT * envelope), self._for_zeros(envelope, scale))
+        # In fixed point, an error is as large for a small number as at full scale.
+        return np.fmax(sizes, 1) if precision().lsb else sizes
 
     def _shaped(self, answer: Answer[object]) -> Answer[object]:
         """Languages differ on whether a vector is a row, a column or neither."""
@@ -87,7 +91,7 @@ class Numbers(Measured):
     def _judge(self, answer: Answer[object]) -> Judgement:
         shaped = self._shaped(answer)
         found = answers.read_array(shaped, self.values.shape).value
-        if not answer.exact or self.rationals is None:
+        if not answer.exact or self.rationals is None or self.tolerance is not None:
             return self.compare(found.ravel(), self._naming(answer))
         flat = answers.as_array(shaped.value).ravel()
         if not (at := np.flatnonzero(flat != self.rationals.ravel())).size:
@@ -101,6 +105,8 @@ class Numbers(Measured):
         wanted, sizes, limits = self.values.ravel(), self.sizes(self.nearby.scale), precision()
         gaps = np.nan_to_num(abs(found - wanted), nan=np.inf, posinf=np.inf)
         gaps[(found == wanted) | (gaps <= self.radii.ravel() + limits.underflow)] = 0
+        if self.tolerance is not None:
+            return self._held_to(self.tolerance, found, gaps, naming)
         if (gaps <= limits.rounding * sizes).all():
             is_loose = (self.radii.ravel() > limits.nearby * sizes).any()
             return Judgement(Verdict.ILL_POSED, Reason.LOOSE_ENCLOSURE) if is_loose else PASSED
@@ -121,6 +127,18 @@ class Numbers(Measured):
             reason = Reason.FINITE if np.isfinite(found[at]) else Reason.NOT_FINITE
             return replace(judgement, reason=reason, error=None, forward_error=None)
         return judgement
+
+    def _held_to(
+        self, tolerance: float, found: Array, gaps: Array, naming: Callable[[int], Expression]
+    ) -> Judgement:
+        wanted = self.values.ravel()
+        if not (gaps > tolerance + np.spacing(self.largest)).any():
+            return PASSED
+        at = int(gaps.argmax())
+        texts = f"{self._text(wanted, at)}\nto within {tolerance:.3g}", self._text(found, at)
+        probe = _probe(naming(at), complex(wanted[at]), tolerance)
+        miss = float(gaps[at] / (self.largest or 1))
+        return Judgement(Verdict.WRONG, Reason.VALUE, *texts, probe=probe, forward_error=miss)
 
     def can_jump_to(self, found: Array) -> Array:
         """For each entry, whether it is among the values that rounding of the arguments gives."""
@@ -161,6 +179,8 @@ class Numbers(Measured):
         return Matrix(given) if given.ndim == 2 else _listed(given.tolist())
 
     def expect(self) -> Expectation:
+        if self.tolerance is not None:
+            return Expectation(Near(self.values, np.array([self.tolerance / LEEWAY])))
         sizes = self.sizes(self.nearby.scale)
         condition = sizes + self._envelope(self._magnitudes(self.nearby.scale)) + self.condition()
         return Expectation(

@@ -2,8 +2,9 @@
 
 import math
 import sys
+from dataclasses import dataclass
 from fractions import Fraction
-from numbers import Integral, Rational
+from numbers import Integral, Rational, Real
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,14 @@ class NoReference(Exception):
     """The message says what was returned, and what to do."""
 
 
+@dataclass(frozen=True)
+class Within:
+    """What a specification returns where each number may be off by an absolute tolerance."""
+
+    value: object
+    tolerance: Fraction | float
+
+
 class _Number(NamedTuple):
     value: complex
     radius: float = 0.0
@@ -57,6 +66,11 @@ def measured(value: object, is_lenient: bool = True, radius: Fraction = Fraction
     """Raises NoResult; or OverflowError, for a number that no float can hold."""
     if isinstance(value, Enclosure):
         return measured(value.centre, is_lenient, radius + value.radius)
+    if isinstance(value, Within):
+        inner, tolerance = measured(value.value, is_lenient, radius), value.tolerance
+        if not (isinstance(inner, Numbers) and isinstance(tolerance, Real) and tolerance >= 0):
+            raise NoReference("a Within that has not numbers and a tolerance of 0 or more")
+        return Numbers(inner.values, inner.radii, inner.rationals, float(tolerance))
     if isinstance(value, bool | np.bool_ | str):
         return Choice(value if isinstance(value, str) else bool(value))
     if isinstance(value, StateSpace | TransferMatrix | TransferCoefficients):
