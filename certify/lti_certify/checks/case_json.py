@@ -22,7 +22,9 @@ def is_described(check: Check) -> bool:
     return any(isinstance(x, Described) for x in check.parameters.values())
 
 
-def read_case(check: Check, stored: object, described: object = None) -> Case:
+def read_case(
+    check: Check, stored: object, described: object = None, is_admitted: bool = False
+) -> Case:
     """Raises ValueError, with the cause, unless this is a case that the check can be given."""
     given = stored if isinstance(stored, dict) else {}
     kinds = check.wanted(given)
@@ -32,7 +34,7 @@ def read_case(check: Check, stored: object, described: object = None) -> Case:
         return tuple(map(read_described(given, described).__getitem__, kinds))
     case = tuple(_read(kinds, given).values())
     try:
-        if check.admits(case):
+        if is_admitted or check.admits(case):
             return case
     except (ArithmeticError, OracleError):
         pass

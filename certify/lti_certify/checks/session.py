@@ -23,6 +23,8 @@ from lti_certify.targets.wire import encode
 from lti_oracle import Matrix, StateSpace
 
 _MANY_SAMPLES = 2000
+# Of each number. This is a hundredth of what rounding explains, so it spoils no pass.
+_AGREEMENT = 1e-13
 # Exact data, or the Answer of an earlier call.
 Given: TypeAlias = Argument | Answer[Data]
 
@@ -101,9 +103,12 @@ class Session:
         if isinstance(reply, Misconduct):
             self.misconduct = self._judge_conduct(operation, reply)
             reply = reply.result
-        if self.precedent is not None and _are_equal(reply, self.precedent[0]):
-            raise Decided(self.precedent[1])
         self.replies.append(reply)
+        if self.precedent is not None:
+            earlier, judgement = self.precedent
+            is_free = not judgement.verdict.fails(strict=True) and self.numbers != "exact"
+            if _agree(reply, earlier, _AGREEMENT * is_free):
+                raise Decided(judgement)
         if isinstance(reply, Refusal) and reply.declined:
             raise Decided(Judgement(Verdict.UNSUPPORTED, Reason.DECLINED, observed=reply.message))
         return self._answer(-1)
@@ -204,9 +209,16 @@ def _is_rational(reply: Any) -> bool:
     return isinstance(reply, int | Fraction)
 
 
-def _are_equal(a: Any, b: Any) -> bool:
+def _agree(a: Any, b: Any, within: float) -> bool:
     if isinstance(a, list | tuple) and isinstance(b, list | tuple):
-        return len(a) == len(b) and all(map(_are_equal, a, b))
+        return len(a) == len(b) and all(_agree(x, y, within) for x, y in zip(a, b, strict=True))
     if isinstance(a, list | tuple) or isinstance(b, list | tuple):
         return False
-    return bool(np.array_equal(a, b))
+    x, y = np.asarray(a), np.asarray(b)
+    if (
+        x.shape != y.shape
+        or (x.dtype.kind in "fc") != (y.dtype.kind in "fc")
+        or x.dtype.kind not in "fc"
+    ):
+        return x.dtype.kind == y.dtype.kind and bool(np.array_equal(x, y))
+    return bool(((x == y) | (abs(x - y) < within * np.minimum(abs(x), abs(y)))).all())

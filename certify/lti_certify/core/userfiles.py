@@ -3,10 +3,39 @@
 import hashlib
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache, partial
+from os import PathLike
+from os.path import abspath
 from pathlib import Path
 from types import ModuleType
 
 from lti_certify.core.errors import CannotRun
+
+# The files that a user's code has opened, since what it gives may depend on them.
+opened = set[str]()
+_is_running = ContextVar("is_running", default=False)
+
+
+def _note_file(event: str, arguments: tuple[object, ...]) -> None:
+    if event == "open" and _is_running.get() and isinstance(path := arguments[0], str | PathLike):
+        is_installed = (name := abspath(path)).startswith((sys.prefix, sys.base_prefix))
+        opened.update([name] * (not is_installed and ".pyc" not in name))
+
+
+_listen = cache(partial(sys.addaudithook, _note_file))
+
+
+@contextmanager
+def noting_files() -> Iterator[None]:
+    _listen()
+    token = _is_running.set(True)
+    try:
+        yield
+    finally:
+        _is_running.reset(token)
 
 
 def read_source(path: Path) -> bytes:

@@ -24,12 +24,11 @@ from lti_certify.engine.concluding.check_result import empty_result, retally, ta
 from lti_certify.engine.concluding.findings import Example, examples, findings
 from lti_certify.engine.concluding.reach import is_found, sighting
 from lti_certify.engine.events import CaseRecord, CheckResult, Gap, Lack, Outcome, Settings
+from lti_certify.engine.questions import Questions
 from lti_certify.engine.shrinking import counterexamples, simplest
-from lti_certify.engine.transcript import Transcript
 from lti_certify.engine.trials import OUT_OF_TIME, Trials
 from lti_certify.targets.offer import Offer
 from lti_certify.targets.process import Worker
-from lti_certify.targets.tape import Tape
 
 # Of failures with one symptom and the same traits, and of leads. The rest are only counted, so
 # that memory does not grow with the length of a run.
@@ -55,7 +54,7 @@ class _Explored:
 
 def run_check(check: Check, settings: Settings, worker: Worker, tell: Tell = silent) -> CheckResult:
     """An interrupt or a slow specification ends the check early, with what it has found so far."""
-    result, trials = empty_result(check), Trials(check, tape := Tape(worker))
+    result, trials = empty_result(check), Trials(check, worker)
     excuses, trials.always_twice = Excuses(settings, trials), bool(settings.systems)
 
     def progress() -> str:
@@ -65,11 +64,7 @@ def run_check(check: Check, settings: Settings, worker: Worker, tell: Tell = sil
     with working_in(trials.precision):
         try:
             with check.pace.limited(settings.timeout, tell, progress):
-                if recalled := (transcript := Transcript(settings, trials, tape)).recall():
-                    result, shown = recalled
-                else:
-                    shown = _search(settings, result, trials, excuses)
-                    transcript.keep(result, shown)
+                shown = _search(settings, result, trials, excuses)
                 result.findings = findings(trials, shown, settings, result)
                 if settings.is_first_round and not result.counts[Verdict.CRASHED]:
                     result.facts = trials.reviewed(lambda x, session: list(x.facts(session)), [])
@@ -93,7 +88,10 @@ def _search(
     regressions, note = excuses.look_for_regressions()
     trials.losses.clear()
     trials.deadline = settings.deadline
-    explored = _explore(settings, result, trials, excuses)
+    questions = Questions(trials.check, trials.worker.offer(), settings)
+    trials.precedent = questions.precedent
+    explored = _explore(settings, result, trials, excuses, questions)
+    questions.keep()
     trials.deadline += _GRACE_SECONDS
     _follow_leads(explored, result, trials, excuses)
     result.gaps += lost_coverage(settings, trials, result, excuses.rerun, excuses.stored)
@@ -104,15 +102,16 @@ def _search(
 
 
 def _explore(
-    settings: Settings, result: CheckResult, trials: Trials, excuses: Excuses
+    settings: Settings, result: CheckResult, trials: Trials, excuses: Excuses, questions: Questions
 ) -> _Explored:
     check, explored, kept = trials.check, _Explored(), Counter[object]()
     fingerprints, not_passed = list[bytes](), dict[int, Outcome]()
     recent = deque[Case](maxlen=_MOST_RECENT)
-    for index, drawn in enumerate(_cases(settings, result, trials)):
+    for index, drawn in enumerate(_cases(settings, result, trials, questions)):
         case = drawn.case
         was_known, trial = case in trials.known, trials.run(case)
-        labels = tally(result, check, case, trial.judgement, drawn.origin)
+        labels = tally(result, check, case, trial.judgement, drawn.origin, questions.labels)
+        questions.note(case, trial)
         # A baseline draws the usual cases again, and knows only how many there were.
         if drawn.origin is not Origin.CLOSING:
             fingerprints.append(seeded.fingerprint(case))
@@ -155,7 +154,9 @@ def _stop(settings: Settings, result: CheckResult, why: str, losses: int) -> Non
         result.gaps.append(Gap(Lack.STOPPED, result.id, text))
 
 
-def _cases(settings: Settings, result: CheckResult, trials: Trials) -> Iterable[Drawn]:
+def _cases(
+    settings: Settings, result: CheckResult, trials: Trials, questions: Questions
+) -> Iterable[Drawn]:
     """The given ones; or drawn ones, until `result` has enough that are decided."""
     check, offer = trials.check, trials.worker.offer()
     if settings.systems:
@@ -164,24 +165,24 @@ def _cases(settings: Settings, result: CheckResult, trials: Trials) -> Iterable[
         yield from (Drawn(case, plants=() if check.law else sorted(x)) for case, x in cases.items())
         return
     large = 0
-    for drawn in _drawn(settings, result, trials):
+    for drawn in _drawn(settings, result, trials, questions):
         large += any(order(x) > LARGE for x in check.subjects(drawn.case))
         yield drawn
     if result.decided and settings.examples >= _LEAST_FOR_LARGE and not check.law:
-        for drawn in islice(
-            seeded.closing(check, offer, settings.seed), max(_MOST_LARGE - large, 0)
-        ):
+        for drawn in islice(questions.closing(), max(_MOST_LARGE - large, 0)):
             if trials.was_too_slow or result.largest.get("order", 0) > LARGE:
                 return
             yield drawn
 
 
-def _drawn(settings: Settings, result: CheckResult, trials: Trials) -> Iterable[Drawn]:
+def _drawn(
+    settings: Settings, result: CheckResult, trials: Trials, questions: Questions
+) -> Iterable[Drawn]:
     check, offer = trials.check, trials.worker.offer()
     wanted, tried = settings.examples_for(check), 0
     size = min(check.cases.least_size, _most_states(check, offer))
     most = max(gaps.MOST_DRAWS * wanted, 0 if check.law else _LEAST_DRAWS_TO_TELL)
-    for drawn in seeded.stream(check, offer, settings.seed):
+    for drawn in questions.stream():
         yield drawn
         tried += 1
         if result.decided >= wanted and (

@@ -63,6 +63,8 @@ class Trials:
         self.always_twice = False
         # By the clock. No new case is tried after it.
         self.deadline = math.inf
+        # An answer to a case in an earlier run, and its judgement.
+        self.precedent: Callable[[Case], tuple[object, Judgement] | None] = lambda case: None
 
     @property
     def precision(self) -> str:
@@ -147,7 +149,7 @@ class Trials:
         if self.was_too_slow and cost > 1:
             return Trial(Judgement(Verdict.UNSUPPORTED, Reason.TOO_SLOW), (), "float")
         self.spent += cost
-        first = self._session(None)
+        first = self._session(None, self.precedent(case))
         trial = self._judged(first, case)
         self.was_too_slow |= trial.judgement.reason == Reason.TOO_SLOW
         if trial.judgement.verdict.fails(strict=False) or trial.judgement.reason == Reason.DECLINED:

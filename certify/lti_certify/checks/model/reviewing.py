@@ -12,7 +12,6 @@ import numpy as np
 from lti_certify.cases import waveforms
 from lti_certify.cases.arguments import Case
 from lti_certify.checks.check import Remarks, Reviewer
-from lti_certify.checks.model.fitting import implemented
 from lti_certify.checks.model.signals import Bench
 from lti_certify.checks.session import Session
 from lti_certify.compare.following import DRIFT_SAMPLES, Comparison, read_outputs, visible
@@ -82,6 +81,9 @@ class Review(Reviewer):
         return Remarks(".\nIt ".join(said) + "." * bool(said), remedy, longer.evidence(end))
 
     def _implemented(self, session: Session, bench: Bench, shown: tuple[Array, ...]) -> str | None:
+        # SciPy's filters take a second to import.
+        from lti_certify.checks.model.fitting import implemented
+
         model = bench.model
         if model.system.shape != (1, 1):
             return None

@@ -13,7 +13,8 @@ from lti_certify.checks.own.specification import Specification
 from lti_certify.checks.own.strategies import Strategies
 from lti_certify.checks.session import Session
 from lti_certify.compare.expectations import Expectation
-from lti_certify.compare.verdicts import Judgement, Verdict
+from lti_certify.compare.reference import Reference
+from lti_certify.compare.verdicts import Decided, Judgement, Verdict
 from lti_certify.core.reasons import Reason
 
 # The protocol opens with a request of this name.
@@ -30,11 +31,17 @@ def own_check(function: Callable[..., object], strategies: Mapping[str, object])
     cases, name = cases_of(specification, drawn), specification.name
 
     def judge(session: Session, *case: Argument) -> Judgement:
-        if (result := specification.solve(case)) is None:
-            return Judgement(Verdict.UNSUPPORTED, Reason.OUTSIDE_DOMAIN)
-        found = session.hold(
-            name, case, lambda: specification.reference(case, result), specification.is_exact
-        )
+        outside = Judgement(Verdict.UNSUPPORTED, Reason.OUTSIDE_DOMAIN)
+
+        def reference() -> Reference:
+            if (result := specification.solve(case)) is None:
+                raise Decided(outside)
+            return specification.reference(case, result)
+
+        # A case that has had an answer is known to be assumed.
+        if session.precedent is None and specification.solve(case) is None:
+            return outside
+        found = session.hold(name, case, reference, specification.is_exact)
         is_blamed = found.verdict.fails(strict=True) and found.verdict is not Verdict.CRASHED
         return specification.with_doubts(found, case) if is_blamed else found
 

@@ -11,7 +11,7 @@ from lti_certify.checks.model.reviewing import OPERATION
 from lti_certify.checks.operation import Operation, declared_in, recording
 from lti_certify.core.deadline import cut_after
 from lti_certify.core.errors import SlowSpecification, SpecificationError
-from lti_certify.core.userfiles import digest_of, portable, read_source, run_source
+from lti_certify.core.userfiles import digest_of, noting_files, portable, read_source, run_source
 from lti_oracle import Controller
 
 _LOAD_SECONDS: float = 60
@@ -66,7 +66,7 @@ def _run(path: Path, source: bytes, digest: str) -> list[Operation[..., object]]
     # Last, so that a target's file in that folder cannot hide a library from this process.
     sys.path += [str(path.parent)] * (str(path.parent) not in sys.path)
     module = None
-    with recording() as declared, cut_after(_LOAD_SECONDS):
+    with recording() as declared, noting_files(), cut_after(_LOAD_SECONDS):
         module = run_source(source, path, f"_lti_operations_{digest}")
     if module is None:
         raise SlowSpecification(f"{portable(path)} did not load within {_LOAD_SECONDS:g} s")

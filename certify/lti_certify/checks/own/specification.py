@@ -34,7 +34,7 @@ from lti_certify.compare.reference import Reference
 from lti_certify.compare.verdicts import Judgement
 from lti_certify.core.errors import SpecificationError
 from lti_certify.core.precision import precision
-from lti_certify.core.userfiles import line_of, place
+from lti_certify.core.userfiles import line_of, noting_files, place
 from lti_oracle import working_precision
 
 A = TypeVar("A")
@@ -206,7 +206,7 @@ class Specification:
 
 @contextlib.contextmanager
 def _running() -> Iterator[None]:
-    with working_precision(_BITS), warnings.catch_warnings():
+    with working_precision(_BITS), noting_files(), warnings.catch_warnings():
         # Hypothesis does not expect `assume` outside a test.
         warnings.simplefilter("ignore", HypothesisDeprecationWarning)
         yield

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 
 from lti_certify.cases.arguments import Case, systems_of
 from lti_certify.cases.labels import Label
@@ -60,6 +61,7 @@ def tally(
     case: Case,
     judgement: Judgement,
     origin: Origin | None = None,
+    labels_of: Callable[[Case], set[str]] | None = None,
 ) -> set[str]:
     """Returns the labels that it counted."""
     result.counts[judgement.verdict] += 1
@@ -81,7 +83,9 @@ def tally(
     for system in check.subjects(case):
         for name, size in zip(_SIZES, (order(system), *system.shape), strict=True):
             result.largest[name] = max(size, result.largest.get(name, 0))
-    found = labels(check, case) | ({Label.PHYSICAL} if origin and origin.is_physical else set())
+    found = (labels_of(case) if labels_of else labels(check, case)) | (
+        {Label.PHYSICAL} if origin and origin.is_physical else set()
+    )
     result.kinds.update(sorted(found))
     return found
 
