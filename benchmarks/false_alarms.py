@@ -28,6 +28,7 @@ from lti_certify.targets.process import Worker
 
 SPECIMENS = Path(__file__).parents[1] / "tests" / "certify" / "specimens"
 TARGETS = ("careful_numpy", "rotated", "slicot", "fifty_digits", "exact_then_rounded", "single")
+TARGETS += ("single_filters",)
 TARGETS += tuple(f"sound/{path.stem}" for path in sorted(SPECIMENS.glob("sound/[a-z]*.py")))
 MOST_UNDECIDED = 0.1
 # The known failures are cases of this seed.

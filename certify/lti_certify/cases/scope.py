@@ -14,7 +14,7 @@ from lti_certify.cases.hypotheses import is_defined, is_irredundant
 from lti_certify.core.floats import Data, is_improper, nearest, order
 from lti_certify.core.points import written_poles
 from lti_certify.targets.domain import Domain
-from lti_oracle import StateSpace
+from lti_oracle import Sections, StateSpace
 from lti_strategies.draws import Shapes, numbers
 
 MAX_CHANNELS = 4
@@ -64,7 +64,9 @@ def contains(within: Domain, system: Data) -> bool:
     sizes = zip(("states", "outputs", "inputs"), (order(system), *system.shape), strict=True)
     if is_improper(system) or any(size not in within.span(x, size, size) for x, size in sizes):
         return False
-    if within.dt is not None and system.dt not in nearest(within.dt).tolist():
+    # A target is not told the period of sections.
+    is_timed = within.dt is not None and not isinstance(system, Sections)
+    if is_timed and system.dt not in nearest(within.dt or ()).tolist():
         return False
     return all(_meets(system, *demand) for demand in within.demands().items())
 

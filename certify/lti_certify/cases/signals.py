@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from lti_certify.cases import runs, scope
 from lti_certify.cases.arguments.states import State
 from lti_certify.cases.runs import Run
+from lti_certify.core.floats import Array
 from lti_oracle import Matrix, StateSpace
 from lti_strategies.draws import SMALL, between, numbers, one_in
 from lti_strategies.quantities import decimal
@@ -62,10 +63,10 @@ def _waveform(draw: st.DrawFn, count: int) -> list[float]:
     return [pattern[k % len(pattern)] for k in times]
 
 
-def waveforms(draw: st.DrawFn, count: int, channels: int) -> Matrix:
+def waveforms(draw: st.DrawFn, count: int, channels: int) -> Array:
     """A row for each sample."""
     size = float(decimal(draw, 1e-6, 1e3)) if one_in(draw, 2) else 1
-    return Matrix(np.transpose([_waveform(draw, count) for _ in range(channels)]) * size)
+    return np.transpose(np.multiply([_waveform(draw, count) for _ in range(channels)], size))
 
 
 def sawteeth(count: int, channels: int) -> Matrix:

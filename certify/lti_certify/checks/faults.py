@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import NamedTuple, Self
 
 from lti_certify.cases.arguments import Case, Encoding, systems_of
-from lti_certify.cases.arguments.scalars import PLAINEST_METHOD
+from lti_certify.cases.arguments.scalars import PLAINEST
 from lti_certify.compare.verdicts import Judgement, Verdict
 from lti_certify.core.floats import LARGE, has_feedthrough, is_improper, order
 from lti_certify.core.points import modes
@@ -103,7 +103,7 @@ def traits(case: Case) -> frozenset[str]:
         Trait.IMPROPER: any(map(is_improper, systems)),
         Trait.FEEDTHROUGH: any(order(system) > 0 and has_feedthrough(system) for system in systems),
     }
-    methods = [x for x in case if isinstance(x, str) and x != PLAINEST_METHOD]
+    methods = [x for x in case if isinstance(x, str) and x not in PLAINEST]
     return frozenset([*methods, *(name for name, holds in present.items() if holds)])
 
 

@@ -9,12 +9,13 @@ import numpy as np
 from hypothesis import strategies as st
 
 from lti_certify.cases.arguments import Argument, Case, Role, kind_of
+from lti_certify.cases.arguments.systems import with_gain
 from lti_certify.cases.scaling import in_time_unit
 from lti_certify.checks.check import Check
 from lti_certify.compare.response import rounded_values
 from lti_certify.core.floats import Data, array
 from lti_certify.core.points import modes, points_around, signed_distances
-from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
+from lti_oracle import Matrix, Poly, Sections, StateSpace, TransferCoefficients
 from lti_strategies.draws import numbers, one_in
 
 Change = Callable[[Check, Case], Case]
@@ -111,6 +112,8 @@ def _in_time_unit(unit: Fraction) -> Change:
 def _with_gain(gain: Fraction, system: Data) -> Data:
     if isinstance(system, StateSpace):
         return StateSpace(system.A, system.B * gain, system.C, system.D * gain, system.dt)
+    if isinstance(system, Sections):
+        return with_gain(system, gain)
     return TransferCoefficients(system.num * gain, system.den, system.dt)
 
 

@@ -15,12 +15,13 @@ from lti_certify.core.floats import Array, Data, exact_matrix
 from lti_certify.core.precision import precision
 from lti_certify.core.reasons import Reason
 from lti_certify.core.texts import array_text
-from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
+from lti_oracle import Matrix, Poly, Sections, StateSpace, TransferCoefficients
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
-_MOST_ROOTS = 5000
+_MOST_ROOTS, _MOST_SECTIONS = 5000, 100
+_FORMS = {5: "ss", 3: "tf"}
 
 
 @dataclass(frozen=True)
@@ -143,6 +144,14 @@ def read_array(answer: Answer[Any], shape: tuple[int, ...]) -> Answer[Array]:
     return Answer(answer.name, values.astype(complex))
 
 
+def read_list(answer: Answer[Any], count: int) -> Array:
+    """As `read_array`. A row or a column will do, since some languages have nothing else."""
+    given = as_array(answer.value).shape
+    return read_array(
+        answer, given if given in ((1, count), (count, 1)) else (count,)
+    ).value.ravel()
+
+
 def read_reals(answer: Answer[Any], shape: tuple[int, ...]) -> Answer[Array]:
     """Finite numbers, just as the target gave them."""
     values = _real(answer.name, answer.value, "the answer")
@@ -208,6 +217,54 @@ def read_system(
         texts, evidence = (f"dt = {dt}", quoted(f"dt = {period}")), Period(dt, period)
         raise Decided(Judgement(Verdict.WRONG, Reason.DT, *texts, probe=probe, evidence=evidence))
     return Answer(name, system, answer.exact)
+
+
+def are_sections(answer: Answer[Any]) -> bool:
+    return (rows := as_array(answer.value)).ndim < 3 and rows.shape[-1:] == (6,)
+
+
+def read_sections(answer: Answer[Any], dt: Fraction) -> Answer[Data]:
+    """Rows [b0, b1, b2, a0, a1, a2], or one such row. With a0 = 0, a section cannot be run."""
+    rows = np.atleast_2d(_real(answer.name, answer.value, "the sections"))
+    if not (are_sections(answer) and 0 < len(rows) <= _MOST_SECTIONS and (rows[:, 3] != 0).all()):
+        wanted = "rows [b0, b1, b2, a0, a1, a2], with a0 ≠ 0"
+        probe = Probe(Function.IS_CASCADE(answer.name), True)
+        _reject(Reason.MALFORMED, wanted, array_text(rows), probe)
+    return Answer(answer.name, Sections(exact_matrix(rows), dt), answer.exact)
+
+
+def read_any_system(
+    answer: Answer[Any],
+    form: str,
+    shape: tuple[int, int],
+    dt: Fraction,
+    may_be_sections: bool = True,
+) -> Answer[Data]:
+    """In any form, with a rounded period, or as a plain scalar. `form` words a complaint."""
+    if may_be_sections and dt and shape == (1, 1) and are_sections(answer):
+        return read_sections(answer, dt)
+    if isinstance(raw := answer.value, list | tuple) and len(raw) in _FORMS:
+        form, (*parts, period), name = _FORMS[len(raw)], raw, answer.name
+        if form == "tf" and all(map(_is_flat, parts)):
+            parts, name = [[[x]] for x in parts], Function.SCALAR_TF(name)
+        if isinstance(period, int | float | Fraction):
+            _require_period(answer.name, period, dt)
+            period = dt
+        answer = Answer(name, (*parts, period), answer.exact)
+    return read_system(answer, form, shape, dt)
+
+
+def _is_flat(poly: object) -> bool:
+    """Whether it is one polynomial, and not a table of them."""
+    return not isinstance(poly, list | tuple | np.ndarray) or all(length(x) is None for x in poly)
+
+
+def _require_period(name: Expression, period: Fraction | float, dt: Fraction) -> None:
+    if not abs(float(period) - float(dt)) <= (allowed := precision().rounding * float(dt)):
+        probe = Probe(Function.PERIOD_OF(name), float(dt), allowed)
+        texts = f"dt = {float(dt):.15g}", f"dt = {float(period):.15g}"
+        evidence = Period(dt, period)
+        raise Decided(Judgement(Verdict.WRONG, Reason.DT, *texts, probe=probe, evidence=evidence))
 
 
 def _is_static(system: Data) -> bool:

@@ -9,12 +9,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
+from operator import matmul
 
 import numpy as np
 
 from lti_certify.core.floats import Array, Data, entries, norm, norms, quadruple
 from lti_certify.core.precision import precision
-from lti_oracle import StateSpace, TransferCoefficients
+from lti_oracle import Sections, StateSpace, TransferCoefficients
 
 # A first-order estimate holds only while rounding changes det(sI − A) by less than this part.
 _FIRST_ORDER = 1 / 16
@@ -32,7 +34,7 @@ class Response:
     def of(system: Data, points: Array) -> Response:
         if isinstance(system, StateSpace):
             return state_space_response(*quadruple(system), points)
-        return _coefficient_response(system, points)
+        return reduce(matmul, (_coefficient_response(x, points) for x in _stages(system)))
 
     def __add__(self, other: Response) -> Response:
         return Response(self.values + other.values, self.condition + other.condition)
@@ -59,6 +61,13 @@ class Response:
             + norms(closed) ** 2 * back.condition
         )
         return Response(closed, condition)
+
+
+def _stages(system: TransferCoefficients) -> list[TransferCoefficients]:
+    """The factors whose coefficients are stored."""
+    if not isinstance(system, Sections):
+        return [system]
+    return [TransferCoefficients([[num]], [[den]], system.dt) for num, den in system.stages()]
 
 
 def unless_lost(condition: Array, relative: Array) -> Array:
@@ -191,6 +200,8 @@ def rounded_values(system: Data, points: Array) -> Array:
     if isinstance(system, StateSpace):
         A, B, C, D = quadruple(system)
         return np.asarray(C @ _resolvent(A, points) @ B + D)
+    if isinstance(system, Sections):
+        return Response.of(system, points).values
     values = np.zeros((len(points), *system.shape), dtype=complex)
     for (i, j), powers, num, den in by_entry(system, points):
         values[:, i, j] = powers.value(num) / powers.value(den)
@@ -208,6 +219,12 @@ def storage_condition(system: Data, points: Array) -> Array:
         moved = (abs(resolvent) * abs(A.T)).sum(axis=(1, 2)) * precision().epsilon
         # An answer that overflows earns no credit for it.
         return np.where(moved > _FIRST_ORDER, np.inf, np.nan_to_num(condition, nan=0.0, posinf=0.0))
+    if isinstance(system, Sections):
+        each = (
+            Response(rounded_values(x, points), storage_condition(x, points))
+            for x in _stages(system)
+        )
+        return np.nan_to_num(reduce(matmul, each).condition, nan=np.inf, posinf=np.inf)
     total = np.zeros(len(points))
     for _, powers, num, den in by_entry(system, points):
         below = abs(powers.value(den))

@@ -11,8 +11,8 @@ from lti_certify.compare.answers import Answer, as_array, read_array, require_fi
 from lti_certify.compare.conditioning import by_measurement, measured_condition
 from lti_certify.compare.evidence import Samples
 from lti_certify.compare.expectations import Expectation, Near
-from lti_certify.compare.grading import forward_errors, grade
-from lti_certify.compare.probes import Function
+from lti_certify.compare.grading import Grade, forward_errors, grade
+from lti_certify.compare.probes import Expression, Function
 from lti_certify.compare.reference import Reference
 from lti_certify.compare.values import halfway
 from lti_certify.compare.verdicts import PASSED, VISIBLE, Judgement, Verdict
@@ -86,17 +86,21 @@ class TimeResponse(Reference):
             return PASSED
         evidence = Samples(wanted, found.real, float(self.period), self.name, len(self.shape) > 2)
         found, wanted = found.reshape(self.shape), wanted.reshape(self.shape)
-        name, place, shown = Function.RAVEL(answer.name), "", slice(None)
-        if wanted.size > _MOST_LISTED:
-            shown, place = slice(graded.at, graded.at + 1), f"sample {graded.at} of {count}: "
-            first = graded.at * wanted[0].size
-            name = Function.STRETCH(name, first, wanted[0].size)
-        judgement = graded.judgement(
-            place + array_text(wanted[shown]),
-            place + array_text(found[shown]),
-            halfway(name, wanted[shown].ravel(), found[shown].ravel()),
-        )
-        return replace(judgement, evidence=evidence)
+        return replace(sample_judgement(graded, answer.name, found, wanted), evidence=evidence)
+
+
+def sample_judgement(graded: Grade, answer: Expression, found: Array, wanted: Array) -> Judgement:
+    """The first axis is time."""
+    name, place, shown = Function.RAVEL(answer), "", slice(None)
+    if wanted.size > _MOST_LISTED:
+        shown, place = slice(graded.at, graded.at + 1), f"sample {graded.at} of {len(wanted)}: "
+        first = graded.at * wanted[0].size
+        name = Function.STRETCH(name, first, wanted[0].size)
+    return graded.judgement(
+        place + array_text(wanted[shown]),
+        place + array_text(found[shown]),
+        halfway(name, wanted[shown].ravel(), found[shown].ravel()),
+    )
 
 
 def centres(enclose: Callable[[Perturbation | None], Enclosure[Matrix]]) -> Simulation:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lti_certify.compare.answers import Answer, form_of, read_system, require_finite
+from lti_certify.cases.arguments import kind_of
+from lti_certify.compare.answers import Answer, read_system, require_finite
 from lti_certify.compare.evidence import Systems
 from lti_certify.compare.expectations import Expectation
 from lti_certify.compare.grading import Grade, forward_errors, grade
@@ -30,6 +31,7 @@ from lti_certify.core.reasons import Reason
 from lti_certify.core.texts import array_text, is_short, number_text, system_text
 from lti_oracle import (
     Poly,
+    Sections,
     StateSpace,
     TransferCoefficients,
     TransferMatrix,
@@ -40,7 +42,7 @@ _LARGEST_EXACT_ORDER = 300
 # Floating point evaluates a system to far better than this part of what rounding explains.
 _CLEARLY = 1 / 8
 _CLEAR_PASS = Grade(Verdict.PASS, Reason.NONE, 0.0, 0.0, 0)
-_VALUE = {"ss": Function.SS_VALUE, "tf": Function.TF_VALUE}
+_VALUE = {"ss": Function.SS_VALUE, "tf": Function.TF_VALUE, "sos": Function.SOS_VALUE}
 # A probe allows this part of the gap: far more than a sound method loses, and too little for the
 # answer that was found.
 PROBE_SHARE = 1 / 2
@@ -140,7 +142,7 @@ def judge_by(terms: Sequence[Answer[Data]], measure: Yardstick) -> Judgement:
         return PASSED
     point, wanted, found = complex(points[graded.at]), wanted[graded.at], found[graded.at]
     where = f"value at {number_text(point)}: "
-    total = reduce(add, (_VALUE[form_of(term)](term.name, point) for term in terms))
+    total = reduce(add, (_VALUE[kind_of(term.value).name](term.name, point) for term in terms))
     judgement = graded.judgement(
         f"{expected_text(expected)}\n{where}{array_text(wanted)}",
         "\n".join([*(system_text(term.value) for term in terms), where + array_text(found)]),
@@ -173,7 +175,9 @@ def _compared(terms: Sequence[Data], measure: Yardstick) -> tuple[Grade, Array, 
         return _CLEAR_PASS, wanted, found
     if isinstance(expected, TransferMatrix) and isinstance(terms[0], TransferCoefficients):
         # Even the exact result loses this much once it is written down.
-        condition = condition + storage_condition(TransferCoefficients.of(expected), points)
+        is_cascade = isinstance(terms[0], Sections) and expected.is_proper()
+        written = Sections.of(expected) if is_cascade else TransferCoefficients.of(expected)
+        condition = condition + storage_condition(written, points)
     stored = np.sum([storage_condition(term, points) for term in terms], axis=0)
     # Where a plain realization exists, a poor basis may visibly cost its one rounding and no more.
     has_free_basis = all(isinstance(x, StateSpace) for x in (expected, *terms))

@@ -7,7 +7,7 @@ from itertools import cycle
 import numpy as np
 
 from lti_certify.core.floats import LARGE, Array, Data, array, entries, root_list, vector
-from lti_oracle import Poly, StateSpace
+from lti_oracle import Poly, Sections, StateSpace
 
 # Rings take these pairs in turn. Each has a point in either half-plane, off the axes where planted
 # roots lie, and short in binary so that exact values are cheap.
@@ -54,6 +54,8 @@ def modes(system: Data) -> Array:
     """The written poles, good enough to choose points by."""
     if isinstance(system, StateSpace) and system.nstates > LARGE:
         return np.linalg.eigvals(array(system.A)).astype(complex)
+    if isinstance(system, Sections):
+        return roots_of(den for _, den in system.stages())
     return rough_roots(written_poles(system))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lti_certify.core.floats import Data
-from lti_oracle import StateSpace
+from lti_oracle import Sections, StateSpace
 
 _MOST_SHOWN = 2000
 _SHORT = 10**9
@@ -40,6 +40,8 @@ def system_text(system: Data) -> str:
     """A target's system in decimals: its exact value is a ratio of unreadably long integers."""
     if isinstance(system, StateSpace):
         return "\n".join(f"{k} = {array_text(m.tolist())}" for k, m in system.matrices().items())
+    if isinstance(system, Sections):
+        return f"sos = {array_text(system.rows.tolist())}"
     parts = (("num", system.num), ("den", system.den))
     return "\n".join(
         f"{label} = ["

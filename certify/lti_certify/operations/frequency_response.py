@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from hypothesis import strategies as st
 
-from lti_certify.cases import improper, physical, planted
+from lti_certify.cases import filters, improper, physical, planted
 from lti_certify.cases.arguments import Case
 from lti_certify.cases.arguments.points import FREQUENCIES, Frequencies
 from lti_certify.checks.bundled import EITHER_FORM, Cases, in_both_forms
@@ -23,11 +23,12 @@ from lti_certify.core.floats import Data, array
 from lti_certify.core.points import speeds, written_poles
 from lti_certify.core.texts import array_text
 from lti_oracle import enclose_frequency_response
-from lti_strategies.draws import between, numbers
+from lti_strategies.draws import between, drawn, numbers
 from lti_strategies.quantities import decimal, shortened
 
 # Radians per sample: half the sampling rate, less what rounding might add.
 _NYQUIST = math.pi * (1 - 2**-21)
+_AT_A_POLE = "it asks for the value at a pole"
 
 
 def _is_regular(system: Data, frequency: Fraction) -> bool:
@@ -67,18 +68,39 @@ def _around(system: Data) -> list[Case]:
 
 
 def _cases(form: str) -> Cases:
-    drawn = planted.singles(form), physical.singles(form), improper.singles()
+    systems = planted.singles(form), physical.singles(form), improper.singles()
     return Cases(
-        _swept(drawn[0]),
-        _swept(drawn[1]),
-        _swept(drawn[2]),
+        _swept(systems[0]),
+        _swept(systems[1]),
+        _swept(systems[2]),
         accepts=_can_sweep,
-        otherwise="it asks for the value at a pole",
+        otherwise=_AT_A_POLE,
         around=_around,
     )
 
 
-@operation(in_both_forms(_cases), "Frequency response", system=EITHER_FORM, frequencies=FREQUENCIES)
+def _of_sections() -> Cases:
+    """Their period is 1."""
+
+    def swept(sections: filters.Drawer) -> st.SearchStrategy[Case]:
+        return _swept(drawn(lambda draw: (sections(draw, "sos"),)))
+
+    return Cases(
+        swept(filters.planted_one),
+        swept(filters.physical_one),
+        accepts=lambda x, rates: filters.is_filter(x, "sos") and _can_sweep(x, rates),
+        otherwise=_AT_A_POLE,
+        around=lambda system: [y for x in filters.filters_in(system, "sos") for y in _around(x)],
+        most_states=19,
+    )
+
+
+@operation(
+    in_both_forms(_cases) | {"sos": _of_sections()},
+    "Frequency response",
+    system=EITHER_FORM,
+    frequencies=FREQUENCIES,
+)
 def x_frequency_response(system: Data, frequencies: Frequencies) -> Reference:
     """The result has the value at each frequency, with the shape (count, outputs, inputs)."""
     return FrequencyResponse(system, frequencies)

@@ -41,7 +41,7 @@ def _planted(draw: st.DrawFn) -> Case:
 def _physical(draw: st.DrawFn) -> Case:
     system, period, count = runs.on_physical(draw, _COUNTS)
     state = signals.decimal_state(draw, system) if one_in(draw, 2) else signals.at_rest(system)
-    return system, period, signals.waveforms(draw, count, system.ninputs), state
+    return system, period, Matrix(signals.waveforms(draw, count, system.ninputs)), state
 
 
 def _around(system: StateSpace) -> Iterator[Case]:

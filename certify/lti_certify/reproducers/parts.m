@@ -42,6 +42,14 @@ function value = scalar_value (sys, s)
   value = polyval (num, s) / polyval (den, s);
 endfunction
 
+function value = sos_value (sos, z)
+  value = prod ((sos(:, 1:3) * [z^2; z; 1]) ./ (sos(:, 4:6) * [z^2; z; 1]));
+endfunction
+
+function yes = is_cascade (sos)
+  yes = columns (sos) == 6 && rows (sos) > 0 && all (sos(:, 4));
+endfunction
+
 function total = sum_of_fractions (residues, poles, direct, s)
   total = polyval ([0, direct(:).'], s);
   power = 0;

@@ -43,6 +43,16 @@ def tf_value(system: Any, s: complex) -> Any:
     return num / den
 
 
+def sos_value(sections: Any, z: complex) -> Any:
+    rows = np.array(sections, float).reshape(-1, 6)
+    return np.prod([np.polyval(row[:3], z) / np.polyval(row[3:], z) for row in rows])
+
+
+def is_cascade(sections: Any) -> bool:
+    rows = np.array(sections, object, ndmin=2)
+    return bool(rows.shape[1:] == (6,) and rows.size and np.all(rows[:, 3] != 0))
+
+
 def sum_of_fractions(expansion: Any, s: complex) -> Any:
     residues, poles, direct = map(np.ravel, expansion)
     total, power = np.polyval(direct, s), 0

@@ -48,6 +48,14 @@ function value = tf_value(sys, s)
     value = horner(sys, s);
 endfunction
 
+function value = sos_value(sos, z)
+    value = prod((sos(:, 1:3) * [z^2; z; 1]) ./ (sos(:, 4:6) * [z^2; z; 1]));
+endfunction
+
+function yes = is_cascade(sos)
+    yes = size(sos, 2) == 6 && and(sos(:, 4) <> 0);
+endfunction
+
 function total = sum_of_fractions(residues, poles, direct, s)
     total = horner(polynomial(direct), s);
     for k = 1:length(poles)

@@ -38,6 +38,8 @@ class Part(StrEnum):
     TRANSFORMATION = "transformation"
     FIGURES = "step response summary"
     LEFT_COUNT = "Nyquist count"
+    FILTER = "filter"
+    OUTPUT = "output of the filter"
 
 
 class Question(NamedTuple):
@@ -61,6 +63,37 @@ class Grid(NamedTuple):
     period: float
     times: Any
     returned: Any
+
+
+class Cascade(NamedTuple):
+    """Second-order sections."""
+
+    rows: Any
+    dt: float = 1.0
+
+
+class Filter(NamedTuple):
+    """The result of a design or a conversion."""
+
+    # Zeros, poles and a gain; or a list of stages, each two polynomials in z or s.
+    found: Any
+    is_design: bool = False
+    # In Hz, if the call gave it.
+    rate: float | None = None
+    # Of a Butterworth filter: the order, the edges, the rate unless it is analog, and the band.
+    request: tuple[int, list[float], float | None, str] | None = None
+
+
+class FilterRun(NamedTuple):
+    """The first axis of each array is that of the channels."""
+
+    inputs: Any
+    outputs: Any
+    # The states of each stage, before and after.
+    first: Any = None
+    last: Any = None
+    # If it ran forwards and backwards: how many inputs were added at each end.
+    padding: int | None = None
 
 
 Questions: TypeAlias = Iterator[Question]
@@ -121,11 +154,13 @@ def scalar_tf(num: Any, den: Any, dt: Any) -> TransferMatrix:
     return TransferMatrix([[np.atleast_1d(num)]], [[np.atleast_1d(den)]], dt)
 
 
-def form(system: System) -> str:
-    return "ss" if isinstance(system, StateSpace) else "tf"
+def form(system: System | Cascade) -> str:
+    return {StateSpace: "ss", Cascade: "sos"}.get(type(system), "tf")
 
 
-def shape(system: System) -> tuple[int, int]:
+def shape(system: System | Cascade) -> tuple[int, int]:
+    if isinstance(system, Cascade):
+        return 1, 1
     if isinstance(system, StateSpace):
         return len(system.D), len(system.D.T)
     return len(system.num), len(system.num[0])

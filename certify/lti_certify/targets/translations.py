@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lti_certify.targets.questions import (
+    Cascade,
     Grid,
     NotJudged,
     Part,
@@ -67,7 +68,7 @@ def sampled(
 
 
 def swept(
-    system: System, frequencies: Any, values: Answer, returned: Any, unit: float = 1
+    system: System | Cascade, frequencies: Any, values: Answer, returned: Any, unit: float = 1
 ) -> Questions:
     """In any order, which is that of the first axis of the values. `unit` is theirs, in rad/s."""
     asked = numbers(frequencies).ravel()

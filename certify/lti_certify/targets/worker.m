@@ -81,8 +81,16 @@ function text = describe (adapter)
   names = regexp (fileread (adapter), '= op_(\w+) \(\w', "tokens");
   about.protocol = 1;
   about.operations = unique ([names{:}]);
+  signal = pkg ("list", "signal");
+  if (isempty (signal))
+    names = regexp (fileread (adapter), '= op_(\w+) [^\n]*\s*pkg load signal', "tokens");
+    about.operations = setdiff (about.operations, [names{:}]);
+  endif
   about.ternary = {"ss_series", "tf_series"};
   about.versions = struct ("octave", version (), "control", pkg ("list", "control"){1}.version);
+  if (! isempty (signal))
+    about.versions.signal = signal{1}.version;
+  endif
   about.conventions = conventions ();
   about.recipes = recipes ();
   about.explains = true;

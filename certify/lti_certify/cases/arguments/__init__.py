@@ -23,7 +23,7 @@ from lti_certify.cases.arguments.scalars import (
     PERIOD,
     POINT,
 )
-from lti_certify.cases.arguments.systems import FORMS, SS, SYSTEM, TF, systems_of
+from lti_certify.cases.arguments.systems import FORMS, SOS, SS, SYSTEM, TF, systems_of
 from lti_certify.cases.arguments.whole_cases import (
     complexity,
     is_binary64,
@@ -42,6 +42,7 @@ __all__ = [
     "PERIOD",
     "POINT",
     "POLES",
+    "SOS",
     "SS",
     "SYSTEM",
     "TF",

@@ -17,6 +17,8 @@ from lti_oracle import from_json_data, to_json_data
 
 METHODS = ("zoh", "tustin", "euler", "backward", "matched")
 PLAINEST_METHOD = METHODS[0]
+BANDS = ("lowpass", "highpass")
+PLAINEST = PLAINEST_METHOD, BANDS[0]
 _MOST_SAMPLES = 100_000
 
 
@@ -131,13 +133,13 @@ class Labels(Kind[str | bool | None]):
         raise ValueError(f"{stored!r:.40} is no text and no truth value")
 
     def numbers(self, value: str | bool | None) -> list[Fraction]:
-        return [Fraction(bool(value) and value != PLAINEST_METHOD)]
+        return [Fraction(bool(value) and value not in PLAINEST)]
 
     def plainer(self, value: str | bool | None) -> Iterable[str]:
-        return [PLAINEST_METHOD]
+        return [BANDS[0] if value in BANDS else PLAINEST_METHOD]
 
     def siblings(self, value: str | bool | None) -> Iterable[str]:
-        return [METHODS[value == PLAINEST_METHOD]]
+        return [(BANDS if value in BANDS else METHODS)[value in PLAINEST]]
 
 
 class Methods(Labels):
@@ -149,7 +151,7 @@ class Methods(Labels):
 
 NUMBER, POINT, COUNT, METHOD = Reals(), Points().as_a(Role.POINT), Counts(), Methods()
 PERIOD, FREQUENCY = NUMBER.as_a(Role.PERIOD), NUMBER.as_a(Role.FREQUENCY)
-HORIZON = COUNT.as_a(Role.HORIZON)
+HORIZON, BAND = COUNT.as_a(Role.HORIZON), Labels()
 register(NUMBER, Fraction)
 register(POINT, complex)
 register(Integers(), int)

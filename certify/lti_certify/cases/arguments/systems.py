@@ -17,7 +17,7 @@ from lti_certify.cases.arguments.matrices import (
     plainer_entries,
 )
 from lti_certify.core.degeneracy import distance_to_lower_order, distance_to_unreachable
-from lti_certify.core.floats import Data, array, rounded
+from lti_certify.core.floats import Array, Data, array, rounded
 from lti_certify.core.perturbation import Perturbation
 from lti_certify.core.precision import precision
 from lti_certify.core.texts import array_text, system_text
@@ -25,6 +25,7 @@ from lti_certify.targets import wire
 from lti_oracle import (
     Matrix,
     Poly,
+    Sections,
     StateSpace,
     TransferCoefficients,
     TransferMatrix,
@@ -54,7 +55,7 @@ class _Systems(ExactData[T]):
         fields = ", ".join(f"{name}={short_text(part)}" for name, part in parts)
         return converted(f"{self.name}({fields}, dt={sent.dt!r})", numbers)
 
-    def exported(self, value: T) -> dict[str, object]:
+    def exported(self, value: T) -> object:
         parts = super().exported(value)
         assert isinstance(parts, dict)
         states = {"states": value.nstates} if isinstance(value, StateSpace) else {}
@@ -236,6 +237,56 @@ class TransferMatrices(ExactData[TransferMatrix]):
         return TF.is_nearly_degenerate(TransferCoefficients.of(value))
 
 
+class Cascades(_Systems[Sections]):
+    """A target gets the rows alone, and counts time in samples."""
+
+    name = "sos"
+
+    def rounded(self, value: Sections) -> Sections:
+        return Sections(MATRIX.rounded(value.rows), value.dt)
+
+    def sent(self, value: Sections, numbers: Encoding) -> Array:
+        return MATRIX.sent(value.rows, numbers)
+
+    def text(self, value: Sections) -> str:
+        return MATRIX.text(value.rows)
+
+    def source(self, value: Sections, numbers: Encoding) -> str:
+        return MATRIX.source(value.rows, numbers)
+
+    def exported(self, value: Sections) -> object:
+        return MATRIX.exported(value.rows)
+
+    def read(self, stored: object) -> Sections:
+        if isinstance(stored, list):
+            return Sections(MATRIX.read(stored))
+        return self._read(stored, Sections)
+
+    def numbers(self, value: Sections) -> list[Fraction]:
+        return MATRIX.numbers(value.rows)
+
+    def smaller(self, value: Sections) -> Iterator[Sections]:
+        rows = value.rows.tolist()
+        others = (rows[:k] + rows[k + 1 :] for k in range(len(rows)))
+        return (Sections(x, value.dt) for x in (*([row] for row in rows), *others) if x)
+
+    def plainer(self, value: Sections) -> Iterator[Sections]:
+        tables = (x.tolist() for x in plainer_entries(value.rows))
+        return (Sections(x, value.dt) for x in tables if all(row[3] for row in x))
+
+    def siblings(self, value: Sections) -> Iterator[Sections]:
+        yield with_gain(value, Fraction(2))
+        yield Sections(value.rows.tolist()[::-1], value.dt)
+
+    def perturbed(self, value: Sections, perturbation: Perturbation) -> Sections:
+        return Sections([list(map(perturbation.number, x)) for x in value.rows.tolist()], value.dt)
+
+
+def with_gain(sections: Sections, gain: Fraction) -> Sections:
+    first, *others = sections.rows.tolist()
+    return Sections([[*(x * gain for x in first[:3]), *first[3:]], *others], sections.dt)
+
+
 def systems_of(case: Iterable[Argument]) -> list[Data]:
     """As the target gets them, with those inside a tuple."""
     found: list[Data] = []
@@ -247,10 +298,11 @@ def systems_of(case: Iterable[Argument]) -> list[Data]:
     return found
 
 
-SS, TF = StateSpaces(), Coefficients()
+SS, TF, SOS = StateSpaces(), Coefficients(), Cascades()
 FORMS = ("ss", "tf")
 # By form.
-SYSTEM: dict[str, StateSpaces | Coefficients] = {"ss": SS, "tf": TF}
+SYSTEM: dict[str, StateSpaces | Coefficients | Cascades] = {"ss": SS, "tf": TF, "sos": SOS}
 register(SS, StateSpace)
 register(TF, TransferCoefficients)
+register(SOS, Sections)
 register(TransferMatrices(), TransferMatrix)

@@ -17,6 +17,7 @@ from lti_certify.compare.general.polynomials import Polynomial
 from lti_certify.compare.general.roots import Roots
 from lti_certify.compare.general.systems import System
 from lti_certify.compare.reference import Reference
+from lti_certify.core.points import modes
 from lti_oracle import (
     AlgebraicMatrix,
     AlgebraicNumber,
@@ -28,6 +29,7 @@ from lti_oracle import (
     RationalFunction,
     RationalMatrix,
     Root,
+    Sections,
     StateSpace,
     TransferCoefficients,
     TransferMatrix,
@@ -61,7 +63,9 @@ def measured(value: object, is_lenient: bool = True, radius: Fraction = Fraction
         return Choice(value if isinstance(value, str) else bool(value))
     if isinstance(value, StateSpace | TransferMatrix | TransferCoefficients):
         system = value if isinstance(value, StateSpace) else value.transfer_matrix()
-        return System(system, bool(radius), is_lenient)
+        # Multiplied out, the poles of sections could not be found in floats.
+        poles = tuple(modes(value)) if isinstance(value, Sections) else ()
+        return System(system, bool(radius), is_lenient, poles)
     if isinstance(value, Poly):
         return Polynomial(value)
     if (

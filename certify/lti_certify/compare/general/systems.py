@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property
 from typing import Self
 
@@ -12,22 +11,17 @@ import numpy as np
 from lti_certify.cases.arguments import systems_of
 from lti_certify.compare import answers
 from lti_certify.compare.answers import Answer
-from lti_certify.compare.evidence import Period
 from lti_certify.compare.expectations import Expectation
 from lti_certify.compare.general.measured import Measured
-from lti_certify.compare.probes import Expression, Function, Probe
 from lti_certify.compare.reference import Reference
 from lti_certify.compare.response import Response
 from lti_certify.compare.values import Yardstick, judge_by
-from lti_certify.compare.verdicts import Decided, Judgement, Verdict
+from lti_certify.compare.verdicts import Judgement, Verdict
 from lti_certify.core.exact_values import exact_values
 from lti_certify.core.floats import Array, Data, entries, norms, quadruple
 from lti_certify.core.points import modes, points_around, rough_roots
-from lti_certify.core.precision import precision
 from lti_certify.core.reasons import Reason
 from lti_oracle import StateSpace, TransferCoefficients, TransferMatrix
-
-_FORMS = {5: "ss", 3: "tf"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,16 +89,10 @@ class System(Measured):
         return replace(judgement, reason=Reason.JUMPS) if jumps else judgement
 
     def _read(self, answer: Answer[object]) -> Answer[Data]:
-        form, dt, raw = answers.form_of(self._written), self.system.dt, answer.value
-        if self.is_lenient and isinstance(raw, list | tuple) and len(raw) in _FORMS:
-            form, (*parts, period), name = _FORMS[len(raw)], raw, answer.name
-            if form == "tf" and all(map(_is_flat, parts)):
-                parts, name = [[[x]] for x in parts], Function.SCALAR_TF(name)
-            if isinstance(period, int | float | Fraction):
-                _require_period(answer.name, period, dt)
-                period = dt
-            answer = Answer(name, (*parts, period), answer.exact)
-        return answers.read_system(answer, form, self.system.shape, dt)
+        form, shape, dt = answers.form_of(self._written), self.system.shape, self.system.dt
+        if self.is_lenient or answers.are_sections(answer):
+            return answers.read_any_system(answer, form, shape, dt)
+        return answers.read_system(answer, form, shape, dt)
 
     def read(self, answer: Answer[object]) -> StateSpace | TransferMatrix:
         found = self._read(answer).value
@@ -112,18 +100,3 @@ class System(Measured):
 
     def expect(self) -> Expectation:
         return Expectation(self._yardstick(self.condition()))
-
-
-def _is_flat(poly: object) -> bool:
-    """Whether it is one polynomial, and not a table of them."""
-    return not isinstance(poly, list | tuple | np.ndarray) or all(
-        answers.length(x) is None for x in poly
-    )
-
-
-def _require_period(name: Expression, period: Fraction | float, dt: Fraction) -> None:
-    if not abs(float(period) - float(dt)) <= (allowed := precision().rounding * float(dt)):
-        probe = Probe(Function.PERIOD_OF(name), float(dt), allowed)
-        texts = f"dt = {float(dt):.15g}", f"dt = {float(period):.15g}"
-        evidence = Period(dt, period)
-        raise Decided(Judgement(Verdict.WRONG, Reason.DT, *texts, probe=probe, evidence=evidence))

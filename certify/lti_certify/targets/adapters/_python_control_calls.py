@@ -556,6 +556,11 @@ def _canonical(got: Any, sys: Any, form: str = "reachable") -> Questions:
         yield main.about(Part.TRANSFORMATION, lambda: (_data(got[0]), got[1]))
 
 
+def _pade(got: Any, T: Any, n: Any = 1, numdeg: Any = None) -> Questions:
+    unmodelled(numdeg=numdeg is not None and bool(numdeg != n))
+    yield Question("pade", (numbers(T), n), lambda: scalar_tf(got[0], got[1], 0.0))
+
+
 def _h2syn(got: Any, P: Any, nmeas: int, ncon: int) -> Questions:
     yield Question("h2_synthesis", (_system(P), nmeas, ncon), lambda: _data(got))
 
@@ -626,9 +631,10 @@ CALLS = table(
             "canonical_form": _canonical,
             "reachable_form": lambda got, sys: _canonical(got, sys, "reachable"),
             "modal_form": lambda got, sys: _canonical(got, sys, "modal"),
+            "pade": _pade,
             "h2syn": _h2syn,
             "hinfsyn": _hinfsyn,
-            "interconnect connect augw mixsyn pade ctrb obsv era markov bdschur": None,
+            "interconnect connect augw mixsyn ctrb obsv era markov bdschur": None,
             "observable_form similarity_transform disk_margins phase_crossover_frequencies": None,
             "root_locus_map singular_values_response gangof4_response": None,
             "input_output_response linearize find_eqpt describing_function_response": None,

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lti_certify.targets import translations as ask
+from lti_certify.targets.adapters._scipy_filter_calls import DROPPED, FILTER_CALLS, asked_rates
 from lti_certify.targets.questions import (
     EVEN,
     Grid,
@@ -94,7 +95,7 @@ def _system(given: Any, discrete: bool = False) -> System:
     if isinstance(system, TransferMatrix):
         num, den = (np.trim_zeros(x[0][0], "f") for x in system[:2])
         if len(num) and abs(num[0] / den[0]) <= 1e-14:
-            raise NotJudged("SciPy documents that it drops a leading coefficient below 1e-14")
+            raise NotJudged(DROPPED)
     return system
 
 
@@ -211,22 +212,12 @@ def _simulation(
     return ask.to_inputs(plant, times, inputs, state(plant, X0), lambda: got[1], states)
 
 
-def _asked(w: Any, count: Any, turn: float | None, returned: Any, is_closed: bool = False) -> Any:
-    """A whole number is a count. So many discrete frequencies divide the `turn` evenly."""
-    if w is not None and (np.ndim(w) or not isinstance(w, int | np.integer)):
-        return numbers(w).ravel()
-    count = int(count if w is None else w)
-    if turn is None:
-        return np.resize(returned, count)
-    return np.linspace(0, turn, count, endpoint=is_closed)
-
-
 def _freqresp(
     discrete: bool, got: Any, system: Any, w: Any = None, N: Any = 10_000, whole: Any = False
 ) -> Questions:
     """Discrete frequencies are in radians for each sample."""
     plant = _timed(system, discrete)
-    asked = _asked(w, N, np.pi * (1 + bool(whole)) if discrete else None, got and got[0])
+    asked = asked_rates(w, N, np.pi * (1 + bool(whole)) if discrete else None, got and got[0])
     return ask.swept(plant, asked, lambda: got[1], got and got[0], 1 / (plant.dt or 1))
 
 
@@ -237,34 +228,13 @@ def _bode(discrete: bool, got: Any, system: Any, w: Any = None, N: Any = 100) ->
         return 10 ** (got[1] / 20) * np.exp(1j * np.radians(got[2]))
 
     plant = _timed(system, discrete)
-    asked = _asked(w, N, np.pi if discrete else None, got and got[0])
+    asked = asked_rates(w, N, np.pi if discrete else None, got and got[0])
     return ask.swept(plant, asked / (plant.dt or 1), values, got and got[0])
 
 
 def _freqs(got: Any, num: Any, den: Any, worN: Any = None) -> Questions:
-    asked = _asked(worN, 200, None, got and got[0])
+    asked = asked_rates(worN, 200, None, got and got[0])
     return ask.swept(checked(scalar_tf(num, den, 0.0)), asked, lambda: got[1], got and got[0])
-
-
-def _freqz(
-    got: Any,
-    num: Any,
-    den: Any = 1,
-    worN: Any = None,
-    whole: Any = False,
-    plot: Any = None,
-    fs: Any = 2 * np.pi,
-    include_nyquist: Any = False,
-) -> Questions:
-    """Its coefficients are of powers of 1/z, and its frequencies have the unit of `fs`."""
-    parts = [np.atleast_1d(numbers(x)) for x in (num, den)]
-    if any(x.ndim > 1 for x in parts):
-        raise not_modelled("several filters at once")
-    num, den = (np.pad(x, (0, max(map(len, parts)) - len(x))) for x in parts)
-    asked = _asked(worN, 512, fs if whole else fs / 2, None, include_nyquist and not whole)
-    return ask.swept(
-        scalar_tf(num, den, 1.0), asked, lambda: got[1], got and got[0], 2 * np.pi / fs
-    )
 
 
 def _residue(got: Any, num: Any, den: Any) -> Questions:
@@ -327,13 +297,11 @@ CALLS = table(
             "cont2discrete": _sample,
             "bilinear": _bilinear,
             "freqs": _freqs,
-            "freqz": _freqz,
+            **FILTER_CALLS,
             "residue": _residue,
             "place_poles": _place,
-            "residuez invres invresz bilinear_zpk freqs_zpk freqz_zpk group_delay": None,
-            "lfilter filtfilt sosfilt sosfiltfilt sosfreqz freqz_sos": None,
-            "tf2sos zpk2sos sos2tf sos2zpk lp2lp lp2hp lp2bp lp2bs": None,
-            "butter cheby1 cheby2 ellip bessel iirfilter iirdesign iirnotch iirpeak": None,
+            "residuez invres invresz bilinear_zpk freqs_zpk freqz_zpk": None,
+            "lp2lp lp2hp lp2bp lp2bs": None,
         },
         "scipy.signal.TransferFunction": {"__new__": partial(_construction, "tf")},
         "scipy.signal.ZerosPolesGain": {"__new__": partial(_construction, "zpk")},

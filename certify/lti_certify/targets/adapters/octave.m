@@ -389,3 +389,44 @@ function result = op_hinf_synthesis (plant, measurements, controls)
   [controller, ~, level] = hinfsyn (plant, measurements, controls);
   result = {controller, level};
 endfunction
+
+function result = op_pade (delay, order)
+  [num, den] = padecoef (delay, order);
+  result = tf (num, den);
+endfunction
+
+function result = op_tf_filter (sys, inputs)
+  [b, a] = filtdata (sys, "vector");
+  result = filter (b, a, inputs);
+endfunction
+
+## An operation that loads the signal package is offered only where that is installed.
+function result = op_sos_filter (sections, inputs)
+  pkg load signal
+  decline_if (any (sections(:, 4) != 1 | sections(:, 1) == 0), "sosfilt wants a0 = 1 and b0 != 0");
+  result = sosfilt (sections, inputs);
+endfunction
+
+function result = op_butterworth (order, cutoff, rate, band)
+  pkg load signal
+  [b, a] = butter (order, 2 * cutoff / rate, band(1:end - 4));
+  result = tf (b, a, 1 / rate);
+endfunction
+
+function result = op_zpk_to_sos (z, p, k)
+  pkg load signal
+  result = zp2sos (z, p, k);
+endfunction
+
+function result = op_sos_to_tf (sections)
+  pkg load signal
+  [b, a] = sos2tf (sections);
+  result = tf (b, a, 1);
+endfunction
+
+function result = op_group_delay (sys, frequencies)
+  pkg load signal
+  decline_if (numel (frequencies) < 2, "grpdelay takes one number for a count");
+  [b, a] = filtdata (sys, "vector");
+  result = grpdelay (b, a, frequencies / (2 * pi), 1 / get (sys, "tsam"));
+endfunction

@@ -421,3 +421,14 @@ def hankel_singular_values(system: Any) -> Any:
 def balanced_truncation(system: Any, order: int) -> Any:
     _needs_slycot()
     return _from_ss(control.balred(control.ss(*system), order))
+
+
+def pade(delay: float, order: int) -> Any:
+    num, den = control.pade(delay, order)
+    return [[num]], [[den]], 0
+
+
+def tf_filter(system: Any, inputs: Any) -> Any:
+    if len(inputs) < 2:
+        raise NotImplementedError("forced_response needs two times")
+    return control.forced_response(control.tf(*system), U=inputs).outputs

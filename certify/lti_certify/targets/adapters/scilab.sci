@@ -383,3 +383,13 @@ function result = op_hinf_synthesis(plant, measurements, controls)
     level = 1.1 * gamitg(continuous(plant), [measurements, controls], 0.01) + 1e-6;
     result = list(ccontrg(plant, [measurements, controls], level), level);
 endfunction
+
+function result = op_tf_filter(sys, inputs)
+    b = coeff(sys.num, degree(sys.den):-1:0);
+    result = filter(b, coeff(sys.den)($:-1:1), inputs);
+endfunction
+
+function result = op_butterworth(order, cutoff, rate, band)
+    hz = iir(order, part(band, 1) + "p", "butt", [cutoff / rate, 0], [0, 0]);
+    result = syslin(1 / rate, hz);
+endfunction

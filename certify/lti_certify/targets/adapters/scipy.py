@@ -212,3 +212,46 @@ def dare(A: Any, B: Any, Q: Any, R: Any, S: Any) -> Any:
 
 def sylvester(A: Any, B: Any, C: Any) -> Any:
     return linalg.solve_sylvester(A, B, -C)
+
+
+def _taps(system: Any) -> Any:
+    """In powers of 1/z."""
+    num, den = system.num[0][0], system.den[0][0]
+    return np.pad(num, (len(den) - len(num), 0)), den
+
+
+def _normalized(sections: Any) -> Any:
+    if (sections[:, 3] != 1).any():
+        raise NotImplementedError("the library refuses a section whose a0 is not 1")
+    return sections
+
+
+def tf_filter(system: Any, inputs: Any) -> Any:
+    return signal.lfilter(*_taps(system), inputs)
+
+
+def sos_filter(sections: Any, inputs: Any) -> Any:
+    return signal.sosfilt(_normalized(sections), inputs)
+
+
+def sos_frequency_response(sections: Any, frequencies: Any) -> Any:
+    return signal.sosfreqz(_normalized(sections), frequencies)[1]
+
+
+def group_delay(system: Any, frequencies: Any) -> Any:
+    return signal.group_delay(_taps(system), frequencies * system.dt)[1]
+
+
+def butterworth(order: int, cutoff: float, rate: float, band: str) -> Any:
+    return signal.butter(order, cutoff, band, output="sos", fs=rate)
+
+
+def zpk_to_sos(zeros: Any, poles: Any, gain: float) -> Any:
+    if len(zeros) < len(poles):
+        raise NotImplementedError("zpk2sos documents that it adds zeros at the origin")
+    return signal.zpk2sos(zeros, poles, gain)
+
+
+def sos_to_tf(sections: Any) -> Any:
+    num, den = signal.sos2tf(sections)
+    return [[num]], [[den]], 1

@@ -24,6 +24,7 @@ from lti_certify.engine.events import Account
 from lti_certify.operations.dcgain import has_pole_at_rest, values_at_rest, x_dcgain
 from lti_certify.operations.evaluate import x_evaluate
 from lti_certify.operations.frequency_response import x_frequency_response
+from lti_certify.operations.group_delay import group_delay
 from lti_certify.operations.lqe import lqe
 from lti_certify.operations.lqr import lqr
 from lti_certify.operations.place import place
@@ -185,6 +186,10 @@ def of_evidence(
     systems, found = systems_of(case), as_array(answer)
     if judgement.reason == Reason.SHAPE:
         return ""
+    if operation in names_of(group_delay) and judgement.forward_error:
+        ours, where = judgement.expected.split(" ", 1)
+        theirs, ours = apart(complex(judgement.observed), float(ours))
+        return f"gave a delay of {theirs} {where}. It is {ours}."
     with np.errstate(all="ignore"):
         if (points := asked_points(operation, case)) is not None:
             shape = len(points), *systems[0].shape

@@ -18,6 +18,7 @@ from lti_certify.cases.arguments import (
     NUMBER,
     PERIOD,
     POLES,
+    SOS,
     SS,
     TF,
     Argument,
@@ -25,6 +26,7 @@ from lti_certify.cases.arguments import (
     Matrices,
 )
 from lti_certify.cases.arguments.points import ROOTS, RootList
+from lti_certify.cases.arguments.samples import SIGNAL, Signal
 from lti_certify.cases.arguments.states import INDICES, STATE, State, StateIndices
 from lti_certify.cases.planted import in_form
 from lti_certify.checks.check import Check
@@ -33,9 +35,9 @@ from lti_certify.core.floats import balanced, order
 from lti_certify.targets import wire
 from lti_certify.targets.questions import IMPROPER, NotJudged, System, shape
 from lti_certify.watching.judging.hypotheses import why_not
-from lti_oracle import Matrix, Poly, StateSpace, TransferCoefficients
+from lti_oracle import Matrix, Poly, Sections, StateSpace, TransferCoefficients
 
-MOST_STATES = 100
+MOST_STATES, _MOST_DELAYS = 100, 5000
 # A report can store no longer response.
 _MOST_SAMPLES = 99_999
 _TOO_LONG = "the response is both too long and too sensitive for the judge"
@@ -81,7 +83,10 @@ def state_space(system: System) -> StateSpace:
 def _coefficients(system: System) -> Argument:
     if isinstance(system, wire.StateSpace):
         return in_form("tf", state_space(system).transfer_matrix())
-    _require_at_most(MOST_STATES, max(len(x) - 1 for row in system.den for x in row))
+    dens = [x for row in system.den for x in row]
+    # The delays of an FIR filter cost the judge little.
+    is_fir = system.dt and shape(system) == (1, 1) and not dens[0][1:].any()
+    _require_at_most(_MOST_DELAYS if is_fir else MOST_STATES, max(map(len, dens)) - 1)
     num, den = ([[Poly(x.tolist()) for x in row] for row in part] for part in system[:2])
     return TransferCoefficients(num, den, Fraction(system.dt))
 
@@ -104,6 +109,8 @@ def _roots(values: Any) -> RootList:
 _READERS: dict[object, Callable[[Any], Argument]] = {
     SS: state_space,
     TF: _coefficients,
+    SOS: lambda x: Sections(_matrix(x.rows), Fraction(x.dt)),
+    SIGNAL: lambda x: Signal(x.tolist()),
     **dict.fromkeys((NUMBER, PERIOD, FREQUENCY), lambda x: Fraction(np.asarray(x, float).item())),
     **dict.fromkeys((COUNT, HORIZON), _whole),
     POLES: lambda x: tuple(x.tolist()),
@@ -143,7 +150,8 @@ def exact_case(check: Check, arguments: tuple[Any, ...]) -> Case:
 
 def require_admitted(check: Check, case: Case) -> None:
     if check.cases.max_order and check.cases.subject is None:
-        _require_at_most(check.cases.max_order, max(map(order, check.subjects(case))))
+        highest = max(map(order, check.subjects(case)), default=0)
+        _require_at_most(check.cases.max_order, highest)
     if not check.admits(case):
         raise NotJudged(why_not(check, case))
     if not is_in_range(case, check.has_coefficients):

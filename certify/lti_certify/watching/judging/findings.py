@@ -48,8 +48,8 @@ def finding_of(group: Group, adapters: Adapters | None) -> Finding:
     name, case, trial, account, _ = min(group.failures, key=_worst_first)
     check, library, script, shown = CHECKS[name], group.caller.library, _NO_SCRIPT, trial
     inputs = check.named(case)
-    # The operation has the four main figures of a step response, and no other further part.
-    if adapters and (trial.calls or account.part == Part.FIGURES):
+    # A plain call may show these parts too, and no other.
+    if adapters and (trial.calls or account.part in (Part.FIGURES, Part.FILTER, Part.OUTPUT)):
         again = adapters.tried(library, check, case)
         if again and (again.judgement.verdict.fails(strict=True) or again.judgement.probe):
             shown = again

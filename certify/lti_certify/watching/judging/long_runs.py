@@ -31,7 +31,7 @@ _FEWEST_NUMBERS, _FEWEST_SAMPLES = 4000, 400
 # The samples of the case that stands for a long run in a report.
 _EXCERPT = 50
 # The bound on the reference's error, as a part of an output's peak, is far below a visible error.
-_WIDEST_BOUND = 1e-6
+WIDEST_BOUND = 1e-6
 _EPSILON = float(np.finfo(float).eps)
 # Three transforms of length n lose under this many roundings times log₂ n.
 _FFT_ROUNDINGS = 16
@@ -97,16 +97,22 @@ def _convolved(system: StateSpace, start: Matrix, inputs: Array) -> tuple[Array,
     # The first column gives the free response, and the others the Markov parameters.
     driven = StateSpace(system.A, Matrix.block([[start, system.B]]), system.C, dt=system.dt)
     products, errors = _products(driven, count)
-    size = 1 << (2 * count).bit_length()
-    spectra, lengths = np.fft.rfft(inputs, size, axis=0), np.linalg.norm(inputs, axis=0)
-    samples, bounds = products[:, :, 0].copy(), errors[:, 0] + errors[:, 1:] @ lengths
+    samples = products[:, :, 0].copy()
+    bounds = errors[:, 0] + errors[:, 1:] @ np.linalg.norm(inputs, axis=0)
     for i, through in enumerate(array(system.D)):
-        kernels = np.vstack([through, products[:-1, i, 1:]])
-        forced = np.fft.irfft((np.fft.rfft(kernels, size, axis=0) * spectra).sum(axis=1), size)
-        samples[:, i] += forced[:count]
-        roundings = _FFT_ROUNDINGS * size.bit_length()
-        bounds[i] += roundings * _EPSILON * np.linalg.norm(kernels, axis=0) @ lengths
+        forced, bound = convolution(np.vstack([through, products[:-1, i, 1:]]), inputs)
+        samples[:, i] += forced
+        bounds[i] += bound
     return samples, bounds
+
+
+def convolution(kernels: Array, inputs: Array) -> tuple[Array, float]:
+    """Summed over the columns, as long as the inputs, and with a bound on its error."""
+    size = 1 << (len(kernels) + len(inputs)).bit_length()
+    spectrum = (np.fft.rfft(kernels, size, axis=0) * np.fft.rfft(inputs, size, axis=0)).sum(axis=1)
+    lengths = np.linalg.norm(kernels, axis=0) @ np.linalg.norm(inputs, axis=0)
+    bound = _FFT_ROUNDINGS * size.bit_length() * _EPSILON * float(lengths)
+    return np.fft.irfft(spectrum, size)[: len(inputs)], bound
 
 
 def is_long(answer: Any) -> bool:
@@ -153,7 +159,7 @@ def judge(run: Run) -> tuple[Judgement, int] | None:
         wanted, bounds = run.reference()
     peaks = abs(wanted).max(axis=0)
     peaks = np.where(peaks > FAINT**2 * peaks.max(), peaks, peaks.max())
-    if not (np.isfinite(peaks).all() and (bounds <= _WIDEST_BOUND * peaks).all()):
+    if not (np.isfinite(peaks).all() and (bounds <= WIDEST_BOUND * peaks).all()):
         return None
     # What the reference cannot tell from right counts as right.
     found = np.where(abs(run.found - wanted) <= bounds, wanted, run.found)

@@ -19,8 +19,6 @@ from lti_certify.core.reasons import Reason
 from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.events import Account
 from lti_certify.engine.trials import Trials
-from lti_certify.operations.evaluate import x_evaluate
-from lti_certify.operations.frequency_response import x_frequency_response
 from lti_certify.operations.margins import x_gain_margin
 from lti_certify.targets import wire
 from lti_certify.targets.process import Refusal
@@ -104,11 +102,8 @@ class _Call:
         """Exact cases, each with its share of the answer."""
         check, arguments = CHECKS[question.operation], question.arguments
         try:
-            if check.id in names_of(x_frequency_response, x_evaluate):
+            if pick := sweeps.PICKERS.get(check.id):
                 (system,) = systems_of(exact_case(check, arguments[:1]))
-                pick = (
-                    sweeps.of_points if check.id in names_of(x_evaluate) else sweeps.of_frequencies
-                )
                 pairs = pick(check, system, arguments[1], answer)
             else:
                 pairs = [(exact_case(check, arguments), answer)]

@@ -25,7 +25,7 @@ from lti_certify.operations.linf_norm import linf_norm
 from lti_certify.operations.riccati import dare
 from lti_certify.targets.questions import Part
 from lti_certify.targets.recorded import Recorded
-from lti_certify.watching.judging import step_figures
+from lti_certify.watching.judging import filter_designs, filter_runs, step_figures
 from lti_certify.watching.judging.accounts import Flaw, apart, of_evidence
 from lti_certify.watching.judging.cases import state_space
 from lti_certify.watching.judging.sweeps import on_the_boundary
@@ -228,4 +228,6 @@ JUDGES: dict[Part | None, Callable[[Check, Case, Any], Flaw | None]] = {
     # The figures by name, the levels of the rise, the settling band, and the step of the times.
     Part.FIGURES: _figures,
     Part.LEFT_COUNT: _left_count,
+    Part.FILTER: filter_designs.judge,
+    Part.OUTPUT: filter_runs.judge,
 }
