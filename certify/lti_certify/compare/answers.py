@@ -147,9 +147,8 @@ def read_array(answer: Answer[Any], shape: tuple[int, ...]) -> Answer[Array]:
 def read_list(answer: Answer[Any], count: int) -> Array:
     """As `read_array`. A row or a column will do, since some languages have nothing else."""
     given = as_array(answer.value).shape
-    return read_array(
-        answer, given if given in ((1, count), (count, 1)) else (count,)
-    ).value.ravel()
+    is_list = math.prod(given) == count and count in given
+    return read_array(answer, given if is_list else (count,)).value.ravel()
 
 
 def read_reals(answer: Answer[Any], shape: tuple[int, ...]) -> Answer[Array]:

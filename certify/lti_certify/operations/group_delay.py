@@ -22,7 +22,7 @@ from lti_certify.compare.values import halfway
 from lti_certify.compare.verdicts import PASSED, Judgement, Verdict
 from lti_certify.core.floats import Array, Data, vector
 from lti_certify.core.points import speeds
-from lti_certify.core.texts import number_text
+from lti_certify.core.texts import array_text
 from lti_oracle import (
     Poly,
     RationalFunction,
@@ -118,8 +118,12 @@ class GroupDelay(Reference):
             return PASSED
         at = graded.at
         where = f" samples at {self.rates[at]:.4g} rad/{self.unit}"
-        probe = halfway(Function.ELEMENT(answer.name, at), wanted[at], found[at])
-        return graded.judgement(number_text(wanted[at]) + where, number_text(found[at]), probe)
+        probe = halfway(
+            Function.STRETCH(Function.RAVEL(answer.name), at, 1), wanted[[at]], found[[at]]
+        )
+        return graded.judgement(
+            array_text(wanted[[at]]) + where, array_text(found[[at]]) + where, probe
+        )
 
     def may_refuse(self) -> bool:
         return not np.isfinite(self.condition).all()

@@ -7,6 +7,7 @@ import contextlib
 
 import numpy as np
 
+from lti_certify.reproducers.parts import sos_value
 from lti_certify.targets import wire
 from tests.certify.specimens.faults import target_source
 
@@ -25,6 +26,7 @@ _MOVES = np.repeat([1e-4, 1e-2, 1], 4)
 # A few random moves fall this far short of the worst.
 _REACH = 30
 _AROUND = np.array([0.31 + 0.7j, -1.3 + 0.9j, 3 + 2j])
+_OF_SECTIONS = "butterworth", "zpk_to_sos"
 
 
 def _is_array(value):
@@ -56,6 +58,8 @@ def spoiled(operation, answer, spoil):
     """Of a system, the outputs are spoiled. Neither truth value is gross."""
     if operation == "hinf_synthesis":
         return spoiled("", answer[0], spoil), answer[1]
+    if operation in _OF_SECTIONS:
+        return np.hstack([np.vstack([spoil(answer[:1, :3]), answer[1:, :3]]), answer[:, 3:]])
     if isinstance(answer, bool):
         return spoil(np.ones(())).item() or answer
     if form := _form(answer):
@@ -105,6 +109,8 @@ def _viewer(operation, arguments, right):
         return lambda degrees: np.exp(1j * np.pi * _flat(degrees) / 180)
     if operation.endswith("_to_zpk"):
         return lambda x: x[2] * np.prod(2j - _flat(x[0])) / _flat(np.prod(2j - _flat(x[1])))
+    if operation in _OF_SECTIONS:
+        return lambda x: np.array([sos_value(x, z) for z in _AROUND])
     if operation == "damping":
         return lambda x: _flat([x[0], x[0] * x[1]])
     if operation in ("smith_form", "gcrd", "right_fraction"):

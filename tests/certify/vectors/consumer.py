@@ -2,6 +2,7 @@
 
 from collections import namedtuple
 from fractions import Fraction
+from functools import reduce
 from types import SimpleNamespace
 
 import numpy as np
@@ -84,6 +85,9 @@ def agrees(result, expected):
                 if not left or not abs(left.pop(0) - root) <= expected["tolerance"]:
                     return False
             return not left
+    if isinstance(result, np.ndarray):
+        num, den = (reduce(np.convolve, x) for x in (result[:, :3], result[:, 3:]))
+        result = [[num]], [[den]], expected["dt"]
     return (
         result[-1] == expected["dt"]
         and _order(result) == expected.get("order", _order(result))

@@ -421,7 +421,7 @@ endfunction
 function result = op_sos_to_tf (sections)
   pkg load signal
   [b, a] = sos2tf (sections);
-  result = tf (b, a, 1);
+  result = filt (b, a, 1);
 endfunction
 
 function result = op_group_delay (sys, frequencies)

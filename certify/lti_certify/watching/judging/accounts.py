@@ -187,8 +187,10 @@ def of_evidence(
     if judgement.reason == Reason.SHAPE:
         return ""
     if operation in names_of(group_delay) and judgement.forward_error:
-        ours, where = judgement.expected.split(" ", 1)
-        theirs, ours = apart(complex(judgement.observed), float(ours))
+        (ours, where), (theirs, _) = (
+            x[1:].split("] ") for x in (judgement.expected, judgement.observed)
+        )
+        theirs, ours = apart(complex(theirs), float(ours))
         return f"gave a delay of {theirs} {where}. It is {ours}."
     with np.errstate(all="ignore"):
         if (points := asked_points(operation, case)) is not None:

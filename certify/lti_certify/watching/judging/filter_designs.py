@@ -76,7 +76,9 @@ def _at_worst(
     """What is off, and its two values."""
     rate = np.angle(point) if unit[1] != "rad/s" else point.imag
     is_gain = abs(abs(found) - abs(wanted)) > abs(found - wanted) / 2
-    theirs, ours = apart(abs(found), abs(wanted)) if is_gain else apart(found, wanted)
+    theirs, ours = (
+        apart(abs(found), abs(wanted)) if is_gain else apart(*np.real_if_close([found, wanted]))
+    )
     return f"{'gain' if is_gain else 'response'} at {rate * unit[0]:.4g} {unit[1]}", theirs, ours
 
 
@@ -93,7 +95,7 @@ def judge(check: Check, case: Case, answer: Filter) -> Flaw | None:
     gaps = np.nan_to_num(abs(values - wanted), nan=np.inf, posinf=np.inf)
     seen, condition = (
         quotient(gaps, abs(wanted).max()),
-        Response.of(_written(given, dt), points).condition,
+        Response.of(written := _written(given, dt), points).condition,
     )
     if not isinstance(found, Sections):
         condition = condition + storage_condition(right, points)
@@ -125,4 +127,5 @@ def judge(check: Check, case: Case, answer: Filter) -> Flaw | None:
         evidence=Systems(_written(stages, dt), (found,)),
         forward_error=float(seen.max()),
     )
-    return judgement, Account(Part.FILTER, text, rounding_remedy(found) * is_rounding)
+    remedy = rounding_remedy(written if isinstance(found, Sections) else found)
+    return judgement, Account(Part.FILTER, text, remedy * is_rounding)

@@ -14,7 +14,6 @@ from lti_certify.cases.arguments.points import Frequencies
 from lti_certify.checks.check import Check
 from lti_certify.checks.operation import names_of
 from lti_certify.compare.answers import as_array
-from lti_certify.compare.grading import FAINT
 from lti_certify.compare.response import Response
 from lti_certify.core.floats import Array, Data, norms
 from lti_certify.operations.evaluate import x_evaluate
@@ -22,7 +21,7 @@ from lti_certify.operations.frequency_response import x_frequency_response
 from lti_certify.operations.group_delay import group_delay, rough_delays
 from lti_oracle import TransferCoefficients
 
-_EACH = 9
+_EACH, _STOP_BAND = 9, 1e-3
 
 
 def on_the_boundary(system: Data, rates: Array) -> Array:
@@ -45,7 +44,7 @@ def _delays(system: Data, rates: Array, near: Response) -> tuple[Array, Response
     """Which frequencies count, and their rough delays. Nobody asks how late a stop band is."""
     assert isinstance(system, TransferCoefficients)
     gains = np.nan_to_num(norms(near.values), posinf=0)
-    seen = gains >= FAINT * gains.max()
+    seen = gains >= _STOP_BAND * gains.max()
     delays, condition = rough_delays(system, rates[seen] * float(system.dt))
     return seen, Response(delays[:, None, None], condition)
 
