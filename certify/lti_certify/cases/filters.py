@@ -10,9 +10,9 @@ from flint import arb, fmpq
 from hypothesis import strategies as st
 
 from lti_certify.cases import scalar_systems, scope, signals
-from lti_certify.cases.arguments.samples import Signal
 from lti_certify.core.floats import Data, is_improper
 from lti_certify.core.precision import precision
+from lti_certify.core.signal import Signal
 from lti_oracle import Poly, Sections, TransferCoefficients, working_precision
 from lti_strategies.draws import NONZERO, SMALL, between, numbers, one_in
 from lti_strategies.quantities import decimal, shortened
@@ -171,7 +171,7 @@ def filters_in(system: Data, form: str) -> Iterator[TransferCoefficients]:
 
 def short_signal(draw: st.DrawFn) -> Signal:
     rest = numbers(draw, between(draw, 0, 29), SMALL)
-    return Signal(map(float, numbers(draw, 1, NONZERO) + rest))
+    return Signal(numbers(draw, 1, NONZERO) + rest)
 
 
 def long_signal(draw: st.DrawFn) -> Signal:
@@ -181,4 +181,4 @@ def long_signal(draw: st.DrawFn) -> Signal:
     if one_in(draw, 3) or not samples.any():
         noise = np.random.default_rng(between(draw, 0, 255)).integers(-999, 1000, count) / 1000
         samples = samples + (noise + numbers(draw, 1, (0, 0, 3, 100))[0]) * (max(abs(samples)) or 1)
-    return Signal(samples.tolist())
+    return Signal(samples)

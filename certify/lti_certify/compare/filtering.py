@@ -16,6 +16,7 @@ from lti_certify.compare.time_responses import sample_judgement
 from lti_certify.compare.verdicts import PASSED, VISIBLE, Judgement, Verdict
 from lti_certify.core.floats import Array, quotient, vector
 from lti_certify.core.precision import precision
+from lti_certify.core.signal import Signal
 from lti_oracle import Poly, Sections, TransferCoefficients, filtered, impulse_samples
 
 # An output this small beside the input times the gain is zero, but for rounding.
@@ -23,7 +24,7 @@ _CANCELLED = 1e-7
 
 
 @dataclass(frozen=True)
-class Noise:
+class Sensitivity:
     """How far rounding moves the first `count` outputs, for inputs of at most 1."""
 
     system: TransferCoefficients
@@ -91,22 +92,22 @@ def _held(values: Array, count: int) -> Array:
 
 
 class FilterRun(Reference):
-    def __init__(self, system: TransferCoefficients, inputs: tuple[float, ...]) -> None:
-        self.system, self.noise = system, Noise(system, len(inputs))
-        self.wanted = np.array(filtered(system.transfer_matrix(), inputs).outputs)
-        self.reach = max(map(abs, inputs))
+    def __init__(self, system: TransferCoefficients, inputs: Signal) -> None:
+        self.system, self.sensitivity = system, Sensitivity(system, len(inputs))
+        self.wanted = np.array(filtered(system.transfer_matrix(), inputs.samples[:, 0]).outputs)
+        self.reach = float(abs(inputs.samples).max())
         if not abs(self.wanted).max() < precision().largest ** 0.5:
             raise OverflowError("the states may overflow")
 
     def judge(self, answer: Answer[object]) -> Judgement:
         wanted, found = self.wanted, read_list(answer, len(self.wanted))
-        if not np.isfinite(found).all() and np.isfinite(self.noise.condition).all():
+        if not np.isfinite(found).all() and np.isfinite(self.sensitivity.condition).all():
             require_finite(answer.name, found, wanted)
-        if (graded := self.noise.grade(found, wanted, self.reach)) is None:
+        if (graded := self.sensitivity.grade(found, wanted, self.reach)) is None:
             return PASSED
         columns = wanted[:, None, None], found.real[:, None, None]
         evidence = Samples(*columns, float(self.system.dt), "Output of the filter", False)
         return replace(sample_judgement(graded, answer.name, found, wanted), evidence=evidence)
 
     def expect(self) -> Expectation:
-        return Expectation(Near(self.wanted, self.noise.condition[-1:] * self.reach))
+        return Expectation(Near(self.wanted, self.sensitivity.condition[-1:] * self.reach))

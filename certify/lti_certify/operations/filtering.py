@@ -5,18 +5,18 @@ from collections.abc import Callable, Iterator
 from hypothesis import strategies as st
 
 from lti_certify.cases import filters
-from lti_certify.cases.arguments import SOS, TF, Case
-from lti_certify.cases.arguments.samples import SIGNAL, Signal
+from lti_certify.cases.arguments import SIGNAL, SOS, TF, Case
 from lti_certify.checks.bundled import Cases
 from lti_certify.checks.operation import operation
 from lti_certify.compare.filtering import FilterRun
 from lti_certify.compare.reference import Reference
 from lti_certify.core.floats import Data
+from lti_certify.core.signal import Signal
 from lti_oracle import Sections, TransferCoefficients
 from lti_strategies.draws import drawn
 
 # A step, and a rough pattern that ends in silence.
-_GIVEN = Signal([1.0] * 1000), Signal(float(k * k % 7 - 2) * (k < 100) for k in range(200))
+_GIVEN = Signal([1.0] * 1000), Signal([(k * k % 7 - 2) * (k < 100) for k in range(200)])
 
 
 def _cases(form: str) -> Cases:
@@ -31,7 +31,7 @@ def _cases(form: str) -> Cases:
     return Cases(
         runs(filters.planted_one, filters.short_signal),
         runs(filters.physical_one, filters.long_signal),
-        accepts=lambda system, inputs: bool(inputs) and filters.is_filter(system, form),
+        accepts=lambda system, x: x.samples.shape[1] == 1 and filters.is_filter(system, form),
         around=around,
         most_states=19,
     )

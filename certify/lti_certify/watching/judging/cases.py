@@ -18,6 +18,7 @@ from lti_certify.cases.arguments import (
     NUMBER,
     PERIOD,
     POLES,
+    SIGNAL,
     SOS,
     SS,
     TF,
@@ -26,12 +27,12 @@ from lti_certify.cases.arguments import (
     Matrices,
 )
 from lti_certify.cases.arguments.points import ROOTS, RootList
-from lti_certify.cases.arguments.samples import SIGNAL, Signal
 from lti_certify.cases.arguments.states import INDICES, STATE, State, StateIndices
 from lti_certify.cases.planted import in_form
 from lti_certify.checks.check import Check
 from lti_certify.checks.ranges import is_in_range
 from lti_certify.core.floats import balanced, order
+from lti_certify.core.signal import Signal
 from lti_certify.targets import wire
 from lti_certify.targets.questions import IMPROPER, NotJudged, System, shape
 from lti_certify.watching.judging.hypotheses import why_not
@@ -110,7 +111,7 @@ _READERS: dict[object, Callable[[Any], Argument]] = {
     SS: state_space,
     TF: _coefficients,
     SOS: lambda x: Sections(_matrix(x.rows), Fraction(x.dt)),
-    SIGNAL: lambda x: Signal(x.tolist()),
+    SIGNAL: Signal,
     **dict.fromkeys((NUMBER, PERIOD, FREQUENCY), lambda x: Fraction(np.asarray(x, float).item())),
     **dict.fromkeys((COUNT, HORIZON), _whole),
     POLES: lambda x: tuple(x.tolist()),

@@ -9,7 +9,7 @@ import numpy as np
 from lti_certify.cases.arguments import Case
 from lti_certify.checks.check import Check
 from lti_certify.compare.evidence import Samples
-from lti_certify.compare.filtering import Noise
+from lti_certify.compare.filtering import Sensitivity
 from lti_certify.compare.verdicts import VISIBLE, Judgement, Verdict
 from lti_certify.core.floats import Array
 from lti_certify.core.reasons import Reason
@@ -29,7 +29,7 @@ _MOST_EXACT = 20_000
 _PAST = 2**15
 _BITS, _HUGE = 50, 1e150
 # The streams of a script use a few filters many times.
-_noise = lru_cache(maxsize=16)(Noise)
+_sensitivity = lru_cache(maxsize=16)(Sensitivity)
 
 
 def _exactly(system: TransferCoefficients) -> Runner:
@@ -61,9 +61,9 @@ def _free(system: TransferCoefficients, state: Array, count: int) -> Array:
     )
 
 
-def _both_ways(noise: Noise, run: Runner, inputs: Array) -> tuple[Array, float]:
+def _both_ways(sensitivity: Sensitivity, run: Runner, inputs: Array) -> tuple[Array, float]:
     """Each pass starts as if its first input had always been there."""
-    ((num, den),), bound = noise.system.pairs()[0], 0.0
+    ((num, den),), bound = sensitivity.system.pairs()[0], 0.0
     if not den(1):
         raise NotJudged("the filter has a pole at z = 1, and so no steady state to start from")
     for _ in range(2):
@@ -71,18 +71,20 @@ def _both_ways(noise: Noise, run: Runner, inputs: Array) -> tuple[Array, float]:
             raise NotJudged("its numbers are near overflow")
         outputs, error = run(inputs - inputs[0])
         inputs = (outputs + float(num(1) / den(1)) * inputs[0])[::-1]
-        bound = error + (bound and bound * 3 * noise.gain)
+        bound = error + (bound and bound * 3 * sensitivity.gain)
     return inputs, bound
 
 
-def _compared(noise: Noise, run: Runner, given: FilterRun, k: int) -> tuple[Array, Array, float]:
+def _compared(
+    sensitivity: Sensitivity, run: Runner, given: FilterRun, k: int
+) -> tuple[Array, Array, float]:
     """Of one channel: what it gave, what is right, and a bound on the error of that.
 
     The last state is judged by the outputs that it would go on to give.
     """
-    system, inputs, found = noise.system, given.inputs[k], given.outputs[k]
+    system, inputs, found = sensitivity.system, given.inputs[k], given.outputs[k]
     if given.padding is not None:
-        wanted, bound = _both_ways(noise, run, inputs)
+        wanted, bound = _both_ways(sensitivity, run, inputs)
         return found, wanted[given.padding : len(wanted) - given.padding], bound
     if given.last is not None:
         found = np.append(found, _free(system, given.last[k], given.last[k].size))
@@ -95,16 +97,18 @@ def _compared(noise: Noise, run: Runner, given: FilterRun, k: int) -> tuple[Arra
     )
 
 
-def _flaw(noise: Noise, given: FilterRun, k: int, found: Array, wanted: Array) -> Flaw | None:
+def _flaw(
+    sensitivity: Sensitivity, given: FilterRun, k: int, found: Array, wanted: Array
+) -> Flaw | None:
     # Nothing is left to compare once an unstable filter has overflowed.
     end = int(np.append(abs(wanted) < _HUGE, False).argmin())
     if not end:
         raise NotJudged("its numbers are near overflow")
     found, wanted, reach = found[:end], wanted[:end], abs(given.inputs[k]).max()
     if has_past := given.first is not None or given.padding is not None:
-        reach *= 1 if given.padding is None else 3 * noise.gain
-        reach = max(reach, abs(wanted).max() / (noise.gain or 1))
-    if (graded := noise.grade(found, wanted, reach, has_past)) is None:
+        reach *= 1 if given.padding is None else 3 * sensitivity.gain
+        reach = max(reach, abs(wanted).max() / (sensitivity.gain or 1))
+    if (graded := sensitivity.grade(found, wanted, reach, has_past)) is None:
         return None
     gaps = np.nan_to_num(abs(found - wanted), nan=np.inf, posinf=np.inf)
     count = given.outputs.shape[1]
@@ -123,8 +127,8 @@ def _flaw(noise: Noise, given: FilterRun, k: int, found: Array, wanted: Array) -
         forward_error=graded.forward_error,
     )
     text = f"{opening} the output {theirs} {where}. Its coefficients give {ours}."
-    text += " They are not stable." * (not noise.is_stable)
-    return judgement, Account(Part.OUTPUT, text, rounding_remedy(noise.system) * is_rounding)
+    text += " They are not stable." * (not sensitivity.is_stable)
+    return judgement, Account(Part.OUTPUT, text, rounding_remedy(sensitivity.system) * is_rounding)
 
 
 @np.errstate(all="ignore")
@@ -136,17 +140,19 @@ def judge(check: Check, case: Case, given: FilterRun) -> Flaw | None:
         judgement = Judgement(Verdict.WRONG, Reason.SHAPE, "an output for each input", "others")
         return judgement, Account(Part.OUTPUT)
     count += 0 if given.last is None else given.last[0].size
-    noise = _noise(system, count)
-    if noise.is_stable and (given.first is not None or given.padding is not None):
-        noise = _noise(system, max(count, _PAST))
-    is_long = given.inputs.size > _MOST_EXACT and noise.is_stable
+    sensitivity = _sensitivity(system, count)
+    if sensitivity.is_stable and (given.first is not None or given.padding is not None):
+        sensitivity = _sensitivity(system, max(count, _PAST))
+    is_long = given.inputs.size > _MOST_EXACT and sensitivity.is_stable
     quick = _in_floats(system, count) if is_long else _exactly(system)
     for k in range(channels):
-        found, wanted, bound = _compared(noise, quick, given, k)
+        found, wanted, bound = _compared(sensitivity, quick, given, k)
         if bound > WIDEST_BOUND * abs(wanted).max():
-            found, wanted, bound = _compared(noise, _exactly(system), given, k)
+            found, wanted, bound = _compared(sensitivity, _exactly(system), given, k)
         # What the reference cannot tell from right counts as right.
-        flaw = _flaw(noise, given, k, np.where(abs(found - wanted) <= bound, wanted, found), wanted)
+        flaw = _flaw(
+            sensitivity, given, k, np.where(abs(found - wanted) <= bound, wanted, found), wanted
+        )
         if flaw and flaw[0].verdict is Verdict.WRONG:
             return flaw
         mild = mild or flaw
