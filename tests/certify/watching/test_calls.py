@@ -73,7 +73,7 @@ signal.filtfilt(*ba, X, 0); signal.filtfilt(*ba, U, padtype="even", padlen=5)
 signal.sosfiltfilt(sos, X.T); signal.sosfiltfilt(sos, U, padtype=None)
 signal.sosfiltfilt(sos, np.cos(np.arange(30_000), dtype="f"), padtype="constant")
 signal.lfilter(np.hamming(301), 1, np.arange(30_000) % 7); signal.freqz(np.hamming(301), 1, w / 999)
-signal.lfilter(1, [1, -1.1], np.ones(9000)); signal.group_delay(ba, fs=100); signal.sos2tf(sos)
+signal.lfilter(1, [1, -1.01], np.ones(9000)); signal.group_delay(ba, fs=100); signal.sos2tf(sos)
 signal.tf2sos(*ba); signal.sos2zpk(sos); signal.zpk2sos([-1], [0.5, 0.2], 3)
 signal.zpk2sos([-1], [0.5, 0.2, 0.1], 3, "minimal")
 """
@@ -101,7 +101,7 @@ def spoiled(item, key=""):
             k: x if k in ("t", "omega", "dt", "_dt") else spoiled(x, k) for k, x in item.items()
         }
     if isinstance(item, float):
-        return item * 1.2
+        return item * (0.9 if "den" in key else 1.2)
     if isinstance(item, tuple) and item[0] == "object":
         return *item[:2], spoiled(item[2])
     if isinstance(item, tuple):
@@ -162,6 +162,7 @@ def test_a_mapped_call(call, recorded, judged):
         ("signal.filtfilt(*ba, U, method='gust')", "the method gust"),
         ("signal.lfilter(*ba, U * 1j)", "its data is complex"),
         ("signal.filtfilt(*ba, U)", REFUSED),
+        ("signal.lfilter(1, [1, -2], np.ones(2000))", "near overflow"),
         ("signal.butter(2, 1.5)", "it raised ValueError"),
         ("ct.pade(1, 3, 2)", "the option numdeg"),
         ("linalg.solve_sylvester(A.astype('f'), F, Q)", "single precision"),

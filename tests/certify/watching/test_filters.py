@@ -13,14 +13,14 @@ OPENING = "import numpy as np\nfrom scipy import signal\nx = np.ones(20_000)\n"
 CURE = "Second-order sections cure it"
 
 
-def test_a_narrow_filter_fails_as_coefficients_and_passes_as_sections(tmp_path):
+def test_a_narrow_filter_fails_as_coefficients_and_passes_as_sections(tmp_path, recorded, judged):
     (tmp_path / "ba.py").write_text(OPENING + "signal.lfilter(*signal.butter(8, 2, fs=1000), x)")
     ended = command("watch", "ba.py", cwd=tmp_path)
     assert ended.returncode == 1 and " ".join(ended.stdout.split()).count(CURE) == 2
-    source = "signal.sosfilt(signal.butter(8, 2, fs=1000, output='sos'), x)"
-    (tmp_path / "sos.py").write_text(OPENING + source)
-    ended = command("watch", "sos.py", cwd=tmp_path)
-    assert ended.returncode == 0 and "2 calls right" in ended.stdout
+    design = "signal.butter(8, 2, fs=1000, output='sos')"
+    for call in (design, f"signal.sosfilt({design}, np.ones(20_000))"):
+        (part,), gap = judged(recorded(call))
+        assert (part.trial.judgement.verdict, gap) == (Verdict.PASS, None)
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,11 @@ _BITS, _HUGE = 50, 1e150
 _sensitivity = lru_cache(maxsize=16)(Sensitivity)
 
 
+def _require_in_range(samples: Array) -> None:
+    if not (abs(samples) < _HUGE).all():
+        raise NotJudged("its numbers are near overflow")
+
+
 def _exactly(system: TransferCoefficients) -> Runner:
     return lambda inputs: (np.array(filtered(system.transfer_matrix(), inputs).outputs), 0.0)
 
@@ -67,8 +72,7 @@ def _both_ways(sensitivity: Sensitivity, run: Runner, inputs: Array) -> tuple[Ar
     if not den(1):
         raise NotJudged("the filter has a pole at z = 1, and so no steady state to start from")
     for _ in range(2):
-        if not (abs(inputs) < _HUGE).all():
-            raise NotJudged("its numbers are near overflow")
+        _require_in_range(inputs)
         outputs, error = run(inputs - inputs[0])
         inputs = (outputs + float(num(1) / den(1)) * inputs[0])[::-1]
         bound = error + (bound and bound * 3 * sensitivity.gain)
@@ -101,9 +105,7 @@ def _flaw(
     sensitivity: Sensitivity, given: FilterRun, k: int, found: Array, wanted: Array
 ) -> Flaw | None:
     # Nothing is left to compare once an unstable filter has overflowed.
-    end = int(np.append(abs(wanted) < _HUGE, False).argmin())
-    if not end:
-        raise NotJudged("its numbers are near overflow")
+    end = int(np.append(abs(wanted) < _HUGE, False).argmin()) or 1
     found, wanted, reach = found[:end], wanted[:end], abs(given.inputs[k]).max()
     if has_past := given.first is not None or given.padding is not None:
         reach *= 1 if given.padding is None else 3 * sensitivity.gain
@@ -155,5 +157,6 @@ def judge(check: Check, case: Case, given: FilterRun) -> Flaw | None:
         )
         if flaw and flaw[0].verdict is Verdict.WRONG:
             return flaw
+        _require_in_range(wanted)
         mild = mild or flaw
     return mild
