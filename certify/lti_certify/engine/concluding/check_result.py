@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 
-from lti_certify.cases.arguments import Case, systems_of
+from lti_certify.cases.arguments import COUNT, Case, systems_of
 from lti_certify.cases.labels import Label
 from lti_certify.cases.planted import exact
 from lti_certify.cases.scaling import scale_labels
@@ -42,9 +42,14 @@ def labels(check: Check, case: Case) -> set[str]:
 
 
 def _extent(check: Check, case: Case) -> int:
-    """The order of its systems, or else the size of its matrices and lists."""
+    """The order of its systems, or else the size of its matrices and lists, or the order asked for."""
     sizes = [max(x.shape) for x in case if isinstance(x, Matrix | PolyMatrix)]
     sizes += [len(x) for x in case if isinstance(x, tuple | Signal)]
+    sizes += [
+        x
+        for kind, x in zip(check.parameters.values(), case, strict=False)
+        if kind is COUNT and isinstance(x, int)
+    ]
     return max(list(map(order, check.subjects(case))) or sizes, default=0)
 
 

@@ -21,7 +21,7 @@ from lti_certify.operations.frequency_response import x_frequency_response
 from lti_certify.operations.group_delay import group_delay, rough_delays
 from lti_oracle import TransferCoefficients
 
-_EACH, _STOP_BAND = 9, 1e-3
+_EACH, _STOP_BAND = 9, 1e-2
 
 
 def on_the_boundary(system: Data, rates: Array) -> Array:
