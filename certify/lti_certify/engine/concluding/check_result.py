@@ -42,7 +42,7 @@ def labels(check: Check, case: Case) -> set[str]:
 
 
 def _extent(check: Check, case: Case) -> int:
-    """The order of its systems, or else the size of its matrices and lists, or the order asked for."""
+    """The order of its systems, or else the size of its matrices, lists and counts."""
     sizes = [max(x.shape) for x in case if isinstance(x, Matrix | PolyMatrix)]
     sizes += [len(x) for x in case if isinstance(x, tuple | Signal)]
     sizes += [
