@@ -51,16 +51,21 @@ def test_a_real_fault_is_found_and_reproduced(target, check, reason, tmp_path):
 @pytest.mark.parametrize(
     ("target", "only"),
     [
-        ("python-control", "ss_scale ss_inverse ss_c2d step lyap dlyap tf_dcgain"),
+        ("python-control", "ss_scale ss_inverse ss_c2d step lyap dlyap tf_dcgain pade"),
         ("scipy", "tf_poles ss_series ss_parallel ss_c2d tf_evaluate lyap dlyap"),
+        ("scipy", "tf_filter butterworth zpk_to_sos sos_to_tf sos_frequency_response"),
         ("sympy", "det smith_form tf_series tf_feedback tf_c2d tf_is_stable controllable_rank"),
         pytest.param(
-            "octave", "ss_poles ss_series ss_parallel tf_evaluate dlyap", marks=needs_octave
+            "octave",
+            "ss_poles ss_series ss_parallel tf_evaluate dlyap tf_filter pade",
+            marks=needs_octave,
         ),
         pytest.param("harold", "ss_poles ss_series ss_c2d", marks=pinned("harold")),
         pytest.param("drake", "ss_c2d dlyap", marks=pinned("drake")),
         pytest.param("pymor", "ss_series sylvester", marks=pinned("pymor")),
-        pytest.param("scilab", "ss_parallel tf_evaluate sylvester", marks=needs_scilab),
+        pytest.param(
+            "scilab", "ss_parallel tf_evaluate sylvester tf_filter butterworth", marks=needs_scilab
+        ),
     ],
 )
 def test_what_is_right_passes(target, only):

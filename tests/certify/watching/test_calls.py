@@ -60,6 +60,22 @@ ct.impulse_response(M, np.linspace(0, 9, 3000))
 signal.dlsim(Sd, np.sin(np.arange(9000)), x0=[1, 2])
 signal.lsim(S, np.cos(np.arange(9000)), np.arange(9000) / 99); signal.dimpulse(Sd, n=5000)
 ct.initial_response(M, np.linspace(0, 9, 3000), [1, 2])
+signal.butter(3, 0.2); signal.butter(4, 30, "hp", output="sos", fs=500); ct.pade(0.3, 4)
+signal.butter(3, [0.1, 0.3], "stop", output="zpk"); signal.butter(2, [9, 50], "band", True)
+signal.butter(3, 70, analog=True, output="sos"); signal.iirfilter(2, [0.2, 0.3])
+signal.cheby1(3, 1, 0.2); signal.cheby2(4, 40, 0.3, "high"); signal.bessel(3, 0.1)
+signal.ellip(3, 1, 50, 0.2, output="sos"); signal.iirdesign(0.2, 0.4, 1, 40)
+signal.iirnotch(50, 30, 1000); signal.iirpeak(0.1, 0.3); signal.sosfreqz(sos, 64, fs=9)
+signal.lfilter(num, [2, 0.5, 0.3], U); signal.lfilter(*ba, X, 0); signal.sosfilt(sos, X.T)
+signal.lfilter([1, 2], [2, 1, 0.3], X, axis=0, zi=[[1], [2]]); signal.lfilter(U, 2, X, 0, X[:11])
+signal.sosfilt(sos, X, 0, X[:4].reshape(2, 2, 3)); signal.lfilter(*ba, [7], zi=[1, 2, 4])
+signal.filtfilt(*ba, X, 0); signal.filtfilt(*ba, U, padtype="even", padlen=5)
+signal.sosfiltfilt(sos, X.T); signal.sosfiltfilt(sos, U, padtype=None)
+signal.sosfiltfilt(sos, np.cos(np.arange(30_000), dtype="f"), padtype="constant")
+signal.lfilter(np.hamming(301), 1, np.arange(30_000) % 7); signal.freqz(np.hamming(301), 1, w / 999)
+signal.lfilter(1, [1, -1.01], np.ones(9000)); signal.group_delay(ba, fs=100); signal.sos2tf(sos)
+signal.tf2sos(*ba); signal.sos2zpk(sos); signal.zpk2sos([-1], [0.5, 0.2], 3)
+signal.zpk2sos([-1], [0.5, 0.2, 0.1], 3, "minimal")
 """
 NEWEST = """
 1 / K; K**-1; P**2; ct.tf(M); ct.step_response(M, timepts=T); ct.step_response([G, P], T)
@@ -85,11 +101,14 @@ def spoiled(item, key=""):
             k: x if k in ("t", "omega", "dt", "_dt") else spoiled(x, k) for k, x in item.items()
         }
     if isinstance(item, float):
-        return item * 1.2
+        return item * (0.9 if "den" in key else 1.2)
     if isinstance(item, tuple) and item[0] == "object":
         return *item[:2], spoiled(item[2])
     if isinstance(item, tuple):
         values = np.frombuffer(item[3], item[1])
+        if item[2][1:] == (6,):
+            # Scaled as a whole, a section would stay the same.
+            values = values * np.resize([1.2, 1.2, 1.2, 1, 1, 1], len(values))
         is_axis = values.size > 4 and values.dtype == float and not np.ptp(np.diff(values)) > 1e-9
         values = values * (1 if is_axis else 0.9 if "den" in key else 1.2)
         return "array", values.dtype.str, item[2], values.tobytes()
@@ -140,6 +159,12 @@ def test_a_mapped_call(call, recorded, judged):
         ("signal.step(S, T=T + 1)", "do not start at 0"),
         ("signal.dlsim(Sd, [0, 1], [0, 0.9])", "its last time is not a sample"),
         ("signal.dfreqresp(([], 1 - np.arange(1, 9) / 1e3, 1, 1))", "cannot hold these poles"),
+        ("signal.filtfilt(*ba, U, method='gust')", "the method gust"),
+        ("signal.lfilter(*ba, U * 1j)", "its data is complex"),
+        ("signal.filtfilt(*ba, U)", REFUSED),
+        ("signal.lfilter(1, [1, -2], np.ones(2000))", "near overflow"),
+        ("signal.butter(2, 1.5)", "it raised ValueError"),
+        ("ct.pade(1, 3, 2)", "the option numdeg"),
         ("linalg.solve_sylvester(A.astype('f'), F, Q)", "single precision"),
         ("linalg.solve_sylvester(A * 1j, F, Q)", "its data is complex"),
         ("ct.place(A, B, [-4, -4])", REFUSED),

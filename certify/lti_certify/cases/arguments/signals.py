@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -62,6 +63,32 @@ class Signals(Kind[Signal]):
         """They only stand for its size: one for each change of level, and for each doubling."""
         changes = min(len(value.runs()[1]), _MOST_COUNTED)
         return [Fraction(1)] * (changes + len(value).bit_length())
+
+    def smaller(self, value: Signal) -> Iterator[Signal]:
+        count, samples = len(value), value.samples
+        ends = *range(1, _MOST_SHOWN), count // 8, count // 2, count * 7 // 8, count - 1
+        parts = *(samples[:end] for end in ends), samples[count // 2 :], samples[1:]
+        return (Signal(x) for x in parts if len(x))
+
+    def plainer(self, value: Signal) -> Iterator[Signal]:
+        return map(Signal, plainer_samples(value.samples))
+
+    def siblings(self, value: Signal) -> Iterator[Signal]:
+        yield Signal(value.samples / 2)
+
+
+def plainer_samples(samples: Array) -> Iterator[Array]:
+    peak, count = samples[abs(samples).max(axis=1).argmax()], len(samples)
+    size = abs(peak).max() or 1
+    shapes = [np.outer(x, peak) for x in (np.arange(count) == 0, np.ones(count))]
+    shapes += [np.sign(samples) * size]
+    shapes += [samples * (np.arange(count) >= count - x)[:, None] for x in (2, 8) if x < count]
+    changes = len(Signal(samples).runs()[1])
+    # A power of two is short to write, and exact in any precision.
+    factors = 2 ** np.floor(np.log2(size)) / size, 1
+    for shape in (*shapes, samples):
+        if len(Signal(shape).runs()[1]) <= changes:
+            yield from (shape * x for x in factors if (shape * x != samples).any())
 
 
 def _flat(samples: Array) -> Array:

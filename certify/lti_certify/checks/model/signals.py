@@ -13,6 +13,7 @@ from hypothesis.strategies import SearchStrategy
 
 from lti_certify.cases import waveforms
 from lti_certify.cases.arguments import Case
+from lti_certify.cases.arguments.signals import plainer_samples
 from lti_certify.cases.scaling import Plant
 from lti_certify.cases.waveforms import Random, Shape, Waveform
 from lti_certify.checks.check import CaseSource, Check, Drawn, GivenCases, Move, Origin, Shrinker
@@ -209,7 +210,7 @@ class Signals(CaseSource):
         samples = _shortest(signal.samples, fails)
         for _ in range(2):
             samples = _shortest(samples, fails)
-            for plainer in _plainer(samples):
+            for plainer in plainer_samples(samples):
                 if fails(plainer):
                     samples = _shortest(plainer, fails)
                     break
@@ -231,17 +232,3 @@ def _shortest(samples: Array, fails: Callable[[Array], bool]) -> Array:
                 passing = count
         samples = samples[:failing] if is_end else samples[-failing:]
     return samples
-
-
-def _plainer(samples: Array) -> Iterator[Array]:
-    peak, count = samples[abs(samples).max(axis=1).argmax()], len(samples)
-    size = abs(peak).max() or 1
-    shapes = [np.outer(x(count), peak) for x in (waveforms.impulse, waveforms.step)]
-    shapes += [np.sign(samples) * size]
-    shapes += [samples * (np.arange(count) >= count - x)[:, None] for x in (2, 8) if x < count]
-    changes = len(Signal(samples).runs()[1])
-    # A power of two is short to write, and exact in any precision.
-    factors = 2 ** np.floor(np.log2(size)) / size, 1
-    for shape in (*shapes, samples):
-        if len(Signal(shape).runs()[1]) <= changes:
-            yield from (shape * x for x in factors if (shape * x != samples).any())
