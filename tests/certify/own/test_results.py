@@ -204,7 +204,7 @@ def test_an_answer_that_underflows_is_right():
     assert verdict(lambda x: precise.exp(-x), 0, 20.0, precision="single") == "wrong"
 
 
-@pytest.mark.parametrize("name", sorted(set(precise.__all__) - {"pi"}))
+@pytest.mark.parametrize("name", sorted(set(precise.__all__) - {"pi", "filtered", "recursion"}))
 def test_precise_functions_agree_with_sympy_to_70_digits(name):
     numbers = {"acosh": [3], "atan2": [Fraction(1, 3), -2], "pow": [3, Fraction(1, 3)]}
     given = numbers.get(name, [Fraction(1, 3)])
