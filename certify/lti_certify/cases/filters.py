@@ -160,6 +160,30 @@ def physical_one(draw: st.DrawFn, form: str) -> TransferCoefficients:
     return _written(stages, form, dt)
 
 
+def is_in_fixed_point(sections: Sections) -> bool:
+    """Whether it is stable, each a0 is 1, and the others fit a word with one integer bit."""
+    step, rows = Fraction(2 * precision().lsb), sections.rows.tolist()
+    fits = all(row[3] == 1 and all(abs(x) < 2 and not x % step for x in row) for row in rows)
+    return fits and all(sections.stability_region.is_stable(x) for _, x in sections.stages())
+
+
+def fixed_point_one(draw: st.DrawFn) -> Sections:
+    """Each section has the gain that keeps its output just within the range."""
+    left, rows, response = some_order(draw, 8), [], np.ones(256, complex)
+    step, points = 2 * precision().lsb, np.exp(-1j * np.geomspace(1e-3, np.pi, len(response)))
+    while left:
+        edge = shortened(
+            warped(decimal(draw, max(narrowest(3) / 8, Fraction(1, 200)), 0.45), Fraction(1)), 6
+        )
+        row = np.array(sections_of([_stage(draw, min(left, 2), edge)]).rows.tolist()[0], float)
+        gains = np.polyval(row[2::-1], points) / np.polyval(row[:2:-1], points)
+        scale = min(1 / abs(response * gains).max(), 1.99 * row[3] / abs(row[:3]).max())
+        row[:3] *= scale
+        rows.append(np.round(row / row[3] / step) * step)
+        left, response = max(left - 2, 0), response * gains * scale
+    return Sections(np.array(rows))
+
+
 def filters_in(system: Data, form: str) -> Iterator[TransferCoefficients]:
     """The entries of a user's system, if that is discrete."""
     for (entry,) in scalar_systems.entries_of(system) if system.dt else ():

@@ -17,8 +17,8 @@ def certify(
         str | None,
         typer.Argument(
             metavar="TARGET",
-            help="python-control, scipy, sympy, harold, drake, pymor, qpmr, octave, scilab, "
-            "a Python or Scilab file, or a module.",
+            help="python-control, scipy, sympy, harold, drake, pymor, qpmr, cmsisdsp, "
+            "cmsisdsp-q15, cmsisdsp-q31, octave, scilab, a Python or Scilab file, or a module.",
         ),
     ] = None,
     command: options.Command = None,

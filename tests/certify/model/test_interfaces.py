@@ -9,7 +9,7 @@ import pytest
 from scipy import signal
 
 from tests.certify.model.test_findings import BIQUAD, LOW_PASS, certified, model_file
-from tests.certify.support import command, stored, write_target
+from tests.certify.support import command, run, stored, write_target
 from tests.certify.test_pytest_plugin import pytest_in
 
 SOUND, WRAPPING = BIQUAD.format("y = clip(y)"), BIQUAD.format("y = wrap(y)")
@@ -90,3 +90,20 @@ def test_analyze_compares_one_polynomial_with_sections(tmp_path):
     assert (polynomial["stable"], polynomial["noise_bound"]) == (False, None)
     ended = command("analyze", path, "--precision", "q31")
     assert ended.returncode == 0 and "run it as scaled sections" in ended.stdout
+
+
+@pytest.mark.parametrize(("lost_bits", "code"), [(0, 0), (6, 1)])
+def test_sections_in_q15_are_held_to_their_noise_bound(tmp_path, lost_bits, code):
+    source = f"""
+        PRECISION = "q15"
+        def sos_filter(sections, inputs):
+            x = [0, 0, *(inputs * 32768).astype(int).tolist()]
+            for b0, b1, b2, _, a1, a2 in (sections * 16384).astype(int).tolist():
+                y = [0, 0]
+                for k in range(2, len(x)):
+                    total = b0 * x[k] + b1 * x[k - 1] + b2 * x[k - 2] - a1 * y[-1] - a2 * y[-2]
+                    y.append(total >> 14 + {lost_bits} << {lost_bits})
+                x = y
+            return np.array(x[2:]) / 32768
+    """
+    assert run(write_target(tmp_path, source), examples=15).exit_code == code

@@ -164,3 +164,10 @@ def test_qpmr_tells_the_loop_that_a_pade_model_gets_wrong():
 
     loop = SimpleNamespace(num=[[np.array([9.0])]], den=[[np.array([1.0, 1.0])]])
     assert [tf_is_stable_with_delay(loop, delay) for delay in (0.18, 0.2)] == [True, False]
+
+
+@pytest.mark.parametrize("name", ["cmsisdsp", "cmsisdsp-q15", "cmsisdsp-q31"])
+def test_the_biquads_of_cmsis_pass(name):
+    pytest.importorskip("cmsisdsp")
+    finished = run(name, only=("sos_filter",), examples=15, strict=True)
+    assert finished.exit_code == 0 and finished.results[0].counts["pass"] >= 15
