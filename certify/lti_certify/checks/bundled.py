@@ -25,7 +25,9 @@ from lti_certify.checks.check import (
     Origin,
     Shrinker,
 )
+from lti_certify.checks.edits import edits
 from lti_certify.checks.given import cases_around
+from lti_certify.checks.taming import tamer
 from lti_certify.compare.general.reading import reference_of
 from lti_certify.compare.reference import Reference
 from lti_certify.targets.domain import Domain
@@ -36,7 +38,7 @@ from lti_strategies.draws import drawn
 Drawing: TypeAlias = SearchStrategy[Case] | Callable[[Offer], SearchStrategy[Case]]
 
 
-_EDITS, _CHOICES = 600, 100
+_EDITS, _CHOICES = 150, 40
 # A case with more numbers may be in a poor basis.
 _FEW_NUMBERS = 12
 
@@ -136,7 +138,15 @@ class Cases(CaseSource):
             return smallest
         # Simpler choices can undo a change of basis, which no edit of entries can.
         shrinker.by_choices(_CHOICES)
-        return shrinker.by_edits(_EDITS)
+        return smallest if shrinker.smallest() == smallest else shrinker.by_edits(_EDITS)
+
+    def neighbours(self, check: Check, case: Case) -> Iterator[Case]:
+        yield from tamer(check, case)
+        yield from edits(case, list(check.parameters.values()))
+        yield from variations.siblings(case)
+
+    def tamer(self, check: Check, case: Case) -> Iterator[Case]:
+        return tamer(check, case)
 
     def why_none(self, check: Check) -> str:
         return f"none of its cases fits DOMAIN; give {check.operation!r} a domain of its own"

@@ -166,6 +166,14 @@ class CaseSource(ABC):
     def shrunk(self, shrinker: Shrinker) -> Case:
         """A small case that shows the fault, and that this source might have drawn."""
 
+    def tamer(self, check: Check, case: Case) -> Iterator[Case]:
+        """The same problem at more usual scales."""
+        return iter(())
+
+    def neighbours(self, check: Check, case: Case) -> Iterator[Case]:
+        """Cases that differ from it in one respect, to test what a fault needs."""
+        return iter(())
+
     @abstractmethod
     def why_none(self, check: Check) -> str:
         """The note for a target that it has no case for."""

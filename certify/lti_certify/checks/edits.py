@@ -5,7 +5,7 @@ works on systems from files too.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, islice
 
 from lti_certify.cases.arguments import Argument, Case, Parameter, complexity, kind_of, systems_of
 from lti_certify.cases.arguments.states import State, StateIndices
@@ -22,23 +22,26 @@ def simplify(
     cost: Callable[[Case], float] = lambda case: 1,
 ) -> Case:
     """Greedy: take any edit that is simpler and still fails, until the tries cost `budget`."""
-    tried = {case}
+    tried, start, passed = {case}, case, 0
     while True:
         limit = complexity(case)
-        for candidate in _edits(case, kinds):
-            if candidate in tried or complexity(candidate) >= limit:
+        for index, candidate in islice(enumerate(edits(case, kinds)), passed, None):
+            if candidate in tried or (size := complexity(candidate)) >= limit:
                 continue
             tried.add(candidate)
             if (budget := budget - cost(candidate)) < 0:
                 return case
             if fails(candidate):
-                case = candidate
+                # After a change of digits, the edits before it would mostly fail again.
+                case, passed = candidate, index * (size[:2] == limit[:2])
                 break
         else:
-            return case
+            if case is start or not passed:
+                return case
+            start, passed = case, 0
 
 
-def _edits(case: Case, kinds: Sequence[Parameter]) -> Iterator[Case]:
+def edits(case: Case, kinds: Sequence[Parameter]) -> Iterator[Case]:
     if len(systems_of(case)) == 3:
         yield from (case[1:], case[:2])
     for dt in (0, 1):
@@ -47,9 +50,9 @@ def _edits(case: Case, kinds: Sequence[Parameter]) -> Iterator[Case]:
     yield from _with_fewer_states(case)
     yield from _without_an_index(case, kinds)
     yield from _without_a_channel(case)
-    for edits in (_smaller, _plainer):
+    for edit in (_smaller, _plainer):
         for index, argument in enumerate(case):
-            for edited in edits(argument):
+            for edited in edit(argument):
                 yield (*case[:index], edited, *case[index + 1 :])
 
 

@@ -88,7 +88,7 @@ def _retimed(unit: Fraction, system: Data) -> Data:
     return _substituted(system, Poly([1 / unit, rest - rest / unit]))
 
 
-def _in_time_unit(unit: Fraction) -> Change:
+def on_clock(unit: Fraction) -> Change:
     """The same problem on another clock. For a discrete system: sampled faster."""
 
     def changed_case(check: Check, case: Case) -> Case:
@@ -115,6 +115,10 @@ def _with_gain(gain: Fraction, system: Data) -> Data:
     if isinstance(system, Sections):
         return with_gain(system, gain)
     return TransferCoefficients(system.num * gain, system.den, system.dt)
+
+
+def amplified(gain: Fraction) -> Change:
+    return _on_plants(partial(_with_gain, gain))
 
 
 def _less_damped(system: Data) -> Data:
@@ -150,9 +154,9 @@ OF_ARGUMENTS: list[Change] = [
     *(_on_argument(Role.POINT, x) for x in (8, 1 / _EIGHT)),
 ]
 OF_PLANTS: list[Change] = [
-    *(_in_time_unit(x) for x in (1 / _EIGHT, _EIGHT)),
+    *(on_clock(x) for x in (1 / _EIGHT, _EIGHT)),
     _on_plants(_less_damped),
-    *(_on_plants(partial(_with_gain, x)) for x in (1 / _EIGHT**2, _EIGHT**2)),
+    *(amplified(x) for x in (1 / _EIGHT**2, _EIGHT**2)),
     *(_on_plants(partial(_stiffer, state)) for state in (0, -1)),
 ]
 
@@ -161,8 +165,8 @@ def in_far_units(draw: st.DrawFn, check: Check, case: Case) -> Case:
     """In nanoseconds or years, or with a gain of nano or giga. Powers of two keep its structure."""
     unit = Fraction(2) ** numbers(draw, 1, (-30, 30, -24, 24, -33))[0]
     if any(x.dt for x in check.subjects(case)) or one_in(draw, 4):
-        return _on_plants(partial(_with_gain, unit))(check, case)
-    return _in_time_unit(unit)(check, case)
+        return amplified(unit)(check, case)
+    return on_clock(unit)(check, case)
 
 
 @np.errstate(all="ignore")

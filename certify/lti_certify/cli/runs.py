@@ -98,6 +98,7 @@ def certify(
         law_examples=examples or defaults.CHAIN_EXAMPLES,
         operations=options.load_operations(operations, model, name, dt),
         minutes=minutes,
+        stops_early=examples is None and minutes is None,
     )
     raise typer.Exit(delivery.follow(certify(settings, jobs or available_cores(), scheduler, tell)))
 

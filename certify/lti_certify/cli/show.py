@@ -37,6 +37,7 @@ def show(
             chosen = run.findings if number is None else [run.listed[number - 1]]
             say(console, "\n\n---\n\n".join(bug_report(run, x) for x in chosen))
         elif number is None:
+            terminal.lists_all = True
             terminal.handle(run)
         else:
             terminal.finding(run, number)

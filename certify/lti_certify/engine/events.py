@@ -34,6 +34,8 @@ class Sighting(NamedTuple):
 
     fault: Fault
     labels: frozenset[str]
+    # Its relative error, to two digits.
+    miss: float = 0.0
 
 
 class Shard(NamedTuple):
@@ -72,6 +74,8 @@ class Settings:
     deadline: float = math.inf
     is_first_round: bool = True
     found: tuple[Sighting, ...] = ()
+    # Whether a check may stop short of `examples`, once it has established a fault.
+    stops_early: bool = False
 
     @property
     def given(self) -> dict[str, StateSpace | TransferMatrix]:
@@ -102,6 +106,8 @@ class Reach(NamedTuple):
     ordinary_rate: int = 0
     # What they have in common, and most other cases lack.
     trigger: tuple[str, ...] = ()
+    # The largest relative error: of the ordinary cases, if there are any.
+    worst: float = 0.0
 
 
 class Caller(NamedTuple):
@@ -205,6 +211,8 @@ class Finding:
     account: Account = field(default_factory=Account)
     # Of a stored finding: whether the very same answer may get a harsher verdict today.
     is_lenient: bool = False
+    # The BLAS on which it fails, if other kernels do not show it.
+    blas: str = ""
 
     @property
     def symptom(self) -> Symptom:

@@ -1,7 +1,7 @@
 """One unit of work: all of one check, from its first draw to its findings."""
 
 from collections import Counter, deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -24,6 +24,7 @@ from lti_certify.engine.concluding.check_result import empty_result, retally, ta
 from lti_certify.engine.concluding.findings import Example, examples, findings
 from lti_certify.engine.concluding.reach import is_found, sighting
 from lti_certify.engine.events import CaseRecord, CheckResult, Gap, Lack, Outcome, Settings
+from lti_certify.engine.other_blas import portable
 from lti_certify.engine.questions import Questions
 from lti_certify.engine.shrinking import counterexamples, simplest
 from lti_certify.engine.trials import OUT_OF_TIME, Trials
@@ -43,6 +44,9 @@ _LEAST_DRAWS = 100
 _LEAST_DRAWS_TO_TELL = 300
 # From so many cases on, a run goes on until it has decided a large plant, or has tried so many.
 _LEAST_FOR_LARGE, _MOST_LARGE = 20, 4
+# A check with so many failures of one kind stops at so many cases, if the later half showed no new
+# kind. It stops sooner after so many failures, if they leave few cases to show anything else.
+_ESTABLISHED, _LEAST_FAILING, _MASKING = 3, 120, 25
 
 
 @dataclass
@@ -182,9 +186,14 @@ def _drawn(
     wanted, tried = settings.examples_for(check), 0
     size = min(check.cases.least_size, _most_states(check, offer))
     most = max(gaps.MOST_DRAWS * wanted, 0 if check.law else _LEAST_DRAWS_TO_TELL)
+    is_established = _stopping_rule(settings, result)
     for drawn in questions.stream():
         yield drawn
-        tried += 1
+        if is_established(tried := tried + 1) and result.decided < wanted:
+            result.note = (
+                f"its fault is established, so it stopped at {result.decided} of {wanted} cases"
+            )
+            return
         if result.decided >= wanted and (
             check.law or wanted > _LEAST_DRAWS or _is_telling(result, size)
         ):
@@ -202,6 +211,26 @@ def _drawn(
         result.note = f"only {result.decided} of {wanted} cases were decided, in {tried} draws"
     elif not tried:
         result.note = check.cases.why_none(check)
+
+
+def _stopping_rule(settings: Settings, result: CheckResult) -> Callable[[int], bool]:
+    """Only a check that fails stops early. It stops where its baseline did, which knows no more."""
+    earlier = (
+        (x for x in settings.baseline.results if x.id == result.id) if settings.baseline else ()
+    )
+    before, news = next((x.counts.total() for x in earlier if x.failures), None), [0]
+
+    def is_established(tried: int) -> bool:
+        kinds = [n for (verdict, _), n in result.reasons.items() if verdict.fails(strict=False)]
+        news.extend([result.decided] * (len(kinds) + 1 - len(news)))
+        if not settings.stops_early or max(kinds, default=0) < _ESTABLISHED:
+            return False
+        if before is not None:
+            return tried >= before
+        is_masking = sum(kinds) >= max(_MASKING, 0.75 * result.decided)
+        return result.decided >= 2 * news[-1] and (is_masking or result.decided >= _LEAST_FAILING)
+
+    return is_established
 
 
 def _most_states(check: Check, offer: Offer) -> float:
@@ -238,4 +267,5 @@ def _counterexamples(
     before = {case: explored.before.get(case, ()) for case in [*failures, *regressions]}
     # A library's imports take seconds, and `make reports` runs each of its scripts on its own.
     restarts = not excuses.settings.target.is_bundled
-    return confirming.confirmed(trials, found, before, excuses.knows_of_history(), restarts)
+    found = confirming.confirmed(trials, found, before, excuses.knows_of_history(), restarts)
+    return list(dict.fromkeys(portable(trials, x) for x in found))

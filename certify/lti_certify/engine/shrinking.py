@@ -1,5 +1,6 @@
 """From many failing cases to a few findings: one small counterexample for each distinct fault."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -8,6 +9,7 @@ from lti_certify.cases.arguments import Case, complexity, numbers_in
 from lti_certify.checks.check import Check, Drawn
 from lti_certify.checks.edits import simplify
 from lti_certify.checks.faults import Symptom, trigger
+from lti_certify.checks.taming import strangeness
 from lti_certify.compare.verdicts import VISIBLE
 from lti_certify.core import sampler
 from lti_certify.core.texts import is_short
@@ -16,6 +18,11 @@ from lti_certify.engine.trials import Trials
 _Test: TypeAlias = Callable[[Case], bool]
 
 MAX_SYMPTOMS = 8
+# In decades from 1. A counterexample stays within the first of these that any failure meets.
+_SCALES = 4, 7, 10, 15, math.inf
+_MOST_TAMING = 12
+# It keeps this part of the largest error at that scale, or of an error of 30%.
+_KEPT, _GROSS = 1 / 3, 0.3
 
 
 def most_triggers(check: Check) -> int:
@@ -37,7 +44,7 @@ def counterexamples(
             fails = _another_fault(trials, symptom, list(map(trigger, shrunk)), is_excused)
             if not any(map(fails, group)):
                 break
-            fails = _visibly_if_any(trials, fails, group)
+            fails = _tellingly(trials, fails, group)
             smallest = trials.check.cases.shrunk(_Shrinker(trials, fails, failures))
             # A trigger that contains the new one was only a poorer shrink of the same fault.
             shrunk = [case for case in shrunk if not trigger(smallest) <= trigger(case)] + [
@@ -47,13 +54,31 @@ def counterexamples(
     return found
 
 
-def _visibly_if_any(trials: Trials, fails: _Test, group: Sequence[Case]) -> _Test:
-    """Shrinking must not whittle an error that anyone would see down to a marginal one."""
+def _tellingly(trials: Trials, fails: _Test, group: Sequence[Case]) -> _Test:
+    """Shrinking must not make the error marginal, nor the numbers extreme."""
 
-    def visibly(case: Case) -> bool:
-        return fails(case) and (trials.run(case).judgement.forward_error or 0) > VISIBLE
+    def error(case: Case) -> float:
+        return trials.run(case).judgement.forward_error or 0
 
-    return visibly if any(map(visibly, group)) else fails
+    cases = list(filter(fails, group))
+    least = VISIBLE if any(error(x) > VISIBLE for x in cases) else -1
+    cases = [x for x in cases if error(x) > least]
+    tamest = _tamed(trials, min(cases, key=strangeness), lambda x: fails(x) and error(x) > least)
+    scale = next(x for x in _SCALES if strangeness(tamest) <= x)
+    largest = max(error(x) for x in (tamest, *cases) if strangeness(x) <= scale)
+    floor = max(least, _KEPT * min(largest, _GROSS)) if least > 0 else least
+    return lambda case: strangeness(case) <= scale and fails(case) and error(case) > floor
+
+
+def _tamed(trials: Trials, case: Case, fails: _Test) -> Case:
+    limit = trials.spent + _MOST_TAMING
+    while strangeness(case) > _SCALES[0]:
+        others = trials.check.cases.tamer(trials.check, case)
+        tamer = next((x for x in others if trials.spent < limit and fails(x)), None)
+        if tamer is None or strangeness(tamer) > strangeness(case):
+            break
+        case = tamer
+    return case
 
 
 @dataclass(frozen=True)

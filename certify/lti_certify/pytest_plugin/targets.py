@@ -48,6 +48,7 @@ def planned(config: pytest.Config) -> list[Planned]:
         given.lti_timeout,
         given.lti_strict,
         systems=load_systems(map(Path, given.lti_system or ())),
+        stops_early=given.lti_examples is None,
         law_examples=given.lti_examples or defaults.CHAIN_EXAMPLES,
         operations=load_operations(map(Path, given.lti_operations or ()), _model(given.lti_model)),
     )

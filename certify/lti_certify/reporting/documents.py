@@ -83,6 +83,7 @@ def _finding(finding: Finding, repeats: int | None = None) -> dict[str, object]:
         **finding.reach._asdict(),
         "warning": finding.explanation.warning,
         "recipe": finding.recipe,
+        **({"blas": finding.blas} if finding.blas else {}),
         "ordinary": finding.ordinary and _ordinary(finding.ordinary),
         **(kinds if finding.is_own else {}),
         **(watch_keys.of_caller(finding.caller) if finding.caller else {}),

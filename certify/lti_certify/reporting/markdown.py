@@ -7,7 +7,7 @@ from lti_certify.compare.verdicts import Verdict
 from lti_certify.engine.events import Finding, RunFinished
 from lti_certify.reporting import coverage, unchecked, wording
 from lti_certify.reporting.output import printable
-from lti_certify.reporting.titles import title
+from lti_certify.reporting.titles import subject_of, title
 
 # GitHub drops a summary of over 1 MiB.
 _MOST_FINDINGS, _LONGEST_BLOCK = 30, 6000
@@ -76,8 +76,10 @@ def bug_report(run: RunFinished, finding: Finding) -> str:
         *(_plain(f"{label}: {text}") for label, text in wording.remarks(finding).items()),
     ]
     if rate and not finding.caller:
-        parts.append(f"It showed in {rate}, many of which are awkward on purpose.")
-    if others := wording.also_in(finding):
+        seen = ", ".join(filter(None, (rate, wording.worst_text(finding))))
+        parts.append(f"It showed in {seen}. Many of those cases are awkward on purpose.")
+    subjects = dict.fromkeys(subject_of(x.operation) for x in (finding, *finding.repeats))
+    if others := list(subjects)[1:]:
         parts.append(_plain(f"The same cause seems to break: {', '.join(others)}."))
     if finding.ordinary:
         parts.append(
@@ -86,5 +88,5 @@ def bug_report(run: RunFinished, finding: Finding) -> str:
             )
         )
     versions = ", ".join(map(" ".join, run.versions.items()))
-    found = f"The expected value is from exact arithmetic, by lti-oracle's check {finding.check}."
+    found = "The expected value is from exact arithmetic, by lti-oracle."
     return "\n\n".join([*parts, _plain(f"Versions: {versions}."), _plain(found)])

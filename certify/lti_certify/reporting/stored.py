@@ -106,7 +106,13 @@ def _finding(entry: object, place: str, made: Edition) -> Finding:
         )
         error, forward_error = (field(entry, key, float, None) for key in ("error", "miss"))
         rate, decided, common = (field(entry, key, int, 0) for key in Reach._fields[:3])
-        reach = Reach(rate, decided, common, tuple(filter(None, _list(entry, "trigger", str))))
+        reach = Reach(
+            rate,
+            decided,
+            common,
+            tuple(filter(None, _list(entry, "trigger", str))),
+            field(entry, "worst", float, 0.0),
+        )
         explanation = Explanation(
             field(entry, "warning", str, ""), tuple(_list(entry, "route", str))
         )
@@ -137,6 +143,7 @@ def _finding(entry: object, place: str, made: Edition) -> Finding:
         caller,
         account,
         made.was_lenient,
+        field(entry, "blas", str, ""),
     )
 
 

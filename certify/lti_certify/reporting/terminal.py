@@ -30,6 +30,7 @@ _STYLES = {
 }
 # A log gets a line of progress after so many checks.
 _CHECKS_A_LINE = 20
+_MOST_LISTED = 10
 
 
 class TerminalReport:
@@ -38,6 +39,7 @@ class TerminalReport:
     def __init__(self, console: Console, verbose: bool = False, report: Path | None = None) -> None:
         self.console, self.verbose, self.report = console, verbose, report
         self.total = self.turns = 0
+        self.lists_all = False
         self._results: dict[str, CheckResult] = {}
         self._is_timed = False
         self._status: Spinner | None = None
@@ -156,9 +158,15 @@ class TerminalReport:
             return
         say(self.console, "\nFindings, the most harmful first", "bold")
         width = len(str(len(run.findings)))
-        for number, finding in enumerate(run.findings, 1):
+        shown = len(run.findings) if self.verbose or self.lists_all else _MOST_LISTED
+        for number, finding in enumerate(run.findings[:shown], 1):
             say(self.console, f"{number:>{width}}. {title(finding)}")
             say(self.console, f"{'':{width}}  {wording.facts(finding)}", "dim")
+        if len(run.findings) > shown:
+            say(self.console, f"And {len(run.findings) - shown} more, which `show` lists:", "bold")
+        for harm, listed in wording.by_harm(run).items():
+            if count := sum(number > shown for number, _ in listed):
+                say(self.console, f"{count:>{width}}  {wording.HARMS[harm]}")
 
     def finding(self, run: RunFinished, number: int) -> None:
         """In full. The numbers go on through those that repeat the cause of another."""

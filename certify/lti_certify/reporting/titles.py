@@ -3,12 +3,14 @@
 import math
 
 from lti_certify.cases.labels import Label
+from lti_certify.compare.verdicts import Judgement
 from lti_certify.core.reasons import Reason
 from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.concluding.reach import METHOD
 from lti_certify.engine.events import Finding
 
 _FIGURES = Reason.RISE_TIME, Reason.SETTLING_TIME, Reason.OVERSHOOT, Reason.FINAL_VALUE
+_FAINT = 1e-5
 _SYMPTOMS = {
     Reason.BOUNDARY_CALLED_STABLE: "calls a pole on the boundary stable",
     Reason.CHANGED_ARGUMENT: "overwrites its argument",
@@ -116,6 +118,22 @@ def _percent(part: float) -> str:
     return f"{100 * part:.0f}%" if part >= 0.1 else f"{100 * part:.2g}%"
 
 
+def size_text(part: float) -> str:
+    """Of a relative error. It follows "off by"."""
+    if part >= 9:
+        return f"a factor of {part:.2g}"
+    return _percent(part) if part > _FAINT else f"{part:.1e} of its size"
+
+
+def miss(judgement: Judgement) -> float | None:
+    """The relative error. For one number, it is that of the two numbers that are shown."""
+    wanted, found = _number(judgement.expected), _number(judgement.observed)
+    error = judgement.forward_error
+    if error and wanted and found is not None:
+        error = abs(found / wanted - 1)
+    return error if error and math.isfinite(error) else None
+
+
 def _symptom(finding: Finding) -> str:
     judgement = finding.judgement
     if judgement.reason == Reason.EXCEPTION:
@@ -128,15 +146,9 @@ def _symptom(finding: Finding) -> str:
         return "is ill-posed and not refused"
     if judgement.reason in _SYMPTOMS:
         return _SYMPTOMS[judgement.reason]
-    if not judgement.forward_error or not math.isfinite(judgement.forward_error):
+    if (size := miss(judgement)) is None:
         return "is wrong"
-    if judgement.forward_error >= 9:
-        return f"is off by a factor of {judgement.forward_error:.2g}"
-    return (
-        f"is off by {_percent(judgement.forward_error)}"
-        if judgement.forward_error > 1e-5
-        else "loses digits"
-    )
+    return f"is off by {size_text(size)}" if size > _FAINT else "loses digits"
 
 
 def _against(wanted: float, found: float) -> str | None:
@@ -151,7 +163,7 @@ def _against(wanted: float, found: float) -> str | None:
     side = "large" if ratio > 1 else "small"
     if not 0.1 < ratio < 2:
         return f"is {max(ratio, 1 / ratio):.2g} times too {side}"
-    return f"is {_percent(abs(ratio - 1))} too {side}" if abs(ratio - 1) > 1e-5 else None
+    return f"is {_percent(abs(ratio - 1))} too {side}" if abs(ratio - 1) > _FAINT else None
 
 
 def _with_article(noun: str) -> str:

@@ -6,10 +6,11 @@ from collections import Counter
 from lti_certify.cases.arguments import Argument, kind_of
 from lti_certify.cases.arguments.digits import in_decimals
 from lti_certify.compare.verdicts import Judgement, Verdict
+from lti_certify.engine.concluding.causes import Harm, harm
 from lti_certify.engine.events import CheckResult, Finding, RunFinished, Status
 from lti_certify.reporting import unchecked, watch_lines
 from lti_certify.reporting.output import labelled, plural
-from lti_certify.reporting.titles import title
+from lti_certify.reporting.titles import miss, size_text, title
 
 _GIVEN_AS = {
     "integer": "integer arrays; with floats the answer is better",
@@ -26,6 +27,25 @@ def rate_text(finding: Finding) -> str:
     return f"{rate:,} of {plural(decided, 'case')}" if decided else ""
 
 
+HARMS = {
+    Harm.SILENT: "Silent wrong answers on ordinary systems",
+    Harm.SILENT_ON_EXTREME_DATA: "Silent wrong answers that need extreme scales, or are slight",
+    Harm.NOTICEABLE: "Wrong answers that are hard to miss",
+    Harm.CRASH: "Crashes on ordinary systems",
+    Harm.CRASH_ON_EXTREME_DATA: "Crashes that need extreme scales",
+    Harm.INACCURATE: "Inaccurate answers",
+    Harm.CRASH_ON_DEGENERATE_DATA: "Crashes on static gains and systems of deficient rank",
+}
+
+
+def by_harm(run: RunFinished) -> dict[Harm, list[tuple[int, Finding]]]:
+    """Each finding with its number."""
+    classes: dict[Harm, list[tuple[int, Finding]]] = {}
+    for number, finding in enumerate(run.findings, 1):
+        classes.setdefault(harm(finding), []).append((number, finding))
+    return classes
+
+
 def also_in(finding: Finding) -> list[str]:
     """The other checks that its cause breaks."""
     return [x for x in dict.fromkeys(x.check for x in finding.repeats) if x != finding.check]
@@ -37,6 +57,8 @@ def remarks(finding: Finding) -> dict[str, str]:
         "Call": finding.caller and f"{finding.caller.site}  {finding.caller.text}",
         "Result": finding.account.text and f"It {finding.account.text}",
         "Remedy": finding.account.remedy,
+        "BLAS": finding.blas
+        and f"It fails with {finding.blas}. Other kernels may round otherwise.",
         "Warning": finding.explanation.warning,
         "Recipe": finding.recipe
         and f"The library has no one function for this. Ours: {finding.recipe}",
@@ -51,6 +73,7 @@ def facts(finding: Finding) -> str:
     parts = [
         finding.caller and finding.caller.site,
         ", ".join(filter(None, (finding.check, rate_text(finding)))),
+        worst_text(finding),
         "the library warned" * bool(finding.explanation.warning),
         "inaccurate only" * (finding.judgement.verdict is Verdict.INACCURATE),
         f"same cause in {listed}" * bool(others),
@@ -72,14 +95,14 @@ def error_text(judgement: Judgement) -> str | None:
     if judgement.error is None:
         return None
     backward = f"the data would have to move by {judgement.error:.1e} of its size to explain it"
-    if not judgement.forward_error or not math.isfinite(judgement.forward_error):
-        return backward
-    size = (
-        f"{100 * judgement.forward_error:.3g}%"
-        if 1e-4 < judgement.forward_error < 9
-        else f"{judgement.forward_error:.1e} of its size"
-    )
-    return f"off by {size}; {backward}"
+    return f"off by {size_text(error)}; {backward}" if (error := miss(judgement)) else backward
+
+
+def worst_text(finding: Finding) -> str:
+    """Where shrinking has made the error much smaller than the largest that was seen."""
+    worst = finding.reach.worst
+    is_larger = worst > 1.5 * (miss(finding.judgement) or math.inf)
+    return f"at worst off by {size_text(worst)}" * is_larger
 
 
 def code(finding: Finding) -> str:
@@ -109,7 +132,9 @@ def case_text(finding: Finding) -> str:
 
 def finding_text(finding: Finding, check: CheckResult) -> str:
     """All but the title, the physical case and the reproducer."""
-    rows = {"Check": "; ".join(filter(None, (code(finding), rate_text(finding))))}
+    rows = {
+        "Check": "; ".join(filter(None, (code(finding), rate_text(finding), worst_text(finding))))
+    }
     rows |= (
         {"Law": f"{check.statement}\n{check.citation}"}
         if check.law

@@ -126,6 +126,8 @@ class Offer:
     # Of a Python target: the names that go into each of its own, and the files that it imports.
     uses: dict[str, list[str]] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
+    # The BLAS of its NumPy, and the kind of processor.
+    blas: str = ""
 
     def domain(self, operation: str) -> Domain:
         return self.domains.get(operation, self.domains.get("", Domain()))
@@ -177,4 +179,5 @@ class Offer:
             table("recipes", str),
             table("uses", list),
             table("files", str),
+            str(reply.get("blas", ""))[:100],
         )

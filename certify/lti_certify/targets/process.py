@@ -1,6 +1,7 @@
 """The worker of a target: started on demand, and replaced when it is lost."""
 
 import itertools
+import platform
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -60,6 +61,8 @@ class Worker:
         self._channel: Channel | None = None
         self._ids = itertools.count()
         self._offer: Offer | None = None
+        self._environment: dict[str, str] = {}
+        self._other: Worker | None = None
 
     def offer(self) -> Offer:
         """Loads the target the first time. Raises CannotRun if that fails."""
@@ -114,7 +117,22 @@ class Worker:
             self.close()
             raise
 
+    def on_other_blas(self) -> "Worker | None":
+        """A bundled library, with the kernels of OpenBLAS that every x86 processor can run."""
+        is_x86 = platform.machine().lower() in ("x86_64", "amd64")
+        if (
+            not (self._other or self._environment)
+            and is_x86
+            and self.target.is_bundled
+            and "openblas" in self.offer().blas
+        ):
+            self._other = Worker(self.target, self.timeout)
+            self._other._environment = {"OPENBLAS_CORETYPE": "Nehalem"}  # noqa: SLF001
+        return self._other
+
     def close(self) -> None:
+        if self._other is not None:
+            self._other.close()
         channel, self._channel = self._channel, None
         if channel is not None:
             channel.close()
@@ -126,7 +144,7 @@ class Worker:
     def _start(self) -> Offer:
         name = self.target.name
         try:
-            channel = self._channel = Channel(self.target.command)
+            channel = self._channel = Channel(self.target.command, self._environment)
         except OSError as error:
             raise CannotRun(f"cannot start {name}: {error.strerror}") from None
         try:

@@ -104,6 +104,16 @@ def imported_files(packages: Iterable[str] = ()) -> dict[str, str]:
     }
 
 
+def _blas() -> str:
+    """NumPy tells it from 1.25."""
+    with contextlib.suppress(KeyError, TypeError):
+        config = importlib.import_module("numpy").show_config(mode="dicts")
+        blas, features = config["Build Dependencies"]["blas"], config["SIMD Extensions"]
+        newest = [platform.machine(), *features.get("found", ())][-1]
+        return f"{blas['name']} {blas['version']} on {newest}"
+    return ""
+
+
 def _describe(module: ModuleType) -> dict[str, Any]:
     members = {name: x for name, x in vars(module).items() if not name.startswith("_")}
     functions = {name: x for name, x in members.items() if callable(x)}
@@ -125,6 +135,7 @@ def _describe(module: ModuleType) -> dict[str, Any]:
         "files": imported_files([module.__name__.partition(".")[0], *versions]),
         "ternary": [name for name, x in functions.items() if _takes_three(x)],
         "versions": versions,
+        "blas": _blas(),
         "conventions": members.get("CONVENTIONS", []),
         "exact": members.get("EXACT") is True,
         "integers": members.get("INTEGER_ARRAYS") is True,

@@ -52,7 +52,7 @@ def harm(finding: Finding) -> Harm:
 
 
 def _rank(finding: Finding) -> tuple[Harm, float, float]:
-    rate, decided, ordinary, _ = finding.reach
+    rate, decided, ordinary, *_ = finding.reach
     return harm(finding), -ordinary / (decided or 1), -rate / (decided or 1)
 
 

@@ -1,22 +1,23 @@
 """From the shrunk cases of a check to its findings, each with all that a reader is told."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from lti_certify.cases.arguments import Case, complexity, kind_of, numbers_in, plain, systems_of
+from lti_certify.cases.arguments import Case, complexity, kind_of, numbers_in, plain
 from lti_certify.cases.arguments.digits import with_digits
 from lti_certify.checks.case_json import is_described
 from lti_certify.checks.check import Remarks
+from lti_certify.checks.taming import strangeness
 from lti_certify.compare.verdicts import VISIBLE
 from lti_certify.core.perturbation import ToDecimals
 from lti_certify.core.reasons import Reason
 from lti_certify.engine.concluding.check_result import labels
-from lti_certify.engine.concluding.reach import owner, reaches, sighting
+from lti_certify.engine.concluding.reach import owner, reaches, sighting, without_accidents
 from lti_certify.engine.events import Account, CheckResult, Finding, Reach, Settings, Sighting
+from lti_certify.engine.other_blas import fails_elsewhere
 from lti_certify.engine.trials import Trials
 from lti_certify.reproducers import reproducer
 from lti_certify.targets.process import Explanation
@@ -61,7 +62,12 @@ def examples(
         found = _ordinary(trials, [x for x in owners if owners[x] == k])
         return None if found == case else found
 
-    result.smallest = list(map(seen, cases))
+    result.smallest = [
+        without_accidents(trials, x, seen(x), result, sightings)
+        if _may_call(trials, x, result)
+        else seen(x)
+        for x in cases
+    ]
     owners = {x: owner(seen(x), result.smallest) for x in physical}
     pairs = zip(cases, reaches(result, sightings, result.smallest), strict=True)
     return [Example(case, reach, ordinary(k, case)) for k, (case, reach) in enumerate(pairs)]
@@ -116,7 +122,10 @@ def _remarked(trials: Trials, case: Case, finding: Finding, result: CheckResult)
     judgement = finding.judgement
     said = trials.reviewed(lambda x, session: x.remarks(session, case, judgement), Remarks())
     judgement = replace(judgement, evidence=said.evidence or judgement.evidence)
-    return replace(finding, judgement=judgement, account=Account("", said.text, said.remedy))
+    blas = "" if fails_elsewhere(trials, case) else trials.worker.offer().blas
+    return replace(
+        finding, judgement=judgement, account=Account("", said.text, said.remedy), blas=blas
+    )
 
 
 def _explained(trials: Trials, case: Case, result: CheckResult) -> Explanation:
@@ -154,5 +163,4 @@ def _ordinary(trials: Trials, failures: Sequence[Case]) -> Case | None:
 
 def _strangeness(case: Case) -> float:
     """A decade away from 1 counts for as much as a few more numbers."""
-    numbers = [*numbers_in(case), *(system.dt for system in systems_of(case))]
-    return len(numbers) + 4 * max((abs(math.log10(abs(x))) for x in numbers if x), default=0)
+    return len(numbers_in(case)) + 4 * strangeness(case)

@@ -1,12 +1,15 @@
 """How many of a check's cases showed each fault, and what those cases have in common."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import islice
 
 from lti_certify.cases.arguments import Case, numbers_in, systems_of
 from lti_certify.cases.labels import Label
 from lti_certify.checks.check import Check
 from lti_certify.core.floats import LARGE, order
+from lti_certify.engine.concluding.check_result import labels
 from lti_certify.engine.events import CheckResult, Reach, Sighting
 from lti_certify.engine.shrinking import most_triggers
 from lti_certify.engine.trials import Trials
@@ -26,10 +29,11 @@ _TRIED_WITHOUT = {
 # A trigger is in this share of the failures, and is rare enough for that not to be chance.
 _NEARLY_ALL, _CHANCE = 0.9, 0.05
 _MOST_TRIGGERS = 3
+_MOST_NEIGHBOURS, _MOST_REMOVALS = 40, 12
 _BADLY_SCALED = 2**12
 
 
-def sighting(trials: Trials, case: Case, labels: Iterable[str]) -> Sighting:
+def _all_labels(case: Case, labels: Iterable[str]) -> set[str]:
     found = {*labels, *(METHOD + x for x in case if isinstance(x, str))}
     if systems := systems_of(case):
         if (first := systems[0]).shape == (1, 1) and order(first) <= LARGE:
@@ -41,7 +45,37 @@ def sighting(trials: Trials, case: Case, labels: Iterable[str]) -> Sighting:
             )
     elif sizes := [abs(x) for x in numbers_in(case) if x]:
         found |= {Label.BADLY_SCALED} if max(sizes) > _BADLY_SCALED * min(sizes) else set()
-    return Sighting(trials.fault(case), frozenset(found))
+    return found
+
+
+def sighting(trials: Trials, case: Case, labels: Iterable[str]) -> Sighting:
+    miss = trials.run(case).judgement.forward_error or 0
+    return Sighting(
+        trials.fault(case),
+        frozenset(_all_labels(case, labels)),
+        float(f"{miss:.2g}") if miss < math.inf else 0,
+    )
+
+
+def without_accidents(
+    trials: Trials, case: Case, seen: Sighting, result: CheckResult, sightings: Counter[Sighting]
+) -> Sighting:
+    """A shrunk case, less each label of its trigger that a neighbour fails alike without."""
+    check, limit = trials.check, trials.spent + _MOST_REMOVALS
+    untested = set(reaches(result, sightings, [seen])[0].trigger)
+    for other in islice(check.cases.neighbours(check, case), _MOST_NEIGHBOURS):
+        if not untested or trials.spent > limit or trials.exhausted():
+            break
+        if not trials.is_valid(other):
+            continue
+        lacked = seen.labels - _all_labels(other, labels(check, other))
+        if (
+            lacked & untested
+            and trials.run_for(seen.fault.symptom, other).symptom == seen.fault.symptom
+        ):
+            seen = seen._replace(labels=seen.labels - (lacked & untested))
+            untested = set(reaches(result, sightings, [seen])[0].trigger)
+    return seen
 
 
 def owner(seen: Sighting, smallest: Sequence[Sighting]) -> int | None:
@@ -61,12 +95,12 @@ def is_found(seen: Sighting, found: Sequence[Sighting], check: Check) -> bool:
 def reaches(
     result: CheckResult, sightings: Counter[Sighting], smallest: Sequence[Sighting]
 ) -> list[Reach]:
-    groups = [Counter[frozenset[str]]() for _ in smallest]
+    groups = [Counter[Sighting]() for _ in smallest]
     for seen, count in sightings.items():
         if (index := owner(seen, smallest)) is not None:
-            groups[index][seen.labels] += count
+            groups[index][seen] += count
     return [
-        _reach(result, own.labels, group or Counter([own.labels]))
+        _reach(result, own.labels, group or Counter([own]))
         for own, group in zip(smallest, groups, strict=True)
     ]
 
@@ -75,24 +109,25 @@ def _is_ordinary(labels: frozenset[str]) -> bool:
     return not labels & _UNUSUAL and (Label.PHYSICAL in labels or not labels & set(SCALES))
 
 
-def _reach(result: CheckResult, own: frozenset[str], group: Counter[frozenset[str]]) -> Reach:
+def _reach(result: CheckResult, own: frozenset[str], group: Counter[Sighting]) -> Reach:
     rate, decided = group.total(), max(result.decided, group.total())
 
     def is_typical(*labels: str) -> bool:
-        return sum(n for x, n in group.items() if x & set(labels)) >= _NEARLY_ALL * rate
+        return sum(n for x, n in group.items() if x.labels & set(labels)) >= _NEARLY_ALL * rate
 
     def share(label: str) -> float:
         """Of all cases. Some labels are worked out for failures alone."""
         return result.kinds.get(label, decided / 2) / decided
 
     def is_telling(label: str) -> bool:
-        is_rare = share(label) < _NEARLY_ALL and share(label) ** rate < _CHANCE
-        return is_typical(label) and (is_rare or label in _TRIED_WITHOUT)
+        is_rare = share(label) ** rate < _CHANCE or label in _TRIED_WITHOUT
+        return is_typical(label) and is_rare and share(label) < _NEARLY_ALL
 
     extreme = [x for x in SCALES if x in own and is_typical(*SCALES)]
     extreme.sort(key=lambda label: not is_typical(label))
     telling = sorted(
         filter(is_telling, own - set(SCALES)), key=lambda x: (x not in _TRIED_WITHOUT, share(x), x)
     )
-    ordinary = sum(count for labels, count in group.items() if _is_ordinary(labels))
-    return Reach(rate, decided, ordinary, tuple([*extreme[:1], *telling][:_MOST_TRIGGERS]))
+    ordinary = Counter({x: count for x, count in group.items() if _is_ordinary(x.labels)})
+    trigger = tuple([*extreme[:1], *telling][:_MOST_TRIGGERS])
+    return Reach(rate, decided, ordinary.total(), trigger, max(x.miss for x in ordinary or group))
