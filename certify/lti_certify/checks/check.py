@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import ClassVar, NamedTuple, Protocol, TypeAlias
@@ -24,6 +24,7 @@ from lti_certify.compare.expectations import Expectation
 from lti_certify.compare.verdicts import Judgement
 from lti_certify.core.floats import Data, is_improper
 from lti_certify.core.precision import working_in
+from lti_certify.core.reasons import Reason
 from lti_certify.core.sampler import Choices
 from lti_certify.targets.domain import Domain
 from lti_certify.targets.offer import Offer
@@ -192,8 +193,8 @@ class Reviewer(Protocol):
 
     def remarks(self, session: Session, case: Case, judgement: Judgement) -> Remarks: ...
 
-    def facts(self, session: Session) -> Iterable[str]:
-        """Sentences on the target, with or without a finding."""
+    def facts(self, session: Session, reasons: Collection[Reason]) -> Iterable[str]:
+        """Sentences on the target, whose cases have failed for these reasons."""
 
 
 @dataclass(frozen=True)

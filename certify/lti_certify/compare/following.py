@@ -10,14 +10,15 @@ from typing import TypeAlias
 
 import numpy as np
 
-from lti_certify.compare import answers
+from lti_certify.compare import answers, saturation
 from lti_certify.compare.answers import Answer
 from lti_certify.compare.evidence import Samples
 from lti_certify.compare.expectations import LEEWAY, Expectation, Near
 from lti_certify.compare.noise import Noise
-from lti_certify.compare.probes import RESULT, Expression, Function, Probe
+from lti_certify.compare.probes import RESULT, Function, Probe
 from lti_certify.compare.reference import Reference
 from lti_certify.compare.running import Model, Run, first
+from lti_certify.compare.saturation import Breach
 from lti_certify.compare.verdicts import PASSED, VISIBLE, Judgement, Verdict
 from lti_certify.core.floats import Array
 from lti_certify.core.precision import Q15
@@ -26,8 +27,6 @@ from lti_certify.core.signal import Signal
 
 # Runs the code on another input. Recorded answers have no such thing.
 Again: TypeAlias = Callable[[Signal], Array]
-# Makes the probe of one output sample.
-_Test: TypeAlias = Callable[[Expression], Probe]
 
 # Of the output's swing. 16 bits leave no room for a thousandth, which is 33 LSB.
 _VISIBLE_IN_Q15 = 0.02
@@ -38,7 +37,7 @@ _DRIFT, DRIFT_SAMPLES = (0.01, 0.1), 1000
 # by the second times the bound.
 _FAR_PAST, _GROSS = 2.5, 16
 # In samples.
-_ECHO, _LEAST_STUCK = 200, 50
+_ECHO = 200
 
 
 def read_outputs(answer: Answer[object], count: int, outputs: int) -> Array:
@@ -59,7 +58,7 @@ class Following(Reference):
 
     def expect(self) -> Expectation:
         run, model = self.run, self.run.model
-        bound = np.minimum(run.bound(*model.forms, *model.other_forms), visible(run))
+        bound = widest(run)
         is_plain = min(linear_part(run), *map(run.overflow, model.forms)) == len(run.signal)
         wanted = np.clip(np.clip(run.wanted, *model.limits), *model.range)
         near = Near(wanted[:, 0] if model.outputs == 1 else wanted, bound.max()[None] / LEEWAY)
@@ -97,6 +96,11 @@ def visible(run: Run) -> Array:
     return found
 
 
+def widest(run: Run) -> Array:
+    """The tolerance, at each sample of each output."""
+    return np.minimum(run.bound(*run.model.forms, *run.model.other_forms), visible(run))
+
+
 class Comparison:
     """Of the code's outputs with the model's."""
 
@@ -123,31 +127,48 @@ class Comparison:
 
     def judgement(self) -> Judgement:
         if self.off is None:
-            return self._at_limits() or self._after_overload(self.linear) or PASSED
+            return self._after(self.linear) or PASSED
         if any(self.run.overflow(x) <= self.off for x in self.model.forms):
             return self._on_overflow(self.off)
-        return self._at_limits() or self._astray(self.off, len(self.found))
+        return self._astray(self.off, len(self.found))
 
     def evidence(self, count: int | None = None) -> Samples:
         wanted = np.clip(np.clip(self.run.wanted, *self.model.limits), *self.model.range)
         shown = wanted[:count, :, None], self.found[:count, :, None]
         return Samples(*shown, float(self.model.system.dt), "Response", is_by_input=False)
 
-    def _failure(self, reason: Reason, at: int, column: int, text: str, probe: _Test) -> Judgement:
+    def _failure(self, breach: Breach) -> Judgement:
+        reason, at, column, lowest, highest, why = breach
+        entry = Function.RAVEL(RESULT)[int(at) * self.model.outputs + column]
+        if math.isinf(highest):
+            text, probe = (
+                f"at least {lowest:.7g}",
+                Probe(Function.IS_AT_MOST(float(lowest), entry), True),
+            )
+        elif math.isinf(lowest):
+            text, probe = (
+                f"at most {highest:.7g}",
+                Probe(Function.IS_AT_MOST(entry, float(highest)), True),
+            )
+        else:
+            middle, reach = float(lowest + highest) / 2, float(highest - lowest) / 2
+            # A script prints two digits of the tolerance, and must not round them up.
+            digit = 10.0 ** math.floor(math.log10(reach or 1) - 1)
+            in_lsb = f" ({self.model.text(reach)})" * bool(self.model.precision.lsb)
+            text, probe = (
+                f"{middle:.9g} ± {reach:.2g}{in_lsb}",
+                Probe(entry, middle, reach // digit * digit),
+            )
         place = f" at sample {at:,}" + f" of output {column + 1}" * (self.model.outputs > 1)
-        entry = Function.RAVEL(RESULT)[at * self.model.outputs + column]
-        texts = text + place, f"{self.found[at, column]:.9g}"
-        return Judgement(
-            Verdict.WRONG, reason, *texts, probe=probe(entry), evidence=self.evidence()
-        )
+        texts = text + place + f", {why}" * bool(why), f"{self.found[at, column]:.9g}"
+        return Judgement(Verdict.WRONG, reason, *texts, probe=probe, evidence=self.evidence())
 
     def _failure_at(self, reason: Reason, at: int) -> Judgement:
         column = int(np.nan_to_num(self.errors[at] - self.tolerance[at], nan=math.inf).argmax())
-        wanted, tolerance = self.run.wanted[at, column], self.tolerance[at, column]
-        if reason == Reason.WRAP_AROUND and abs(wanted) + tolerance > 1:
+        wanted, reach = self.run.wanted[at, column], min(self.tolerance[at, column], 1e300)
+        if reason == Reason.WRAP_AROUND and abs(wanted) + reach > 1:
             wanted = np.clip(wanted, *self.model.range)
-        text = f"{wanted:.9g} ± {self.model.text(tolerance)}"
-        return self._failure(reason, at, column, text, _near(wanted, tolerance))
+        return self._failure(Breach(reason, at, column, wanted - reach, wanted + reach))
 
     def _astray(self, at: int, end: int) -> Judgement:
         """The design is to blame if rounding explains it all, in the structure of the model."""
@@ -170,11 +191,7 @@ class Comparison:
             return self._failure_at(Reason.WRAP_AROUND, at)
         if model.has_input_limits and first(abs(run.wanted) + self.tolerance > 1) > at:
             return self._failure_at(Reason.OVERFLOW, at)
-        return (
-            self._at_limits()
-            or self._after_overload(at)
-            or Judgement(Verdict.PASS, Reason.OVERFLOW)
-        )
+        return self._after(at) or Judgement(Verdict.PASS, Reason.OVERFLOW)
 
     def _scaled(self, factor: float) -> Comparison:
         assert self._again is not None
@@ -219,73 +236,16 @@ class Comparison:
             total += [abs(x[:since]).sum() * excess.max() for x in impulses]
         return total
 
-    def _at_limits(self) -> Judgement | None:
-        (low, high), within = self.model.limits, self.model.precision
-        if not self.model.has_limits:
+    def _after(self, start: int) -> Judgement | None:
+        """From where the model reaches a limit, or the code overflows."""
+        model, run, found = self.model, self.run, self.found
+        if start == len(found):
             return None
-        # The code has its limits in its own precision.
-        lowest, highest = (
-            x + math.copysign(within.lsb or 4 * within.epsilon * x, x) for x in (low, high)
-        )
-        is_past = ~((lowest <= self.found) & (self.found <= highest))
-        if (at := first(is_past)) == len(self.found) or (self.off is not None and self.off < at):
-            return self._windup()
-        column = int(is_past[at].argmax())
-        if self.found[at, column] < low:
-            return self._failure(
-                Reason.PAST_LIMITS, at, column, f"at least {low:.9g}", _above(lowest)
+        breach = saturation.past_limits(model, found) if model.has_limits else None
+        # An overflow inside leaves no range in which the code is sure to be linear.
+        if model.has_limits and self.off is None:
+            breach = (
+                breach or saturation.windup(run, found, start) or saturation.slip(run, found, start)
             )
-        return self._failure(Reason.PAST_LIMITS, at, column, f"at most {high:.9g}", _below(highest))
-
-    def _windup(self) -> Judgement | None:
-        """Any anti-windup lets go of a limit before the integral could have crossed the range."""
-        model, (levels, counts) = self.model, self.run.signal.runs()
-        (low, high), turn = model.limits, len(self.found) - int(counts[-1])
-        if model.system.shape != (1, 1) or model.settles or turn <= self.linear:
-            return None
-        is_high = self.run.wanted[turn - 1, 0] > high
-        if not is_high and self.run.wanted[turn - 1, 0] >= low:
-            return None
-        limit, away = (high, -1) if is_high else (low, 1)
-        step = away * np.cumsum(np.pad(model.impulses[0][0], (0, counts[-1]))[: counts[-1]])
-        step, width = step * levels[-1, 0], min(high - low, 4 * abs(limit) or math.inf)
-        crossed = first((step - step[np.arange(len(step)) // 2] >= width / 2) & (step > 0))
-        at = turn + max(crossed, model.settling, _LEAST_STUCK, (turn - self.linear) // 4)
-        margin = VISIBLE * width
-        if at >= len(self.found) or (abs(self.found[turn : at + 1, 0] - limit) > margin).any():
-            return None
-        text = f"the input turned at sample {turn:,}, so the output leaves {limit:.9g}"
-        probe = _below(limit - margin) if is_high else _above(limit + margin)
-        return self._failure(Reason.WINDUP, at, 0, text, probe)
-
-    def _after_overload(self, at: int) -> Judgement | None:
-        """Saturated code may go its own way, but a stable model comes to rest."""
-        model, count = self.model, len(self.found)
-        silence = first(self.run.signal.samples[::-1] != 0)
-        if at == count or not model.settles or silence < 4 * model.settling:
-            return None
-        bound = np.minimum(self.run.bound(*model.forms, *model.other_forms), visible(self.run))
-        is_off = self.errors > bound + VISIBLE * abs(self.found).max()
-        is_off[: count - silence + 3 * model.settling] = False
-        if (at := first(is_off)) == count:
-            return None
-        column = int(is_off[at].argmax())
-        text = f"0 ± {model.text(bound[at, column])} after the overload has ended,"
-        return self._failure(
-            Reason.OVERFLOW_OSCILLATION, at, column, text, _near(0, bound[at, column])
-        )
-
-
-def _near(wanted: float, tolerance: float) -> _Test:
-    """A script prints two digits of the tolerance, and must not round them up."""
-    tolerance = min(tolerance, 1e300)
-    digit = 10.0 ** math.floor(math.log10(tolerance or 1) - 1)
-    return lambda entry: Probe(entry, float(wanted), float(tolerance // digit * digit))
-
-
-def _above(least: float) -> _Test:
-    return lambda entry: Probe(Function.IS_AT_MOST(least, entry), True)
-
-
-def _below(most: float) -> _Test:
-    return lambda entry: Probe(Function.IS_AT_MOST(entry, most), True)
+        breach = breach or saturation.unrest(run, found, widest(run))
+        return breach and self._failure(breach)

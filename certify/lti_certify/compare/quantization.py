@@ -42,6 +42,8 @@ class Effect(NamedTuple):
     hertz: float
     # The largest safe amplitude, in fixed point and if it settles.
     headroom: float | None
+    # In fixed point, the held input that 1 LSB lost in each sum can undo.
+    dead_band: float | None
     # The bound on the error of each sample, in direct form I or as state space, at that amplitude
     # or at 1. And the same as a part of the output's swing.
     noise: float
@@ -153,10 +155,22 @@ def effect(structure: str, system: Data, within: Precision) -> Effect:
         float(changes[at]),
         float(angles[at] / (2 * math.pi * system.dt)),
         safe if within.lsb and model.settles else None,
+        dead_band(model),
         noise,
         noise / (swing or 1),
         bool(is_kept and max(changes[at], hiss) <= most),
     )
+
+
+def dead_band(model: Model) -> float | None:
+    """None unless it is in fixed point, scalar, and passes or integrates a held input."""
+    if not model.precision.lsb or model.system.shape != (1, 1):
+        return None
+    form, gain = model.plainest, abs(model.impulses[0][0].sum())
+    if not (model.integrates or (model.settles and gain > model.peak_gains[0] / 10)):
+        return None
+    paths = (form.impulse(form.graph.outputs[0], 1 + k) for k in range(len(form.graph.sums)))
+    return float(model.precision.lsb * sum(abs(x.sum()) for x in paths) / gain)
 
 
 def _stability(system: Data) -> str:

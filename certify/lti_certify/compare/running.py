@@ -50,6 +50,9 @@ class Model:
         rate = math.log(self.radius or 1e-9)
         self.horizon = LONG if rate <= 0 else int(min(LONG, 8 + math.log(_MOST_GROWTH) / rate))
         self.settles = -rate * LONG > _SETTLED
+        lasting = self.poles[abs(self.poles) >= math.exp(-_SETTLED / LONG)]
+        # Whether it is scalar, and its one lasting mode is an integrator.
+        self.integrates = system.shape == (1, 1) and [abs(x - 1) < 1e-4 for x in lasting] == [True]
         self.forms = [Noise(x, within, self.horizon) for x in as_written(system)]
         # In fixed point another structure has other scales, so it is another design.
         others = () if within.lsb else restructured(system)
@@ -61,6 +64,10 @@ class Model:
         """By output and by input."""
         ends = self.plainest.graph.outputs
         return [[self.plainest.impulse(i, j) for j in range(self.inputs)] for i in ends]
+
+    def step_response(self, count: int) -> Array:
+        """Of the first output to the first input."""
+        return np.cumsum(np.pad(self.impulses[0][0], (0, count))[:count])
 
     @cached_property
     def settling(self) -> int:

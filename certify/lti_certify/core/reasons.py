@@ -56,6 +56,7 @@ class Reason(StrEnum):
     OVERFLOW_OSCILLATION = "overflow-oscillation"
     PAST_LIMITS = "past-limits"
     WINDUP = "windup"
+    NO_RECOVERY = "no-recovery"
     CHANGED_ARGUMENT = "changed-argument"
     CHANGED_EARLIER_RESULT = "changed-earlier-result"
     DEPENDS_ON_EARLIER_CALL = "depends-on-earlier-call"

@@ -71,7 +71,10 @@ def run_check(check: Check, settings: Settings, worker: Worker, tell: Tell = sil
                 shown = _search(settings, result, trials, excuses)
                 result.findings = findings(trials, shown, settings, result)
                 if settings.is_first_round and not result.counts[Verdict.CRASHED]:
-                    result.facts = trials.reviewed(lambda x, session: list(x.facts(session)), [])
+                    why = {x for verdict, x in result.reasons if verdict is Verdict.WRONG}
+                    result.facts = trials.reviewed(
+                        lambda x, session: list(x.facts(session, why)), []
+                    )
         except (KeyboardInterrupt, SlowSpecification) as cause:
             result.interrupted = True
             result.note = "interrupted, so its findings are not fully shrunk"

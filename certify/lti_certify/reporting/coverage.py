@@ -58,6 +58,13 @@ def _missed(run: RunFinished) -> dict[str, Skip]:
     return {x: why for x, why in run.skipped.items() if why.is_asked_for}
 
 
+def _is_of_model(run: RunFinished) -> bool:
+    """Whether `run` is all that was checked."""
+    return [tuple(x.id for x in run.results)] == [
+        x.operations for x in run.settings.operations if x.is_model
+    ]
+
+
 def surprises(run: RunFinished) -> list[str]:
     """What the user expects to have been checked, and was not."""
     missed = _missed(run)
@@ -65,7 +72,9 @@ def surprises(run: RunFinished) -> list[str]:
     gaps = {gap.name for gap in run.gaps}
     listed = {
         "Nothing decided": [x.id for x in run.results if not x.decided and x.id not in gaps],
-        "Ignored, as no known operation": [x for x in run.ignored if x not in gaps],
+        "Ignored, as no known operation": [
+            x for x in run.ignored if x not in gaps and not _is_of_model(run)
+        ],
     }
     lines = [f"Stopped, since {why}." for why in sorted(causes)]
     return lines + [f"{label}: {', '.join(names)}." for label, names in listed.items() if names]
@@ -99,7 +108,7 @@ def in_brief(run: RunFinished) -> list[str]:
     parts = [" and ".join(filter(None, checks)), bases and f"{bases} time", _sizes(run)]
     parts.append(plural(kinds[Label.PHYSICAL], "physical plant") * bool(kinds[Label.PHYSICAL]))
     covered = " ".join([f"Covered: {'; '.join(filter(None, parts)) or 'nothing'}.", *_terms(run)])
-    if names and [tuple(names)] == [x.operations for x in run.settings.operations if x.is_model]:
+    if names and _is_of_model(run):
         signals = f"Covered: {', '.join(x for x, _ in kinds.most_common())}."
         return [" ".join([signals, *_terms(run)]), *surprises(run), *facts(run)]
     others = sum(x in CHECKS and not CHECKS[x].law for x in run.skipped)

@@ -33,7 +33,8 @@ def _column(model: Model, effect: Effect) -> dict[str, str]:
         if gain is None
         else f"{float(gain):.7g}",
         "Worst change": f"{100 * effect.change:.3g}%\nat {effect.hertz:.4g} Hz",
-        "Headroom": f"{effect.headroom:.3g}" if effect.headroom else "",
+        "Headroom": f"{effect.headroom:.3g} of full scale" if effect.headroom else "",
+        "Dead band": model.text(effect.dead_band) if effect.dead_band else "",
         "Noise bound": model.text(effect.noise) if has_noise else "none exists",
         "Visibly off": "no" if effect.is_sound else "YES",
     }
@@ -59,6 +60,7 @@ def show_effects(console: Console, name: str, model: Model, effects: Sequence[Ef
         console,
         "The change in the frequency response is a part of its peak. "
         + "The headroom is the largest input that overflows nothing. " * bool(effects[0].headroom)
+        + "Truncation can undo a held input within the dead band. " * bool(effects[0].dead_band)
         + "The noise bound is proved for direct form I, or "
         f"for the states as written, and for inputs up to {size} and of {span}.",
         "dim",
@@ -86,6 +88,7 @@ def effects_data(model: Model, effects: Sequence[Effect]) -> dict[str, object]:
             "worst_change": finite(x.change),
             "worst_change_hz": x.hertz,
             "headroom": x.headroom,
+            "dead_band": x.dead_band and x.dead_band / model.precision.lsb,
             "noise_bound": finite(x.noise / (model.precision.lsb or 1)),
             "visibly_off": not x.is_sound,
             "coefficients": to_json_data(x.system),

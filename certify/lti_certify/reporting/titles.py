@@ -22,6 +22,7 @@ _SYMPTOMS = {
     Reason.OVERFLOW: "overflows within its input limits",
     Reason.OVERFLOW_OSCILLATION: "does not come to rest after an overload",
     Reason.PAST_LIMITS: "passes the limits of its output",
+    Reason.NO_RECOVERY: "does not follow its model again after a limit",
     Reason.WINDUP: "winds up at a limit",
     Reason.DT: "has the wrong sampling period",
     Reason.EQUAL_VALUES_DROPPED: "drops too many states",

@@ -131,7 +131,7 @@ def l1_norm(system: System, bits: int = 32) -> Interval | float:
     That is the sum of the magnitudes of the impulse response, over all inputs, for the output where
     it is largest. It is enclosed to `bits` bits, and is `math.inf` if the response is not stable.
 
-    >>> Fraction(4, 3) in l1_norm(TransferMatrix([[RationalFunction(1, [1, "1/4"])]], dt=1))
+    >>> 2 in l1_norm(([1], [1, "1/2"], 1))
     True
     """
     plant, largest = _discrete(system), Fraction(0)
@@ -159,7 +159,7 @@ def filtered(system: System, inputs: Any, bits: int = 96) -> Filtered:
     the system has one output and the inputs have no rows. The error is below 2^−bits of the peak
     that each input alone causes. From where an output outgrows the floats, it is NaN.
 
-    >>> filtered(TransferMatrix([[RationalFunction([1, 0], [1, "-1/2"])]], dt=1), [1, 1, 0]).outputs
+    >>> filtered(([1, 0], [1, "-1/2"], 1), [1, 1, 0]).outputs
     [1.0, 1.5, 0.75]
     """
     plant = _discrete(system)

@@ -97,6 +97,7 @@ def test_input_limits_excuse_what_lies_beyond_and_nothing_within(tmp_path):
         ("integral = max(-1, min(1, integral))", set()),
         ("integral = integral if u == free else before", set()),
         ("integral += 0.01 * (u - free)", set()),
+        ("integral = before if abs(before) >= 1 else max(-1, min(1, integral))", {"no-recovery"}),
         ("pass", {"windup"}),
         ("integral = min(1, integral)", {"windup"}),
         ("integral = max(-1, min(1, integral)); u = min(1, free)", {"past-limits"}),
@@ -132,7 +133,7 @@ def test_the_reproducer_of_windup_passes_once_it_is_mended(tmp_path):
 )
 def test_the_report_has_the_headroom_of_the_code_and_its_limit_cycle(tmp_path, line, said):
     (result,) = certified(tmp_path, BIQUAD.format(line), LOW_PASS, examples=3).results
-    _, headroom, cycle = result.facts
+    _, headroom, cycle, *_ = result.facts
     assert said in headroom and "saturates" in headroom and "LSB from zero" in cycle
 
 
@@ -182,3 +183,23 @@ def test_several_inputs_and_outputs(tmp_path):
 def test_a_model_that_cannot_be_run_is_refused(tmp_path, document, cause):
     with pytest.raises(lo.FormatError, match=cause):
         lo.load_controller(model_file(tmp_path, document))
+
+
+def test_the_report_has_the_dead_band_of_an_integrator(tmp_path):
+    source = """
+        PRECISION = "q15"
+        def run(inputs):
+            return np.clip(np.cumsum(np.trunc(inputs * 32768 / 1024)), -32768, 32767) / 32768
+    """
+    (result,) = certified(tmp_path, source, {"tf": "z/(z - 1)/1024", "dt": 1}, 3).results
+    size = int(result.facts[-1].partition("up to ")[2].partition(" ")[0].replace(",", ""))
+    assert 950 < size < 1024 and "not integrated" in result.facts[-1]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "hint"),
+    [('PRECISION = "q15"', "", 'PRECISION = "q15"'), (") / 32768", ")", "divide them by 32768")],
+)
+def test_a_slip_in_the_glue_is_named(tmp_path, old, new, hint):
+    source = BIQUAD.format("y = clip(y)").replace(old, new)
+    assert hint in certified(tmp_path, source, LOW_PASS, 1).findings[0].account.remedy

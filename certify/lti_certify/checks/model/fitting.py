@@ -76,10 +76,13 @@ def implemented(model: Model, records: list[Record]) -> str | None:
         for order in range(len(np.trim_zeros(a)) + _MOST_EXTRA)
         for taps in range(max(len(b) - _MOST_EXTRA, 1), len(b) + _MOST_EXTRA + 1)
     ]
-    for taps, order in sorted(sizes, key=sum):
+    for taps, order in [(len(b), len(np.trim_zeros(a)) - 1), *sorted(sizes, key=sum)]:
         fits = list(_fits(inputs, found, taps, order))
         for top, bottom in fits[::-1]:
-            if _explains(records, lambda u, _: lfilter(top, bottom, u), 0):  # noqa: B023
+            # The slow modes of a narrow filter hide its numerator, but for the first samples.
+            start = lfilter(top, bottom, inputs[: 2 * taps]), found[: 2 * taps]
+            is_sure = model.precision.lsb or np.allclose(*start, 0, 1e-4 * abs(start[1]).max())
+            if is_sure and _explains(records, lambda u, _: lfilter(top, bottom, u), 0):  # noqa: B023
                 if max(taps, len(b)) <= _MOST_SHOWN:
                     theirs, ours = (
                         f"b = {_listed(x)}, a = {_listed(y)}" for x, y in ((top, bottom), (b, a))

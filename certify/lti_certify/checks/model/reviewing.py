@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,11 +14,12 @@ from lti_certify.cases.arguments import Case
 from lti_certify.checks.check import Remarks, Reviewer
 from lti_certify.checks.model.signals import Bench
 from lti_certify.checks.session import Session
-from lti_certify.compare.following import DRIFT_SAMPLES, Comparison, read_outputs, visible
-from lti_certify.compare.quantization import cure
+from lti_certify.compare.following import DRIFT_SAMPLES, Comparison, read_outputs, widest
+from lti_certify.compare.quantization import cure, dead_band
 from lti_certify.compare.running import Model, Run, first, model_of
 from lti_certify.compare.verdicts import Judgement
 from lti_certify.core.floats import Array
+from lti_certify.core.precision import DOUBLE, PRECISIONS
 from lti_certify.core.reasons import Reason
 from lti_certify.core.signal import Signal
 from lti_oracle import Controller
@@ -26,12 +27,15 @@ from lti_oracle import Controller
 OPERATION = "run"
 _FIT_SAMPLES, _MOST_GROWTH = 2000, 1e4
 _HALVINGS, _BURSTS, _LONGEST_PERIOD = 12, 6, 1000
+# The levels that are tried for a dead band, and the least part of full scale that is told.
+_LEVELS, _COARSE, _FAINT = 160, 12, 1e-4
 _REMEDIES = {
     Reason.WRAP_AROUND: "Saturate each sum before it is stored. If inputs are never that large, "
     'say so in the model, as in "input_limits": [-0.5, 0.5].',
     Reason.OVERFLOW: "Give the states more bits, or spread the gain evenly over the sections.",
     Reason.OVERFLOW_OSCILLATION: "Use sections of second order in direct form I, and saturate.",
     Reason.PAST_LIMITS: "Clamp the output on every path through the code.",
+    Reason.NO_RECOVERY: "Update every state on the path that the code takes at a limit.",
     Reason.WINDUP: "Hold the integrator, or clamp it, while the output is at a limit.",
 }
 
@@ -49,6 +53,19 @@ def _tried(session: Session, model: Model, signal: Signal) -> Comparison:
 
 def _percent(part: float) -> str:
     return f"{100 * part:.2g}% of" if part < 0.995 else f"{part:.2g} times"
+
+
+def _misdeclared(model: Model, found: Array) -> str:
+    """The outputs show what arithmetic they came from."""
+    if lsb := model.precision.lsb:
+        is_raw = abs(found).max() > 1 and not (found % 1).any()
+        return f"The outputs are whole numbers: divide them by {1 / lsb:.0f}." * bool(is_raw)
+    fits = {name: not (found % x.lsb).any() for name, x in PRECISIONS.items() if x.lsb}
+    fits = {"q15": fits["q15"], "single": (found.astype(np.float32) == found).all()} | fits
+    name = next((x for x in fits if fits[x]), None)
+    if model.precision is not DOUBLE or name is None or len(np.unique(found)) < 4:
+        return ""
+    return f'The outputs are exact in {name}. If the code is too, declare PRECISION = "{name}".'
 
 
 @dataclass(frozen=True)
@@ -70,14 +87,16 @@ class Review(Reviewer):
         if (peak := abs(wanted).max()) and (worst := longer.errors[:end].max()) < math.inf:
             said.append(f"is off by up to {_percent(worst / peak)} the peak, if that input is held")
         if judgement.reason == Reason.DESIGN:
-            said.append("stays within the bound on rounding errors, so the design is at fault")
+            said.append(
+                "is within what rounding alone can do, so the design must change in any case"
+            )
         elif fitted := self._implemented(
             session, bench, (longer.run.signal.samples, wanted, found)
         ):
             said.append(f"is linear, and implements {fitted}")
         elif end > 2 and np.ptp(found[-2:]) == 0 < abs(found[-1]).max() == abs(found).max() < peak:
             said.append(f'stays at {found[-1, 0]:.7g}; if that is a limit, give the model "limits"')
-        remedy = cure(model) if judgement.reason == Reason.DESIGN else ""
+        remedy = cure(model) if judgement.reason == Reason.DESIGN else _misdeclared(model, found)
         return Remarks(".\nIt ".join(said) + "." * bool(said), remedy, longer.evidence(end))
 
     def _implemented(self, session: Session, bench: Bench, shown: tuple[Array, ...]) -> str | None:
@@ -107,13 +126,56 @@ class Review(Reviewer):
             return None
         return implemented(model, [(u[:, 0], y[:, 0], found[:, 0]) for u, y, found in records])
 
-    def facts(self, session: Session) -> Iterator[str]:
-        bench = Bench(model_of(self.controller))
-        if noise := self._noise(session, bench):
-            yield noise
-            if bench.model.precision.lsb and bench.model.settles:
-                yield self._headroom(session, bench)
-                yield self._limit_cycles(session, bench)
+    def facts(self, session: Session, reasons: Collection[Reason]) -> Iterator[str]:
+        """None for code that is off its model, since they would then mean nothing."""
+        bench = Bench(model := model_of(self.controller))
+        if not set(reasons) <= set(_REMEDIES) or not (noise := self._noise(session, bench)):
+            return
+        yield noise
+        if model.precision.lsb and model.settles:
+            yield self._headroom(session, bench)
+            yield self._limit_cycles(session, bench)
+        if (
+            model.precision.lsb
+            and dead_band(model)
+            and (band := self._dead_band(session, bench)) > 1
+        ):
+            effect = "is not integrated" if model.integrates else "has under half its effect"
+            size = f"{band:,} LSB ({100 * band * model.precision.lsb:.2g}% of full scale)"
+            yield f"Dead band: a held input of up to {size} {effect}."
+
+    def _dead_band(self, session: Session, bench: Bench) -> int:
+        """The largest of some levels that is not felt, in LSB."""
+        model, count = bench.model, bench.count + DRIFT_SAMPLES * bench.model.integrates
+        step = model.step_response(count)
+        start = count // 2 if model.integrates else None
+
+        def is_felt(level: int) -> bool:
+            amplitudes = np.array([level, -level]) * model.precision.lsb
+            runs = [
+                outputs_of(session, model, model.signal(np.full(count, x)))[:, 0]
+                for x in amplitudes
+            ]
+            found, wanted = np.array(runs), np.outer(amplitudes, step)
+            moves = [x[:, -1] - (0 if start is None else x[:, start]) for x in (found, wanted)]
+            # An output that ends at a limit has felt its input.
+            is_beyond = wanted[:, -1] != np.clip(
+                np.clip(wanted[:, -1], *model.limits), *model.range
+            )
+            return bool(
+                (
+                    (moves[0] / moves[1] >= 0.5)
+                    | is_beyond
+                    | (abs(moves[1]) < 2 * model.precision.lsb)
+                ).all()
+            )
+
+        levels = np.unique(
+            np.geomspace(1, 0.25 / model.precision.lsb, _LEVELS).astype(int)
+        ).tolist()
+        unfelt = [x for x in levels[::_COARSE] if not is_felt(x)]
+        finer = levels[levels.index(unfelt[-1]) :][:_COARSE] if unfelt else []
+        return int(max((x for x in finer if not is_felt(x)), default=0))
 
     def _noise(self, session: Session, bench: Bench) -> str | None:
         """None if the code is off its model, since the rest would then mean nothing."""
@@ -125,11 +187,8 @@ class Review(Reviewer):
             if tried.judgement().verdict.fails(strict=False):
                 return None
             part = slice(tried.linear if tried.off is None else tried.off)
-            widest = np.minimum(
-                tried.run.bound(*model.forms, *model.other_forms), visible(tried.run)
-            )
             error = max(error, tried.errors[part].max(initial=0))
-            bound = max(bound, widest[part].max(initial=0))
+            bound = max(bound, widest(tried.run)[part].max(initial=0))
         within = "" if model.settles else f", within {min(count, model.horizon):,} samples"
         grows = "" if model.settles else " The bound grows with time."
         return (

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -17,6 +17,7 @@ from lti_certify.cases.arguments.signals import plainer_samples
 from lti_certify.cases.scaling import Plant
 from lti_certify.cases.waveforms import Random, Shape, Waveform
 from lti_certify.checks.check import CaseSource, Check, Drawn, GivenCases, Move, Origin, Shrinker
+from lti_certify.compare import saturation
 from lti_certify.compare.following import DRIFT_SAMPLES
 from lti_certify.compare.noise import Noise
 from lti_certify.compare.running import LONG, Model, first, model_of
@@ -130,24 +131,37 @@ class Bench:
                 yield from (
                     model.signal(x * self.full_scale * unit, Shape.FULL_SCALE) for x in (1, -1)
                 )
-        if model.has_limits and model.system.shape == (1, 1) and not model.settles:
-            yield from (self._windup(x) for x in model.limits if math.isfinite(x))
+        for side in (1, -1) if model.has_limits and model.integrates else ():
+            # Held for twenty times as long as it takes to cross the range, and then turned.
+            level, count = self._crossing
+            samples = np.repeat([side * level, -side * level], [20 * count, 10 * count])
+            yield model.signal(samples, Shape.SATURATION)
+            yield self._with_recovery(samples[: 4 * count, None], side, Shape.SATURATION)
 
-    def _windup(self, limit: float) -> Signal:
-        """Held for forty times as long as it takes to reach the limit, and then turned."""
-        model = self.model
-        response = np.cumsum(np.pad(model.impulses[0][0], (0, model.horizon))[: model.horizon])
-        low, high = model.limits
-        distance = abs(limit) or min(high - low, 1.0)
+    @cached_property
+    def _crossing(self) -> tuple[float, int]:
+        """A gentle input, and the samples in which it takes the output across its range."""
+        model, longest = self.model, self.model.horizon // 30
+        response, times = model.step_response(longest), np.arange(longest)
         # By then the integral is most of the response.
-        times = np.arange(len(response))
-        is_ramp = abs(response - response[times // 2]) > 0.4 * abs(response)
-        reach = min(first(is_ramp & (times > max(model.settling, 30))), model.horizon // 60)
-        level = distance / (response[reach] or 1) * (1 if limit == high else -1)
-        size = np.clip(abs(level), 16 * model.precision.lsb, self.full_scale)
-        reach = min(math.ceil(reach * abs(level) / size), model.horizon // 60)
-        samples = np.repeat([1.0, -1.0], [40 * reach + 1, 20 * reach + 1])
-        return model.signal(math.copysign(size, level) * samples, Shape.SATURATION)
+        is_ramp = abs(response - response[times // 2]) > 0.45 * abs(response)
+        count = min(first(is_ramp & (times > max(4 * model.settling, 60))), longest - 1)
+        level = saturation.width(model) / (abs(response[count]) or 1)
+        size = min(max(level, 16 * model.precision.lsb), self.full_scale)
+        return size, min(math.ceil(count * level / size), longest) + 1
+
+    def _with_recovery(self, samples: Array, side: int, name: str) -> Signal:
+        """Then silence, and gentle pushes that take the output through the middle of its range."""
+        level, count = self._crossing
+        counts = [
+            2 * self.model.settling,
+            count // 2,
+            2 * self.model.settling,
+            count // 4,
+            3 * count,
+        ]
+        pushes = np.repeat(np.array([0, -1, 0, 1, -1]) * side * level, counts)
+        return self.model.signal(np.append(samples, pushes), name)
 
     def random_signal(self) -> Signal:
         random, model = self.random, self.model
@@ -164,7 +178,15 @@ class Bench:
         level = (
             usual if random.uniform() < 0.4 else faint * (loud / faint) ** random.uniform() ** 0.7
         )
-        return self.at(random.choice([-1, 1]) * level, name, unit)
+        side = random.choice([-1, 1])
+        if model.has_limits and random.uniform() < 0.25:
+            past = self.at(side * random.uniform(1, 4), name, unit)
+            return (
+                self._with_recovery(past.samples, random.choice([-1, 1]), name)
+                if model.integrates
+                else past
+            )
+        return self.at(side * level, name, unit)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import math
 import subprocess
 import tempfile
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
@@ -111,10 +112,55 @@ def _controller(random):
     return kp * np.array([1, -lag]), np.array([1, -1 - ki])
 
 
+@dataclass
+class Limited:
+    """A PID in parallel form, with one of the usual ways against windup."""
+
+    gains: tuple
+    limits: tuple
+    precision: str
+    scheme: int
+    form: int = 0
+
+    def __call__(self, errors):
+        (kp, ki, kd, lag), (low, high) = self.gains, self.limits
+        integral = slope = last = u = free = 0.0
+        outputs = []
+        for e in errors.tolist():
+            before, earlier = integral, kp * last + slope
+            integral, slope, last = integral + ki * e, lag * slope + kd * (e - last), e
+            if self.scheme == 0:
+                integral = max(low, min(high, integral))
+            elif self.scheme == 4:
+                # Incremental: the last output is the state.
+                integral = u - earlier + ki * e
+            u = max(low, min(high, free := kp * e + integral + slope))
+            if self.scheme == 1 and (free - u) * e > 0:
+                integral = before
+            elif self.scheme in (2, 3):
+                integral += (u - free) * min(1, ki / kp * (1, 4)[self.scheme - 2])
+            outputs.append(u)
+        scale = 2.0 ** BITS[self.precision]
+        if scale > 1:
+            return np.floor(np.array(outputs) * scale) / scale
+        return np.array(outputs, np.float32 if self.precision == "single" else float)
+
+
+def _limited(random, precision):
+    kp, ki, kd, lag = gains = random.uniform([0.2, 0.003, -2, 0], [3, 0.2, 3, 0.8]).clip(0).round(3)
+    low, high = random.choice([-1, -0.5, 0]) * (size := random.uniform(0.2, 0.9)), size
+    text = f"{kp} + {ki}*z/(z - 1)" + f" + {kd}*(z - 1)/(z - {lag})" * bool(kd)
+    system = lo.TransferCoefficients.of(lo.as_system({"tf": text, "dt": 1}))
+    code = Limited(gains.tolist(), (low, high), precision, random.randint(5))
+    return lo.Controller(system, (Fraction(low), Fraction(high))), code
+
+
 def drawn(seed):
     """The model, and code that runs it."""
     random = np.random.RandomState(seed)
     precision = list(BITS)[seed % 4]
+    if seed % 7 == 6:
+        return _limited(random, precision)
     narrowest = {"q15": 0.08, "q31": 0.01, "single": 0.02, "double": 0.002}[precision]
     kind = random.choice(
         ["sections", "polynomial", "controller", "states", "taps"], p=[0.35, 0.15, 0.25, 0.2, 0.05]
