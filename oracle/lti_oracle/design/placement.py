@@ -1,6 +1,7 @@
-"""An exact state feedback that puts all the poles of a reachable pair at one place."""
+"""Exact state feedbacks that place the poles of a reachable pair."""
 
 from lti_oracle.algebra.matrix import Matrix
+from lti_oracle.algebra.poly import Poly
 
 
 def gain_placing_all_at(A: Matrix, B: Matrix, pole: int) -> Matrix:
@@ -19,7 +20,16 @@ def gain_placing_all_at(A: Matrix, B: Matrix, pole: int) -> Matrix:
         taken.append(move)
     inverse = Matrix.block([basis]).inverse()
     chain = Matrix.block([[*taken[1:], moves[0]]]) @ inverse
-    row, shifted = inverse[[states - 1], :], A + B @ chain - Matrix.identity(states) * pole
-    for _ in range(states):
-        row = row @ shifted
-    return taken[0] @ row - chain
+    return taken[0] @ ackermann(A + B @ chain, B @ taken[0], Poly([1, -pole]) ** states) - chain
+
+
+def ackermann(A: Matrix, B: Matrix, poles: Poly) -> Matrix:
+    """The one K with det(sI − A + BK) = poles, for a reachable pair with one input."""
+    columns = [B]
+    while len(columns) < A.shape[0]:
+        columns.append(A @ columns[-1])
+    last = Matrix.block([columns]).inverse()[[len(columns) - 1], :]
+    gain = last * 0
+    for coefficient in poles.coefficients():
+        gain = gain @ A + last * coefficient
+    return gain

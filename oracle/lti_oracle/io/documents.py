@@ -10,7 +10,7 @@ from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.scalars import _is_listing, is_number, to_literal
 from lti_oracle.errors import FormatError, OracleError
-from lti_oracle.io import delays, entries, keys, limits, timebase
+from lti_oracle.io import delays, entries, keys, layouts, limits, timebase
 from lti_oracle.io.entries import depth
 from lti_oracle.io.expressions import parse_as_written
 from lti_oracle.io.unknown import shape_of
@@ -18,7 +18,8 @@ from lti_oracle.systems import cancellation
 from lti_oracle.systems.base import variable_for
 from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.delayed import AnySystem, Delayed, rational_part, with_delays
-from lti_oracle.systems.models import StateSpace, TransferMatrix
+from lti_oracle.systems.descriptor import without_descriptor
+from lti_oracle.systems.models import StateSpace, System, TransferMatrix
 
 FORMAT = 1
 _NUMERAL = re.compile(r"[-+./0-9eE ]+")
@@ -55,15 +56,19 @@ def _read_system(document: object, budget: limits.Budget, are_variables: bool) -
     version = str(document.get("format", FORMAT))
     if version.isdecimal() and Decimal(version) > FORMAT:
         raise FormatError(f"format {version:.20} is newer than this release reads ({FORMAT})")
-    parts = keys.parts_by_key(document)
+    parts = keys.parts_by_key(document := layouts.in_usual_keys(document, budget))
     forms = [form for form in keys.FORMS if parts.keys() & form]
     if len(forms) != 1 or ("D" in parts and "A" not in forms[0]):
-        raise FormatError("expected one system: A, B, C and D, or tf, or num and den")
+        raise FormatError(
+            "expected one system: A, B, C and D, or tf, or num and den, or zeros, poles and gain"
+        )
     if missing := [key for key in forms[0] if key not in parts]:
         raise FormatError(f"the key {missing[0]!r} is missing")
     # Beside capitals, a number e is a parameter.
-    if document.keys() >= {*"ABC"} and "E" not in document and not depth(parts.get("E")):
-        parts.pop("E", None)
+    if document.keys() >= {*"ABC"} and "E" not in document:
+        height, width = shape_of(other := parts.pop("E", None)) or (0, 0)
+        if depth(other) and height == width > 0:
+            raise FormatError("e may be a descriptor matrix: if it is, write E; if not, rename it")
     system = _read_parts(parts, forms[0], timebase.in_document(document, budget), budget)
     if given := delays.stated(document, budget):
         delays.require_plain_units(document, given)
@@ -101,7 +106,7 @@ def _read_parts(
     parts: dict[str, object], form: tuple[str, ...], dt: Fraction, budget: limits.Budget
 ) -> Exact | Delayed:
     if "A" in parts:
-        return _read_state_space(parts, dt, budget)
+        return _with_descriptor(parts.get("E"), _read_state_space(parts, dt, budget), budget)
     if all(_is_empty(parts[key]) for key in form):
         return TransferMatrix(_without_outputs(parts), dt)
     if "tf" in parts:
@@ -113,13 +118,26 @@ def _is_empty(item: object) -> bool:
     return isinstance(item, list) and not item
 
 
-def _refuse_descriptor(E: object, states: int, budget: limits.Budget) -> None:
+def from_descriptor(E: Matrix, system: StateSpace, budget: limits.Budget) -> System:
+    if Matrix.identity(size := system.nstates) == E:
+        return system
+    # An inverse may be as many times longer than the entries as the matrix has coupled rows.
+    is_regular = E.shape == system.A.shape and all(E[k, k] for k in range(size))
+    coupled = sum(sum(map(bool, row)) > 1 for row in E._table()) if is_regular else size
+    parts = (x.over_common_denominator()[0].entries() for x in (E, system.A))
+    bits = max(x.bit_length() for part in parts for x in part) if size else 0
+    with entries.place("E"):
+        budget.spend(size**2 * coupled * (bits + 8) * (1 if is_regular else 8))
+    return without_descriptor(E, system)
+
+
+def _with_descriptor(E: object, system: StateSpace, budget: limits.Budget) -> System:
     """A text that is no number is a note, and a vector may be the poles that lqr gives."""
     is_given = _is_listing(E) or is_number(E) or (isinstance(E, str) and _NUMERAL.fullmatch(E))
     height, width = shape_of(E) or (0, 0)
-    is_square = is_given and height == width > 0
-    if is_square and entries.matrix("E", _as_rows(E), budget) != Matrix.identity(states):
-        raise FormatError("a descriptor matrix E is not supported: multiply A and B by its inverse")
+    if not (is_given and height == width > 0):
+        return system
+    return from_descriptor(entries.matrix("E", _as_rows(E), budget), system, budget)
 
 
 def _without_outputs(parts: dict[str, Any]) -> Matrix:
@@ -142,7 +160,6 @@ def _read_state_space(parts: dict[str, object], dt: Fraction, budget: limits.Bud
     A = entries.matrix("A", _as_rows(parts["A"]), budget)
     B = entries.matrix("B", _as_rows(parts["B"], A.shape[0] != 1), budget)
     C = entries.matrix("C", _as_rows(parts["C"], A.shape[0] == 1), budget)
-    _refuse_descriptor(parts.get("E"), A.shape[0], budget)
     given, shape = parts.get("D"), (C.shape[0], B.shape[1])
     if given is None or _is_empty(given):
         has_none = given is not None and not shape[0]

@@ -50,6 +50,8 @@ def number(item: object, budget: limits.Budget) -> fmpq:
         raise FormatError(
             f"expected a number, got {'a list' if _is_listing(item) else 'an object'}"
         )
+    if isinstance(item, complex):
+        raise FormatError("a number must be real")
     if isinstance(item, (str, Decimal)) and len(item := str(item)) > limits.MAX_DIGITS:
         raise FormatError(f"a number has more than {limits.MAX_DIGITS:,} digits")
     try:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from lti_oracle.algebra.scalars import Scalar
 from lti_oracle.errors import FormatError
-from lti_oracle.io import hdf5, limits, matlab, npz, octave
+from lti_oracle.io import folders, hdf5, limits, matlab, npz, octave
 from lti_oracle.io.expressions import NOT_UNICODE, PLAIN_SIGNS
 from lti_oracle.io.scripts.tokens import Token, statements
 from lti_oracle.io.workspaces import Choice, from_script, from_variables
@@ -40,27 +40,47 @@ _JSON_HINTS = {
 def load(
     path: str | os.PathLike[str], *, name: str | None = None, dt: Scalar | None = None
 ) -> AnySystem:
-    """Read a system file. Raises FormatError, naming the file and the cause, if that fails.
+    """Read a system file or a folder of matrices. Raises FormatError, with the file and the cause.
 
     `name` chooses among several systems. `dt` is the period, or 0 for continuous time, where the
     file does not tie one to the system. What had to be guessed is told in a warning.
     """
     choice = Choice(name, None if dt is None else to_period(dt))
-    with _content_of(path) as content:
-        system = read(content, Path(path).suffix.lower(), choice)
+    if Path(path).is_dir():
+        system = _read_folder(Path(path), choice)
+    else:
+        with _content_of(path) as content:
+            system = read(content, Path(path).suffix.lower(), choice)
     for text in choice.warnings:
         warnings.warn(f"{path}: {text}", stacklevel=2)
     return system
 
 
+def _read_folder(folder: Path, choice: Choice) -> AnySystem:
+    with _naming(folder):
+        members = folders.members(folder.iterdir())
+        limits.require_bytes(sum(x.stat().st_size for x in members.values()))
+        matrices = folders.read({x: _text(x.read_bytes()) for x in members.values()})
+        return from_variables(dict(zip(members, matrices, strict=True)), choice, is_workspace=False)
+
+
 @contextmanager
 def _content_of(path: str | os.PathLike[str]) -> Iterator[bytes]:
+    """A folder has none."""
+    with _naming(path):
+        content = b""
+        if not os.path.isdir(path):
+            with open(path, "rb") as stream:
+                limits.require_bytes(os.fstat(stream.fileno()).st_size)
+                limits.require_bytes(len(content := stream.read(limits.MAX_BYTES + 1)))
+        yield content
+
+
+@contextmanager
+def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
     """An error meanwhile names the file."""
     try:
-        with open(path, "rb") as stream:
-            limits.require_bytes(os.fstat(stream.fileno()).st_size)
-            limits.require_bytes(len(content := stream.read(limits.MAX_BYTES + 1)))
-        yield content
+        yield
     except OSError as error:
         raise FormatError(f"{path}: {error.strerror}") from None
     except FormatError as error:
@@ -109,6 +129,8 @@ def read(content: bytes, suffix: str, choice: Choice) -> AnySystem:
         return from_variables(octave.read(content), choice)
     if not opening or "\0" in text:
         raise FormatError(f"it is {'in no format that is read' if opening else 'empty'}")
+    if suffix in (".csv", ".mtx") and "=" not in text:
+        raise FormatError("it holds one matrix: name the folder that has A, B and C in such files")
     return from_script(text.translate(PLAIN_SIGNS), choice, is_matlab=suffix == ".m")
 
 

@@ -19,7 +19,7 @@ from lti_oracle.io.unknown import NO_MATRIX, UNRELATED, Unknown, or_unknown
 MAGIC = b"MATLAB 7.3", b"\x89HDF"
 _DAMAGED = "the HDF5 file is damaged or cut short"
 # No name in such a file has a slash.
-_UNKNOWN = "/unknown"
+_UNKNOWN, _COMPLEX = "/unknown", "/complex"
 _SECONDS, _DEEPEST, _NESTED = 60, 12, 3
 # Deflate, shuffle and the checksum. Any other filter would be loaded as a plugin.
 _FILTERS = {1, 2, 3}
@@ -39,9 +39,15 @@ def read(content: bytes) -> dict[str, object]:
 
 def _revived(fields: dict[str, Any]) -> object:
     if _UNKNOWN not in fields:
-        return fields
+        return complex(*fields[_COMPLEX]) if _COMPLEX in fields else fields
     why, height, width = fields[_UNKNOWN]
     return Unknown(why, shape=(height, width))
+
+
+def _flattened(value: Any) -> object:
+    if isinstance(value, complex):
+        return {_COMPLEX: [value.real, value.imag]}
+    return {_UNKNOWN: [value.why, *value.shape]}
 
 
 def _serve() -> None:
@@ -49,7 +55,7 @@ def _serve() -> None:
     try:
         with import_module("h5py").File(io.BytesIO(sys.stdin.buffer.read())) as file:
             found = _Reader(file).fields(file, 0)
-        print(json.dumps(found, default=lambda x: {_UNKNOWN: [x.why, *x.shape]}))
+        print(json.dumps(found, default=_flattened))
     except (FormatError, ImportError) as error:
         print(json.dumps(str(error)))
 
@@ -132,7 +138,7 @@ class _Reader:
         if kind := self.octave_type(node):
             if "OCTAVE_EMPTY_MATRIX" in (inner := self.child(node, "value")).attrs:
                 return []
-            if kind not in ("scalar", "matrix", "scalar struct"):
+            if kind not in ("scalar", "matrix", "complex matrix", "scalar struct"):
                 raise FormatError(
                     f"a value of the type {kind!r:.40} is not read: save it again with -v7"
                 )
@@ -155,6 +161,8 @@ class _Reader:
             return [[self.value(self.file[x], level + 1) for x in row] for row in table]
         if _class_of(node) == "char":
             return "".join(map(chr, table.ravel()))
+        if table.dtype.names == ("real", "imag") and table["imag"].any():
+            return arrays.as_written((table["real"] + 1j * table["imag"]).tolist())
         return arrays.as_written(_real(table).tolist())
 
     def sparse(self, group: Any) -> object:

@@ -11,6 +11,9 @@ from lti_oracle.io import timebase
 from lti_oracle.io.unknown import UNRELATED
 
 FORMS: tuple[tuple[str, ...], ...] = (("A", "B", "C"), ("tf",), ("num", "den"))
+# The spellings of each part of the other layouts.
+FACTORS = ("zeros", "z"), ("poles", "p"), ("gain", "k")
+BLOCKS = ("abcd",), ("nx",)
 _MEANINGS = {
     **{key.lower(): key for key in (*"ABCDE", "tf", "num", "den", "format", "inputs")},
     "numerator": "num",
@@ -20,6 +23,7 @@ _MEANINGS = {
 _SAMPLED = ("Ad", "Bd", "Cd", "Dd"), ("A_d", "B_d", "C_d", "D_d"), ("Phi", "Gamma")
 # Under a name that may bear on the time base, only a number or a word is read.
 _LONGEST_WORD = 40
+_MOST_ROOTS = 2000
 _OBJECT_FIELDS = "lti", "tsam", "poly"
 # Marks the fields of an object, with the name of its class.
 CLASS = "(class)"
@@ -135,6 +139,9 @@ def is_wanted(name: str, shape: Sequence[int] = ()) -> bool:
     """Whether a saved variable, or a field of one, may bear on a system."""
     if meaning(name) or any(name in names for names in (*_SAMPLED, _OBJECT_FIELDS)):
         return True
+    if any(name.lower() in words for words in (*FACTORS, *BLOCKS)):
+        # A long z or p is a signal.
+        return len(name) > 1 or prod(shape) <= _MOST_ROOTS
     return prod(shape) <= _LONGEST_WORD and (
         timebase.may_bear(name) or likeness(name) > Likeness.SYMBOL
     )

@@ -65,6 +65,10 @@ class Budget:
     def __init__(self) -> None:
         self._left, self._numbers = MAX_TOTAL_BITS, 0
 
+    @property
+    def is_spent(self) -> bool:
+        return self._left < 0 or self._numbers >= MAX_NUMBERS
+
     def count(self, numbers: int) -> None:
         require_count(self._numbers + numbers)
         self._numbers += numbers

@@ -17,7 +17,7 @@ from lti_oracle.families.family import Family
 from lti_oracle.families.figures import FIGURES
 from lti_oracle.families.proofs import STABLE
 from lti_oracle.families.ring import Ring
-from lti_oracle.io import entries, files, keys, parametric, timebase, varied
+from lti_oracle.io import entries, files, keys, layouts, limits, parametric, timebase, varied
 from lti_oracle.io.convert import as_system
 from lti_oracle.io.workspaces import Choice
 from lti_oracle.systems.base import to_period, variable_for
@@ -26,7 +26,7 @@ FORMAT = 1
 _KEYS = "plant", "controller", "parameters", "require", "dt", "format"
 _NOTES = "name", "title", "description", "comment", "note", "notes", "source", "$schema"
 _SYSTEM_KEYS = "tf", "num", "den", "A", "B", "C", "D", "dt", "InputDelay", "OutputDelay", "IODelay"
-_FILE_NAME = re.compile(r".*\.(m|mat|json|npz|txt|h5)", re.IGNORECASE | re.DOTALL)
+_FILE_NAME = re.compile(r".*\.(m|mat|json|npz|txt|h5)|.+/", re.IGNORECASE | re.DOTALL)
 
 
 class Source(NamedTuple):
@@ -140,7 +140,11 @@ def open_loop(source: Source, plant: object, controller: object, dt: Scalar | No
     for role in sorted(given, key=lambda x: not _has_own_time_base(given[x])):
         if isinstance(inline := given[role], dict):
             with entries.place(role):
-                others = {str(x) for x in inline if not keys.meaning(x)}
+                others = {
+                    str(x)
+                    for x in layouts.in_usual_keys(inline, limits.Budget())
+                    if not keys.meaning(x)
+                }
                 _require_known(others - {"format", *timebase.stated(inline)}, _SYSTEM_KEYS)
         own = source if role == "plant" else source._replace(name=None)
         is_own = _has_own_time_base(given[role])

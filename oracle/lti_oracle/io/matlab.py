@@ -94,9 +94,7 @@ def _plain(value: Any, budget: limits.Budget) -> object:
     if hasattr(value, "check_format"):
         value.check_format()
     dense = value.toarray() if hasattr(value, "toarray") else value.reshape(shape)
-    if dense.imag.any():
-        raise FormatError("a number must be real")
-    return arrays.as_written(dense.real.tolist())
+    return arrays.as_written((dense if dense.imag.any() else dense.real).tolist())
 
 
 def _old_files(content: bytes, order: str) -> Iterator[_Variable]:

@@ -63,6 +63,4 @@ def _array(
     budget.count(prod(size or 1 for size in shape))
     limits.require_bytes(size := prod(shape) * kind.itemsize, "unpacked, it")
     array = np.frombuffer(stream.read(size), kind).reshape(shape, order="F" if by_columns else "C")
-    if kind.kind == "c" and array.imag.any():
-        raise FormatError("a number must be real")
-    return array.real if kind.kind == "c" else array
+    return array.real if kind.kind == "c" and not array.imag.any() else array

@@ -139,6 +139,10 @@ def _value(saved: _Saved, budget: limits.Budget, level: int) -> object:
         return arrays.by_columns([_value(x, budget, level + 1) for x in saved.inner], *shape)
     if kind.endswith("string") and saved.shape == [1, 1]:
         return saved.body.encode("latin-1").decode(errors="replace").strip()
+    if kind == "complex matrix":
+        halves = (re.sub(r"\(([^(,]*+),([^()]*+)\)", rf"\{k}", saved.body) for k in (1, 2))
+        real, imag = (_rows(replace(saved, body=x), budget) for x in halves)
+        return arrays.as_written([list(map(complex, *x)) for x in zip(real, imag, strict=True)])
     if "complex" in kind:
         raise FormatError("a number must be real")
     if kind.endswith("scalar") or kind == "bool":

@@ -27,7 +27,9 @@ from lti_oracle.io.workspaces import Choice
 from lti_oracle.systems.delayed import AnySystem
 from lti_oracle.systems.models import StateSpace
 
+_ARITHMETIC = "+", "-", "*", "/", "\\", "^", "**", ".*", "./", ".^"
 _REMEDY = "to keep a gain fixed, compute it from another variable"
+_IN_A_BLOCK = Unknown("whether the system is built depends on a parameter")
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +124,10 @@ class _Functions(Functions):
                 return algebra.times(a, b)
             return algebra.quotient(*((a, b) if sign == "/" else (b, a)), on_left=sign != "/")
 
+        if sign not in _ARITHMETIC and (names := _names((left, right))):
+            raise FormatError(
+                f"{sign} is not followed for {', '.join(sorted(names))}, which varies"
+            )
         return self._both(lambda x, y: Functions.apply(self, sign, x, y), (left, right), family)
 
     def joined(self, rows: Cells) -> Value:
@@ -165,7 +171,8 @@ class _Functions(Functions):
         def call(*given: Value) -> Value:
             if name in ("size", "length", "numel"):
                 return usual(_nominal(given[0]), *given[1:])
-            if not (names := _names(given)):
+            # A PID is made with the operators, which follow a parameter.
+            if not (names := _names(given)) or name in ("pid", "pidstd"):
                 return usual(*given)
             if not (family := getattr(self, f"_varied_{name}", None)):
                 raise FormatError(
@@ -182,6 +189,8 @@ class _Functions(Functions):
         return algebra.transposed(self._family(value))
 
     def _varied_diag(self, found: Any, entries: Value) -> Family:
+        if min(self.shape_of(entries)) > 1:
+            raise FormatError(f"diag is followed only for a row or a column, if it is {entries}")
         flat, zero = self._flat(entries), self.ring.quotient(0)
         return self._static(
             [[x if i == j else zero for j in range(len(flat))] for i, x in enumerate(flat)]
@@ -195,6 +204,8 @@ class _Functions(Functions):
         return self._static([sums] if found.shape[0] == 1 else [[x] for x in sums])
 
     def _varied_exp(self, found: Any, power: Value) -> Family:
+        if not isinstance(found, AnySystem):
+            raise FormatError(f"exp is followed only as a delay for {power}")
         return self._static([[self.ring.exponential(self._flat(power)[0])]])
 
     def _varied_series(self, found: Any, first: Value, second: Value) -> Family:
@@ -221,7 +232,7 @@ class _Functions(Functions):
         for label, value in zip(rest[::2], rest[1::2], strict=True):
             if isinstance(label, str) and parametric.is_delay(label):
                 family = family.delayed(parametric.delays(label, self._flat(value), family))
-            elif _names(value):
+            elif _names(value) or str(label).lower() == "variable":
                 raise FormatError(f"the property {label!s:.40} cannot vary")
         return family
 
@@ -283,8 +294,8 @@ def read(ring: Ring, path: Path, choice: Choice, system: AnySystem) -> Family | 
     if not (ring.names or ring.fixed) or not (listed := files.statements_in(path)):
         return None
     scripts = (
-        Script(listed, Functions(choice.dt)),
-        Script(listed, functions := _Functions(ring, choice.dt)),
+        Script(listed, Functions(choice.dt), choice.name),
+        Script(listed, functions := _Functions(ring, choice.dt), choice.name),
     )
     if not functions.nominals:
         return None
@@ -296,7 +307,7 @@ def read(ring: Ring, path: Path, choice: Choice, system: AnySystem) -> Family | 
         raise FormatError(
             f"{names[0]} and {names[1]} are equal until it varies; choose with --name"
         )
-    if isinstance(found := own[names[0]], Unknown):
+    if isinstance(found := own.get(names[0], _IN_A_BLOCK), Unknown):
         raise FormatError(found.why)
     if not isinstance(found, Varied):
         return None

@@ -1,5 +1,6 @@
 """Finds the systems among the variables of a workspace or a script, and chooses one."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -7,19 +8,23 @@ from functools import partial
 from typing import Any, NoReturn
 
 from lti_oracle.algebra.matrix import Matrix
-from lti_oracle.errors import FormatError
-from lti_oracle.io import arrays, delays, keys, limits, loose, timebase
+from lti_oracle.errors import FormatError, OracleError
+from lti_oracle.io import arrays, delays, keys, layouts, limits, loose, timebase
 from lti_oracle.io.documents import from_document
 from lti_oracle.io.entries import depth, place
 from lti_oracle.io.loose import Form, Variables
 from lti_oracle.io.scripts import literals
+from lti_oracle.io.scripts.evaluation import Evaluation
 from lti_oracle.io.scripts.functions import Functions
 from lti_oracle.io.scripts.statements import Script
 from lti_oracle.io.scripts.tokens import statements
 from lti_oracle.io.scripts.values import Complex
-from lti_oracle.io.unknown import NO_MATRIX, UNRELATED, Unknown, require_known
-from lti_oracle.systems.delayed import AnySystem, Delayed, entry_delays
-from lti_oracle.systems.models import TransferMatrix
+from lti_oracle.io.unknown import NO_MATRIX, UNRELATED, Unknown, require_known, shape_of
+from lti_oracle.systems.delayed import AnySystem, Delayed, entry_delays, rational_part
+from lti_oracle.systems.models import StateSpace, TransferMatrix
+
+_ROOTS = *keys.FACTORS[0], *keys.FACTORS[1]
+_MOST_LISTED, _QUICK_ORDER = 20, 60
 
 
 @dataclass
@@ -33,10 +38,20 @@ class Choice:
     def among(
         self, systems: Mapping[str, Callable[[], AnySystem]], default: str | None = None
     ) -> AnySystem:
-        listed = ", ".join(x[:40] for x in list(systems)[:20])
+        listed = ", ".join(x[:40] for x in list(systems)[:_MOST_LISTED])
         name = self.name or default or (next(iter(systems)) if len(systems) == 1 else None)
         if name is None:
-            raise FormatError(f"it has several systems: {listed}. Choose one with --name")
+            raise FormatError(
+                f"it has several systems: {listed}. Choose one with --name, which also takes an "
+                f"expression such as C*P{_table(systems)}"
+            )
+        if name not in systems and not re.fullmatch(r"[\w.]*", name):
+            tokens = [x for part in statements(name) for x in part]
+            used = {x.text: systems[x.text]() for x in tokens if x.text in systems}
+            with place("--name"):
+                found = Evaluation(tokens, used, Functions(self.dt)).whole_statement()
+            if isinstance(found, AnySystem):
+                return found
         if name not in systems:
             raise FormatError(f"it has no system {name!r:.40}" + f", but {listed}" * bool(listed))
         if not self.name and len(systems) > 1:
@@ -58,9 +73,37 @@ class Choice:
         return self.stated(from_document(document, are_variables=are_variables))
 
 
+def _table(systems: Mapping[str, Callable[[], AnySystem]]) -> str:
+    """A line for each, to choose by."""
+
+    def summary(read: Callable[[], AnySystem]) -> str:
+        try:
+            plant = rational_part(system := read())
+        except OracleError as error:
+            return f"not read: {error!s:.200}"
+        if isinstance(plant, StateSpace):
+            order = plant.nstates
+        elif (order := plant.matrix.denominator.degree()) * min(plant.shape) <= _QUICK_ORDER:
+            order = plant.pole_polynomial().degree()
+        else:
+            return f"order {order} or more"
+        notes = [f"order {order}"]
+        if order <= _QUICK_ORDER:
+            notes.append("stable" if plant.is_stable() else "not stable")
+        notes += [f"period {plant.dt}"] * bool(plant.dt)
+        return ", ".join(notes + ["with a dead time"] * isinstance(system, Delayed))
+
+    names = list(systems)[:_MOST_LISTED]
+    width = min(max(map(len, names), default=0), 40)
+    return "".join(f"\n  {x:{width}.40}  {summary(systems[x])}" for x in names)
+
+
 def from_variables(variables: Variables, choice: Choice, is_workspace: bool = True) -> AnySystem:
     """`is_workspace` if the file may hold whatever else its author was working with."""
     held = dict(_structures_in(variables))
+    if not any(map(keys.holds_system, (variables, *held.values()))):
+        held = {name: layouts.in_usual_keys(x, limits.Budget()) for name, x in held.items()}
+        variables = layouts.in_usual_keys(variables, limits.Budget())
     objects = {name: x for name, x in held.items() if x.get(keys.CLASS) in ("ss", "tf")}
     structures = {
         name: x for name, x in held.items() if keys.CLASS not in x and _forms(x, is_workspace)
@@ -100,6 +143,11 @@ def from_variables(variables: Variables, choice: Choice, is_workspace: bool = Tr
             is_alone = is_alone and not loose.has_others(others, form)
             dt = loose.period_beside(parts, others, is_alone, choice.warnings)
         if not owner and loose.has_others(own, form):
+            if shape_of(parts.get("E")) == (1, 1) and "E" in parts:
+                raise FormatError(
+                    "E may be a descriptor matrix or a parameter: use dss, or rename it"
+                )
+            choice.warnings += ["the variable E is taken for a descriptor matrix"] * ("E" in parts)
             choice.warnings += [
                 f"the variable {name} is taken for a delay of the system"
                 for name in delays.stated(parts, limits.Budget())
@@ -154,6 +202,9 @@ def _refuse(variables: Variables) -> NoReturn:
     for form in (x for x in keys.FORMS if meant & set(x)):
         if missing := [key for key in form if key not in meant]:
             raise FormatError(f"the key {missing[0]!r} is missing; {keys.SAVE_PARTS}")
+    for x in variables.values():
+        if isinstance(x, Unknown) and x.why.startswith("line "):
+            raise FormatError(f"it builds no system that is read; {x.why}")
     raise FormatError(f"it has no A, B and C; {keys.SAVE_PARTS}")
 
 
@@ -200,14 +251,16 @@ def from_script(text: str, choice: Choice, is_matlab: bool) -> AnySystem:
             variables = _as_structures(literals.variables_of(listed, is_matlab))
             return from_variables(variables, choice, is_workspace=is_matlab)
         literals.refuse_decimal_commas(listed)
-    script = Script(listed, Functions(choice.dt))
-    saved = _as_saved(script.variables)
+    script = Script(listed, functions := Functions(choice.dt), choice.name)
+    saved = _as_saved(script.variables, script.findings)
     systems = _systems_in(script.variables, choice)
     asked = {name: script.arguments[name] for name in script.asked if systems or script.results}
     for name, x in (script.results | asked).items():
         # Another form of a named system is only for show.
         shown = (_behaviour(y) for y in systems.values() if isinstance(y, AnySystem))
-        if isinstance(x, Unknown) or (isinstance(x, AnySystem) and _behaviour(x) not in shown):
+        if isinstance(x, Unknown) or (
+            isinstance(x, AnySystem) and (name == choice.name or _behaviour(x) not in shown)
+        ):
             systems[name] = x
     systems = systems or _systems_in(script.arguments, choice)
     forms = [form[0] for form in _forms(saved, True)]
@@ -225,6 +278,7 @@ def from_script(text: str, choice: Choice, is_matlab: bool) -> AnySystem:
     def read(value: AnySystem | Unknown) -> AnySystem:
         if isinstance(value, Unknown):
             raise FormatError(value.why)
+        functions.require_sharp(value)
         return choice.stated(value)
 
     return choice.among({name: partial(read, x) for name, x in systems.items()})
@@ -258,12 +312,19 @@ def _is_variable(system: AnySystem, name: str) -> bool:
     )
 
 
-def _as_saved(variables: Variables) -> dict[str, Any]:
+def _as_saved(variables: Variables, findings: set[str]) -> dict[str, Any]:
     saved = {}
     for name, x in variables.items():
-        if isinstance(x, Matrix):
+        if name in findings:
+            why = f"{name:.60} is the result of a call: build the system with ss or tf"
+            x = Unknown(x.why if isinstance(x, Unknown) else why, shape=NO_MATRIX)
+        elif isinstance(x, Matrix):
             is_wanted = keys.is_wanted(name.rpartition(".")[2], x.shape)
             x = arrays.as_written(x.tolist()) if is_wanted else UNRELATED
+        elif isinstance(x, Complex) and name.rpartition(".")[2].lower() in _ROOTS:
+            pairs = (zip(*rows, strict=True) for rows in zip(*(y.tolist() for y in x), strict=True))
+            x = [[{"re": a, "im": b} for a, b in row] for row in pairs]
+            x = x[0] if len(x) == 1 else x
         elif not isinstance(x, str | Unknown):
             shape = x.real.shape if isinstance(x, Complex) else NO_MATRIX
             x = Unknown(f"{name:.60}: expected real numbers", shape=shape)

@@ -197,7 +197,7 @@ def test_misshapen_documents_load_or_raise_format_error():
     assert 100 < loaded < 1900
 
 
-def test_a_descriptor_matrix_is_refused_but_a_note_under_its_key_is_not(read):
-    with pytest.raises(FormatError, match="descriptor matrix E"):
-        read('{"E": [[2]], "A": [[1]], "B": [[1]], "C": [[1]]}')
+def test_a_descriptor_matrix_is_read_but_a_note_under_its_key_is_not(read):
+    halved = read('{"E": [[2]], "A": [[1]], "B": [[1]], "C": [[1]]}')
+    assert halved == read('{"A": 0.5, "B": 0.5, "C": 1}')
     assert read('{"E": "steel", "tf": [["1/s"]]}') == tf([["1/s"]])

@@ -84,11 +84,9 @@ def test_octave_gives_the_same_values(tmp_path):
     ("text", "cause"),
     [
         ("k = rand;\nA = -k;\nG = ss(A, 1, 1, 0)", "line 1: k: 'rand'"),
-        ("w = 2*pi*5;\nG = tf(w, [1 w])", "line 1: w: pi is irrational"),
-        ("G = tf(1, [1 sqrt(2) 1])", "not rational"),
         ("k = 1;\nif heavy\n  k = 2;\nend\nG = tf(k, [1 1])", "line 3: k: it depends on the if"),
         ("k = 1;\nif (heavy) k = 2; end\nG = tf(k, [1 1])", "line 2: k"),
-        ("k = 1;\nfor k = 1:2, end\nG = tf(k, [1 1])", "line 2: k"),
+        ("k = 1;\nfor k = 1:n, end\nG = tf(k, [1 1])", "line 2: k"),
         ("k = 1; if quick, return, end\nk = 2; G = tf(k, [1 1])", "if of line 1"),
         ("k = 1;\nload gains\nG = tf(k, [1 1])", "line 2: k: 'load' may change it"),
         ("k = 1;\nparameters\nG = tf(k, [1 1])", "line 2: k: 'parameters' may change it"),
@@ -98,7 +96,7 @@ def test_octave_gives_the_same_values(tmp_path):
         ("G = tf(1, [1 1]);\neval('G = 2*G')", "line 2: G"),
         ("G = tf(1, [1 1]);\nG.Ts = 2;", "line 2: G"),
         ("G = tf(1, [1 1]);\nset(G, 'Name', 'x', 'Ts', 2)", "line 2: G"),
-        ("G = tf(1, [1 1]);\nG = c2d(G, 0.1);", "line 2: G"),
+        ("G = tf(1, [1 1]);\nG = d2d(G, 0.1);", "line 2: G"),
         ("G = tf(1, [1 1], 'TimeUnit', 'ms')", "'TimeUnit' is not supported"),
         ("s = tf('s');\nG = exp(-s^2)/(s + 1)", "line 2: G"),
         ("G = tf(1, [1 1], -1)", "--dt"),
@@ -148,16 +146,17 @@ def test_several_systems_are_listed_and_chosen_by_name(read):
     ],
 )
 def test_an_earlier_system_does_not_stand_in_for_the_last(read, ending):
-    with pytest.raises(FormatError, match=r"line ?2|line 3"):
+    with pytest.raises(FormatError, match=r"line ?2|line 3|several systems"):
         read("G = tf(1, [1 1]);\n" + ending)
 
 
 @pytest.mark.parametrize(
     "ending",
     [
-        "G = c2d(tf(1, [1 1]), 0.1, 'tustin');",
+        "G = c2d(tf(1, [1 1]), 0.1, 'impulse');",
         "G = sampled(ss(A, B, C, D));",
-        "step(c2d(ss(A, B, C, D), 0.1))",
+        "step(d2d(ss(A, B, C, D), 0.1))",
+        "Ts = 0.1; [F, G] = c2d(A, B, Ts);",
         "sampled(ss(A, B, C, D))",
         "G = dss(A, B, C, D, M);",
         "G = sampled(A, B, C, D);",
@@ -202,12 +201,16 @@ def test_a_long_matrix_is_read_in_one_piece(read):
 
 
 def test_damaged_scripts_are_read_or_refused(rounds=1500):
+    damaged_are_read_or_refused(list(READ), rounds)
+
+
+def damaged_are_read_or_refused(texts, rounds):
     source, refused = random.Random(0), 0
     words = [*"()[]{};,:'\n=^*/\\-. 0si", "end", "if ", "tf", "ss", "zpk", "[]", "'s'", "G", "{1}"]
     for _ in range(rounds):
-        text = source.choice(list(READ))
+        text = source.choice(texts)
         for _ in range(source.randint(1, 3)):
-            at, other = source.randrange(len(text)), source.choice(list(READ))
+            at, other = source.randrange(len(text)), source.choice(texts)
             piece = other[(k := source.randrange(len(other))) : k + 8]
             text = (
                 text[:at]
@@ -215,7 +218,7 @@ def test_damaged_scripts_are_read_or_refused(rounds=1500):
                 + text[at + source.choice((0, 1, 3)) :]
             )
         try:
-            files.read(text.encode(), ".m", Choice())
+            files.read(text.encode(), ".m", Choice(source.choice((None, "G"))))
         except FormatError:
             refused += 1
     assert rounds / 10 < refused < rounds

@@ -114,8 +114,12 @@ def test_the_poles_must_bear_out_a_loose_period(read, suffix):
 def test_the_poles_of_lqr_are_no_descriptor_matrix(read, suffix, name):
     poles = [[-1 + 2j], [-1 - 2j]] if suffix in ("mat", "npz") else [[-5], [-4]]
     assert read(suffix, CONTINUOUS | {name: poles}) == StateSpace(**CONTINUOUS)
-    with pytest.raises(FormatError, match="descriptor"):
-        read(suffix, CONTINUOUS | {name: [[1, 0], [0, 0]]})
+    square = CONTINUOUS | {name: [[2, 0], [0, 2]]}
+    if name == "E":
+        assert read(suffix, square).A * 2 == StateSpace(**CONTINUOUS).A
+    else:
+        with pytest.raises(FormatError, match="descriptor"):
+            read(suffix, square)
 
 
 def test_fields_of_different_structures_do_not_mix(read):

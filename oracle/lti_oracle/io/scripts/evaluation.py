@@ -12,15 +12,20 @@ from lti_oracle.io.scripts.tokens import CLOSING, END, Token
 from lti_oracle.io.scripts.values import (
     Cells,
     Complex,
+    Several,
     Value,
     flat,
     scalar,
     whole,
 )
 from lti_oracle.io.unknown import Unknown
-from lti_oracle.systems.models import StateSpace
 
-_LEVELS = ("+", "-"), ("*", "/", "\\", ".*", "./")
+_COMPARISONS = "<", "<=", ">", ">=", "==", "~=", "!="
+_RANGE = (":",)
+_LEVELS = (
+    *(("||",), ("&&",), ("|",), ("&",), _COMPARISONS, _RANGE),
+    *(("+", "-"), ("*", "/", "\\", ".*", "./")),
+)
 _ALL = ":"
 
 
@@ -57,23 +62,41 @@ class Evaluation:
             self.fail("an operator")
         return value
 
+    def results(self, count: int) -> Sequence[Value]:
+        """Of a statement that is one call."""
+        name, self.position = self.token.text, 1
+        if count == 1 or name in self.variables or self.token.text != "(":
+            self.position = 0
+            return Several.of(self.whole_statement(), count)
+        found = self._call(name)
+        if self.token is not END:
+            self.fail("the end of the call")
+        return Several.of(found, count)
+
     def expression(self) -> Value:
-        ends = [self.chain(0)]
+        return self.chain(0)
+
+    def _range(self, first: Value, level: int) -> Value:
+        ends = [first]
         while len(ends) < 3 and self.take(":"):
-            ends.append(self.chain(0))
-        if len(ends) == 1:
-            return ends[0]
+            ends.append(self.chain(level))
         start, step, stop = scalar(ends[0]), scalar(ends[1]) if ends[2:] else 1, scalar(ends[-1])
         limits.require_shape(count := max((stop - start) // step + 1, 0))
         self.functions.charge(Matrix.zeros(1, count), *ends)
         return Matrix([[start + k * step for k in range(count)]], (1, count))
 
     def chain(self, level: int) -> Value:
-        if level == len(_LEVELS):
-            return self.signed()
-        value = self.chain(level + 1)
-        while not self._starts_entry() and (sign := self.take(*_LEVELS[level])):
-            value = self.functions.apply(sign, value, self.chain(level + 1))
+        """With the operators of this level and of those that bind more tightly."""
+        value = self.signed()
+        while not self._starts_entry() and self.token.kind == "sign":
+            sign = self.token.text
+            if (own := next((k for k, x in enumerate(_LEVELS) if sign in x), -1)) < level:
+                break
+            if sign in _RANGE:
+                value = self._range(value, own + 1)
+            else:
+                self.position += 1
+                value = self.functions.apply(sign, value, self.chain(own + 1))
         return value
 
     def _starts_entry(self) -> bool:
@@ -91,6 +114,8 @@ class Evaluation:
         return value if sign > 0 else self.functions.apply("*", Matrix([[-1]]), value)
 
     def signed(self) -> Value:
+        if self.take("~", "!"):
+            return self.functions.apply("==", self.signed(), Matrix([[0]]))
         sign, value = self._sign(), self.atom()
         while taken := self.take("'", ".'", "^", "**", ".^"):
             if taken.endswith("'"):
@@ -184,20 +209,42 @@ class Evaluation:
         if (value := self._look_up(name := self.dotted(first))) is None:
             if name in ("i", "j"):
                 return Complex(Matrix([[0]]), Matrix([[1]]))
-            function = self.functions.named(name)
-            given = self._arguments() if self._opens() else []
-            try:
-                return function(*given)
-            except (IndexError, TypeError, ValueError) as error:
-                if isinstance(error, FormatError) or type(error).__module__ != "builtins":
-                    raise
-                raise FormatError(f"{name} is not read with these arguments") from None
+            if isinstance(found := Several.of(self._call(name), 1)[0], str):
+                raise FormatError(found)
+            return found
+        if isinstance(value, list) and not self.token.is_spaced and self.take("{"):
+            value = self._cell(value)
         if not self._opens():
             return value
+        if self.token.text == _ALL and self.tokens[self.position + 1].text == ")":
+            self.position += 2
+            height, width = self.functions.shape_of(value)
+            sides = (self.functions.part(value, [*range(height)], [j]) for j in range(width))
+            return self.functions.joined([[x] for x in sides])
         rows, columns = self.places(shape := self.functions.shape_of(value))
         if max(rows, default=-1) >= shape[0] or max(columns, default=-1) >= shape[1]:
             raise FormatError(f"an index is outside {name}")
         return self.functions.part(value, rows, columns)
+
+    def _call(self, name: str) -> Value:
+        function = self.functions.named(name)
+        given = self._arguments() if self._opens() else []
+        try:
+            return function(*given)
+        except (IndexError, TypeError, ValueError) as error:
+            if isinstance(error, FormatError) or type(error).__module__ != "builtins":
+                raise
+            raise FormatError(f"{name} is not read with these arguments") from None
+
+    def _cell(self, cells: Cells) -> Value:
+        """After the opening brace."""
+        items = [x for row in cells for x in row]
+        index = whole(self.expression())
+        if not (self.take("}") and len(items) in (len(cells), *map(len, cells))):
+            raise FormatError("index a row or a column of cells, by one number")
+        if not 0 < index <= len(items):
+            raise FormatError("an index is outside the cells")
+        return items[index - 1]
 
     def _look_up(self, name: str) -> Value | None:
         owner, _, field = name.rpartition(".")
@@ -206,11 +253,7 @@ class Evaluation:
             raise Inherited(value.why)
         if name in self.variables or value is None:
             return value
-        if isinstance(value, StateSpace) and field.upper() in value.matrices():
-            if self.functions.may_hide_samples(value):
-                raise FormatError(f"{name:.40} is not read from a system with a delay")
-            return value.matrices()[field.upper()]
-        raise FormatError(f"the field {name!r:.40} is not read")
+        return self.functions.field(value, field)
 
     def places(self, shape: tuple[int, int]) -> tuple[list[int], list[int]]:
         """The rows and the columns that indices choose, after their opening bracket."""

@@ -1,301 +1,199 @@
-"""The functions of MATLAB that a script may use on its way to a system."""
+"""The functions of MATLAB that a script may use on its way to a system, and those of design."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
-from itertools import pairwise
+from functools import partial
 
+from lti_oracle.algebra.interval import Interval
 from lti_oracle.algebra.matrix import Matrix
-from lti_oracle.algebra.poly import Poly
-from lti_oracle.algebra.rational import RationalFunction
+from lti_oracle.design.placement import ackermann
 from lti_oracle.errors import FormatError
-from lti_oracle.io import delays, limits
-from lti_oracle.io.documents import from_document
-from lti_oracle.io.scripts.names import MAKE_OTHER_SYSTEMS, MAKE_SYSTEMS
+from lti_oracle.io.scripts import matrices, rounding
+from lti_oracle.io.scripts.names import DELAYS, MAKE_OTHER_SYSTEMS, MAKE_SYSTEMS
+from lti_oracle.io.scripts.sampling import Sampling
 from lti_oracle.io.scripts.values import (
-    Arithmetic,
-    Cells,
+    Several,
+    Unordered,
     Value,
-    connected,
-    flat,
+    from_pairs,
     parts,
     real,
     scalar,
     undelayed,
-    whole,
 )
-from lti_oracle.systems import cancellation
-from lti_oracle.systems.base import to_period
-from lti_oracle.systems.delayed import AnySystem, Delayed, sum_delays, with_delays
-from lti_oracle.systems.models import StateSpace, System, TransferMatrix
+from lti_oracle.systems import cancellation, margins
+from lti_oracle.systems.delayed import Delayed
+from lti_oracle.systems.models import StateSpace, TransferMatrix
+from lti_oracle.systems.riccati_equations import enclose_riccati
 
-# Properties of a system that change nothing in it.
-LABELS = {
-    *(f"{side}{what}" for side in ("input", "output", "state") for what in ("name", "unit")),
-    *("inname", "outname", "stname", "name", "notes", "userdata", "displayformat", "u", "y"),
+_METHODS = {
+    *MAKE_SYSTEMS,
+    *matrices.MATRICES,
+    *("dss", "filt", "pid", "pidstd", "c2d", "d2c", "pade", "ssdata", "tfdata", "tf2ss", "ss2tf"),
+    *("place", "acker", "lqr", "dlqr", "lqi", "dcgain", "evalfr", "margin", "pole", "zero", "eig"),
+    *("exp", "isstable"),
 }
-DELAYS = {"inputdelay", "outputdelay", "iodelay", "iodelaymatrix"}
-_MATRICES = "zeros", "ones", "eye", "diag", "blkdiag", "inv", "size", "length", "numel", "abs"
-_NAMES = *MAKE_SYSTEMS, *_MATRICES, "exp", "sqrt", "conv", "poly", "transpose"
+_BY_ENTRY = {*rounding.ELEMENTARY, *matrices.EXACT, "real", "imag", "conj"}
+_NAMES = {*_METHODS, *_BY_ENTRY, *matrices.TOTALS}
+# The α in 1/s = T (αz + 1 − α)/(z − 1).
+_FORMULAS: dict[str, Fraction | int] = {
+    "forwardeuler": 0,
+    "backwardeuler": 1,
+    "trapezoidal": Fraction(1, 2),
+}
+_ZERO, _ONE = Matrix([[0]]), Matrix([[1]])
 
 
-class Functions(Arithmetic):
-    """`period` stands in for a sampling period that the script leaves unspecified."""
-
-    def __init__(self, period: Fraction | None) -> None:
-        super().__init__()
-        self.period = period
-        # By identity: each system whose delays are all properties, what it is without, and those.
-        self._delayed: dict[int, tuple[AnySystem, AnySystem, dict[str, object]]] = {}
-
-    def with_properties(self, system: Value, given: Sequence[Value]) -> Value:
-        """Sets the delays among these arguments, each of which follows its name."""
-        named = {
-            key.lower().removesuffix("matrix"): real(value).tolist()
-            for key, value in pairwise(given)
-            if isinstance(key, str) and key.lower() in DELAYS
-        }
-        if not named:
-            return system
-        if not isinstance(system, AnySystem):
-            raise FormatError("a delay is not read for this value")
-        _, plain, before = self._delayed.get(id(system), (system, system, {}))
-        if isinstance(plain, Delayed) or (not before and self.may_hide_samples(plain)):
-            raise FormatError("it has a delay already, which this may replace or add to")
-        found = delays.with_stated(plain, delays.stated(before | named, self.budget), self.budget)
-        if found is not plain:
-            self._delayed[id(found)] = found, plain, before | named
-        return found
-
-    def may_hide_samples(self, system: System) -> bool:
-        """Whether poles at z = 0 may stand for a delay, which MATLAB keeps apart from the rest."""
-        has_any = any(x.dt for x, _, _ in self._delayed.values())
-        return bool(system.dt) and has_any and not system.pole_polynomial()(0)
-
+class Functions(Sampling):
     @staticmethod
     def follows(name: str) -> bool:
         return name in _NAMES
 
     def named(self, name: str) -> Callable[..., Value]:
-        if name == "pi":
-            raise FormatError("pi is irrational: to round it, first write pi = 3.141592653589793")
         if name.lower() in ("nan", "inf"):
             raise FormatError("a number must be finite")
-        if name in MAKE_OTHER_SYSTEMS:
-            raise FormatError(f"{name} is not followed")
         if name not in _NAMES:
+            if name in MAKE_OTHER_SYSTEMS:
+                raise FormatError(f"{name} is not followed")
             raise FormatError(f"{name!r:.40} is no variable so far, and no function that is read")
-        function: Callable[..., Value] = getattr(self, f"_{name}")
-        return function
-
-    def _shape(self, sizes: tuple[Value, ...]) -> tuple[int, int]:
-        listed = [max(whole(Matrix([[x]])), 0) for size in sizes for x in flat(size)] or [1]
-        if len(listed) > 2:
-            raise FormatError("an array of three dimensions is no matrix")
-        limits.require_shape(*listed)
-        self.budget.count(listed[0] * listed[-1])
-        return listed[0], listed[-1]
-
-    def _zeros(self, *sizes: Value) -> Value:
-        return Matrix.zeros(*self._shape(sizes))
-
-    def _ones(self, *sizes: Value) -> Value:
-        height, width = self._shape(sizes)
-        return Matrix([[1]] * height, (height, 1)) @ Matrix([[1] * width], (1, width))
-
-    def _eye(self, *sizes: Value) -> Value:
-        return Matrix.diagonal([1] * min(shape := self._shape(sizes)), shape)
-
-    def _diag(self, entries: Value, offset: Value | None = None) -> Value:
-        numbers, k = flat(entries), 0 if offset is None else whole(offset)
-        size, _ = self._shape((Matrix([[len(numbers) + abs(k)]]),))
-        self.charge(entries)
-        rows = [[Fraction(0)] * size for _ in range(size)]
-        for i, x in enumerate(numbers):
-            rows[i + max(-k, 0)][i + max(k, 0)] = x
-        return Matrix(rows, (size, size))
-
-    def _blkdiag(self, *blocks: Value) -> Value:
-        shapes = [real(x).shape for x in blocks]
-        self._shape((Matrix([list(map(sum, zip(*shapes, strict=True)))]),))
-        limits.require_shape(10 * len(blocks))
-        return self.joined(
-            [
-                [
-                    x if i == j else Matrix.zeros(shapes[i][0], shapes[j][1])
-                    for j in range(len(blocks))
-                ]
-                for i, x in enumerate(blocks)
-            ]
+        generic: Callable[..., Value] = self.exactly if name in matrices.EXACT else self.elementary
+        generic = self.total if name in matrices.TOTALS else generic
+        function: Callable[..., Value] = (
+            getattr(self, f"_{name}") if name in _METHODS else partial(generic, name)
         )
 
-    def _inv(self, value: Value) -> Value:
-        return self.inverse(value)
+        def call(*given: Value) -> Value:
+            if name in _BY_ENTRY and len(given) == 1 and isinstance(given[0], Unordered):
+                return Unordered(function(given[0].column))
+            if name in ("ctrb", "obsv") and len(given) == 1:
+                given = self.field(given[0], "A"), self.field(given[0], "BC"[name == "obsv"])
+            return function(*given)
 
-    def _transpose(self, value: Value) -> Value:
-        return real(value).transpose()
-
-    def _size(self, value: Value, axis: Value | None = None) -> Value:
-        shape = value.shape if isinstance(value, AnySystem) else real(value).shape
-        if axis is not None and whole(axis) not in (1, 2):
-            raise FormatError("a matrix has two dimensions")
-        return Matrix([shape if axis is None else [shape[whole(axis) - 1]]])
-
-    def _length(self, value: Value) -> Value:
-        return Matrix([[max(shape) if min(shape := parts(value).real.shape) else 0]])
-
-    def _numel(self, value: Value) -> Value:
-        return Matrix([[math.prod(parts(value).real.shape)]])
-
-    def _abs(self, value: Value) -> Value:
-        return Matrix([[abs(scalar(value))]])
+        return call
 
     def _exp(self, value: Value) -> Value:
-        if isinstance(value, Matrix) and not scalar(value):
-            return Matrix([[1]])
+        if not self.is_system(value):
+            return self.elementary("exp", value)
         if not isinstance(value, TransferMatrix) or value.shape != (1, 1) or value.dt:
-            raise FormatError("exp is read only as a delay, as in exp(-0.2*s)")
+            raise FormatError("exp of a system is read only as a delay, as in exp(-0.2*s)")
         power = cancellation.Written(value[0, 0].numerator, value[0, 0].denominator)
         return cancellation.of_entries([[power.exponential()]], (1, 1), value.dt)
 
-    def _sqrt(self, value: Value) -> Value:
-        square = scalar(value)
-        root = Fraction(*(math.isqrt(abs(x)) for x in square.as_integer_ratio()))
-        if root * root != square:
-            raise FormatError("this square root is not rational: write it as a decimal")
-        return Matrix([[root]])
-
-    def _conv(self, first: Value, second: Value) -> Value:
-        a, b = flat(first), flat(second)
-        limits.require_degree((length := len(a) + len(b) - 1) - 1)
-        self.charge(first, second, power=2)
-        numbers = (Poly(a) * Poly(b)).coefficients()
-        row = Matrix([[0] * (length - len(numbers)) + list(numbers)])
-        return row.transpose() if real(first if len(a) > len(b) else second).shape[0] > 1 else row
-
-    def _from_roots(self, roots: Value) -> Poly:
-        pairs = list(zip(*map(flat, parts(roots)), strict=True))
-        if sorted(pairs) != sorted((x, -y) for x, y in pairs):
-            raise FormatError("a complex root lacks its conjugate")
-        self.charge(roots, power=len(pairs) or 1)
-        return Poly.product(
-            Poly([1, -2 * x, x * x + y * y] if y else [1, -x]) for x, y in pairs if y >= 0
+    def _pid(self, *given: Value) -> Value:
+        """By the operators alone, so that its gains may vary."""
+        if len(given) == 1 and self.is_system(given[0]):
+            return given[0]
+        count = next((k for k, x in enumerate(given) if isinstance(x, str)), len(given))
+        Kp, Ki, Kd, Tf = (*given[:count], *(_ONE, _ZERO, _ZERO, _ZERO)[count:])[:4]
+        if any(self.shape_of(x) != (1, 1) or self.is_system(x) for x in (Kp, Ki, Kd, Tf)):
+            raise TypeError
+        labels = (str(x).lower() for x in given[count::2])
+        options = dict(zip(labels, given[count + 1 :: 2], strict=True))
+        formulas = [str(options.pop(f"{x}formula", "ForwardEuler")).lower() for x in "id"]
+        if {*formulas} - {*_FORMULAS} or options.keys() & DELAYS:
+            raise TypeError
+        period = self._timed((*given[4:count], *(x for pair in options.items() for x in pair)), 0)
+        # Each stands for s. A quotient has no pole if its gain is 0.
+        slow, fast = (
+            self._tf(Matrix([[1, -1]]), Matrix([[x, 1 - x]]) * period, Matrix([[period]]))
+            if period
+            else self._tf("s")
+            for x in (_FORMULAS[name] for name in formulas)
         )
+        rate = self.apply("/", Kd, self.apply("+", Tf, self.apply("/", _ONE, fast)))
+        return self.monic(self.apply("+", self.apply("+", Kp, self.apply("/", Ki, slow)), rate))
 
-    def _poly(self, roots: Value) -> Value:
-        if isinstance(roots, Matrix) and min(roots.shape) > 1:
-            self.charge(roots, solves=True)
-            return Matrix([roots.characteristic_polynomial().coefficients()])
-        return Matrix([self._from_roots(roots).coefficients()])
+    def _pidstd(self, Kp: Value, Ti: Value, Td: Value = _ZERO, *rest: Value) -> Value:
+        Tf = self.apply("/", Td, rest[0]) if rest else _ZERO
+        return self._pid(Kp, self.apply("/", Kp, Ti), self.apply("*", Kp, Td), Tf, *rest[1:])
 
-    def _timed(self, given: tuple[Value, ...], count: int) -> Fraction:
-        """The period, which may follow so many arguments. Then labels may follow."""
-        rest = list(given[count:])
-        period = Fraction(0) if not rest or isinstance(rest[0], str) else scalar(rest.pop(0))
-        for label, value in zip(rest[::2], rest[1::2], strict=True):
-            if isinstance(label, str) and label.lower() in ("ts", "tsam"):
-                period = scalar(value)
-            elif not isinstance(label, str) or label.lower() not in LABELS | DELAYS:
-                raise FormatError(f"the property {label!r:.40} is not supported")
-        return self._unspecified() if period == -1 else to_period(period)
+    def _pair(self, A: Value, B: Value, is_discrete: bool = False) -> StateSpace:
+        pair = StateSpace(real(A), real(B), Matrix.zeros(1, real(A).shape[0]), dt=int(is_discrete))
+        self.ordered(pair)
+        return pair
 
-    def _unspecified(self) -> Fraction:
-        if not self.period:
-            raise FormatError("the sampling period is unspecified: give one with --dt")
-        return self.period
+    def _place(self, A: Value, B: Value, poles: Value) -> Value:
+        pair, wanted = self._pair(A, B), self._from_roots(poles)
+        if pair.ninputs != 1:
+            raise FormatError("with several inputs, the gain that places the poles is not unique")
+        if wanted.degree() != pair.nstates or not pair.is_controllable():
+            raise FormatError("placement needs a controllable pair, and a pole for each state")
+        return ackermann(pair.A, pair.B, wanted)
 
-    def _variable(self, given: tuple[Value, ...]) -> TransferMatrix:
-        period = self._timed(given, 1)
-        if given[0] not in ("s", "z") or (given[0] == "s" and period):
-            raise FormatError("the variable must be 's', or 'z' with a period")
-        dt = 0 if given[0] == "s" else period or self._unspecified()
-        return TransferMatrix([[RationalFunction([1, 0])]], dt)
+    _acker = _place
 
-    def _converted(self, value: Value) -> TransferMatrix:
-        if isinstance(value, StateSpace):
-            self.charge(value, solves=True)
-        return value._as_transfer() if isinstance(value, System) else TransferMatrix(real(value))
-
-    def _ss(self, *given: Value) -> Value:
-        if len(given) == 1:
-            realized = self.alike([undelayed(given[0]), StateSpace([], [], [], [[0]])])[0]
-            return _delayed_like(given[0], realized)
-        if len(given) not in (3, 4) and not given[4:]:
-            raise FormatError("ss takes A, B, C and D")
-        A, B, C, D = (*map(real, given[:4]), Matrix.zeros(0, 0))[:4]
-        limits.require_shape(*B.shape, *C.shape)
-        is_left_out = A.shape[0] and D.shape in ((0, 0), (1, 1)) and D.is_zero()
-        system = StateSpace(A, B, C, None if is_left_out else D, self._timed(given, 4))
-        return self.with_properties(system, given[4:])
-
-    def _tf(self, *given: Value) -> Value:
-        if isinstance(given[0], str):
-            return self.with_properties(self._variable(given), given[1:])
-        if len(given) == 1:
-            return _delayed_like(given[0], self._converted(undelayed(given[0])))
-        if isinstance(given[1], str):
-            return self._tf(Matrix([[scalar(given[0])]]), Matrix([[1]]), *given[1:])
-        num, den = ([[flat(x) for x in row] for row in _cells(table)] for table in given[:2])
-        if not isinstance(given[1], list):
-            den = [den[0] * len(row) for row in num]
-        self.charge(*(x for table in given[:2] for row in _cells(table) for x in row))
-        plant = from_document({"num": num, "den": den, "dt": self._timed(given, 2)}, self.budget)
-        return self.with_properties(plant, given[2:])
-
-    def _zpk(self, *given: Value) -> Value:
-        if len(given) < 3:
-            if len(given) == 2 and not isinstance(given[0], str):
-                raise FormatError("zpk takes zeros, poles and a gain")
-            return self._tf(*given)
-        num, den = (
-            [[Matrix([self._from_roots(x).coefficients()]) for x in row] for row in _cells(table)]
-            for table in given[:2]
+    def _optimum(self, pair: StateSpace, Q: Value, R: Value, N: Value | None = None) -> Value:
+        # MATLAB takes the symmetric part of a weight, and a number for that multiple of I.
+        Q, R = (
+            Matrix.identity(size) * x[0, 0] if x.shape == (1, 1) else (x + x.transpose()) * 0.5
+            for x, size in zip((real(Q), real(R)), pair.B.shape, strict=True)
         )
-        gains = real(given[2]).tolist()
-        scaled: Cells = [
-            [x * k for x, k in zip(*pair, strict=True)] for pair in zip(num, gains, strict=True)
-        ]
-        return self._tf(scaled, [list(row) for row in den], *given[3:])
+        cross = None if N is None or real(N).is_zero() else real(N)
+        self.charge_order(pair.nstates, Q, R, *([] if cross is None else [cross]))
+        found = enclose_riccati(pair.A, pair.B, Q, R, cross, discrete=bool(pair.dt), bits=128)
+        cost, gain = (rounding.nearest_matrix(x, found.radius) for x in found.centre)
+        return Several([gain, cost, self._eig(pair.A - pair.B @ gain)])
 
-    def _series(self, first: Value, second: Value) -> Value:
-        return self.apply("*", second, first)
+    def _lqr(self, first: Value, *rest: Value) -> Value:
+        if not self.is_system(first):
+            return self._optimum(self._pair(first, rest[0]), *rest[1:])
+        A, B, _, _ = self.matrices_of(first).values()
+        return self._optimum(self._pair(A, B, bool(scalar(self.field(first, "Ts")))), *rest)
 
-    def _parallel(self, first: Value, second: Value) -> Value:
-        self.charge(*(terms := self.terms(undelayed(first), undelayed(second))))
-        found = connected(cancellation.in_parallel, StateSpace.__add__, *terms)
-        if not isinstance(first, Delayed) and not isinstance(second, Delayed):
-            return found
-        a, b = (_delayed_like(x, y) for x, y in zip((first, second), terms, strict=True))
-        return with_delays(found, sum_delays(a, b))
+    def _dlqr(self, A: Value, B: Value, *weights: Value) -> Value:
+        return self._optimum(self._pair(A, B, is_discrete=True), *weights)
 
-    def _feedback(self, forward: Value, back: Value, sign: Value | None = None) -> Value:
-        if sign is not None and abs(scalar(sign)) != 1:
-            raise FormatError("the sign of feedback is 1 or -1")
-        if isinstance(forward, Delayed) or isinstance(back, Delayed):
-            raise FormatError("a closed loop around a delay is not read, but its open loop is")
-        a, b = self.alike([forward, back])
-        self.charge(a, b, solves=a.shape != (1, 1))
-        b = b if sign is None else b * -scalar(sign)
-        return connected(cancellation.closed_loop, StateSpace.feedback, a, b)
+    def _lqi(self, system: Value, *weights: Value) -> Value:
+        """The integrals of r − y are the last states."""
+        (A, B, C, D), dt = self.matrices_of(system).values(), scalar(self.field(system, "Ts"))
+        kept = Matrix.identity(C.shape[0]) * int(bool(dt))
+        whole = Matrix.block([[A, C.transpose() * 0], [C * -(dt or 1), kept]])
+        pair = self._pair(whole, Matrix.block([[B], [D * -(dt or 1)]]), bool(dt))
+        return self._optimum(pair, *weights)
 
-    def _minreal(self, system: Value) -> Value:
-        if isinstance(system, Delayed):
-            least = self._minreal(system.system)
-            assert isinstance(least, System)
-            return _delayed_like(system, least)
-        self.charge(system, solves=isinstance(system, StateSpace))
-        return (
-            system.minimal_realization()
-            if isinstance(system, StateSpace)
-            else self._converted(system).transfer_matrix()
-        )
+    def _dcgain(self, system: Value) -> Value:
+        plant = self.ordered(undelayed(system))
+        return self._evalfr(plant, Matrix([[plant.dc_point]]))
 
+    def _evalfr(self, system: Value, point: Value) -> Value:
+        x, y = self.ordered(system).transfer_matrix().evaluate(*map(scalar, parts(point)))
+        rows = zip(x.tolist(), y.tolist(), strict=True)
+        return from_pairs([list(zip(*row, strict=True)) for row in rows], x.shape)
 
-def _delayed_like(model: Value, system: System) -> AnySystem:
-    if not isinstance(model, Delayed):
-        return system
-    return Delayed(system, model.input_delay, model.output_delay, model.io_delay)
+    def _modes(self, system: Value) -> StateSpace | TransferMatrix:
+        """A factor that has cancelled here would be among MATLAB's poles and zeros."""
+        plant = self.ordered(system)
+        if isinstance(plant, TransferMatrix):
+            written = self._as_written(plant)
+            if not written or written.den.degree() != plant.matrix.denominator.degree():
+                raise FormatError("MATLAB may keep a factor that cancels: apply minreal first")
+        return plant
 
+    def _pole(self, system: Value) -> Value:
+        return self.roots_of(self._modes(system).pole_polynomial())
 
-def _cells(value: Value) -> Cells:
-    return value if isinstance(value, list) else [[value]]
+    def _zero(self, system: Value) -> Value:
+        return self.roots_of(self._modes(system).zero_polynomial())
+
+    def _eig(self, value: Value) -> Value:
+        if self.is_system(value):
+            return self._pole(value)
+        self.charge_order(real(value).shape[0], value)
+        return self.roots_of(real(value).characteristic_polynomial())
+
+    def _isstable(self, system: Value) -> Value:
+        return Matrix([[int(self.ordered(undelayed(system)).is_stable())]])
+
+    def _margin(self, loop: Value) -> Value:
+        """Releases choose differently among several crossovers, so there must be one."""
+        plant = self.ordered(undelayed(loop))
+        whole = loop if isinstance(loop, Delayed) else plant
+        found = margins.gain_margins(whole, 128), margins.phase_margins(whole, 128)
+
+        def number(bounds: Interval | None) -> Value:
+            if bounds is None:
+                return "margin is followed only where there is one crossover"
+            return Matrix([[rounding.nearest(bounds.lower, bounds.upper - bounds.lower)]])
+
+        each = [tuple(x[0]) if len(x) == 1 else (None, None) for x in found]
+        return Several([number(x[k]) for k in (0, 1) for x in each])

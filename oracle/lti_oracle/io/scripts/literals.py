@@ -23,6 +23,7 @@ _QUOTED = re.compile(r"""'[^']*+'|"[^"]*+\"""")
 _NUMBERS = re.compile(
     r"(?:[-+*/\s,;0-9]|\.(?![*/^])|(?<=[0-9.])[eE]|\^-?[0-9]++(?![.eE^])|\([-+*/.0-9]++\))*+"
 )
+_BUILDERS = "ss", "tf", "zpk", "dss", "filt", "pid", "pidstd", "pid2", "frd", "rss", "drss"
 _RAISED = re.compile("[⁰¹²³⁴-⁹]")
 _VARIABLE = re.compile(r"(?<![A-Za-z_])[sSzZ](?![A-Za-z_0-9])")
 _WORD = re.compile(r"[A-Za-z_]{2}")
@@ -32,7 +33,7 @@ _OPERATOR = re.compile(r"(?<![ \t])[ \t]*+([*/^]|[+-](?=[ \t]))[ \t]*+")
 
 def builds_system(listed: Statements) -> bool:
     calls = (x.text + y.text for tokens in listed for x, y in pairwise(tokens))
-    return not {"ss(", "tf(", "zpk("}.isdisjoint(calls)
+    return not {f"{x}(" for x in _BUILDERS}.isdisjoint(calls)
 
 
 def is_data(listed: Statements) -> bool:

@@ -1,8 +1,14 @@
 """What is known of MATLAB's functions and commands, without following them."""
 
-# These give a system, and are followed.
+# Properties of a system that change nothing in it.
+LABELS = {
+    *(f"{side}{what}" for side in ("input", "output", "state") for what in ("name", "unit")),
+    *("inname", "outname", "stname", "name", "notes", "userdata", "displayformat", "u", "y"),
+}
+DELAYS = {"inputdelay", "outputdelay", "iodelay", "iodelaymatrix"}
+# These build a system, or connect some.
 MAKE_SYSTEMS = "ss", "tf", "zpk", "feedback", "series", "parallel", "minreal"
-# These give a system or its parts, and are not.
+# These give a system that no earlier one stands in for, or the parts of one.
 MAKE_OTHER_SYSTEMS = {
     *("c2d", "c2dm", "d2c", "d2cm", "d2d", "bilinear", "bilin", "impinvar", "filt", "dss", "frd"),
     *("pid", "pid2", "pidstd", "pade", "rss", "drss", "ord2", "cloop", "connect", "append", "lft"),
@@ -10,6 +16,7 @@ MAKE_OTHER_SYSTEMS = {
     *("balred", "modred", "balreal", "canon", "ss2ss", "idss", "tfest", "ssest", "n4sid"),
     *("padecoef", "thiran", "delayss"),
 }
+REPLACE_A_DELAY = {"pade", "padecoef", "thiran", "delayss"}
 # These may take a system, and give none. Any other function that takes one may give one.
 USE_SYSTEMS = {
     *("step", "impulse", "initial", "lsim", "ramp", "bode", "bodemag", "nyquist", "nichols"),

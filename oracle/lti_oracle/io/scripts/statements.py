@@ -3,50 +3,59 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from copy import copy
+from itertools import pairwise
 
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.errors import FormatError, OracleError
-from lti_oracle.io import keys
+from lti_oracle.io import keys, limits
 from lti_oracle.io.scripts.evaluation import Evaluation, Inherited
-from lti_oracle.io.scripts.functions import DELAYS, LABELS, Functions
+from lti_oracle.io.scripts.functions import Functions
 from lti_oracle.io.scripts.names import (
+    DELAYS,
     GIVE_NUMBERS,
     HARMLESS,
     JUDGE_LOOPS,
+    LABELS,
     MAKE_OTHER_SYSTEMS,
     MAKE_SYSTEMS,
+    REPLACE_A_DELAY,
     SHOW,
     USE_SYSTEMS,
 )
 from lti_oracle.io.scripts.syntax import (
     CLOSES,
     OPENS,
+    PARTS,
     all_arguments,
     apart_from_functions,
     arguments_of,
+    block_marks,
     function_name,
     loaded,
     names_in,
+    one_word_apart,
     outermost,
     set_by,
     sets_more_than_labels,
 )
-from lti_oracle.io.scripts.tokens import CLOSING, Token
-from lti_oracle.io.scripts.values import Value
-from lti_oracle.io.unknown import NO_MATRIX, Unknown
+from lti_oracle.io.scripts.tokens import CLOSING, Token, statements
+from lti_oracle.io.scripts.values import Value, real
+from lti_oracle.io.unknown import Unknown
 
-# A statement may follow these on their line, with no comma.
-_PARTS = {"else", "try", "otherwise", "do", "catch"}
 _ASSIGNS = "=", "+=", "-=", "*=", "/=", "^="
 _RUNS_TEXT = {"eval", "evalc", "evalin", "assignin"}
 _SETS_ANYTHING = {"load", "run", "source", "uiload", *_RUNS_TEXT}
 _DECLARES = {"global", "persistent", "syms"}
-_FOR_A_DELAY = re.compile(r"(pade|padecoef|thiran|delayss) is not followed")
+_MOST_REPEATED = 2000
 # In an expression with no spaces: exp(-T*s), a property or its abbreviation, and z^-3 or /z^3.
 _DELAY = re.compile(
     r"\bexp\((?:[^()]|\([^()]{0,80}\)){0,80}?\(?\bs\b|(?i:['\",](input|output|io)d)|\bz\^\(?-|/z\b"
 )
+
+
+class _Abandoned(Exception):
+    """The loop that is being followed is too long, or may end at a round that is not known."""
 
 
 class Script:
@@ -55,14 +64,23 @@ class Script:
     Systems with no name go by their line. `results` are those that it ends with, as in
     c2d(G, 0.1), and `arguments` those that it only uses, as in step(ss(A, B, C, D)).
     `asked` names the arguments that no named system stands in for, as in margin(G*exp(-s)).
+    `findings` are the variables that tell of a system, as the results of lqr or ss2tf do.
+    The expression `wanted` is worked out last, and is among the results.
     """
 
-    def __init__(self, listed: list[list[Token]], functions: Functions) -> None:
+    def __init__(
+        self, listed: list[list[Token]], functions: Functions, wanted: str | None = None
+    ) -> None:
         self.variables: dict[str, Value | Unknown] = {}
         self.results: dict[str, Value | Unknown] = {}
         self.arguments: dict[str, Value | Unknown] = {}
         self.asked: list[str] = []
+        self.findings: set[str] = set()
         self._on_line = Counter[int]()
+        # The variables that rest on a model of a delay.
+        self._approximate: set[str] = set()
+        # Loops share a budget of their own, so that a simulation cannot use up the script's.
+        self._loop_budget, self._repeated, self._is_looping = limits.Budget(), 0, False
         self._functions = functions
         # The blocks that are open. After a return inside one, nothing is sure to run.
         self._blocks: list[Token] = []
@@ -75,11 +93,75 @@ class Script:
         for tokens in (x for x in listed if x[0].text == "function"):
             self._forget(names_in(tokens[1:]), tokens[0], "it belongs to a function of the file")
         # A script of Octave's that defines functions opens with 1;
-        for tokens in main[bool(local) and [x.text for x in main[0]] == ["1"] :]:
-            if tokens[0].text == "return" and not self._blocks:
-                break
+        first = bool(local) and [x.text for x in main[0]] == ["1"]
+        self._listed = list(one_word_apart(main[first:]))
+        self._marks = block_marks(self._listed)
+        self._run(0, len(self._listed))
+        if wanted and not re.fullmatch(r"[\w.]+", wanted):
+            self._blocks, self._doubt = [], None
+            tokens = [x for part in statements(wanted) for x in part]
+            self.results[wanted] = self._unnamed(tokens, "--name")
+
+    def _run(self, start: int, stop: int, depth: int = 0) -> str | None:
+        """Follows these statements. Gives the return, break or continue that ends them early."""
+        while start < stop:
+            word = (tokens := self._listed[start])[0].text
+            self._repeated += self._is_looping and 1 + len(tokens) // 16
+            is_jump = word in ("break", "continue") and self._is_looping
+            if self._is_looping and (self._repeated > _MOST_REPEATED or (is_jump and self._blocks)):
+                raise _Abandoned
+            if (is_jump or word == "return") and not self._blocks:
+                return word
+            marks = self._marks.get(start)
+            if marks and word in ("if", "for") and depth < limits.MAX_NESTING:
+                try:
+                    self._require_certain()
+                    ending = (self._branch if word == "if" else self._loop)(marks, depth + 1)
+                except (OracleError, ArithmeticError, RecursionError):
+                    pass
+                else:
+                    if ending:
+                        return ending
+                    start = marks[-1] + 1
+                    continue
             self._note_unnamed(tokens)
             self._follow(tokens)
+            start += 1
+        return None
+
+    def _branch(self, marks: list[int], depth: int) -> str | None:
+        for here, following in pairwise(marks):
+            word, *test = self._listed[here]
+            rows = [[1]] if word.text == "else" else real(self._worked_out(test)).tolist()
+            if any(rows) and all(map(all, rows)):
+                return self._run(here + 1, following, depth)
+        return None
+
+    def _loop(self, marks: list[int], depth: int) -> str | None:
+        header = self._listed[marks[0]][1:]
+        header = header[1:-1] if header and header[0].text == "(" else header
+        if len(header) < 3 or (header[0].kind, header[1].text) != ("name", "="):
+            raise FormatError("the loop is not read")
+        values = real(self._worked_out(header[2:]))
+        before = copy(self.variables), copy(self.results), self._functions.budget, self._is_looping
+        self._functions.budget, self._is_looping = self._loop_budget, True
+        try:
+            for k in range(values.shape[1]):
+                self._repeated += 1
+                self._set(header[0].text, header[0], values[:, [k]])
+                ending = self._run(marks[0] + 1, marks[-1], depth)
+                if self._loop_budget.is_spent or self._repeated > _MOST_REPEATED:
+                    raise _Abandoned
+                if ending in ("break", "return"):
+                    return ending if ending == "return" else None
+        except _Abandoned:
+            if before[3]:
+                raise
+            self.variables, self.results, self._blocks = before[0], before[1], []
+            raise FormatError("the loop is not followed") from None
+        finally:
+            self._functions.budget, self._is_looping = before[2:]
+        return None
 
     def _note_unnamed(self, tokens: Sequence[Token]) -> None:
         at = next((k for k, x in outermost(tokens) if x.text in _ASSIGNS), -1)
@@ -90,13 +172,15 @@ class Script:
         # As `save file G`, whose words are no expression.
         if len(source) < 2 or (source[0].kind == source[1].kind == "name" and at < 0):
             return
-        if other := sorted(self._called(source) & MAKE_OTHER_SYSTEMS):
-            why = f"line {line}: {other[0]} is not followed"
-            self.results[name := self._new_name(line)] = Unknown(why, True)
-            # As step(pade(G)), which a later assignment does not supersede.
-            if at < 0 and _FOR_A_DELAY.search(why) and source[0].text in USE_SYSTEMS:
-                self.arguments[name] = self.results[name]
-                self.asked.append(name)
+        if self._called(source) & MAKE_OTHER_SYSTEMS:
+            is_used = source[0].text in USE_SYSTEMS
+            given = (x for x in arguments_of(source) if self._called(x) & MAKE_OTHER_SYSTEMS)
+            for built in (is_used and list(given)) or [source]:
+                self.results[name := self._new_name(line)] = self._unnamed(built)
+                # As step(pade(G)), which a later assignment does not supersede.
+                if at < 0 and is_used and self._called(built) & REPLACE_A_DELAY:
+                    self.arguments[name] = self.results[name]
+                    self.asked.append(name)
         elif at < 0 and self._builds_system(source, surely=True):
             self.results[self._new_name(line)] = self._unnamed(source)
         else:
@@ -119,16 +203,16 @@ class Script:
 
     def _is_asked(self, function: str, argument: Sequence[Token]) -> bool:
         """Whether it is a loop of its own, or may bring a delay. step(2*G) only uses G."""
-        is_inner = function in self.variables or self._functions.follows(function)
+        is_inner = self._functions.follows(function) and function not in USE_SYSTEMS - SHOW
+        is_inner = is_inner or function in self.variables
         if is_inner or len(argument) < 2 or not self._builds_system(argument):
             return False
-        values = map(self.variables.get, names_in(argument))
-        if any(isinstance(x, Unknown) and _FOR_A_DELAY.search(x.why) for x in values):
+        if self._approximate & {*names_in(argument)}:
             return True
         if _DELAY.search("".join(x.text for x in argument)):
             return True
         called = self._called(argument)
-        if function in JUDGE_LOOPS and not self._blocks:
+        if function in JUDGE_LOOPS and not (self._blocks or self._is_looping):
             # G(1, 1) is only a part of G.
             has_sign = any(x.text in ("*", "/", "+", "-") for _, x in outermost(argument))
             if called or has_sign:
@@ -144,14 +228,18 @@ class Script:
             if before is None or before.text != "."
         }
 
-    def _unnamed(self, tokens: Sequence[Token]) -> Value | Unknown:
+    def _unnamed(self, tokens: Sequence[Token], place: str = "") -> Value | Unknown:
         try:
             if self._blocks or self._doubt:
                 raise FormatError("the system is built inside a block")
-            return self._worked_out(tokens)
+            if not self._functions.is_system(found := self._worked_out(tokens)) and (
+                place or self._called(tokens) & MAKE_OTHER_SYSTEMS
+            ):
+                raise FormatError("it gives numbers, and no system: build one with ss or tf")
+            return found
         except (OracleError, ArithmeticError, RecursionError) as error:
-            place = "" if isinstance(error, Inherited) else f"line {tokens[0].line}: "
-            return Unknown(f"{place}{error}", True)
+            place = place or f"line {tokens[0].line}"
+            return Unknown(f"{place}: " * (not isinstance(error, Inherited)) + str(error), True)
 
     def _follow(self, tokens: Sequence[Token]) -> None:
         word = (first := tokens[0]).text
@@ -160,9 +248,6 @@ class Script:
         self._blocks += [first] * (word in OPENS)
         if CLOSES.fullmatch(word):
             del self._blocks[-1:]
-        elif word in _PARTS:
-            if tokens[1:]:
-                self._follow(tokens[1:])
         elif word in (*OPENS, "elseif", "case"):
             # The body may follow on the same line, so any name before an = may be set.
             for k in (k for k, x in enumerate(tokens) if x.text in _ASSIGNS):
@@ -170,7 +255,7 @@ class Script:
                 self._forget(set_by(tokens[1:k]), first, f"it is set by {word}", is_system)
         elif word == "return":
             self._doubt = self._blocks[0] if self._blocks else first
-        elif word != "function":
+        elif word != "function" and word not in PARTS:
             at = next((k for k, x in outermost(tokens) if x.text in _ASSIGNS), None)
             self._command(tokens) if not at else self._assign(
                 tokens[:at], tokens[at].text, tokens[at + 1 :]
@@ -265,11 +350,10 @@ class Script:
         first, is_system = target[0], self._builds_system(source)
         if _RUNS_TEXT & {*names_in(source)}:
             self._forget(self.variables, first, "eval may change it, and nothing is executed")
+        if (self._approximate | REPLACE_A_DELAY) & {*names_in(source)}:
+            self._approximate |= {*names_in(target)}
         if first.kind != "name":
-            other = sorted(self._called(source) & MAKE_OTHER_SYSTEMS)
-            why = f"{other[0]} is not followed" if other else "several results are not read"
-            self._forget(names_in(target), first, why, is_system)
-            self._mark_findings(names_in(target), source)
+            self._assign_several(target, source, is_system)
             return
         left = Evaluation(target[1:], self.variables, self._functions)
         name = left.dotted(first.text)
@@ -282,34 +366,55 @@ class Script:
             return
         try:
             self._require_certain()
-            value = self._functions.assigned(name, self._value(name, left, sign, source, target))
+            value = self._value(name, left, sign, source, target)
             if is_system and isinstance(value, list):
                 raise FormatError("systems in a cell array are not read")
-        except Inherited as error:
-            self._forget([name], first, "")
-            self.variables[name] = Unknown(str(error), is_system or self._is_system(name))
+            self._set(name, first, value)
         except (OracleError, ArithmeticError, RecursionError) as error:
-            reasons = {
-                ZeroDivisionError: "division by zero",
-                RecursionError: "it is nested too deeply",
-            }
-            self._forget(
-                [name],
-                first,
-                next((x for kind, x in reasons.items() if isinstance(error, kind)), str(error)),
-                is_system,
-            )
-            self._mark_findings([name] if len(target) == 1 and sign == "=" else [], source)
-        else:
-            self._forget([name], first, "the structure is replaced")
-            self.variables[name] = value
+            self._fail([name], first, error, is_system)
+        self._mark_findings([name] if len(target) == 1 and sign == "=" else [], source)
+
+    def _assign_several(
+        self, target: Sequence[Token], source: Sequence[Token], is_system: bool
+    ) -> None:
+        first, names = target[0], names_in(target)
+        places = [x for x in target[1:-1] if x.text != ","]
+        try:
+            self._require_certain()
+            if first.text != "[" or any(x.kind != "name" and x.text != "~" for x in places):
+                raise FormatError("several results are read only into plain names")
+            found = Evaluation(source, self.variables, self._functions).results(len(places))
+            for place, value in zip(places, found, strict=True):
+                if place.text != "~" and isinstance(value, str):
+                    self._forget([place.text], first, value)
+                elif place.text != "~":
+                    self._set(place.text, first, value)
+            if other := sorted(self._called(source) & MAKE_OTHER_SYSTEMS):
+                why = f"{other[0]} gives the parts of a system: build it with ss or tf"
+                self.results[self._new_name(first.line)] = Unknown(
+                    f"line {first.line}: {why}", True
+                )
+        except (OracleError, ArithmeticError, RecursionError) as error:
+            self._fail(names, first, error, is_system)
+        self._mark_findings(names, source)
+
+    def _set(self, name: str, place: Token, value: Value) -> None:
+        value = self._functions.assigned(name, value)
+        self._forget([name], place, "the structure is replaced")
+        self.variables[name] = value
+        self.findings.discard(name)
+
+    def _fail(self, names: list[str], place: Token, error: Exception, is_system: bool) -> None:
+        reasons = {ZeroDivisionError: "division by zero", RecursionError: "it is nested too deeply"}
+        why = next((x for kind, x in reasons.items() if isinstance(error, kind)), str(error))
+        self._forget(names, place, why, is_system)
+        if isinstance(error, Inherited):
+            self.variables |= {x: Unknown(why, self._is_system(x)) for x in names}
 
     def _mark_findings(self, names: list[str], source: Sequence[Token]) -> None:
         """What lqr or eig gives is no descriptor matrix, and ss2tf gives no further system."""
         if source and source[0].text in self._called(source) & USE_SYSTEMS:
-            for name in (x for x in names if keys.meaning(x) not in ("dt", "delay")):
-                if isinstance(value := self.variables[name], Unknown):
-                    self.variables[name] = replace(value, shape=NO_MATRIX)
+            self.findings |= {x for x in names if keys.meaning(x) not in ("dt", "delay")}
 
     def _value(
         self,

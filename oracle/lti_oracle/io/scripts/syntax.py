@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from lti_oracle.io.scripts.functions import LABELS
+from lti_oracle.io.scripts.names import LABELS
 from lti_oracle.io.scripts.tokens import CLOSING, Token, spelling
 
 OPENS = {"if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect"}
 CLOSES = re.compile(r"end(if|for|parfor|while|switch|_try_catch|_unwind_protect)?|until")
+PARTS = {"else", "try", "otherwise", "do", "catch"}
 _DEEPEST = 8
 
 
@@ -65,6 +66,28 @@ def apart_from_functions(listed: list[list[Token]]) -> tuple[list[list[Token]], 
         (local if depth else main).append(tokens)
         depth -= bool(depth and (word == "endfunction" or CLOSES.fullmatch(word)))
     return main, local
+
+
+def one_word_apart(listed: list[list[Token]]) -> Iterable[list[Token]]:
+    """A statement may follow else and its like with no comma."""
+    for tokens in listed:
+        count = next((k for k, x in enumerate(tokens) if x.text not in PARTS), len(tokens))
+        yield from ([x] for x in tokens[:count])
+        yield from [tokens[count:]] * (count < len(tokens))
+
+
+def block_marks(listed: Sequence[Sequence[Token]]) -> dict[int, list[int]]:
+    """By the statement that opens a block: that one, each elseif and else, and the last."""
+    found, opened = dict[int, list[int]](), list[list[int]]()
+    for k, word in enumerate(tokens[0].text for tokens in listed):
+        if word in OPENS:
+            opened.append([k])
+        elif opened and word in ("elseif", "else"):
+            opened[-1].append(k)
+        elif opened and CLOSES.fullmatch(word):
+            marks = opened.pop()
+            found[marks[0]] = [*marks, k]
+    return found
 
 
 def function_name(header: Sequence[Token]) -> str:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from math import prod
+from math import isqrt, prod
 from typing import NamedTuple, TypeAlias
 
 from lti_oracle.algebra.function_matrices import RationalMatrix
@@ -13,6 +14,7 @@ from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.algebra.scalars import to_fmpq
 from lti_oracle.errors import FormatError
 from lti_oracle.io import limits
+from lti_oracle.io.scripts import rounding
 from lti_oracle.systems import cancellation
 from lti_oracle.systems.delayed import (
     AnySystem,
@@ -28,14 +30,39 @@ from lti_oracle.systems.models import StateSpace, System, TransferMatrix
 
 
 class Complex(NamedTuple):
-    """Only for lists of zeros and poles."""
-
     real: Matrix
     imag: Matrix
 
 
 class Opaque:
     """A value of a subclass of `Arithmetic`. What that does not provide for refuses it."""
+
+
+@dataclass(frozen=True)
+class Unordered(Opaque):
+    """Roots, which MATLAB lists in an order of its own."""
+
+    column: Value
+
+    def __str__(self) -> str:
+        return "roots whose order is not known"
+
+
+@dataclass(frozen=True)
+class Several(Opaque):
+    """The results of a call. A text says why one is not read. `alone` is what one name gets."""
+
+    results: Sequence[Value]
+    alone: Value | None = None
+
+    @staticmethod
+    def of(found: Value, count: int) -> Sequence[Value]:
+        results = found.results if isinstance(found, Several) else [found]
+        if count > len(results):
+            raise FormatError(f"the call is not read with {count} results")
+        if count == 1 and isinstance(found, Several) and found.alone is not None:
+            return [found.alone]
+        return results[:count]
 
 
 Cells: TypeAlias = list[list["Value"]]
@@ -47,6 +74,20 @@ _BY_ENTRY: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
     ".*": operator.mul,
     "./": operator.truediv,
     ".^": lambda x, y: x ** int(y),
+    **{
+        sign: lambda x, y, test=test: Fraction(test(x, y))
+        for signs, test in {
+            "<": operator.lt,
+            "<=": operator.le,
+            ">": operator.gt,
+            ">=": operator.ge,
+            "==": operator.eq,
+            "~= !=": operator.ne,
+            "& &&": lambda x, y: bool(x and y),
+            "| ||": lambda x, y: bool(x or y),
+        }.items()
+        for sign in signs.split()
+    },
 }
 
 
@@ -67,7 +108,7 @@ def scalar(value: Value) -> Fraction:
 
 def whole(value: Value) -> int:
     if (number := scalar(value)).denominator != 1 or abs(number) > limits.MAX_BITS:
-        raise FormatError("expected a small whole number; a root is seldom rational")
+        raise FormatError("expected a small whole number")
     return int(number)
 
 
@@ -81,11 +122,35 @@ def parts(value: Value) -> Complex:
     return value if isinstance(value, Complex) else Complex(real(value), real(value) * 0)
 
 
+def listed(value: Value) -> Value:
+    """For a use to which the order of roots is all one."""
+    return value.column if isinstance(value, Unordered) else value
+
+
+def from_pairs(rows: list[list[rounding.Pair]], shape: tuple[int, int]) -> Value:
+    return _simplest(
+        Complex(*(Matrix([[x[k] for x in row] for row in rows], shape) for k in (0, 1)))
+    )
+
+
+def _elementary(name: str, *given: rounding.Pair) -> rounding.Pair:
+    """A square root that is rational stays exact."""
+    if name in ("sqrt", "abs") and len(given) == 1:
+        (x, y), zero = given[0], Fraction(0)
+        square = x * x + y * y if name == "abs" else abs(x)
+        root = Fraction(*map(isqrt, square.as_integer_ratio()))
+        if root * root == square and (name == "abs" or not y):
+            return (zero, root) if name == "sqrt" and x < 0 else (root, zero)
+    return rounding.rounded(rounding.ELEMENTARY[name], *given)
+
+
 def _simplest(value: Complex) -> Value:
     return value.real if value.imag.is_zero() else value
 
 
 def transposed(value: Value, conjugates: bool) -> Value:
+    if isinstance(value, Unordered):
+        return Unordered(transposed(value.column, conjugates))
     if isinstance(value, System) and not conjugates:
         return value.transpose()
     x, y = parts(value)
@@ -137,6 +202,13 @@ class Arithmetic:
     def apply(self, sign: str, left: Value, right: Value) -> Value:
         if isinstance(left, Delayed) or isinstance(right, Delayed):
             return self._of_delayed(sign, left, right)
+        for roots, other in ((left, right), (right, left)):
+            if isinstance(roots, Unordered) and parts(other).real.shape == (1, 1):
+                return Unordered(self.apply(sign, listed(left), listed(right)))
+        if sign in ("^", "**", ".^") and not _is_whole(right):
+            if sign != ".^" and {parts(x).real.shape for x in (left, right)} != {(1, 1)}:
+                raise FormatError("the power of a matrix must be a whole number")
+            return self.elementary("power", left, right)
         if sign in ("^", "**"):
             return self._power(left, whole(right))
         if sign in ("/", "\\"):
@@ -150,6 +222,20 @@ class Arithmetic:
         if sign == "*" and (1, 1) not in (a.shape, b.shape):
             return a @ b
         return _by_entry(_BY_ENTRY[".*" if sign == "*" else sign], a, b)
+
+    def elementary(self, name: str, *given: Value) -> Value:
+        """Entry by entry. A single number goes with each entry of the other argument."""
+        split = list(map(parts, given))
+        (shape,) = {x.real.shape for x in split} - {(1, 1)} or {(1, 1)}
+        self.budget.spend(prod(shape) << 12)
+        if given:
+            self.charge(*given)
+
+        def entry(i: int, j: int) -> rounding.Pair:
+            places = (((i, j) if x.real.shape == shape else (0, 0), x) for x in split)
+            return _elementary(name, *((x.real[at], x.imag[at]) for at, x in places))
+
+        return from_pairs([[entry(i, j) for j in range(shape[1])] for i in range(shape[0])], shape)
 
     def _of_delayed(self, sign: str, left: Value, right: Value) -> Value:
         """The rational parts are worked out as ever, and the delays beside them."""
@@ -250,6 +336,9 @@ class Arithmetic:
 
     def inverse(self, value: Value) -> Value:
         self.charge(value, solves=not isinstance(value, TransferMatrix) or value.shape != (1, 1))
+        if isinstance(value, Complex):
+            x, y = map(scalar, value)
+            return from_pairs([[(x / (x * x + y * y), -y / (x * x + y * y))]], (1, 1))
         if isinstance(value, Matrix) and value.is_zero():
             raise FormatError("division by zero")
         found = value.inverse() if isinstance(value, System) else real(value).inverse()
@@ -280,16 +369,22 @@ class Arithmetic:
 
     def shape_of(self, value: Value) -> tuple[int, int]:
         """Of a value that can be indexed."""
-        return (value if isinstance(value, TransferMatrix) else real(value)).shape
+        return (value if isinstance(value, System) else parts(value).real).shape
 
     def part(self, value: Value, rows: list[int], columns: list[int]) -> Value:
         self.charge(value, Matrix.zeros(len(rows), len(columns)))
         if isinstance(value, TransferMatrix):
             return TransferMatrix(value.matrix[rows, columns], value.dt, value.hidden_modes)
-        return real(value)[rows, columns]
+        if isinstance(value, StateSpace):
+            A, B, C, D = value.matrices().values()
+            return StateSpace(A, B[:, columns], C[rows, :], D[rows, columns], value.dt)
+        return _simplest(Complex(*(x[rows, columns] for x in parts(value))))
 
     def placed(self, old: Value, rows: list[int], columns: list[int], part: Value) -> Value:
         """With these entries replaced. The matrix grows to hold them."""
+        if isinstance(old, Complex) or isinstance(part, Complex):
+            halves = zip(parts(old), parts(part), strict=True)
+            return _simplest(Complex(*(real(self.placed(x, rows, columns, y)) for x, y in halves)))
         old, part = real(old), real(part)
         height, width = (
             max([size, *(k + 1 for k in side)])
@@ -314,6 +409,8 @@ class Arithmetic:
         items = [x for row in rows for x in row]
         if len(items) == 1:
             return items[0]
+        if any(isinstance(x, Unordered) for x in items):
+            return Unordered(self.joined([list(map(listed, row)) for row in rows]))
         if any(isinstance(x, Delayed) for x in items):
             found = self.joined([list(map(undelayed, row)) for row in rows])
             assert isinstance(found, System)
@@ -338,6 +435,10 @@ class Arithmetic:
         limits.require_shape(both[0].shape[0])
         limits.require_degree(both[0].shape[1] - 1)
         return _simplest(Complex(*both))
+
+
+def _is_whole(value: Value) -> bool:
+    return not isinstance(value, Complex) and real(value)._raw.numer_denom()[1] == 1
 
 
 def undelayed(value: Value) -> Value:
