@@ -7,9 +7,9 @@ CHAIN_EXAMPLES = 100
 LAW_EXAMPLES = 200
 CONJECTURE_EXAMPLES = 1000
 VECTORS = 300
-# In seconds: for one call of a target, and for all that `analyze` computes.
+# In seconds: for one call of a target, and for an `analyze` whose estimates were far too low.
 TIMEOUT = 10
-ANALYSIS = 8
+ANALYSIS = 120
 # In seconds, for judging all the calls of a watched script.
 BUDGET = 600
 # In seconds, for all the proofs about one loop.

@@ -1,4 +1,4 @@
-"""The structure of one system within a time limit."""
+"""The structure of one system in a process that can be ended."""
 
 import math
 from collections.abc import Callable
@@ -29,30 +29,37 @@ def survey(
     seconds: float | None,
     remark: Remark | None = None,
 ) -> Survey:
+    """With `seconds`, it is also brief."""
     try:
         analysis, failure = Analysis(system), None
     except UndefinedError as error:
         raise CannotRun(str(error)) from None
-    latest = {"facts": analysis.facts}
+    facts, work = analysis.facts, partial(_work, system, seconds is not None, remark)
     try:
-        apart.run(partial(_work, system, remark), latest.update, seconds or math.inf)
+        apart.run(work, facts.update, seconds or math.inf)
     except WorkerLost as lost:
         if lost.reason != Reason.TIMEOUT:
             failure = "the computation failed, perhaps for lack of memory"
     except KeyboardInterrupt:
         failure = "interrupted"
-    facts, cause = (
-        latest["facts"],
-        failure or f"not done within {seconds or 0:g} s; --full computes it",
-    )
-    facts["skipped"] = skipped = {key: cause for key in analysis.pending if key not in facts}
-    return Survey(facts | dict.fromkeys(skipped), failure if skipped else None)
+    cause = failure or f"not done within {seconds or 0:g} s; --full computes it"
+    unfinished = dict.fromkeys(analysis.pending, cause)
+    facts["skipped"] |= unfinished
+    return Survey(facts | dict.fromkeys(unfinished), failure if unfinished else None)
 
 
-def _work(system: StateSpace | TransferMatrix | Delayed, remark: Remark | None, send: Send) -> None:
-    analysis = Analysis(system)
+def _work(
+    system: StateSpace | TransferMatrix | Delayed, is_brief: bool, remark: Remark | None, send: Send
+) -> None:
+    analysis, sent = Analysis(system, is_brief), set[str]()
+
+    def send_news(facts: Facts) -> None:
+        """The polynomials of a large plant take megabytes. The reasons are short, and change."""
+        send({key: x for key, x in facts.items() if key not in sent or isinstance(x, dict)})
+        sent.update(facts)
+
     for key in analysis.pending:
-        send({"facts": (facts := analysis.compute(key))})
+        send_news(facts := analysis.compute(key))
         if remark:
             remark(facts, key)
-            send({"facts": facts})
+            send_news(facts)

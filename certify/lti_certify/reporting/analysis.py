@@ -34,10 +34,17 @@ _STRUCTURE = {
     "observable_rank": "Observable rank",
     "invariant_zero_polynomial": "Invariant zeros",
 }
+_STEP = "final value {final_value}, overshoot {overshoot}%,\n"
+_STEP += "rise time {rise_time} s, settling time {settling_time} s"
 _LOOP = "As a loop under negative unit feedback"
 _SECTIONS = {
     "Structure": _STRUCTURE,
-    "Gain": {"h2_norm": "H2 norm", "linf_norm": "L∞ norm", "bandwidth": "Bandwidth"},
+    "Gain": {
+        "h2_norm": "H2 norm",
+        "linf_norm": "L∞ norm",
+        "bandwidth": "Bandwidth",
+        "step": "Step response",
+    },
     _LOOP: {
         "closed_loop_stable": "Closed loop",
         "gain_margins": "Gain margins",
@@ -182,6 +189,8 @@ def _fact_text(facts: dict[str, Any], key: str) -> str:
     if key.endswith("margins"):
         unit = "°" if key == "phase_margins" else ""
         return "\n".join(level_text(x, unit) for x in fact) or "infinite: there is no crossover"
+    if key == "step":
+        return _steps_text(fact)
     if isinstance(fact, dict):
         return level_text(fact, " s" * (key == "delay_margin"))
     if key == "stable_delays":
@@ -191,6 +200,23 @@ def _fact_text(facts: dict[str, Any], key: str) -> str:
     if key.endswith(("h2_norm", "bandwidth")) and isinstance(fact, list):
         return bounds_text(fact) + " rad/s" * key.endswith("bandwidth")
     return str(fact)
+
+
+def _steps_text(rows: list[list[dict[str, Any] | None]]) -> str:
+    lines = []
+    for i, row in enumerate(rows, 1):
+        for j, entry in enumerate(row, 1):
+            path = f"input {j} to output {i}: " * (len(rows) * len(row) > 1)
+            texts = {name: bounds_text(x) for name, x in (entry or {}).items()}
+            lines.append(
+                path
+                + (
+                    _STEP.format(**texts)
+                    if entry
+                    else "no figures: it ends at 0, or has no final value"
+                )
+            )
+    return "\n".join(lines) or "none"
 
 
 def _range_text(delays: dict[str, Any]) -> str:

@@ -56,7 +56,7 @@ def analysis_page(name: str, whole: System | Delayed, facts: Facts) -> str:
 
 def _left_out(system: System, facts: Facts) -> Iterator[str]:
     if "roots of pole_polynomial" not in facts:
-        yield "The poles were not isolated in time; --full draws them."
+        yield "The poles were skipped; --full draws them."
     if system.shape != (1, 1):
         yield "Phase, margins and a Nyquist plot need one input and one output."
     if not facts["proper"]:
@@ -75,7 +75,7 @@ def _pole_map(
     poles: Array, zeros: Array | None, hidden: Array | None, discrete: bool
 ) -> drawing.Drawing:
     shown = np.zeros(0, complex) if zeros is None else zeros
-    label = "zeros not isolated in time" if zeros is None else f"zeros ({len(zeros)})"
+    label = "zeros skipped" if zeros is None else f"zeros ({len(zeros)})"
     count = 0 if hidden is None else len(hidden)
     legend = f"poles ({len(poles)})" + f" and hidden modes ({count})" * bool(count)
     poles = poles if hidden is None else np.append(poles, hidden)

@@ -5,10 +5,10 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations
 
-from flint import acb, acb_poly, arb, fmpq_poly
+from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpq_poly
 
 from lti_oracle.algebra.annotated import converting
-from lti_oracle.algebra.balls import centre, radius, working_precision
+from lti_oracle.algebra.balls import MOST_BITS, centre, radius, working_precision
 from lti_oracle.algebra.poly import Poly
 from lti_oracle.algebra.scalars import to_fmpq, to_fraction, to_literal
 from lti_oracle.errors import UndefinedError
@@ -16,6 +16,8 @@ from lti_oracle.errors import UndefinedError
 # Above this many bits, refining known roots is far quicker than finding them afresh.
 _NEWTON_FROM = 2048
 _CROWD = 12
+# From this degree, that is so above the bits that `roots` asks for first.
+_HIGH, FIRST_BITS = 48, 72
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,12 @@ def roots(poly: Poly, *, bits: int = 64) -> tuple[Root, ...]:
 def _enclose(factor: Poly, multiplicity: int, precision: int) -> list[Root]:
     if factor.degree() == 1:
         return [Root(-factor(0), Fraction(0), Fraction(0), multiplicity)]
-    find = _balls_near_one if _crowds_at_one(factor) else root_balls
-    return [enclosing_disc(ball, multiplicity) for ball in find(factor, precision)]
+    return [enclosing_disc(ball, multiplicity) for ball in factor_balls(factor, precision)]
+
+
+def factor_balls(factor: Poly, precision: int) -> list[acb]:
+    """A ball about each root of an irreducible polynomial."""
+    return (_balls_near_one if _crowds_at_one(factor) else root_balls)(factor, precision)
 
 
 def _crowds_at_one(factor: Poly) -> bool:
@@ -95,27 +101,54 @@ def disc_ball(real: Fraction, imag: Fraction, reach: Fraction) -> acb:
 @lru_cache(maxsize=64)
 def root_balls(factor: Poly, precision: int) -> list[acb]:
     """Disjoint balls about the roots of a squarefree polynomial."""
-    with working_precision(precision):
-        if precision > _NEWTON_FROM:
-            balls = _newton_step(factor, root_balls(factor, precision // 2 + 64))
+    is_high = factor.degree() >= _HIGH
+    if is_high and (shift := centre_of_crowd(factor)):
+        moved = root_balls(factor.compose(Poly([1, shift])), precision)
+        # With so many bits, the sum is exact.
+        with working_precision(MOST_BITS + 4 * precision):
+            return [ball + shift for ball in moved]
+    if precision > (FIRST_BITS if is_high else _NEWTON_FROM):
+        # A long polynomial loses bits when it is evaluated.
+        spare = 2 * factor.degree() * is_high
+        half = precision // 2 + (24 if is_high else 64)
+        coarse = root_balls(factor, half if precision > 128 else FIRST_BITS)
+        with working_precision(precision + spare):
+            balls = _newton_step(factor, coarse)
             if all(ball.is_finite() for ball in balls) and not any(
                 a.overlaps(b) for a, b in combinations(balls, 2)
             ):
                 return balls
+    with working_precision(precision):
         # The stub promises bare roots, but they come paired with multiplicities.
         pairs: list[tuple[acb, int]] = factor._raw.complex_roots()  # type: ignore[assignment]
     return [ball for ball, _ in pairs]
+
+
+def centre_of_crowd(factor: Poly) -> fmpq:
+    """Near the mean of the roots, if far less cancels in powers of the distance from it. Or 0."""
+
+    def cancellation(terms: list[arb]) -> arb:
+        reach = abs(terms[0] / terms[-1]).root(len(terms) - 1)
+        return arb_poly(list(map(abs, terms)))(reach) / abs(terms[0])
+
+    poly, degree = factor._raw, factor.degree()
+    with working_precision(12):
+        mean = arb(-poly[degree - 1] / poly[degree] / degree).mid().fmpq()
+    with working_precision(64):
+        plain, moved = (list(map(arb, x.coeffs())) for x in (poly, poly(fmpq_poly([mean, 1]))))
+        return mean if cancellation(moved) * 2**32 < cancellation(plain) else fmpq(0)
 
 
 def _newton_step(factor: Poly, balls: list[acb]) -> list[acb]:
     """A polynomial f of degree n has a root within n·|f/f′| of any point."""
     poly = acb_poly(factor._raw.numer())
     slope, found = poly.derivative(), []
-    for ball in balls:
+    for ball in (x for x in balls if not x.imag < 0):
         point = (ball.mid() - poly(ball.mid()) / slope(ball.mid())).mid()
         spread = arb(0, (factor.degree() * poly(point) / slope(point)).abs_upper())
         found.append(point + acb(spread, spread))
-    return found
+        found += [found[-1].conjugate()] * (ball.imag > 0)
+    return found if len(found) == len(balls) else [acb(arb.nan())]
 
 
 def _are_tight(found: list[Root], bits: int) -> bool:

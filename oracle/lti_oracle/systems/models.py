@@ -175,7 +175,7 @@ class StateSpace(BaseSystem):
         for _ in ("unreachable", "unobservable"):
             A, B, C = reachable_part(system._A, system._B, system._C)
             system = StateSpace(A, B, C, system._D, self._dt).transpose()
-        return system
+        return self if system.nstates == self.nstates else system
 
     def mcmillan_degree(self) -> int:
         return self.minimal_realization().nstates

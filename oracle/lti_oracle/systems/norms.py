@@ -19,11 +19,14 @@ from lti_oracle.algebra.roots import Root, roots
 from lti_oracle.algebra.scalars import to_fmpq, to_fraction
 from lti_oracle.systems.gain_curve import GainCurve
 from lti_oracle.systems.krylov import is_unseen
+from lti_oracle.systems.modal import Modal
 from lti_oracle.systems.models import StateSpace, System, TransferMatrix
 from lti_oracle.systems.sampling import circle_to_axis
 
 # Exact arithmetic serves up to this many poles, if no number in the system is longer than this.
 _EXACT_DEGREE, _EXACT_BITS = 8, 24
+# From this many, a sum over the poles is tried first.
+MODAL_FROM = 101
 
 Height = tuple[Fraction, Fraction | None]
 
@@ -48,6 +51,9 @@ def h2_norm_squared_bounds(system: StateSpace, bits: int = 56) -> Interval | Non
     direct = (system.D @ system.D.transpose()).trace()
     if is_unseen(system.A, system.B, system.C):
         return Interval(direct, direct)
+    modal = Modal.of(system) if system.nstates >= MODAL_FROM else None
+    if modal and (summed := modal.h2_norm_squared(bool(system.dt), bits)):
+        return summed
     for precision in precisions(bits + 128):
         with working_precision(precision):
             A, B, C = map(ball_matrix, (system.A, system.B, system.C))
@@ -96,12 +102,20 @@ def linf_norm_squared(
             return None
     if system._is_zero():
         return Peak(Fraction(0), Fraction(0), Fraction(0))
+    if system.nstates >= MODAL_FROM and (peak := modal_peak(system, bits)):
+        return peak
     places = [Fraction(0), None, *(to_fraction(x) for x in hints if x is not None and x > 0)]
     for attempt, precision in enumerate(precisions(4 * bits + 64 + 16 * system.nstates)):
         with working_precision(precision):
             if peak := _enclosed_peak(GainCurve(system), places, bits, (bits + 32) << attempt):
                 return peak
     raise AssertionError
+
+
+def modal_peak(system: System, bits: int = 48) -> Peak | None:
+    """For a system with no pole on the boundary. None if this quick route does not serve."""
+    found = (modal := Modal.of(system)) and modal.peak(bool(system.dt), bits)
+    return Peak(*found) if found else None
 
 
 def _is_small(system: System) -> bool:

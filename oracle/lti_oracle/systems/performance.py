@@ -1,4 +1,4 @@
-"""The norms and margins that `analyze` reports, as plain data. Bounds are rounded outwards."""
+"""The norms, margins and step figures of `analyze`, as plain data. Bounds are rounded outwards."""
 
 from collections.abc import Callable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
@@ -8,28 +8,33 @@ from flint import arb
 
 from lti_oracle.algebra.balls import bounds, working_precision
 from lti_oracle.algebra.interval import Interval
+from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.algebra.scalars import to_fmpq
 from lti_oracle.systems import margins
-from lti_oracle.systems.delayed import AnySystem, Delayed
+from lti_oracle.systems.delayed import AnySystem, Delayed, entry_delays, rational_part
 from lti_oracle.systems.delayed_loop import stable_delays
-from lti_oracle.systems.models import System
-from lti_oracle.systems.norms import h2_norm_squared_bounds, linf_norm_squared
+from lti_oracle.systems.effort import TooLargeError
+from lti_oracle.systems.models import System, TransferMatrix
+from lti_oracle.systems.norms import h2_norm_squared_bounds, linf_norm_squared, modal_peak
+from lti_oracle.systems.step_info import step_info
 
 _INFINITE = "infinite"
 _DIGITS, _PRECISION = 17, 128
 
 
-def norms_and_margins(
-    system: AnySystem, least: Callable[[], System]
-) -> dict[str, Callable[[], object]]:
+def norms(least: Callable[[], System], by_any_route: bool) -> dict[str, Callable[[], object]]:
     """How to compute each, by its key. `least` gives the system without its hidden modes."""
-    found: dict[str, Callable[[], object]] = {
+    return {
         "h2_norm": lambda: _h2_norm(least()),
-        "linf_norm": lambda: _linf_norm(least()),
+        "linf_norm": lambda: _linf_norm(least(), by_any_route),
     }
+
+
+def figures(system: AnySystem) -> dict[str, Callable[[], object]]:
+    """The same for those that need one input and one output."""
     if system.shape != (1, 1):
-        return found
-    found |= {
+        return {}
+    found: dict[str, Callable[[], object]] = {
         "nyquist_count": lambda: margins.nyquist_count(system),
         "gain_margins": lambda: list(map(_margin, margins.gain_margins(system))),
         "phase_margins": lambda: list(map(_margin, margins.phase_margins(system))),
@@ -49,6 +54,29 @@ def norms_and_margins(
     }
 
 
+def steps(system: AnySystem) -> object:
+    """A row for each output, with an entry for each input.
+
+    An entry is None unless it is proper and stable, and its final value is not 0.
+    """
+    plant = rational_part(system).transfer_matrix()
+
+    def of_entry(entry: RationalFunction, delay: Fraction | None) -> object:
+        path = TransferMatrix([[entry]], plant.dt)
+        if not (path.is_proper() and path.is_stable() and entry(plant.dc_point)):
+            return None
+        info = step_info(path)
+        return {
+            "rise_time": _decimals(info.rise_time),
+            "settling_time": _decimals(info.settling_time + (delay or 0)),
+            "overshoot": _decimals(info.overshoot),
+            "final_value": _decimals(Interval(info.final_value, info.final_value)),
+        }
+
+    rows = zip(plant.matrix.tolist(), entry_delays(system), strict=True)
+    return [list(map(of_entry, *row)) for row in rows]
+
+
 def _peak_sensitivity(loop: Delayed) -> object:
     least, frequency = margins.stability_margin(loop)
     if not least.lower:
@@ -61,8 +89,12 @@ def _h2_norm(system: System) -> object:
     return _decimals(square and _root(*square))
 
 
-def _linf_norm(system: System) -> object:
-    if (peak := linf_norm_squared(system)) is None:
+def _linf_norm(system: System, by_any_route: bool) -> object:
+    if by_any_route or system.stability_region.count_roots(system.pole_polynomial()).on:
+        peak = linf_norm_squared(system)
+    elif not (peak := modal_peak(system)):
+        raise TooLargeError
+    if peak is None:
         return _INFINITE
     with working_precision(_PRECISION):
         speed = None if peak.place is None else arb(to_fmpq(peak.place)).sqrt()

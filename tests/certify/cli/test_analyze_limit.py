@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -13,7 +14,7 @@ def test_what_takes_too_long_is_skipped_unless_forced(tmp_path, monkeypatch, cap
         "import time, lti_oracle\n"
         "lti_oracle.TransferMatrix.latency_indices = lambda _: time.sleep(3) or (7,)"
     )
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     analyze(tmp_path / "plant.m", as_json=True)
     facts = json.loads(capsys.readouterr().out)
     assert (facts["pole_indices"], facts["latency_indices"]) == ([1], None)

@@ -31,7 +31,7 @@ _METHODS = {
     *matrices.MATRICES,
     *("dss", "filt", "pid", "pidstd", "c2d", "d2c", "pade", "ssdata", "tfdata", "tf2ss", "ss2tf"),
     *("place", "acker", "lqr", "dlqr", "lqi", "dcgain", "evalfr", "margin", "pole", "zero", "eig"),
-    *("exp", "isstable"),
+    *("exp", "isstable", "bode", "freqresp"),
 }
 _BY_ENTRY = {*rounding.ELEMENTARY, *matrices.EXACT, "real", "imag", "conj"}
 _NAMES = {*_METHODS, *_BY_ENTRY, *matrices.TOTALS}
@@ -159,6 +159,16 @@ class Functions(Sampling):
         x, y = self.ordered(system).transfer_matrix().evaluate(*map(scalar, parts(point)))
         rows = zip(x.tolist(), y.tolist(), strict=True)
         return from_pairs([list(zip(*row, strict=True)) for row in rows], x.shape)
+
+    def _freqresp(self, system: Value, frequency: Value) -> Value:
+        point = from_pairs([[(Fraction(0), scalar(frequency))]], (1, 1))
+        if period := self.ordered(system).dt:
+            point = self.elementary("exp", self.apply("*", point, Matrix([[period]])))
+        return self._evalfr(system, point)
+
+    def _bode(self, system: Value, frequency: Value) -> Value:
+        gain = self.elementary("abs", self._freqresp(undelayed(system), frequency))
+        return Several([gain, "the turn on which bode puts a phase is not known: use angle"])
 
     def _modes(self, system: Value) -> StateSpace | TransferMatrix:
         """A factor that has cancelled here would be among MATLAB's poles and zeros."""
