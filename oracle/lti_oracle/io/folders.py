@@ -71,7 +71,9 @@ def _market(text: str, budget: limits.Budget) -> list[list[object]]:
 def _table(text: str, has_other_mark: bool, budget: limits.Budget) -> list[list[object]]:
     """A column shows no semicolon or tab, so the other files tell what its commas are."""
     budget.count(sum(map(text.count, ",;\t\n")) + text.count(" ") // 4)
-    lines = [x for x in text.splitlines() if x.strip(' \t,;"') and not re.match(r"#\s|%|sep=", x)]
+    lines = [
+        x for x in text.splitlines() if x.strip(' \t,;"') and not re.match(r"#\s|%|sep=|```", x)
+    ]
     while lines and not any(map(_NUMERIC.match, re.split(r'"|\s*[;,\t]\s*', lines[0].strip()))):
         del lines[0]
     body = "\n".join(lines)
@@ -84,11 +86,14 @@ def _table(text: str, has_other_mark: bool, budget: limits.Budget) -> list[list[
         raise FormatError(str(error)) from None
     limits.require_shape(len(rows), *map(len, rows))
     # A spreadsheet pads its rows, and may label them.
-    while rows and all(len(row) > 1 and not row[-1] for row in rows):
-        rows = [row[:-1] for row in rows]
+    filled = {k for row in rows for k, cell in enumerate(row) if cell}
+    rows = [[cell for k, cell in enumerate(row) if k in filled] for row in rows]
     while rows and all(row[1:] and not _NUMERIC.match(row[0]) for row in rows):
         rows = [row[1:] for row in rows]
-    cells = [x for row in rows for x in row]
+    if not (cells := [x for row in rows for x in row]):
+        raise FormatError("it has no numbers")
+    if odd := next((x for x in cells if x.startswith("(")), None):
+        raise FormatError(f"{odd!r:.40} may be a negative number: write it with no brackets")
     if any("," in x for x in cells) and (odd := next((x for x in cells if "." in x), None)):
         raise FormatError(
             f"{odd!r:.40} has a point, and a number has a comma: use one decimal mark"

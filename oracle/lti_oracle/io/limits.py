@@ -64,10 +64,7 @@ class Budget:
 
     def __init__(self) -> None:
         self._left, self._numbers = MAX_TOTAL_BITS, 0
-
-    @property
-    def is_spent(self) -> bool:
-        return self._left < 0 or self._numbers >= MAX_NUMBERS
+        self.has_refused = False
 
     def count(self, numbers: int) -> None:
         require_count(self._numbers + numbers)
@@ -82,6 +79,8 @@ class Budget:
         self._left += characters * _BITS_PER_CHARACTER
 
     def spend(self, bits: int) -> None:
-        self._left -= bits
-        if self._left < 0:
+        """Work that is refused costs nothing, so it does not spoil the rest of a script."""
+        if bits > self._left:
+            self.has_refused = True
             raise FormatError(f"written out, the numbers pass the limit of {MAX_TOTAL_BITS:,} bits")
+        self._left -= bits

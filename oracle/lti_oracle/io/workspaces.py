@@ -266,7 +266,7 @@ def from_script(text: str, choice: Choice, is_matlab: bool) -> AnySystem:
     forms = [form[0] for form in _forms(saved, True)]
     if not (systems or choice.name) and forms and (pair := keys.sampled_pair(saved)):
         raise FormatError(f"it has several systems: {forms[0]}, {pair[0]}. Choose one with --name")
-    if not systems or choice.name in set(forms) - systems.keys():
+    if not systems or choice.name in {*forms, *keys.sampled_pair(saved)[:1]} - systems.keys():
         return from_variables(saved, choice)
     unknown = [x.why for x in systems.values() if isinstance(x, Unknown)]
     if unknown and not choice.name:

@@ -73,7 +73,8 @@ def steps(system: AnySystem) -> object:
             "final_value": _decimals(Interval(info.final_value, info.final_value)),
         }
 
-    rows = zip(plant.matrix.tolist(), entry_delays(system), strict=True)
+    delays = entry_delays(system if isinstance(system, Delayed) else TransferMatrix(plant.matrix))
+    rows = zip(plant.matrix.tolist(), delays, strict=True)
     return [list(map(of_entry, *row)) for row in rows]
 
 

@@ -104,6 +104,8 @@ def test_a_folder_of_matrix_market_files(tmp_path):
         ({"A.csv": "0,\n1,2"}, r"A entry \(1, 2\)"),
         ({"A.csv": "0;1.000\n1,5;2"}, "one decimal mark"),
         ({"B.csv": "0,00\n0,05"}, "ambiguous"),
+        ({"B.csv": "0\n(0.5)"}, "negative"),
+        ({"B.csv": ""}, "B.csv: it has no numbers"),
         ({"A.mtx": ""}, "both give A"),
         ({"E.mtx": "%%MatrixMarket matrix coordinate real general\n9999 9999 0\n"}, "limit"),
         ({"E.mtx": "%%MatrixMarket matrix array real general\n1 1\n0,5\n"}, "line 3"),

@@ -103,6 +103,10 @@ def test_an_irrational_number_is_correctly_rounded(read, text, value):
         ("G = pid(2, 0, 3)", ([3, 2], [1])),
         ("G = pid(2, 0, 1, 2, 1)", ([5, -3], [2, -1], 1)),
         ("G = d2c(tf([1 1], [2 -4 2], 1))", ([1], [1, 0, 0])),
+        ("syms s; n = [2*(s + 1)^2]; G = tf(sym2poly(n), sym2poly(s/2))", ([4, 8, 4], [1, 0])),
+        ("[~, d] = tfdata(tf(zpk([], -1, 1))*tf(1, [2 1]), 'v'); G = tf(d, 1)", ([2, 3, 1], [1])),
+        ("[~, d] = tfdata(zpk([], -1, 1)*tf(1, [2 1]), 'v'); G = tf(d, 1)", ([2, 3, 1], [2])),
+        ("A = eye(300); r = rank(A); r = det(A); G = tf(2)", ([2], [1])),
         ("G = pidstd(2, 4, 3)", ([6, 2, 0.5], [1, 0])),
         ("G = c2d(tf(1, [1 0], 'InputDelay', 1.25), 1)", ([3, 1], [4, -4, 0, 0], 1)),
         ("[A, B, C, D] = tf2ss([2 4], [2 6 8]); G = tf(C, A(1, :))", ([1, 2], [-3, -4])),
@@ -146,7 +150,7 @@ def test_sampling_keeps_what_lies_on_the_boundary(read):
         (S + "G = c2d(P, 1, 'matched')", "depends on the release"),
         (S + "G = c2d(P*exp(-0.15*s), 0.1, 'tustin')", "whole samples"),
         ("G = c2d(tf(1, [1 -1e9]), 1)", "binary64"),
-        ("G = c2d(ss(-eye(61), ones(61, 1), ones(1, 61), 0), 1)", "limit of order 60"),
+        ("G = c2d(ss(-eye(61), ones(61, 1), ones(1, 61), 0), 1)", "limit of order 40"),
         ("G = dss([1 0; 0 0], [1; 1], [1 1], 0, [1 0; 0 0])", "pencil"),
         ("G = tf(log(0))", "finite"),
         ("G = tf(exp(1e300))", "finite"),
@@ -166,6 +170,11 @@ def test_what_is_not_unique_or_not_known_is_refused(read, text, cause):
 def test_an_unsupported_call_is_named(read, text):
     with pytest.raises(FormatError, match=r"frd is not followed|'zp2tf'"):
         read(text, None)
+
+
+def test_a_sampled_pair_is_chosen_by_name(read):
+    text = "A = 0; B = 2; C = 1; Ts = 0.5; [Ad, Bd] = c2d(A, B, Ts);"
+    assert read(text, "Ad") == lo.StateSpace([[1]], [[1]], [[1]], dt=0.5)
 
 
 def test_a_name_may_be_an_expression(read):

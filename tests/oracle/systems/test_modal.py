@@ -100,3 +100,5 @@ def test_step_figures_of_each_channel():
     found = [float(x[0]) for x in (lag["rise_time"], lag["settling_time"], ringing["overshoot"])]
     assert found == pytest.approx([np.log(9), 3 + np.log(50), 100 * np.exp(-np.pi / 3**0.5)])
     assert Analysis(as_system(([1], [1, 0]))).compute("step")["step"] == [[None]]
+    sampled = Analysis(as_system(([1], [2, -1], 3))).compute("step")["step"][0][0]
+    assert (sampled["rise_time"], sampled["settling_time"]) == (["9", "9"], ["18", "18"])

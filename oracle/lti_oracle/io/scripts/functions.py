@@ -8,6 +8,7 @@ from lti_oracle.algebra.interval import Interval
 from lti_oracle.algebra.matrix import Matrix
 from lti_oracle.design.placement import ackermann
 from lti_oracle.errors import FormatError
+from lti_oracle.io import limits
 from lti_oracle.io.scripts import matrices, rounding
 from lti_oracle.io.scripts.names import DELAYS, MAKE_OTHER_SYSTEMS, MAKE_SYSTEMS
 from lti_oracle.io.scripts.sampling import Sampling
@@ -23,6 +24,7 @@ from lti_oracle.io.scripts.values import (
 )
 from lti_oracle.systems import cancellation, margins
 from lti_oracle.systems.delayed import Delayed
+from lti_oracle.systems.effort import Size
 from lti_oracle.systems.models import StateSpace, TransferMatrix
 from lti_oracle.systems.riccati_equations import enclose_riccati
 
@@ -31,10 +33,11 @@ _METHODS = {
     *matrices.MATRICES,
     *("dss", "filt", "pid", "pidstd", "c2d", "d2c", "pade", "ssdata", "tfdata", "tf2ss", "ss2tf"),
     *("place", "acker", "lqr", "dlqr", "lqi", "dcgain", "evalfr", "margin", "pole", "zero", "eig"),
-    *("exp", "isstable", "bode", "freqresp"),
+    *("exp", "isstable", "bode", "freqresp", "sym2poly"),
 }
 _BY_ENTRY = {*rounding.ELEMENTARY, *matrices.EXACT, "real", "imag", "conj"}
 _NAMES = {*_METHODS, *_BY_ENTRY, *matrices.TOTALS}
+_BASIC = {*MAKE_SYSTEMS, "zeros", "ones", "eye", "diag", "blkdiag", "inv", "conv", "poly"}
 # The α in 1/s = T (αz + 1 − α)/(z − 1).
 _FORMULAS: dict[str, Fraction | int] = {
     "forwardeuler": 0,
@@ -45,6 +48,11 @@ _ZERO, _ONE = Matrix([[0]]), Matrix([[1]])
 
 
 class Functions(Sampling):
+    def __init__(self, period: Fraction | None) -> None:
+        super().__init__(period)
+        # Most calls are only for show. They must not use up what the system itself needs.
+        self._own, self._spare = self.budget, limits.Budget()
+
     @staticmethod
     def follows(name: str) -> bool:
         return name in _NAMES
@@ -67,7 +75,12 @@ class Functions(Sampling):
                 return Unordered(function(given[0].column))
             if name in ("ctrb", "obsv") and len(given) == 1:
                 given = self.field(given[0], "A"), self.field(given[0], "BC"[name == "obsv"])
-            return function(*given)
+            usual = self.budget
+            self.budget = self._spare if usual is self._own and name not in _BASIC else usual
+            try:
+                return function(*given)
+            finally:
+                self.budget = usual
 
         return call
 
@@ -118,6 +131,8 @@ class Functions(Sampling):
             raise FormatError("with several inputs, the gain that places the poles is not unique")
         if wanted.degree() != pair.nstates or not pair.is_controllable():
             raise FormatError("placement needs a controllable pair, and a pole for each state")
+        # The inverse of [B, AB, …] has about n² times the bits of an entry, in each of its own.
+        self.budget.spend(4 * pair.nstates**4 * (Size.of(pair).bits + 4))
         return ackermann(pair.A, pair.B, wanted)
 
     _acker = _place

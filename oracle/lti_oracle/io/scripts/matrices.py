@@ -48,7 +48,7 @@ MATRICES = (
     *("linspace", "ctrb", "obsv", "true", "false", "isempty", "strcmp", "cell2mat"),
 )
 # Of a system, matrix or polynomial whose roots, samples or gains are sought.
-_HIGHEST_ORDER = 60
+_HIGHEST_ORDER = 40
 
 
 class Matrices(Arithmetic):
@@ -56,8 +56,8 @@ class Matrices(Arithmetic):
         """For work in balls, whose time the length of the result does not show."""
         if order > _HIGHEST_ORDER:
             raise FormatError(f"this call is followed up to the limit of order {_HIGHEST_ORDER}")
-        self.charge(*values, solves=True)
-        self.budget.spend((order + 8) ** 3 << 8)
+        self.charge(*values, power=max(order // 8, 1))
+        self.budget.spend((order + 8) ** 3 << 9)
 
     def exactly(self, name: str, value: Value) -> Value:
         self.charge(matrix := real(value))

@@ -17,6 +17,7 @@ from lti_oracle.io.scripts.names import DELAYS, LABELS
 from lti_oracle.io.scripts.values import (
     Cells,
     Several,
+    Symbolic,
     Value,
     connected,
     flat,
@@ -94,11 +95,12 @@ class Models(Matrices):
             )
         return system.matrices()
 
-    def monic(self, system: V, stays: bool = False) -> V:
-        """For a result that MATLAB gives over a monic denominator."""
+    def monic(self, system: V, source: Value = "") -> V:
+        """For a result that MATLAB gives over a monic denominator, in the form of its source."""
         if isinstance(system, TransferMatrix) and system.shape == (1, 1):
             num, den = TransferCoefficients.of(system).pairs()[0][0]
-            self._written[id(system)] = system, Written(num, den, stays)
+            before = self._as_written(source)
+            self._written[id(system)] = system, Written(num, den, bool(before and before.is_monic))
         return system
 
     def _as_written(self, value: Value) -> Written | None:
@@ -149,6 +151,14 @@ class Models(Matrices):
         rows: list[Value] = [num, den] if form in ("v", "V") else [[[num]], [[den]]]
         return Several([*rows, Matrix([[system.dt]])])
 
+    def _sym2poly(self, value: Value) -> Value:
+        function = value.function if isinstance(value, Symbolic) else None
+        if not isinstance(function, TransferMatrix) or function.shape != (1, 1):
+            return Matrix([[scalar(value)]])
+        if function[0, 0].denominator != 1:
+            raise FormatError("sym2poly needs a polynomial")
+        return padded(function[0, 0].numerator, Poly(1))[0]
+
     def _ssdata(self, system: Value) -> Value:
         return Several([*self.matrices_of(system).values(), self.field(system, "Ts")])
 
@@ -185,7 +195,7 @@ class Models(Matrices):
         return Several([num, Matrix([den.coefficients()])])
 
     def _dss(self, *given: Value) -> Value:
-        plain = Models._ss(self, *given[:4])
+        plain = self._ss(*(given[k] for k in range(4)))
         assert isinstance(plain, StateSpace)
         timed = StateSpace(plain.A, plain.B, plain.C, plain.D, self._timed(given, 5))
         E = real(given[4]) if min(real(given[4]).shape) else Matrix.identity(plain.nstates)
@@ -219,7 +229,10 @@ class Models(Matrices):
 
     def _converted(self, value: Value) -> TransferMatrix:
         if isinstance(value, TransferMatrix):
-            return value
+            if not (written := self._as_written(value)) or not written.is_monic:
+                return value
+            scale = 1 / written.den.coefficients()[0]
+            return self._copy(value, Written(written.num * scale, written.den * scale))
         if not isinstance(value, StateSpace):
             return self.monic(TransferMatrix(real(value)))
         self.charge(value, solves=True)
@@ -266,9 +279,11 @@ class Models(Matrices):
         if not (written := self._as_written(found)):
             return found
         assert isinstance(found, TransferMatrix)
-        # Its argument stays as it was.
-        copy = TransferMatrix(found.matrix, found.dt, found.hidden_modes)
-        self._written[id(copy)] = copy, written._replace(is_monic=True)
+        return self._copy(found, written._replace(is_monic=True))
+
+    def _copy(self, system: TransferMatrix, written: Written) -> TransferMatrix:
+        copy = TransferMatrix(system.matrix, system.dt, system.hidden_modes)
+        self._written[id(copy)] = copy, written
         return copy
 
     def _factored(self, *given: Value) -> Value:
@@ -319,7 +334,9 @@ class Models(Matrices):
         return (
             system.minimal_realization()
             if isinstance(system, StateSpace)
-            else self.monic(TransferMatrix((plant := self._converted(system)).matrix, plant.dt))
+            else self.monic(
+                TransferMatrix((plant := self._converted(system)).matrix, plant.dt), system
+            )
         )
 
 

@@ -51,7 +51,7 @@ class Sampling(Models):
         """In the form of the source."""
         near = found.centre
         if isinstance(source, TransferMatrix):
-            return self.monic(_rounded_function(near, source))
+            return self.monic(_rounded_function(near, source), source)
         A, B, C, D = (
             x if x == before else nearest_matrix(x, found.radius)
             for x, before in zip(near.matrices().values(), source.matrices().values(), strict=True)
@@ -79,14 +79,14 @@ class Sampling(Models):
             return self.stated(found) if method == "zoh" and id(plant) in self._stated else found
         if method == "matched":
             _require_moderate(plant, period)
-            return self.monic(_matched(self._converted(plant), period))
+            return self.monic(_matched(self._converted(plant), period), plant)
         step = period
         if method == "prewarp":
             step = nearest(sampling.prewarped_period(period, scalar(given[2]), BITS).lower)
         mapped = sampling.discretize(plant, step)  # type: ignore[type-var]
         if isinstance(mapped, StateSpace):
             return StateSpace(mapped.A, mapped.B, mapped.C, mapped.D, period)
-        return self.monic(TransferMatrix(mapped.matrix, period, mapped.hidden_modes))
+        return self.monic(TransferMatrix(mapped.matrix, period, mapped.hidden_modes), plant)
 
     def _late(
         self, system: Delayed, step: Fraction, method: str, given: tuple[Value, ...]
@@ -108,7 +108,7 @@ class Sampling(Models):
     def _d2c(self, system: Value, how: Value = "zoh") -> Value:
         plant, method = self.ordered(system), _method(how)
         if method in ("tustin", "bilinear") and not self.may_hide_samples(plant):
-            return self.monic(unsampling.undo_tustin(plant))  # type: ignore[type-var]
+            return self.monic(unsampling.undo_tustin(plant), plant)  # type: ignore[type-var]
         if method != "zoh":
             raise FormatError("d2c is followed for zoh and tustin, and with no delay")
         found = self._rounded(unsampling.undo_zero_order_hold(plant, _bits(plant)), plant)

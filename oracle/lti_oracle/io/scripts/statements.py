@@ -40,7 +40,7 @@ from lti_oracle.io.scripts.syntax import (
     sets_more_than_labels,
 )
 from lti_oracle.io.scripts.tokens import CLOSING, Token, statements
-from lti_oracle.io.scripts.values import Value, real
+from lti_oracle.io.scripts.values import Symbolic, Value, real
 from lti_oracle.io.unknown import Unknown
 
 _ASSIGNS = "=", "+=", "-=", "*=", "/=", "^="
@@ -142,7 +142,9 @@ class Script:
         header = header[1:-1] if header and header[0].text == "(" else header
         if len(header) < 3 or (header[0].kind, header[1].text) != ("name", "="):
             raise FormatError("the loop is not read")
-        values = real(self._worked_out(header[2:]))
+        if (values := real(self._worked_out(header[2:]))).shape[0] > 1 < values.shape[1]:
+            raise FormatError("the loop is not read")
+        self._forget([header[0].text], header[0], "it is set by for")
         before = copy(self.variables), copy(self.results), self._functions.budget, self._is_looping
         self._functions.budget, self._is_looping = self._loop_budget, True
         try:
@@ -150,7 +152,7 @@ class Script:
                 self._repeated += 1
                 self._set(header[0].text, header[0], values[:, [k]])
                 ending = self._run(marks[0] + 1, marks[-1], depth)
-                if self._loop_budget.is_spent or self._repeated > _MOST_REPEATED:
+                if self._loop_budget.has_refused or self._repeated > _MOST_REPEATED:
                     raise _Abandoned
                 if ending in ("break", "return"):
                     return ending if ending == "return" else None
@@ -272,6 +274,8 @@ class Script:
                 self.variables = {k: x for k, x in self.variables.items() if not _is_cleared(x)}
         elif word in _DECLARES:
             self._forget(names, first, f"it is declared by {word}")
+            for name in {*names} & {"s", "z"} if word == "syms" and not self._blocks else ():
+                self.variables[name] = Symbolic(name, self._functions.named("tf")("s"))
         elif word == "set" and sets_more_than_labels(tokens):
             owner, *given = arguments_of(tokens) or [[]]
             labels = {"".join(x.text for x in key)[1:-1].lower() for key in given[::2]}

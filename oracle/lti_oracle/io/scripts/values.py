@@ -49,6 +49,17 @@ class Unordered(Opaque):
 
 
 @dataclass(frozen=True)
+class Symbolic(Opaque):
+    """A function of one symbol, on its way to sym2poly."""
+
+    symbol: str
+    function: Value
+
+    def __str__(self) -> str:
+        return "a symbolic expression"
+
+
+@dataclass(frozen=True)
 class Several(Opaque):
     """The results of a call. A text says why one is not read. `alone` is what one name gets."""
 
@@ -202,6 +213,11 @@ class Arithmetic:
     def apply(self, sign: str, left: Value, right: Value) -> Value:
         if isinstance(left, Delayed) or isinstance(right, Delayed):
             return self._of_delayed(sign, left, right)
+        if symbols := {x.symbol for x in (left, right) if isinstance(x, Symbolic)}:
+            a, b = (x.function if isinstance(x, Symbolic) else real(x) for x in (left, right))
+            if len(symbols) > 1:
+                raise FormatError("a symbolic expression is read in one symbol")
+            return Symbolic(symbols.pop(), self.apply(sign, a, b))
         for roots, other in ((left, right), (right, left)):
             if isinstance(roots, Unordered) and parts(other).real.shape == (1, 1):
                 return Unordered(self.apply(sign, listed(left), listed(right)))
@@ -226,7 +242,9 @@ class Arithmetic:
     def elementary(self, name: str, *given: Value) -> Value:
         """Entry by entry. A single number goes with each entry of the other argument."""
         split = list(map(parts, given))
-        (shape,) = {x.real.shape for x in split} - {(1, 1)} or {(1, 1)}
+        shape, *others = {x.real.shape for x in split} - {(1, 1)} or {(1, 1)}
+        if others:
+            raise FormatError(f"the arguments of {name} differ in size")
         self.budget.spend(prod(shape) << 12)
         if given:
             self.charge(*given)
@@ -243,7 +261,8 @@ class Arithmetic:
         if a.dt or b.dt:
             raise FormatError("the systems have different sampling periods")
         found = self.apply(sign, undelayed(left), undelayed(right))
-        assert isinstance(found, System)
+        if not isinstance(found, System):
+            return found
         table: Table
         if sign == "*":
             table = series_delays(a, b)
@@ -256,7 +275,12 @@ class Arithmetic:
             table = [[None if x is None else x - lead for x in row] for row in entry_delays(a)]
         else:
             raise FormatError(f"{sign} is not read for these systems with a delay")
-        limits.require_size(0, max(to_fmpq(x or 0).height_bits() for row in table for x in row))
+        limits.require_size(
+            0,
+            max(to_fmpq(x or 0).height_bits() for row in table for x in row)
+            if all(found.shape)
+            else 0,
+        )
         return with_delays(found, table)
 
     def _quotient(self, above: Value, below: Value, on_left: bool) -> Value:
