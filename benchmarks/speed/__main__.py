@@ -8,12 +8,26 @@ import certified
 import commands
 import compare
 import dead_time
+import firmware
+import large_plants
 import overhead
 import proofs
 import release
 import sizes
 
-PARTS = ("sizes", "M", "L", "certified", "delay", "proofs", "overhead", "release", "commands")
+PARTS = (
+    "sizes",
+    "M",
+    "L",
+    "certified",
+    "delay",
+    "proofs",
+    "firmware",
+    "overhead",
+    "release",
+    "commands",
+    "large",
+)
 
 
 def show(title: str, lines: Iterable[str]) -> None:
@@ -40,9 +54,13 @@ if "delay" in options.only:
     show("Dead time", dead_time.table())
 if "proofs" in options.only:
     show("Proofs", proofs.table())
+if "firmware" in options.only:
+    show("Running code", firmware.table())
 if "overhead" in options.only:
     show("Overhead", overhead.table())
 if "release" in options.only:
     show("A whole run", release.table(options.against))
+if "large" in options.only:
+    show("Large plants", large_plants.table())
 if "commands" in options.only:
     show("Commands", commands.table(options.plants))

@@ -59,6 +59,7 @@ from lti_oracle.errors import (
 from lti_oracle.families.figures import FIGURES as REQUIREMENTS
 from lti_oracle.families.proofs import Outcome, Proof
 from lti_oracle.io.accepting import accept_systems as _accept_systems
+from lti_oracle.io.controllers import Controller, load_controller
 from lti_oracle.io.convert import (
     as_system,
     as_written,
@@ -109,6 +110,7 @@ from lti_oracle.systems.norms import (
 )
 from lti_oracle.systems.process_noise import enclose_process_noise
 from lti_oracle.systems.quasi_polynomial import QuasiPolynomial
+from lti_oracle.systems.recursion import Filtered, filtered, impulse_samples, l1_norm
 from lti_oracle.systems.regulator import enclose_lqr, uncontrollable_polynomial
 from lti_oracle.systems.representations import (
     Representation,
@@ -134,6 +136,7 @@ from lti_oracle.systems.sampling import (
     prewarped_period,
     zero_order_hold,
 )
+from lti_oracle.systems.sections import Sections
 from lti_oracle.systems.step_info import Extreme, StepInfo, step_extremes, step_info
 from lti_oracle.systems.structure import Analysis
 from lti_oracle.systems.unity_feedback import UnityFeedback
@@ -159,6 +162,7 @@ __all__ = [
     "CascadeZeros",
     "CausalMap",
     "CommonDivisor",
+    "Controller",
     "Damping",
     "Decoupling",
     "DegreeTest",
@@ -172,6 +176,7 @@ __all__ = [
     "Dyad",
     "Enclosure",
     "Extreme",
+    "Filtered",
     "FormatError",
     "HalfPlane",
     "Interval",
@@ -199,6 +204,7 @@ __all__ = [
     "RootCount",
     "Scalar",
     "SecondOrderDesign",
+    "Sections",
     "ShapeError",
     "SingularError",
     "StateSpace",
@@ -243,6 +249,7 @@ __all__ = [
     "enclose_sylvester",
     "enclose_value",
     "feedback",
+    "filtered",
     "final_value",
     "first_order_hold",
     "from_json_data",
@@ -253,8 +260,11 @@ __all__ = [
     "h2_norm_squared_bounds",
     "has_unique_lyapunov_solution",
     "hermite_form",
+    "impulse_samples",
+    "l1_norm",
     "linf_norm_squared",
     "load",
+    "load_controller",
     "load_loop",
     "lower_lft",
     "matched_pole_zero",

@@ -15,7 +15,7 @@ FORMS: tuple[tuple[str, ...], ...] = (("A", "B", "C"), ("tf",), ("num", "den"))
 FACTORS = ("zeros", "z"), ("poles", "p"), ("gain", "k")
 BLOCKS = ("abcd",), ("nx",)
 _MEANINGS = {
-    **{key.lower(): key for key in (*"ABCDE", "tf", "num", "den", "format", "inputs")},
+    **{key.lower(): key for key in (*"ABCDE", "tf", "num", "den", "sos", "format", "inputs")},
     "numerator": "num",
     "denominator": "den",
 }

@@ -13,14 +13,14 @@ from lti_oracle.algebra.scalars import _is_listing, to_fraction
 from lti_oracle.errors import FormatError
 from lti_oracle.io import entries, keys, limits
 from lti_oracle.io.expressions import PLAIN_SIGNS
-from lti_oracle.io.unknown import require_known
+from lti_oracle.io.unknown import require_known, shape_of
 
 _COMPLEX = re.compile(r"(.*?)([-+]?(?:[0-9./]++(?:[eE][-+]?[0-9]++)?)?)\*?[ijIJ]")
 Pair = tuple[Fraction, Fraction]
 
 
 def in_usual_keys(document: Mapping[str, Any], budget: limits.Budget) -> dict[str, Any]:
-    if keys.holds_system(document):
+    if keys.holds_system(document) or "sos" in map(keys.meaning, document):
         return dict(document)
     for layout, convert in ((keys.FACTORS, _expanded), (keys.BLOCKS, _split)):
         names = [[x for x in document if str(x).strip().lower() in words] for words in layout]
@@ -32,6 +32,10 @@ def in_usual_keys(document: Mapping[str, Any], budget: limits.Budget) -> dict[st
             for name in chosen:
                 require_known(document[name])
             rest = {key: x for key, x in document.items() if key not in chosen}
+            # Among other variables, single numbers z, p and k may be anything.
+            are_bare = all(len(x) == 1 and shape_of(document[x]) == (1, 1) for x in chosen)
+            if are_bare and not all(map(keys.meaning, rest)):
+                continue
             return rest | convert(*((x, document[x]) for x in chosen), budget=budget)
     return dict(document)
 

@@ -62,6 +62,11 @@ def test_unclear_poles_are_refused(poles, cause):
         as_system({"zeros": [], "poles": poles, "gain": 1})
 
 
+def test_three_parameters_are_no_system(tmp_path):
+    with pytest.raises(FormatError, match="no A, B and C"):
+        load(saved(tmp_path, {"a.m": "m = 2; k = 5; z = 0.7; p = 3;"}) / "a.m")
+
+
 def test_dymola(tmp_path):
     A, B, C, D, _ = lo.to_numpy(PLANT)
     notes = {"Aclass": ["AlinearSystem", "1.0          "], "xuyName": ["x1", "x2", "u ", "y "]}
