@@ -7,6 +7,7 @@ from itertools import combinations
 
 from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpq_poly
 
+from lti_oracle.algebra.aberth import guessed_roots
 from lti_oracle.algebra.annotated import converting
 from lti_oracle.algebra.balls import MOST_BITS, centre, radius, working_precision
 from lti_oracle.algebra.poly import Poly
@@ -16,7 +17,7 @@ from lti_oracle.errors import UndefinedError
 # Above this many bits, refining known roots is far quicker than finding them afresh.
 _NEWTON_FROM = 2048
 _CROWD = 12
-# From this degree, that is so above the bits that `roots` asks for first.
+# From this degree, roots are guessed to the bits that `roots` asks for first, and then refined.
 _HIGH, FIRST_BITS = 48, 72
 
 
@@ -107,12 +108,15 @@ def root_balls(factor: Poly, precision: int) -> list[acb]:
         # With so many bits, the sum is exact.
         with working_precision(MOST_BITS + 4 * precision):
             return [ball + shift for ball in moved]
+    # A long polynomial loses bits when it is evaluated.
+    working, coarse = precision + 2 * factor.degree() * is_high, None
     if precision > (FIRST_BITS if is_high else _NEWTON_FROM):
-        # A long polynomial loses bits when it is evaluated.
-        spare = 2 * factor.degree() * is_high
         half = precision // 2 + (24 if is_high else 64)
         coarse = root_balls(factor, half if precision > 128 else FIRST_BITS)
-        with working_precision(precision + spare):
+    elif is_high:
+        coarse = guessed_roots(factor._raw.numer(), working)
+    if coarse:
+        with working_precision(working):
             balls = _newton_step(factor, coarse)
             if all(ball.is_finite() for ball in balls) and not any(
                 a.overlaps(b) for a, b in combinations(balls, 2)
@@ -127,16 +131,21 @@ def root_balls(factor: Poly, precision: int) -> list[acb]:
 def centre_of_crowd(factor: Poly) -> fmpq:
     """Near the mean of the roots, if far less cancels in powers of the distance from it. Or 0."""
 
+    def reach(terms: list[arb]) -> arb:
+        """The geometric mean of the moduli."""
+        return abs(terms[0] / terms[-1]).root(len(terms) - 1)
+
     def cancellation(terms: list[arb]) -> arb:
-        reach = abs(terms[0] / terms[-1]).root(len(terms) - 1)
-        return arb_poly(list(map(abs, terms)))(reach) / abs(terms[0])
+        return arb_poly(list(map(abs, terms)))(reach(terms)) / abs(terms[0])
 
     poly, degree = factor._raw, factor.degree()
     with working_precision(12):
         mean = arb(-poly[degree - 1] / poly[degree] / degree).mid().fmpq()
     with working_precision(64):
         plain, moved = (list(map(arb, x.coeffs())) for x in (poly, poly(fmpq_poly([mean, 1]))))
-        return mean if cancellation(moved) * 2**32 < cancellation(plain) else fmpq(0)
+        # One distant root can draw the mean away from all the others.
+        is_among = reach(moved) < 2 * reach(plain)
+        return mean if is_among and cancellation(moved) * 2**32 < cancellation(plain) else fmpq(0)
 
 
 def _newton_step(factor: Poly, balls: list[acb]) -> list[acb]:
@@ -148,7 +157,7 @@ def _newton_step(factor: Poly, balls: list[acb]) -> list[acb]:
         spread = arb(0, (factor.degree() * poly(point) / slope(point)).abs_upper())
         found.append(point + acb(spread, spread))
         found += [found[-1].conjugate()] * (ball.imag > 0)
-    return found if len(found) == len(balls) else [acb(arb.nan())]
+    return found if len(found) == factor.degree() else [acb(arb.nan())]
 
 
 def _are_tight(found: list[Root], bits: int) -> bool:

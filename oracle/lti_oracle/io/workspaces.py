@@ -43,7 +43,7 @@ class Choice:
         if name is None:
             raise FormatError(
                 f"it has several systems: {listed}. Choose one with --name, which also takes an "
-                f"expression such as C*P{_table(systems)}"
+                f"expression such as C*P. They are {_described(systems)}"
             )
         if name not in systems and not re.fullmatch(r"[\w.]*", name):
             tokens = [x for part in statements(name) for x in part]
@@ -73,9 +73,7 @@ class Choice:
         return self.stated(from_document(document, are_variables=are_variables))
 
 
-def _table(systems: Mapping[str, Callable[[], AnySystem]]) -> str:
-    """A line for each, to choose by."""
-
+def _described(systems: Mapping[str, Callable[[], AnySystem]]) -> str:
     def summary(read: Callable[[], AnySystem]) -> str:
         try:
             plant = rational_part(system := read())
@@ -90,12 +88,11 @@ def _table(systems: Mapping[str, Callable[[], AnySystem]]) -> str:
         notes = [f"order {order}"]
         if order <= _QUICK_ORDER:
             notes.append("stable" if plant.is_stable() else "not stable")
+        notes += ["improper"] * (isinstance(plant, TransferMatrix) and not plant.is_proper())
         notes += [f"period {plant.dt}"] * bool(plant.dt)
         return ", ".join(notes + ["with a dead time"] * isinstance(system, Delayed))
 
-    names = list(systems)[:_MOST_LISTED]
-    width = min(max(map(len, names), default=0), 40)
-    return "".join(f"\n  {x:{width}.40}  {summary(systems[x])}" for x in names)
+    return ", ".join(f"{x:.40} ({summary(systems[x])})" for x in list(systems)[:_MOST_LISTED])
 
 
 def from_variables(variables: Variables, choice: Choice, is_workspace: bool = True) -> AnySystem:

@@ -185,13 +185,10 @@ def test_a_name_may_be_an_expression(read):
         read(text, "K*P")
     with pytest.raises(FormatError) as refusal:
         read(text, None)
-    assert str(refusal.value).splitlines()[1:] == [
-        "  P   order 2, not stable",
-        "  Q   order 2, stable",
-        "  C   order 0, stable",
-        "  Pd  order 2, not stable, period 1/2",
-        "  L   order 2, stable, with a dead time",
-    ]
+    assert str(refusal.value).endswith(
+        "P (order 2, not stable), Q (order 2, stable), C (order 0, stable), "
+        "Pd (order 2, not stable, period 1/2), L (order 2, stable, with a dead time)"
+    )
 
 
 def test_the_gains_of_a_pid_may_vary(tmp_path):

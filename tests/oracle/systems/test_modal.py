@@ -66,6 +66,16 @@ def test_roots_of_high_degree_about_a_distant_centre():
             )
 
 
+def test_roots_of_high_degree_across_many_decades():
+    wanted = [Fraction(-3, 2) ** k for k in range(-25, 25)]
+    pairs = [Poly([1, x / 50, x * x]) for x in wanted[::10]]
+    # The constant makes it irreducible, and hardly moves a root.
+    poly = Poly.from_roots(wanted) * Poly.product(pairs) + Fraction(1, 7**400)
+    found = lo.roots(poly)
+    assert len(poly.factors()) == 1 and len(found) == 60
+    assert [float(x.real) for x in found if not x.imag] == sorted(map(float, wanted))
+
+
 def test_a_plant_of_120_states_has_its_poles_and_norms():
     plant = lightly_damped(60, 2)
     facts = Analysis(plant, brief=True).compute(
