@@ -15,7 +15,7 @@ from tests.certify.specimens.sound import FAMILIES
 from tests.certify.support import CAREFUL, EXACT, run, write_target
 
 
-@pytest.mark.parametrize("name", ["rotated", "slicot", "fifty_digits"])
+@pytest.mark.parametrize("name", ["rotated", "slicot", "fifty_digits", "single_filters"])
 def test_a_sound_route_is_clean(name):
     if name == "slicot":
         pytest.importorskip("slycot")

@@ -29,6 +29,8 @@ U = np.sin(3 * T) + 0.2
 num, den = [1.3, 2], [1.1, 3, 4.2]
 S, Sd = signal.StateSpace(A, B, C, 0.5), signal.dlti(F, B, C, 0.5, dt=0.25)
 N, Z = signal.lti(num, den), signal.lti([-1], [-2, -3 + 1j, -3 - 1j], 4)
+ba, sos = signal.butter(3, 0.2), signal.butter(3, 0.2, output="sos")
+X = np.cos(np.arange(120.0) ** 2).reshape(40, 3) + 2
 """
 
 

@@ -24,7 +24,7 @@ from lti_certify.cases.arguments.scalars import (
     POINT,
 )
 from lti_certify.cases.arguments.signals import SIGNAL
-from lti_certify.cases.arguments.systems import FORMS, SS, SYSTEM, TF, systems_of
+from lti_certify.cases.arguments.systems import FORMS, SOS, SS, SYSTEM, TF, systems_of
 from lti_certify.cases.arguments.whole_cases import (
     complexity,
     is_binary64,
@@ -44,6 +44,7 @@ __all__ = [
     "POINT",
     "POLES",
     "SIGNAL",
+    "SOS",
     "SS",
     "SYSTEM",
     "TF",

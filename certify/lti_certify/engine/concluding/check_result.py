@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 
-from lti_certify.cases.arguments import Case, systems_of
+from lti_certify.cases.arguments import COUNT, Case, systems_of
 from lti_certify.cases.labels import Label
 from lti_certify.cases.planted import exact
 from lti_certify.cases.scaling import scale_labels
@@ -42,9 +43,14 @@ def labels(check: Check, case: Case) -> set[str]:
 
 
 def _extent(check: Check, case: Case) -> int:
-    """The order of its systems, or else the size of its matrices and lists."""
+    """The order of its systems, or else the size of its matrices, lists and counts."""
     sizes = [max(x.shape) for x in case if isinstance(x, Matrix | PolyMatrix)]
     sizes += [len(x) for x in case if isinstance(x, tuple | Signal)]
+    sizes += [
+        x
+        for kind, x in zip(check.parameters.values(), case, strict=False)
+        if kind is COUNT and isinstance(x, int)
+    ]
     return max(list(map(order, check.subjects(case))) or sizes, default=0)
 
 
@@ -60,6 +66,7 @@ def tally(
     case: Case,
     judgement: Judgement,
     origin: Origin | None = None,
+    labels_of: Callable[[Case], set[str]] | None = None,
 ) -> set[str]:
     """Returns the labels that it counted."""
     result.counts[judgement.verdict] += 1
@@ -81,7 +88,9 @@ def tally(
     for system in check.subjects(case):
         for name, size in zip(_SIZES, (order(system), *system.shape), strict=True):
             result.largest[name] = max(size, result.largest.get(name, 0))
-    found = labels(check, case) | ({Label.PHYSICAL} if origin and origin.is_physical else set())
+    found = (labels_of(case) if labels_of else labels(check, case)) | (
+        {Label.PHYSICAL} if origin and origin.is_physical else set()
+    )
     result.kinds.update(sorted(found))
     return found
 
