@@ -43,7 +43,8 @@ class Size(NamedTuple):
 
     def allows_zeros(self) -> bool:
         """And the margins."""
-        return self._work * max(min(self.shape), 2) <= 12 * _UNIT
+        minors = 1 if self.shape[0] == self.shape[1] else 8
+        return self._work * max(min(self.shape), 2) * minors <= 12 * _UNIT
 
     def allows_level_sets(self) -> bool:
         """The general route to the L∞ norm, and the stability margin."""

@@ -16,7 +16,7 @@ from lti_oracle.algebra.roots import FIRST_BITS, centre_of_crowd, factor_balls
 from lti_oracle.systems.models import System
 
 _PRECISION, _SHARP = 160, 100
-_MOST_BITS, _MOST_RANGES = 2**13, 3000
+_MOST_BITS, _MOST_RANGES, _MOST_ENTRIES = 2**13, 3000, 64
 
 
 class Modal(NamedTuple):
@@ -29,7 +29,7 @@ class Modal(NamedTuple):
 
     @staticmethod
     def of(system: System) -> Modal | None:
-        """None if an entry has a repeated pole, or the poles lie too close. It must be proper."""
+        """None if it has very many entries, or one has poles that repeat or lie too close."""
         if "modal" not in system.memo:
             system.memo["modal"] = _expanded(system)
         return system.memo["modal"]  # type: ignore[return-value]
@@ -94,6 +94,8 @@ class Modal(NamedTuple):
 
 
 def _expanded(system: System) -> Modal | None:
+    if system.noutputs * system.ninputs > _MOST_ENTRIES:
+        return None
     (plant := system.transfer_matrix())._require_proper("norm")
     den, factors = plant.matrix.denominator, plant.matrix.denominator.factors()
     if not factors or any(power > 1 for _, power in factors):

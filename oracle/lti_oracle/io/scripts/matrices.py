@@ -11,8 +11,8 @@ from lti_oracle.errors import FormatError
 from lti_oracle.io import limits
 from lti_oracle.io.layouts import with_roots
 from lti_oracle.io.scripts import rounding
+from lti_oracle.io.scripts.arithmetic import Arithmetic
 from lti_oracle.io.scripts.values import (
-    Arithmetic,
     Several,
     Unordered,
     Value,

@@ -12,6 +12,7 @@ from lti_oracle.algebra.rational import RationalFunction
 from lti_oracle.errors import FormatError
 from lti_oracle.io import delays, limits
 from lti_oracle.io.documents import from_descriptor, from_document
+from lti_oracle.io.scripts.arithmetic import connected
 from lti_oracle.io.scripts.matrices import Matrices
 from lti_oracle.io.scripts.names import DELAYS, LABELS
 from lti_oracle.io.scripts.values import (
@@ -19,7 +20,6 @@ from lti_oracle.io.scripts.values import (
     Several,
     Symbolic,
     Value,
-    connected,
     flat,
     real,
     scalar,
