@@ -9,6 +9,7 @@ import commands
 import compare
 import dead_time
 import firmware
+import large_plants
 import overhead
 import proofs
 import release
@@ -25,6 +26,7 @@ PARTS = (
     "overhead",
     "release",
     "commands",
+    "large",
 )
 
 
@@ -58,5 +60,7 @@ if "overhead" in options.only:
     show("Overhead", overhead.table())
 if "release" in options.only:
     show("A whole run", release.table(options.against))
+if "large" in options.only:
+    show("Large plants", large_plants.table())
 if "commands" in options.only:
     show("Commands", commands.table(options.plants))
