@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import closing
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,7 +34,7 @@ MOST_UNDECIDED = 0.1
 # The known failures are cases of this seed.
 SEED = 0
 # A default run's sources, with more physical plants to make up for the laws, which have none.
-ORDER = (*seeded.MIXED, *[Origin.PHYSICAL] * 260)
+ORDER = (*seeded.WITHOUT_EDGES, *[Origin.PHYSICAL] * 260)
 LAWS_SHARE = 1 / 8
 # As in a default run, leads are followed once for so many cases.
 RUN = 400
@@ -55,12 +55,14 @@ def start(target: str) -> Worker:
     return Worker(locate(str(path)), timeout=60)
 
 
-def count_verdicts(seed: int, examples: int, unit: str) -> Outcome:
+def count_verdicts(seed: int, examples: int, edges: int, unit: str) -> Outcome:
     target, name = unit.split()
     check, counts, physical, alarms = CHECKS[name], Counter[Verdict](), 0, {}
     total = int(examples * LAWS_SHARE) if check.law else examples
     with closing(start(target)) as worker, working_in(worker.offer().precision):
-        began, cases = time.perf_counter(), seeded.stream(check, worker.offer(), seed, ORDER)
+        stream, began = partial(seeded.stream, check, worker.offer(), seed), time.perf_counter()
+        cases = chain(islice(stream(ORDER), total), stream([Origin.EDGE]))
+        total += 0 if check.law else edges
         for done in range(0, total, RUN):
             trials, inaccurate, failed = Trials(check, worker), {}, []
             for number, drawn in enumerate(islice(cases, min(RUN, total - done)), done):
@@ -112,6 +114,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=SEED)
     parser.add_argument("--examples", type=int, default=1400, help="for each operation and target")
+    parser.add_argument("--edges", type=int, default=150, help="edge cases, after those")
     parser.add_argument("--only", default="", help="checks, with commas between")
     parser.add_argument("--target", nargs="+", default=TARGETS, help="specimens, or files")
     parser.add_argument("--jobs", type=int, default=pool.available_cores())
@@ -124,7 +127,7 @@ def main() -> None:
         units += [f"{target} {check}" for check in chosen if check in only or not only]
     if lacking := only - {unit.split()[1] for unit in units}:
         parser.error(f"none of these targets has {', '.join(sorted(lacking))}")
-    work = partial(count_verdicts, options.seed, options.examples)
+    work = partial(count_verdicts, options.seed, options.examples, options.edges)
     by_target = report(pool.run_units(work, units, options.jobs))
     outcomes = {f"{x.target} {x.check}": x for listed in by_target.values() for x in listed}
     is_clean = are_all_known(

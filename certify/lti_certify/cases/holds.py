@@ -10,7 +10,7 @@ from lti_certify.cases.periods import STEPS, suited_period
 from lti_certify.core.floats import LARGE, Data, order
 from lti_strategies.draws import numbers
 from lti_strategies.physical.timing import period_for, rates
-from lti_strategies.quantities import shortened
+from lti_strategies.quantities import decimal, shortened
 
 
 @st.composite
@@ -23,6 +23,14 @@ def planted_holds(draw: st.DrawFn, form: str) -> tuple[Data, Fraction]:
 def physical_holds(draw: st.DrawFn, form: str) -> tuple[Data, Fraction]:
     plant = physical.plant(draw, form)
     return physical.written(draw, form, plant), period_for(draw, rates(plant))
+
+
+@st.composite
+def coarse_holds(draw: st.DrawFn, form: str) -> tuple[Data, Fraction]:
+    """A period in which the fastest mode dies out, or turns, hundreds of times over."""
+    plant = physical.plant(draw, form, stable=True, most=4)
+    period = shortened(decimal(draw, 200, 9000) / rates(plant).fastest)
+    return physical.written(draw, form, plant), period
 
 
 def around(system: Data) -> Iterator[tuple[Data, Fraction]]:

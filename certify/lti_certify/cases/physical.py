@@ -1,12 +1,13 @@
 """Physical plants as the operations take them: alone, in pairs and in loops, in either form."""
 
+from contextvars import ContextVar
 from fractions import Fraction
 
 import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from lti_certify.cases import scope
+from lti_certify.cases import edge_plants, scope
 from lti_certify.cases.arguments import Case
 from lti_certify.cases.planted import MAX_STATES
 from lti_certify.core.floats import Data, array, balanced, norm, rounded
@@ -20,8 +21,28 @@ from lti_strategies.quantities import decimal, shortened
 # Matrices of transfer functions are typed in by hand, so they stay small.
 _MOST_TF_CHANNELS = 3
 
+_kind = ContextVar[edge_plants.Kind | None]("kind", default=None)
+
+
+def of_kind(kind: edge_plants.Kind, cases: st.SearchStrategy[Case]) -> st.SearchStrategy[Case]:
+    """The same strategy, with a plant of that kind wherever it asks for one."""
+
+    def build(draw: st.DrawFn) -> Case:
+        token = _kind.set(kind)
+        try:
+            return draw(cases)
+        finally:
+            _kind.reset(token)
+
+    return drawn(build)
+
 
 def shape_for(draw: st.DrawFn, form: str, square: bool = False) -> tuple[int, int]:
+    if _kind.get() and form == "tf":
+        return scope.shape(draw, 1, square)
+    if _kind.get() is edge_plants.wide:
+        outputs, inputs = numbers(draw, 2, tuple(edge_plants.WIDE))
+        return outputs, outputs if square or one_in(draw, 2) else inputs
     if one_in(draw, 3 if form == "ss" else 2) and not scope.domain():
         return 1, 1
     return scope.shape(draw, scope.MAX_CHANNELS if form == "ss" else _MOST_TF_CHANNELS, square)
@@ -39,7 +60,7 @@ def plant(
     stable, states = stable or within.stable, within.span("states", 1, most)
     assume(states[-1] > 0)
     if form == "ss" or shape == (1, 1):
-        return continuous_plant(draw, states, shape, stable)
+        return (_kind.get() or continuous_plant)(draw, states, shape, stable)
     orders = within.span("states", 1, 2 if shape[0] * shape[1] <= 4 else 1)
     return _table_of_lags(draw, shape, stable, orders)
 

@@ -15,7 +15,7 @@ from lti_certify.core.precision import precision
 from lti_oracle import StateSpace
 from lti_strategies.draws import between, numbers, one_in
 from lti_strategies.physical.plants import suited_to
-from lti_strategies.physical.timing import Rates, period_for, rates, sampled
+from lti_strategies.physical.timing import Rates, period_for, rates, retimed, sampled
 from lti_strategies.quantities import shortened
 
 OUTGROWS = "the response outgrows a float"
@@ -23,6 +23,8 @@ OUTGROWS = "the response outgrows a float"
 Run: TypeAlias = tuple[StateSpace, Fraction, int]
 
 _COUNTS = (20, 50, 50, 100, 100, 200, 200, 500, 1000, 2000)
+# Past the sizes of block that code uses, such as 4096.
+LONG = 4100, 6000
 _MOST_NUMBERS = 8000
 # A response has settled after this many of its longest time constants.
 _SETTLED = 5
@@ -53,6 +55,16 @@ def on_physical(draw: st.DrawFn, counts: tuple[int, ...] = _COUNTS) -> Run:
         # A response is cheap to judge, so it can have the long dead time of a pipe or a belt.
         return physical.with_dead_time(draw, sampled(plant, step), 2 * LARGE), step, count
     return plant, step, count
+
+
+def long_one(draw: st.DrawFn) -> Run:
+    """Thousands of samples of a small plant, which is still moving at the end."""
+    plant, count = physical.plant(draw, shape=scope.shape(draw, 1), most=3), between(draw, *LONG)
+    speeds = rates(plant)
+    step = min(shortened(_horizon(speeds) / count / 2, 1), shortened(1000 / speeds.fastest, 1))
+    if period := scope.period(draw):
+        return sampled(retimed(plant, step / period), period), period, count
+    return sampled(plant, step) if period is None and one_in(draw, 2) else plant, step, count
 
 
 def around(system: StateSpace) -> Iterator[Run]:

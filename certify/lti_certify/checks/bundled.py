@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from inspect import getdoc
 from typing import ClassVar, TypeAlias
 
+from hypothesis import strategies as st
 from hypothesis.strategies import SearchStrategy
 
+from lti_certify.cases import edge_plants
 from lti_certify.cases.arguments import FORMS, SYSTEM, Case, Parameter, numbers_in
 from lti_certify.cases.arguments.systems import Coefficients
+from lti_certify.cases.physical import of_kind
 from lti_certify.cases.scaling import Plant
 from lti_certify.checks import variations
 from lti_certify.checks.check import (
@@ -30,10 +33,11 @@ from lti_certify.checks.given import cases_around
 from lti_certify.checks.taming import tamer
 from lti_certify.compare.general.reading import reference_of
 from lti_certify.compare.reference import Reference
+from lti_certify.core.sampler import TURNS
 from lti_certify.targets.domain import Domain
 from lti_certify.targets.offer import Offer
 from lti_oracle import OracleError
-from lti_strategies.draws import drawn
+from lti_strategies.draws import between, drawn
 
 Drawing: TypeAlias = SearchStrategy[Case] | Callable[[Offer], SearchStrategy[Case]]
 
@@ -52,6 +56,10 @@ class Cases(CaseSource):
     physical: Drawing | None = None
     # Without these, the check takes proper systems only.
     improper: SearchStrategy[Case] | None = None
+    # One for each edge of its hypotheses. `edge_plants` has the edges that all operations share.
+    edges: Sequence[SearchStrategy[Case]] = ()
+    # Narrower hypotheses, which only edge cases go beyond. Stored baselines rely on the others.
+    usual: Callable[..., bool] | None = None
     # The cases to make of one given system, where the check takes more than systems.
     around: Callable[..., Iterable[Case]] | None = None
     # Of a physical plant.
@@ -69,6 +77,7 @@ class Cases(CaseSource):
         return self.improper is not None
 
     def strategy(self, check: Check, offer: Offer, origin: Origin) -> SearchStrategy[Case] | None:
+        check = check if origin is Origin.EDGE else self._as_usual(check)
         within, planted = offer.domain(check.operation), partial(_for, offer, self.planted)
         if self.subject is not None and not check.has_inputs:
             # Such an operation has a time base of its own.
@@ -84,9 +93,16 @@ class Cases(CaseSource):
         if origin is Origin.RESCALED:
             rescaled = drawn(lambda draw: variations.in_far_units(draw, check, draw(planted())))
             return check.only_prepared(offer, rescaled, within)
+        if origin is Origin.EDGE:
+            physical = _for(offer, self.physical)
+            kinds = [*self.edges, *(of_kind(x, physical) for x in edge_plants.KINDS)]
+            return check.only_prepared(offer, drawn(partial(_in_turn, kinds)), within)
         if (sized := self._sized(check, within, origin)) is None:
             return None
         return check.only_prepared(offer, _for(offer, self.physical), sized)
+
+    def _as_usual(self, check: Check) -> Check:
+        return replace(check, cases=replace(self, accepts=self.usual)) if self.usual else check
 
     def _sized(self, check: Check, within: Domain, origin: Origin) -> Domain | None:
         if origin not in SIZES:
@@ -118,6 +134,7 @@ class Cases(CaseSource):
 
     def siblings(self, check: Check, offer: Offer, last: Drawn, turn: int) -> Iterator[Drawn]:
         options = variations.siblings(last.case)
+        check = check if last.origin is Origin.EDGE else self._as_usual(check)
         # Turns alternate between physical and rescaled cases, and each piece should get both.
         start = (turn + turn // (len(options) or 1)) % (len(options) or 1)
         ready = (check.prepared(offer, x) for x in options[start:] + options[:start])
@@ -150,6 +167,10 @@ class Cases(CaseSource):
 
     def why_none(self, check: Check) -> str:
         return f"none of its cases fits DOMAIN; give {check.operation!r} a domain of its own"
+
+
+def _in_turn(kinds: Sequence[SearchStrategy[Case]], draw: st.DrawFn) -> Case:
+    return draw(kinds[between(draw, 0, TURNS) % len(kinds)])
 
 
 def _for(offer: Offer, drawing: Drawing) -> SearchStrategy[Case]:

@@ -40,6 +40,8 @@ class Origin(StrEnum):
     RESCALED = "rescaled"
     PHYSICAL = "physical"
     IMPROPER = "improper"
+    # At an edge of the hypotheses. Its first choice is the kind, so the kinds can take turns.
+    EDGE = "edge"
     # The case just before, with one piece changed.
     SIBLING = "sibling"
     # Physical plants of the `SIZES` below.

@@ -1,8 +1,8 @@
-"""The cases that a seed gives a check: planted, physical, large and improper ones, in turn."""
+"""The cases that a seed gives a check: planted, physical, large, improper and edge cases."""
 
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import cycle, islice
+from itertools import count, cycle, islice
 
 import numpy as np
 
@@ -22,12 +22,25 @@ _MOST_CLOSING = 20
 _P, _R, _S = Origin.PLANTED, Origin.PHYSICAL, Origin.SIBLING
 _ROUND = (_P, _R, _P, _R, _S, _P, _P, _R, _P, Origin.RESCALED, _S, _P, _P, Origin.IMPROPER, _P, _R)
 _ROUNDS = (*_ROUND * 3, _P)
-# Half of the cases are planted. Of 400, four are medium, two large and two wide.
-MIXED = tuple(
+# The order of edition 2. Of 400 cases, half are planted, four medium, two large and two wide.
+WITHOUT_EDGES = tuple(
     x
     for size in (Origin.MEDIUM, Origin.WIDE, Origin.MEDIUM, Origin.LARGE)
     for x in (*_ROUNDS, size)
 )
+# A check that fails stops after about so many cases, so most edge cases come before.
+_EARLY = 120
+
+
+def _with_edges(order: Sequence[Origin]) -> Iterator[Origin]:
+    """In place of half of the early planted cases, and of one in eight of the others."""
+    planted = count(1)
+    for index, origin in enumerate(order):
+        odds = 2 if index < _EARLY else 8
+        yield Origin.EDGE if origin is _P and next(planted) % odds == 0 else origin
+
+
+MIXED = tuple(_with_edges(WITHOUT_EDGES * 2))
 SMALL_AND_PROPER = (_P, _R)
 PLANTED_ONLY = (_P,)
 
@@ -48,10 +61,10 @@ def stream(
             siblings, turn = check.cases.siblings(check, offer, last, turn), turn + 1
             found = next((x for x in siblings if fingerprint(x.case) not in seen), None)
         else:
-            # An origin that has nothing leaves its turn to the physical plants.
             found = next(origins[origin], None)
             if found is None and origin is not Origin.PLANTED:
-                found = next(origins[Origin.PHYSICAL], None)
+                # An origin that has nothing leaves its turn to another.
+                found = next(origins.get(_P if origin is Origin.EDGE else _R, iter(())), None)
         idle = 0 if found and origin is not Origin.SIBLING else idle + 1
         if idle > len(order):
             return
@@ -87,9 +100,11 @@ def _sampled(
     if (cases := check.cases.strategy(check, offer, origin)) is None:
         return
     name = check.id if origin is Origin.PLANTED else f"{check.id}:{origin}"
-    misses = 0
-    for sampled in sampler.attempts(
-        cases, sampler.derive_seed(seed, name), origin is Origin.PLANTED
+    misses, seed = 0, sampler.derive_seed(seed, name)
+    for sampled in (
+        sampler.in_turns(cases, seed)
+        if origin is Origin.EDGE
+        else sampler.attempts(cases, seed, origin is Origin.PLANTED)
     ):
         if sampled is not None and fingerprint(sampled[0]) not in seen:
             misses = 0

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from lti_certify.core.floats import LARGE, Array, norm, quadruple, root_list, singular_values
+from lti_certify.core.patterns import merged_twins
 from lti_certify.core.precision import precision
 from lti_oracle import Poly, StateSpace, TransferMatrix
 
@@ -34,6 +35,19 @@ def krylov_gap(A: Array, B: Array, steps: int, rank: int) -> float:
 def amplifies_rounding(A: Array, B: Array, rank: int) -> bool:
     """Whether the reachable part is so weakly coupled that rounding can hide where it ends."""
     return krylov_gap(A, B, len(A), rank) < precision().nearby
+
+
+def twin_modes(system: StateSpace) -> Poly:
+    """The modes that no input reaches because like parts get like inputs, and so move as one.
+
+    Equal numbers stay equal when they are rounded, so only a weak coupling can hide these.
+    """
+    merged = merged_twins(system)
+    if merged.shape == system.A.shape or amplifies_rounding(
+        *quadruple(system)[:2], system.controllable_rank()
+    ):
+        return Poly(1)
+    return system.pole_polynomial() // merged.characteristic_polynomial()
 
 
 def amplifies_either_way(system: StateSpace) -> bool:

@@ -22,6 +22,24 @@ def reached_states(A: Array, B: Array) -> list[Array]:
     return steps
 
 
+def merged_twins(system: StateSpace) -> Matrix:
+    """A, with one state for each set of states that have the same equation and the same inputs.
+
+    Parts that nothing joins may differ in the gain of their inputs, which is a matter of units.
+    """
+    A, B, states = system.A.tolist(), system.B.tolist(), range(system.nstates)
+    links = quadruple(system)[0] != 0
+    parts = (reached_states(links | links.T, np.eye(len(A))[:, [i]])[-1] for i in states)
+    units = [next((x for k in np.flatnonzero(part) for x in B[k] if x), 1) for part in parts]
+    marks: list[object] = [[x / unit for x in row] for row, unit in zip(B, units, strict=True)]
+    kinds: list[int] = []
+    while kinds != (kinds := [marks.index(x) for x in marks]):
+        marks = [(kinds[i], sorted((kinds[j], x) for j, x in enumerate(A[i]) if x)) for i in states]
+    firsts = sorted(set(kinds))
+    members = Matrix([[int(kind == k) for k in firsts] for kind in kinds], (len(A), len(firsts)))
+    return system.A[firsts, :] @ members
+
+
 def _on_paths(system: StateSpace) -> Array:
     A, B, C, _ = quadruple(system)
     return np.asarray(reached_states(A, B)[-1] & reached_states(A.T, C.T)[-1])

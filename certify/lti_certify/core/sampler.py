@@ -7,7 +7,7 @@ They depend on the seed alone. Raises CannotRun if the installed Hypothesis is i
 import contextlib
 import hashlib
 from collections.abc import Callable, Iterator
-from itertools import chain, islice, repeat
+from itertools import chain, cycle, islice, repeat
 from random import Random
 from typing import TypeVar
 
@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 # The first cases make so many free choices, then the simplest: trivial input has faults too.
 _FREE_CHOICES = (0, 2, 4, 6, 8, 12)
+TURNS, _TRIES_OF_A_TURN = 2**16, 4
 PHASES = (Phase.generate, Phase.shrink)
 
 
@@ -43,6 +44,17 @@ def attempts(
     with _compatible():
         for free in chain(_FREE_CHOICES if trivial_first else (), repeat(float("inf"))):
             yield internals.sample(strategy, source, free)
+
+
+def in_turns(strategy: SearchStrategy[T], seed: int) -> Iterator[tuple[T, Choices] | None]:
+    """Like `attempts`, but the first choice counts upwards, and waits a little for a value."""
+    source = Random(seed)
+    with _compatible():
+        for turn in cycle(range(TURNS)):
+            for _ in range(_TRIES_OF_A_TURN):
+                yield (found := internals.sample(strategy, source, float("inf"), {0: turn}))
+                if found:
+                    break
 
 
 def samples(strategy: SearchStrategy[T], seed: int, count: int) -> Iterator[tuple[T, Choices]]:

@@ -22,7 +22,7 @@ from lti_oracle import StateSpace, TransferMatrix
 
 _LONGEST_TIMEOUT = 86_400
 # The edition of the judge and of the drawn cases. `reporting.editions` knows the earlier ones.
-RULES = 2
+RULES = 3
 # The share of passes that another processor may tip to ill posed.
 DRIFT = 0.02
 # The command that made a run.

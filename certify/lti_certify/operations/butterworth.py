@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from lti_certify.cases import filters
+from lti_certify.cases import filters, scope
 from lti_certify.cases.arguments import COUNT, NUMBER, Case
 from lti_certify.cases.arguments.scalars import BAND, BANDS
 from lti_certify.checks.bundled import Cases
@@ -32,12 +32,34 @@ def _physical(draw: st.DrawFn) -> Case:
     return order, decimal(draw, lowest * rate, rate * 49 / 100), rate, numbers(draw, 1, BANDS)[0]
 
 
+@st.composite
+def _steep(draw: st.DrawFn) -> Case:
+    order, rate = (
+        numbers(draw, 1, tuple(scope.domain().span("states", 11, 24)))[0],
+        numbers(draw, 1, filters.RATES)[0],
+    )
+    return order, decimal(draw, rate / 10, rate * 4 / 10), rate, numbers(draw, 1, BANDS)[0]
+
+
+@st.composite
+def _near_nyquist(draw: st.DrawFn) -> Case:
+    order, rate = filters.some_order(draw, 4), numbers(draw, 1, filters.RATES)[0]
+    gap = decimal(draw, min(filters.narrowest(order), 0.01), 0.01)
+    return order, rate * (Fraction(1, 2) - gap), rate, numbers(draw, 1, BANDS)[0]
+
+
 def _is_possible(order: int, cutoff: Fraction, rate: Fraction, band: str) -> bool:
     return 0 < order <= _HIGHEST and 0 < cutoff < rate / 2 and band in BANDS
 
 
 @operation(
-    Cases(_planted(), _physical(), accepts=_is_possible, most_states=16),
+    Cases(
+        _planted(),
+        _physical(),
+        edges=[_steep(), _near_nyquist()],
+        accepts=_is_possible,
+        most_states=16,
+    ),
     "Butterworth filter",
     order=COUNT,
     cutoff=NUMBER,

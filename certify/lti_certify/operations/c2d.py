@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from hypothesis import strategies as st
 
-from lti_certify.cases import improper, physical, planted
+from lti_certify.cases import holds, improper, physical, planted
 from lti_certify.cases.arguments import METHOD, PERIOD, Case
 from lti_certify.cases.arguments.scalars import METHODS
 from lti_certify.cases.periods import CANNOT_SAMPLE, STEPS, can_sample, suited_period
@@ -87,6 +87,7 @@ def _cases(form: str) -> Cases:
         _planted(form),
         _physical(form),
         _improper(),
+        edges=[holds.coarse_holds(form).map(lambda hold: (*hold, "zoh"))],
         accepts=can_sample,
         otherwise=CANNOT_SAMPLE,
         around=_around,

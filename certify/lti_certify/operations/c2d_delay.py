@@ -15,7 +15,7 @@ from lti_certify.compare.sampling import HOLD_BITS, held_entries
 from lti_certify.compare.values import ByValues
 from lti_certify.core.floats import Data
 from lti_oracle import Enclosure, StateSpace, delayed_hold
-from lti_strategies.draws import numbers
+from lti_strategies.draws import between, numbers
 from lti_strategies.quantities import decimal
 
 # In periods. Whole numbers are where a count of states goes wrong by one.
@@ -43,6 +43,13 @@ def _physical(draw: st.DrawFn, form: str) -> Case:
     return system, period, decimal(draw, period / 20, period * 4)
 
 
+@st.composite
+def _long_or_nearly_whole(draw: st.DrawFn, form: str) -> Case:
+    system, period = draw(holds.physical_holds(form))
+    part = numbers(draw, 1, (Fraction("0.002"), Fraction("0.998"), Fraction("0.5")))[0]
+    return system, period, period * (between(draw, 0, _LONGEST - 1) + part)
+
+
 def _around(system: Data) -> Iterator[Case]:
     for (_, period), lag in zip(holds.around(system), _LAGS[2:], strict=False):
         yield system, period, period * lag
@@ -52,6 +59,7 @@ def _cases(form: str) -> Cases:
     return Cases(
         _planted(form),
         _physical(form),
+        edges=[_long_or_nearly_whole(form)],
         accepts=_can_sample,
         otherwise=CANNOT_SAMPLE,
         around=_around,

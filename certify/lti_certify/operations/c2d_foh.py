@@ -18,6 +18,7 @@ def _cases(form: str) -> Cases:
     return Cases(
         holds.planted_holds(form),
         holds.physical_holds(form),
+        edges=[holds.coarse_holds(form)],
         accepts=lambda system, period: can_sample(system, period, "foh"),
         otherwise=CANNOT_SAMPLE,
         around=holds.around,

@@ -33,6 +33,7 @@ from lti_certify.core.floats import (
 )
 from lti_certify.core.patterns import entry_part
 from lti_certify.core.points import modes, points_around, written_poles
+from lti_certify.core.precision import precision
 from lti_certify.operations.c2d import Sampled
 from lti_oracle import (
     Poly,
@@ -44,27 +45,30 @@ from lti_oracle import (
 )
 from lti_strategies.draws import numbers, one_in
 from lti_strategies.physical.timing import rates, sampled
-from lti_strategies.quantities import decimal
+from lti_strategies.quantities import decimal, shortened
 
 _METHODS = "zoh", "tustin"
 # A pole must keep this far from where the method has no answer, or rounding would decide.
-_CLEARANCE = 1e-3
+_USUAL_CLEARANCE = 1e-3
 
 # Radians per sample. The samples say little about what is faster.
 _FASTEST = 3
+_SHORT = Fraction(1, 20), Fraction(1)
 
 
-def _has_original(system: Data, method: str) -> bool:
+def _has_original(system: Data, method: str, clearance: float = 0) -> bool:
     if not system.dt or method not in _METHODS or is_improper(system):
         return False
-    places = modes(system)
+    places, clearance = modes(system), clearance or precision().nearby
     if method == "tustin":
-        return all(x(-1) for x in written_poles(system)) and all(abs(places + 1) > _CLEARANCE)
-    return all(abs(places) > _CLEARANCE) and all(abs(np.angle(places)) < math.pi * 0.99)
+        return all(x(-1) for x in written_poles(system)) and all(abs(places + 1) > clearance)
+    return all(abs(places) > clearance) and all(abs(np.angle(places)) < math.pi * 0.99)
 
 
-def _sampled(draw: st.DrawFn, form: str, plant: StateSpace, period: Fraction) -> Case:
-    method, period = numbers(draw, 1, _METHODS)[0], scope.period(draw) or period
+def _sampled(
+    draw: st.DrawFn, form: str, plant: StateSpace, period: Fraction, method: str = ""
+) -> Case:
+    method, period = method or numbers(draw, 1, _METHODS)[0], scope.period(draw) or period
     system = sampled(plant, period) if method == "zoh" else discretize(plant, period)
     return physical.written(draw, form, system), method
 
@@ -87,6 +91,28 @@ def _physical(draw: st.DrawFn, form: str) -> Case:
     return _sampled(draw, form, plant, decimal(draw, Fraction(1, 100) / fastest, 3 / fastest))
 
 
+@st.composite
+def _with_fast_pole(draw: st.DrawFn, form: str, method: str) -> Case:
+    """A lag that dies out within a sample, so that its pole is near z = 0, or near z = −1."""
+    plant = physical.plant(draw, form, (1, 1), most=3)
+    period = scope.period(draw) or decimal(draw, *(x / rates(plant).fastest for x in _SHORT))
+    rate = shortened(
+        (decimal(draw, 7, 11) if method == "zoh" else decimal(draw, 4e3, 3e5)) / period
+    )
+    plant @= StateSpace([[-rate]], [[rate]], [[1]])
+    return _sampled(draw, form, plant, period, method)
+
+
+@st.composite
+def _with_fast_mode(draw: st.DrawFn, form: str) -> Case:
+    """A resonance just under half the sampling rate, where a logarithm is near its cut."""
+    plant = physical.plant(draw, form, (1, 1), most=3)
+    period = scope.period(draw) or decimal(draw, *(x / rates(plant).fastest for x in _SHORT))
+    w = shortened(decimal(draw, 2.8, 3.1) / period, 3)
+    plant @= StateSpace([[0, w], [-w, -w * decimal(draw, 0.01, 0.2)]], [[0], [w]], [[1, 0]])
+    return _sampled(draw, form, plant, period, "zoh")
+
+
 def _around(system: Data) -> Iterator[Case]:
     return ((system, method) for method in _METHODS)
 
@@ -96,7 +122,9 @@ def _cases(form: str) -> Cases:
         _planted(form),
         _physical(form),
         None,
+        edges=[*(_with_fast_pole(form, x) for x in (*_METHODS, "zoh")), _with_fast_mode(form)],
         accepts=_has_original,
+        usual=lambda system, method: _has_original(system, method, _USUAL_CLEARANCE),
         around=_around,
         most_states=19,
         max_order=30,

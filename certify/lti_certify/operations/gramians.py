@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lti_certify.cases import edge_plants, physical
 from lti_certify.cases.arguments import SS
 from lti_certify.cases.reduction import has_gramians, physical_system, planted_system
 from lti_certify.checks.bundled import Cases
@@ -32,9 +33,11 @@ from lti_strategies.draws import drawn
 
 _NAMES = "controllability", "observability"
 
+_PHYSICAL = drawn(lambda draw: (physical_system(draw),))
 _CASES = Cases(
     drawn(lambda draw: (planted_system(draw),)),
-    drawn(lambda draw: (physical_system(draw),)),
+    _PHYSICAL,
+    edges=[physical.of_kind(edge_plants.faint, _PHYSICAL)] * 2,
     accepts=has_gramians,
 )
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from hypothesis import strategies as st
 
-from lti_certify.cases import physical, planted, scope
+from lti_certify.cases import edge_plants, physical, planted, scope
 from lti_certify.cases.arguments import SS, Case
 from lti_certify.cases.scaling import rescaled
 from lti_certify.checks.bundled import Cases
@@ -23,7 +23,7 @@ from lti_certify.compare.stability import (
 )
 from lti_certify.compare.verdicts import PASSED, Judgement, Verdict, invented, missed
 from lti_certify.core import patterns
-from lti_certify.core.degeneracy import distance_to_fixed_mode, distance_to_unreachable
+from lti_certify.core.degeneracy import distance_to_fixed_mode, distance_to_unreachable, twin_modes
 from lti_certify.core.floats import quadruple, rounded
 from lti_certify.core.points import on_boundary, roots_of, signed_distances
 from lti_certify.core.precision import precision
@@ -98,7 +98,8 @@ def _physical(draw: st.DrawFn, is_dual: bool) -> Case:
     return (rounded(physical.in_time_base(draw, plant)[0]),)
 
 
-_BY_INPUTS, _BY_OUTPUTS = (Cases(_planted(x), _physical(x)) for x in (False, True))
+_TWINS = [physical.of_kind(edge_plants.twins, physical.singles("ss"))] * 3
+_BY_INPUTS, _BY_OUTPUTS = (Cases(_planted(x), _physical(x), edges=_TWINS) for x in (False, True))
 
 
 @operation(_BY_INPUTS, "Controllability test", system=SS)
@@ -149,7 +150,7 @@ class Controllable(Reference):
             return PASSED
         failure = _failure(answer, system)
         if answer.value:
-            return missed(failure, _cut_off(system).nstates > 0)
+            return missed(failure, _cut_off(system).nstates > 0 or twin_modes(system).degree() > 0)
         if not system.nstates:
             return failure
         return invented(failure, distance_to_unreachable(*quadruple(system)[:2], 1))
@@ -176,7 +177,8 @@ class Stabilizable(Reference):
         # A test through eigenvalues finds a mode on the boundary only by luck in its rounding.
         if clearance <= precision().rounding and displays_boundary_pole(cut_off):
             return failure.because(Verdict.WRONG, Reason.BOUNDARY_CALLED_STABLE)
-        return missed(failure, clearance > precision().nearby)
+        doubled = distance_to_stable(Eigenvalues(system, twin_modes(system)), discrete)
+        return missed(failure, max(clearance, doubled) > precision().nearby)
 
     def expect(self) -> Expectation:
         return expect_truth(self.system.is_stabilizable(), self.judge)

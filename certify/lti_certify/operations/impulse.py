@@ -24,6 +24,7 @@ from lti_strategies.draws import drawn
     Cases(
         drawn(signals.on_decimal_clock),
         drawn(runs.on_physical),
+        edges=[drawn(runs.long_one)],
         accepts=runs.can_run,
         otherwise=OUTGROWS,
         around=runs.around,

@@ -30,8 +30,8 @@ def _planted(draw: st.DrawFn) -> Case:
 
 
 @st.composite
-def _physical(draw: st.DrawFn) -> Case:
-    run = runs.on_physical(draw)
+def _physical(draw: st.DrawFn, is_long: bool = False) -> Case:
+    run = runs.long_one(draw) if is_long else runs.on_physical(draw)
     return *run, signals.decimal_state(draw, run[0])
 
 
@@ -44,7 +44,14 @@ def _fits(system: StateSpace, period: Fraction, count: int, state: State) -> boo
 
 
 @operation(
-    Cases(_planted(), _physical(), accepts=_fits, otherwise=OUTGROWS, around=_around),
+    Cases(
+        _planted(),
+        _physical(),
+        edges=[_physical(is_long=True)],
+        accepts=_fits,
+        otherwise=OUTGROWS,
+        around=_around,
+    ),
     "Free response",
     system=SS,
     period=PERIOD,

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from hypothesis import strategies as st
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 from lti_certify.cases import physical
 from lti_certify.cases.arguments import SS, Case, Matrices, Role
 from lti_certify.cases.equations import dynamic, gram
-from lti_certify.cases.weights import NO_OPTIMUM, has_optimum, semidefinite
+from lti_certify.cases.weights import NO_OPTIMUM, edges, has_optimum, is_usual, semidefinite
 from lti_certify.checks.bundled import Cases
 from lti_certify.checks.operation import operation
 from lti_certify.compare.answers import Answer, read_matrix
@@ -33,9 +34,9 @@ def _dual(system: StateSpace, Q: Matrix, R: Matrix) -> Filter:
     return Filter(system.transpose(), noise, R, Matrix.zeros(*system.C.shape[::-1]))
 
 
-def _has_filter(system: StateSpace, Q: Matrix, R: Matrix) -> bool:
+def _meets(hypotheses: Callable[..., bool], system: StateSpace, Q: Matrix, R: Matrix) -> bool:
     is_covariance = Q.shape == (system.ninputs,) * 2 and Q.is_positive_semidefinite()
-    return is_covariance and has_optimum((x := _dual(system, Q, R)).system, x.Q, x.R, x.S)
+    return is_covariance and hypotheses((x := _dual(system, Q, R)).system, x.Q, x.R, x.S)
 
 
 @st.composite
@@ -43,7 +44,7 @@ def _planted(draw: st.DrawFn) -> Case:
     system = dynamic(draw, 6, **{"stable" if one_in(draw, 3) else "minimal": True})
     outputs, inputs = system.shape
     Q, R = semidefinite(draw, inputs), gram(draw, outputs) + Matrix.identity(outputs)
-    if one_in(draw, 2) or not _has_filter(system, Q, R):
+    if one_in(draw, 2) or not _meets(is_usual, system, Q, R):
         Q = Q + Matrix.identity(inputs)
     return system, Q, R * numbers(draw, 1, (1, 1, 2, 0.25, 16))[0]
 
@@ -67,7 +68,23 @@ def _around(system: StateSpace) -> Iterator[Case]:
     return ((system, Q, R * noise) for noise in (1, 100))
 
 
-_CASES = Cases(_planted(), _physical(), accepts=_has_filter, otherwise=NO_OPTIMUM, around=_around)
+def _of_regulator(system: StateSpace, Q: Matrix, R: Matrix) -> Case:
+    """Its dual, with noise on each state that has a weight."""
+    noisy = [k for k in range(system.nstates) if Q[k, k]] or [0]
+    entry = Matrix.identity(system.nstates)[:, noisy]
+    dual = StateSpace(system.A.transpose(), entry, system.B.transpose(), dt=system.dt)
+    return dual, Q[noisy, noisy], R
+
+
+_CASES = Cases(
+    _planted(),
+    _physical(),
+    edges=edges(_of_regulator),
+    accepts=partial(_meets, has_optimum),
+    usual=partial(_meets, is_usual),
+    otherwise=NO_OPTIMUM,
+    around=_around,
+)
 
 
 @operation(

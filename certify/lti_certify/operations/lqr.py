@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from lti_certify.cases import physical
 from lti_certify.cases.arguments import SS, Case, Matrices, Role
 from lti_certify.cases.equations import dynamic, gram
-from lti_certify.cases.weights import NO_OPTIMUM
+from lti_certify.cases.weights import NO_OPTIMUM, edges, has_optimum, is_usual
 from lti_certify.checks.bundled import Cases
 from lti_certify.checks.operation import operation
 from lti_certify.compare.answers import Answer, read_matrix
@@ -37,22 +37,13 @@ from lti_oracle import (
     StateSpace,
     enclose_lqr,
     enclose_riccati,
-    uncontrollable_polynomial,
 )
 from lti_strategies.draws import numbers, one_in
 from lti_strategies.physical.design import weights_for
 
 
-def _has_optimum(system: StateSpace, Q: Matrix, R: Matrix) -> bool:
-    region = system.stability_region
-    return (
-        system.nstates > 0
-        and (Q.shape, R.shape) == (system.A.shape, (system.ninputs, system.ninputs))
-        and Q.is_positive_semidefinite()
-        and R.is_positive_definite()
-        and region.is_stable(uncontrollable_polynomial(system.A, system.B))
-        and region.is_stable(uncontrollable_polynomial(system.A.transpose(), Q))
-    )
+def _is_usual(system: StateSpace, Q: Matrix, R: Matrix) -> bool:
+    return is_usual(system, Q, R, system.B * 0)
 
 
 @st.composite
@@ -60,7 +51,7 @@ def _planted(draw: st.DrawFn) -> Case:
     system = dynamic(draw, 6, **{"stable" if one_in(draw, 3) else "minimal": True})
     states, inputs = system.B.shape
     Q, R = gram(draw, states), gram(draw, inputs) + Matrix.identity(inputs)
-    if not one_in(draw, 3) or not _has_optimum(system, Q, R):
+    if not one_in(draw, 3) or not _is_usual(system, Q, R):
         Q = Q + Matrix.identity(states)
     return system, Q, R * numbers(draw, 1, (1, 1, 2, 0.25, 16))[0]
 
@@ -79,7 +70,9 @@ def _around(system: StateSpace) -> Iterator[Case]:
 _CASES = Cases(
     _planted(),
     _physical(),
-    accepts=_has_optimum,
+    edges=edges(lambda *problem: problem),
+    accepts=lambda system, Q, R: has_optimum(system, Q, R, system.B * 0),
+    usual=_is_usual,
     otherwise=NO_OPTIMUM,
     around=_around,
     has_vectors=False,

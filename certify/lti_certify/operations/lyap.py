@@ -9,7 +9,7 @@ import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from lti_certify.cases import physical, planted
+from lti_certify.cases import edge_plants, physical, planted
 from lti_certify.cases.arguments import Case, Matrices
 from lti_certify.cases.equations import dynamic, gram, unforced
 from lti_certify.checks.bundled import Cases
@@ -57,9 +57,9 @@ def _planted(draw: st.DrawFn, discrete: bool) -> Case:
 
 
 @st.composite
-def _physical(draw: st.DrawFn, discrete: bool) -> Case:
+def _physical(draw: st.DrawFn, discrete: bool, stable: bool = True) -> Case:
     """A Gramian, or the certificate of stability that Q = I gives."""
-    (system,) = physical.in_time_base(draw, physical.plant(draw, stable=True), discrete=discrete)
+    (system,) = physical.in_time_base(draw, physical.plant(draw, stable=stable), discrete=discrete)
     assume(bool(system.dt) == discrete)
     options = list(_around(system))
     return options[between(draw, 0, len(options) - 1)]
@@ -79,6 +79,7 @@ def _cases(discrete: bool) -> Cases:
     return Cases(
         _planted(discrete),
         _physical(discrete),
+        edges=[physical.of_kind(edge_plants.restless, _physical(discrete, stable=False))],
         accepts=accepts,
         otherwise="the equation has no unique solution, or Q is not symmetric",
         around=lambda system: _around(system) if bool(system.dt) == discrete else (),

@@ -26,9 +26,9 @@ def _planted(draw: st.DrawFn) -> Case:
 
 
 @st.composite
-def _physical(draw: st.DrawFn) -> Case:
+def _physical(draw: st.DrawFn, lowest: int = 1, highest: int = 10) -> Case:
     """From a microsecond to hours, as far as the coefficients stay well within range."""
-    order = numbers(draw, 1, tuple(scope.domain().span("states", 1, 10)))[0]
+    order = numbers(draw, 1, tuple(scope.domain().span("states", lowest, highest)))[0]
     spread = precision().largest ** (0.6 / max(order, 1))
     low, high = max(1e-6, order / spread), min(1e4, spread)
     return decimal(draw, shortened(low), shortened(high)), order
@@ -38,6 +38,7 @@ def _physical(draw: st.DrawFn) -> Case:
     Cases(
         _planted(),
         _physical(),
+        edges=[_physical(11, 16)],
         accepts=lambda delay, order: delay >= 0 and 0 <= order <= _HIGHEST,
         otherwise=f"its order is above {_HIGHEST}",
         most_states=12,

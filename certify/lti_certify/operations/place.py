@@ -9,7 +9,7 @@ import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from lti_certify.cases import physical
+from lti_certify.cases import physical, scope
 from lti_certify.cases.arguments import POLES, Case, Matrices
 from lti_certify.cases.equations import dynamic, unforced
 from lti_certify.checks.bundled import Cases
@@ -41,7 +41,7 @@ from lti_oracle import (
     StateSpace,
     uncontrollable_polynomial,
 )
-from lti_strategies.draws import between, numbers, one_in
+from lti_strategies.draws import NONZERO, between, numbers, one_in, table
 from lti_strategies.physical.timing import rates
 from lti_strategies.quantities import decimal, shortened
 
@@ -82,6 +82,24 @@ def _physical(draw: st.DrawFn) -> Case:
     # A list of poles has no order, and conjugates need not stand side by side.
     order = numbers(draw, 1, (poles, poles[::-1], poles[::2] + poles[1::2]))[0]
     return system.A, system.B, order
+
+
+@st.composite
+def _all_alike(draw: st.DrawFn) -> Case:
+    """Every pole in one place: critical damping, or a deadbeat loop."""
+    A, B, poles = draw(_physical())
+    is_deadbeat = _driven(A, B, poles).dt and one_in(draw, 2)
+    return A, B, (0j if is_deadbeat else complex(poles[0].real),) * len(poles)
+
+
+@st.composite
+def _left_in_place(draw: st.DrawFn) -> Case:
+    """Some poles are asked to stay, which makes a Sylvester equation singular."""
+    rate = decimal(draw, 0.01, 1000)
+    speeds = [rate * (k + 1) for k in range(between(draw, 2, 4))]
+    inputs = table(draw, len(speeds), scope.shape(draw, 2)[1], NONZERO)
+    poles = [-x if k == 0 or one_in(draw, 3) else -5 * x for k, x in enumerate(speeds)]
+    return -Matrix.diagonal(speeds), Matrix(inputs), tuple(map(complex, poles))
 
 
 def _faster_poles(system: StateSpace, speedup: Fraction, style: int) -> Poles:
@@ -125,6 +143,7 @@ def _around(system: StateSpace) -> Iterator[Case]:
 _CASES = Cases(
     _planted(),
     _physical(),
+    edges=[_all_alike(), _left_in_place()],
     accepts=_can_ask,
     otherwise="the poles are not one for each state, in conjugate pairs",
     around=_around,

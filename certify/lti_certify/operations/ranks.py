@@ -13,7 +13,12 @@ from lti_certify.compare.probes import Function, Probe
 from lti_certify.compare.reference import Reference
 from lti_certify.compare.verdicts import PASSED, Judgement, Verdict, invented, missed, worst
 from lti_certify.core import patterns
-from lti_certify.core.degeneracy import amplifies_rounding, distance_to_unreachable, krylov_gap
+from lti_certify.core.degeneracy import (
+    amplifies_rounding,
+    distance_to_unreachable,
+    krylov_gap,
+    twin_modes,
+)
 from lti_certify.core.floats import Array, quadruple
 from lti_certify.core.reasons import Reason
 from lti_oracle import StateSpace
@@ -66,7 +71,7 @@ def _judge_total(failure: Judgement, system: StateSpace, observed: int, exact: i
     A, B, _, _ = quadruple(system)
     if observed < exact:
         return invented(failure, distance_to_unreachable(A, B, len(A) - observed))
-    reached = patterns.reached_states(A, B)[-1].sum()
+    reached = min(patterns.reached_states(A, B)[-1].sum(), len(A) - twin_modes(system).degree())
     return missed(failure, observed > reached and not amplifies_rounding(A, B, exact))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -43,14 +44,17 @@ _KINDS = {
 
 
 def _cases(discrete: bool) -> Cases:
-    def accepts(A: Matrix, B: Matrix, Q: Matrix, R: Matrix, S: Matrix) -> bool:
-        fits = A.shape == (B.shape[0],) * 2
-        return fits and weights.has_optimum(weights.driven(A, B, discrete), Q, R, S)
+    def meeting(hypotheses: Callable[..., bool]) -> Callable[..., bool]:
+        return lambda A, B, *costs: (
+            A.shape == (B.shape[0],) * 2 and hypotheses(weights.driven(A, B, discrete), *costs)
+        )
 
     return Cases(
         weights.planted_problems(discrete),
         weights.physical_problems(discrete),
-        accepts=accepts,
+        edges=weights.edges(lambda x, Q, R: (x.A, x.B, Q, R, x.B * 0), discrete),
+        accepts=meeting(weights.has_optimum),
+        usual=meeting(weights.is_usual),
         otherwise=NO_OPTIMUM,
         around=lambda x: weights.problems_around(x) if bool(x.dt) == discrete else (),
         subject=lambda A, B, *_: weights.driven(A, B, discrete),

@@ -38,8 +38,8 @@ def _planted(draw: st.DrawFn) -> Case:
 
 
 @st.composite
-def _physical(draw: st.DrawFn) -> Case:
-    system, period, count = runs.on_physical(draw, _COUNTS)
+def _physical(draw: st.DrawFn, is_long: bool = False) -> Case:
+    system, period, count = runs.long_one(draw) if is_long else runs.on_physical(draw, _COUNTS)
     state = signals.decimal_state(draw, system) if one_in(draw, 2) else signals.at_rest(system)
     return system, period, Matrix(signals.waveforms(draw, count, system.ninputs)), state
 
@@ -57,7 +57,14 @@ def _fits(system: StateSpace, period: Fraction, inputs: Matrix, state: State) ->
 
 
 @operation(
-    Cases(_planted(), _physical(), accepts=_fits, otherwise=OUTGROWS, around=_around),
+    Cases(
+        _planted(),
+        _physical(),
+        edges=[_physical(is_long=True)],
+        accepts=_fits,
+        otherwise=OUTGROWS,
+        around=_around,
+    ),
     "Simulated response",
     system=SS,
     period=PERIOD,

@@ -22,7 +22,8 @@ class Edition(NamedTuple):
 # A change of `events.RULES` adds a row, and revises the others if they need it.
 _EDITIONS = {
     1: Edition(seeded.PLANTED_ONLY, was_lenient=True, drift=0.3),
-    2: Edition(seeded.MIXED),
+    2: Edition(seeded.WITHOUT_EDGES),
+    3: Edition(seeded.MIXED),
 }
 
 

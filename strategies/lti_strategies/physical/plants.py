@@ -84,7 +84,7 @@ def _options(names: Sequence[str], states: range, stable: bool) -> list[tuple[Fa
     return [(x, sizes) for x, sizes in sized if sizes]
 
 
-def continuous_plant(
+def ordinary_plant(
     draw: st.DrawFn,
     states: range,
     shape: tuple[int, int],
@@ -98,8 +98,19 @@ def continuous_plant(
     whole = assembled(family.build(draw, size, stable))
     into = _chosen(draw, whole.ninputs, shape[1], _INPUT_UNITS).transpose()
     out = _chosen(draw, whole.noutputs, shape[0], _OUTPUT_UNITS)
-    plant = StateSpace(whole.A, whole.B @ into, out @ whole.C, out @ whole.D @ into)
-    if size < states[-1] and one_in(draw, 5):
+    return StateSpace(whole.A, whole.B @ into, out @ whole.C, out @ whole.D @ into)
+
+
+def continuous_plant(
+    draw: st.DrawFn,
+    states: range,
+    shape: tuple[int, int],
+    stable: bool = False,
+    names: Sequence[str] = tuple(FAMILIES),
+) -> StateSpace:
+    """An ordinary one, or now and then one that is very stiff, slow or fast."""
+    plant = ordinary_plant(draw, states, shape, stable, names)
+    if plant.nstates < states[-1] and one_in(draw, 5):
         plant = _behind_a_driver(draw, plant)
     if not one_in(draw, 3):
         return plant
