@@ -30,19 +30,19 @@ SEEDS = 10
 
 def first_wrong(check: Check, worker: Worker, seed: int) -> int | str | None:
     """The number of the first wrong case of a default run, or "lead" if only a lead got to one."""
-    trials, decided, inaccurate = Trials(check, worker), 0, []
+    trials, decided, promising = Trials(check, worker), 0, []
     wanted = defaults.CHAIN_EXAMPLES if check.law else defaults.EXAMPLES
     for _, drawn in zip(
         range(20 * wanted), seeded.stream(check, worker.offer(), seed), strict=False
     ):
-        verdict = trials.run(drawn.case).judgement.verdict
+        verdict = (judgement := trials.run(drawn.case).judgement).verdict
         decided += verdict.is_decided
-        inaccurate += [drawn] * (verdict is Verdict.INACCURATE and not check.law)
+        promising += [drawn] * (leads.is_lead(judgement) and not check.law)
         if verdict is Verdict.WRONG:
             return decided
         if decided == wanted:
             break
-    return "lead" if any(leads.follow(trials, inaccurate, keep_plant=False)) else None
+    return "lead" if any(leads.follow(trials, promising, keep_plant=False)) else None
 
 
 def check_of(name: str) -> str:

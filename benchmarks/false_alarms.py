@@ -64,16 +64,16 @@ def count_verdicts(seed: int, examples: int, edges: int, unit: str) -> Outcome:
         cases = chain(islice(stream(ORDER), total), stream([Origin.EDGE]))
         total += 0 if check.law else edges
         for done in range(0, total, RUN):
-            trials, inaccurate, failed = Trials(check, worker), {}, []
+            trials, promising, failed = Trials(check, worker), {}, []
             for number, drawn in enumerate(islice(cases, min(RUN, total - done)), done):
-                verdict = trials.run(drawn.case).judgement.verdict
+                verdict = (judgement := trials.run(drawn.case).judgement).verdict
                 counts[verdict] += 1
                 physical += drawn.origin.is_physical and verdict is not Verdict.UNSUPPORTED
-                if verdict is Verdict.INACCURATE and not check.law:
-                    inaccurate[number] = Drawn(drawn.case)
+                if leads.is_lead(judgement) and not check.law:
+                    promising[number] = Drawn(drawn.case)
                 failed += [(number, drawn.origin, drawn.case)] * verdict.fails(strict=False)
-            for lead, reached in leads.follow(trials, list(inaccurate.values()), False):
-                number = next(k for k, x in inaccurate.items() if x.case == lead)
+            for lead, reached in leads.follow(trials, list(promising.values()), False):
+                number = next(k for k, x in promising.items() if x.case == lead)
                 failed.append((number, "lead", reached.case))
             for number, source, case in failed:
                 found = trials.run(case).judgement

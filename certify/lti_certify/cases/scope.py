@@ -6,13 +6,14 @@ from contextvars import ContextVar
 from fractions import Fraction
 from functools import lru_cache
 
+import numpy as np
 from hypothesis import reject
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
 from lti_certify.cases.hypotheses import is_defined, is_irredundant
-from lti_certify.core.floats import Data, is_improper, nearest, order
-from lti_certify.core.points import written_poles
+from lti_certify.core.floats import Array, Data, entries, is_improper, nearest, order, quadruple
+from lti_certify.core.points import roots_of, written_poles
 from lti_certify.targets.domain import Domain
 from lti_oracle import Sections, StateSpace
 from lti_strategies.draws import Shapes, numbers
@@ -57,8 +58,29 @@ def period(draw: st.DrawFn) -> Fraction | None:
     return Fraction(numbers(draw, 1, periods)[0]) if periods else None
 
 
+def pole_speeds(system: Data) -> Array:
+    """In rad/s, without integrators and delays. A target is not told the period of sections."""
+    places = roots_of([] if isinstance(system, Sections) else written_poles(system))
+    if system.dt:
+        places = np.log(places[places != 0].astype(complex)) / float(system.dt)
+    return np.asarray(abs(places[places != 0]))
+
+
+def _is_bounded(within: Domain, system: Data) -> bool:
+    if isinstance(system, StateSpace):
+        parts = [x.ravel() for x in quadruple(system)]
+    else:
+        parts = [poly for row in entries(system) for pair in row for poly in pair]
+    sizes = abs(np.concatenate(parts))
+    return all(within.min_scale <= x <= within.max_scale for x in sizes if x) and all(
+        within.min_speed <= x <= within.max_speed for x in pole_speeds(system)
+    )
+
+
 def contains(within: Domain, system: Data) -> bool:
-    """A domain describes systems that have a state-space form, so none of them is improper."""
+    """A structure is that of a state-space form, so no improper system has it."""
+    if within.bounds() and not _is_bounded(within, system):
+        return False
     if not within:
         return True
     sizes = zip(("states", "outputs", "inputs"), (order(system), *system.shape), strict=True)

@@ -83,23 +83,23 @@ class Cases(CaseSource):
             # Such an operation has a time base of its own.
             within = replace(within, dt=None)
         if origin is Origin.PLANTED:
-            return check.only_prepared(offer, planted(), within)
+            return _prepared(check, offer, planted(), within)
         if origin is Origin.IMPROPER:
             if within or self.improper is None:
                 return None
-            return check.only_prepared(offer, self.improper, within)
+            return _prepared(check, offer, self.improper, within)
         if self.physical is None or offer.exact:
             return None
         if origin is Origin.RESCALED:
             rescaled = drawn(lambda draw: variations.in_far_units(draw, check, draw(planted())))
-            return check.only_prepared(offer, rescaled, within)
+            return _prepared(check, offer, rescaled, within)
         if origin is Origin.EDGE:
             physical = _for(offer, self.physical)
             kinds = [*self.edges, *(of_kind(x, physical) for x in edge_plants.KINDS)]
-            return check.only_prepared(offer, drawn(partial(_in_turn, kinds)), within)
+            return _prepared(check, offer, drawn(partial(_in_turn, kinds)), within)
         if (sized := self._sized(check, within, origin)) is None:
             return None
-        return check.only_prepared(offer, _for(offer, self.physical), sized)
+        return _prepared(check, offer, _for(offer, self.physical), sized)
 
     def _as_usual(self, check: Check) -> Check:
         return replace(check, cases=replace(self, accepts=self.usual)) if self.usual else check
@@ -167,6 +167,14 @@ class Cases(CaseSource):
 
     def why_none(self, check: Check) -> str:
         return f"none of its cases fits DOMAIN; give {check.operation!r} a domain of its own"
+
+
+def _prepared(
+    check: Check, offer: Offer, cases: SearchStrategy[Case], within: Domain
+) -> SearchStrategy[Case]:
+    if within.bounds():
+        cases = cases.map(partial(variations.at_allowed_speed, check, within))
+    return check.only_prepared(offer, cases, within)
 
 
 def _in_turn(kinds: Sequence[SearchStrategy[Case]], draw: st.DrawFn) -> Case:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -272,10 +273,16 @@ class Check:
                     case
                 )
             # Bare matrices have no outputs and no period, and only some have inputs.
-            bare = Domain(within.min_states, within.max_states, stable=within.stable)
+            bare = Domain(
+                within.min_states, within.max_states, stable=within.stable, **within.bounds()
+            )
             if self.has_inputs:
                 bare = replace(bare, min_inputs=within.min_inputs, max_inputs=within.max_inputs)
-            return self.admits(case) and scope.contains(bare, subject(*case))
+            if not self.admits(case):
+                return False
+            if (system := subject(*case)).dt:
+                bare = replace(bare, min_speed=0, max_speed=math.inf)
+            return scope.contains(bare, system)
 
     def prepared(self, offer: Offer, case: Case) -> Case | None:
         """The case as the target would see it, if it may be asked that."""

@@ -11,10 +11,12 @@ from hypothesis import strategies as st
 from lti_certify.cases.arguments import Argument, Case, Role, kind_of
 from lti_certify.cases.arguments.systems import with_gain
 from lti_certify.cases.scaling import in_time_unit
+from lti_certify.cases.scope import pole_speeds
 from lti_certify.checks.check import Check
 from lti_certify.compare.response import rounded_values
 from lti_certify.core.floats import Data, array
 from lti_certify.core.points import modes, points_around, signed_distances
+from lti_certify.targets.domain import Domain
 from lti_oracle import Matrix, Poly, Sections, StateSpace, TransferCoefficients
 from lti_strategies.draws import numbers, one_in
 
@@ -167,6 +169,19 @@ def in_far_units(draw: st.DrawFn, check: Check, case: Case) -> Case:
     if any(x.dt for x in check.subjects(case)) or one_in(draw, 4):
         return amplified(unit)(check, case)
     return on_clock(unit)(check, case)
+
+
+def at_allowed_speed(check: Check, within: Domain, case: Case) -> Case:
+    """On the nearest clock that the domain allows, if the case is continuous and needs one."""
+    systems = check.subjects(case)
+    speeds = [] if any(x.dt for x in systems) else [y for x in systems for y in pole_speeds(x)]
+    if speeds and max(speeds) > within.max_speed:
+        power = math.floor(math.log2(within.max_speed / max(speeds)))
+    elif speeds and min(speeds) < within.min_speed:
+        power = math.ceil(math.log2(within.min_speed / min(speeds)))
+    else:
+        return case
+    return on_clock(Fraction(2) ** power)(check, case)
 
 
 @np.errstate(all="ignore")

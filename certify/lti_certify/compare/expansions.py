@@ -7,7 +7,7 @@ from lti_certify.compare.answers import Answer, read_roots
 from lti_certify.compare.grading import forward_errors, grade
 from lti_certify.compare.probes import Expression, Function, Probe
 from lti_certify.compare.values import Yardstick, halfway
-from lti_certify.compare.verdicts import PASSED, Decided, Judgement, Verdict
+from lti_certify.compare.verdicts import Decided, Judgement, Verdict, passed
 from lti_certify.core.exact_values import exact_values
 from lti_certify.core.floats import Array
 from lti_certify.core.reasons import Reason
@@ -51,7 +51,7 @@ def judge_by_values(
         abs(values - wanted).ravel(), forward_errors(values, wanted), measure.condition, credit
     )
     if graded.verdict is Verdict.PASS:
-        return PASSED
+        return passed(graded.error)
     point, wanted, value = (
         complex(points[graded.at]),
         wanted[graded.at, 0, 0],

@@ -24,7 +24,7 @@ from lti_certify.compare.stability import (
     distance_to_boundary,
 )
 from lti_certify.compare.values import halfway
-from lti_certify.compare.verdicts import PASSED, VISIBLE, Judgement, Verdict, verdict_at
+from lti_certify.compare.verdicts import PASSED, VISIBLE, Judgement, Verdict, passed, verdict_at
 from lti_certify.core import patterns
 from lti_certify.core.floats import norm, quadruple, quotient
 from lti_certify.core.points import modes, roots_of, signed_distances
@@ -112,7 +112,7 @@ def _judge_number(
         if not is_ordinary or is_near_boundary(tame):
             return _failure(answer, exact, Verdict.ILL_POSED, Reason.NEAR_BOUNDARY)
     if (graded := finite.grade(tame, found)).verdict is Verdict.PASS:
-        return PASSED
+        return passed(graded.error)
     failure = _failure(answer, exact, graded.verdict, graded.reason)
     return replace(failure, error=graded.error, forward_error=graded.forward_error)
 

@@ -17,7 +17,7 @@ from lti_certify.compare.grading import Grade, grade
 from lti_certify.compare.probes import Expression, Function, Probe
 from lti_certify.compare.reference import Reference
 from lti_certify.compare.values import PROBE_SHARE
-from lti_certify.compare.verdicts import PASSED, Judgement, Verdict, verdict_at
+from lti_certify.compare.verdicts import Judgement, Verdict, passed, verdict_at
 from lti_certify.core.floats import Array, vector
 from lti_certify.core.points import points_around, roots_of
 from lti_certify.core.reasons import Reason
@@ -89,7 +89,7 @@ def judge_roots(answer: Answer[Array], problem: RootProblem) -> Judgement:
             verdict=alone, reason=Reason.VALUE, error=max(residual, graded.error)
         )
     if graded.verdict is Verdict.PASS:
-        return PASSED
+        return passed(graded.error)
     verdict: Verdict = graded.verdict
     reason = graded.reason
     if verdict is Verdict.WRONG:

@@ -15,7 +15,7 @@ from lti_certify.compare.grading import Grade, forward_errors, grade
 from lti_certify.compare.probes import Expression, Function
 from lti_certify.compare.reference import Reference
 from lti_certify.compare.values import halfway
-from lti_certify.compare.verdicts import PASSED, VISIBLE, Judgement, Verdict
+from lti_certify.compare.verdicts import VISIBLE, Judgement, Verdict, passed
 from lti_certify.core.floats import Array, array, norms
 from lti_certify.core.perturbation import Perturbation
 from lti_certify.core.precision import precision
@@ -78,12 +78,12 @@ class TimeResponse(Reference):
         require_finite(answer.name, found.reshape(self.shape), wanted.reshape(self.shape))
         gaps, seen = norms(found - wanted), forward_errors(found, wanted, floor=1)
         if gaps.max() <= precision().rounding * size and seen.max() <= VISIBLE:
-            return PASSED
+            return passed(gaps.max() / (size or 1))
         graded = by_measurement(
             lambda condition: grade(gaps, seen, np.full(count, condition)), size, change
         )
         if graded.verdict is Verdict.PASS:
-            return PASSED
+            return passed(graded.error)
         evidence = Samples(wanted, found.real, float(self.period), self.name, len(self.shape) > 2)
         found, wanted = found.reshape(self.shape), wanted.reshape(self.shape)
         return replace(sample_judgement(graded, answer.name, found, wanted), evidence=evidence)

@@ -22,9 +22,9 @@ from lti_certify.compare.response import (
     rounded_values,
     storage_condition,
 )
-from lti_certify.compare.verdicts import ABSURD, PASSED, VISIBLE, Judgement, Verdict
+from lti_certify.compare.verdicts import ABSURD, PASSED, VISIBLE, Judgement, Verdict, passed, worst
 from lti_certify.core.exact_values import exact_values, is_large
-from lti_certify.core.floats import LARGE, Array, Data, norms, order, quadruple
+from lti_certify.core.floats import LARGE, Array, Data, norms, order, quadruple, quotient
 from lti_certify.core.points import landmarks, modes, points_around, rough_roots
 from lti_certify.core.precision import precision
 from lti_certify.core.reasons import Reason
@@ -41,7 +41,6 @@ from lti_oracle import (
 _LARGEST_EXACT_ORDER = 300
 # Floating point evaluates a system to far better than this part of what rounding explains.
 _CLEARLY = 1 / 8
-_CLEAR_PASS = Grade(Verdict.PASS, Reason.NONE, 0.0, 0.0, 0)
 _VALUE = {"ss": Function.SS_VALUE, "tf": Function.TF_VALUE, "sos": Function.SOS_VALUE}
 # A probe allows this part of the gap: far more than a sound method loses, and too little for the
 # answer that was found.
@@ -69,7 +68,11 @@ class ByValues(Reference):
         expected = self.measure.expected
         found = read_system(answer, self.form, expected.shape, expected.dt)
         values = judge_by([found], self.measure)
-        return self.judge_structure(found) if values.verdict is Verdict.PASS else values
+        return (
+            worst([values, self.judge_structure(found)])
+            if values.verdict is Verdict.PASS
+            else values
+        )
 
     def judge_structure(self, answer: Answer[Data]) -> Judgement:
         return PASSED
@@ -139,7 +142,7 @@ def judge_by(terms: Sequence[Answer[Data]], measure: Yardstick) -> Judgement:
     if no_tolerance:
         graded = graded._replace(verdict=Verdict.WRONG, reason=Reason.VALUE)
     if graded.verdict is Verdict.PASS:
-        return PASSED
+        return passed(graded.error)
     point, wanted, found = complex(points[graded.at]), wanted[graded.at], found[graded.at]
     where = f"value at {number_text(point)}: "
     total = reduce(add, (_VALUE[kind_of(term.value).name](term.name, point) for term in terms))
@@ -165,14 +168,18 @@ def _compared(terms: Sequence[Data], measure: Yardstick) -> tuple[Grade, Array, 
         is_near = (norms(found - wanted) <= close).all()
         return bool(is_near and forward_errors(found, wanted).max() <= VISIBLE)
 
+    def clear_pass(wanted: Array) -> tuple[Grade, Array, Array]:
+        error = float(quotient(norms(found - wanted), condition).max(initial=0))
+        return Grade(Verdict.PASS, Reason.NONE, error, 0.0, 0), wanted, found
+
     if not isinstance(expected, StateSpace):
         wanted = exact_values(expected, points)
     elif is_close(wanted := rounded_values(expected, points)):
-        return _CLEAR_PASS, wanted, found
+        return clear_pass(wanted)
     elif not is_dear:
         wanted = exact_values(expected, points)
     if is_close(wanted):
-        return _CLEAR_PASS, wanted, found
+        return clear_pass(wanted)
     if isinstance(expected, TransferMatrix) and isinstance(terms[0], TransferCoefficients):
         # Even the exact result loses this much once it is written down.
         is_cascade = isinstance(terms[0], Sections) and expected.is_proper()
@@ -245,7 +252,7 @@ def judge_value(answer: Answer[Array], system: Data, point: complex) -> Judgemen
     if not np.isfinite(found).all():
         graded = graded._replace(verdict=Verdict.ILL_POSED, reason=Reason.NEAR_POLE)
     if graded.verdict is Verdict.PASS:
-        return PASSED
+        return passed(graded.error)
     probe = matrix_probe(answer.name, wanted[0], found)
     return graded.judgement(array_text(wanted[0]), array_text(found), probe)
 

@@ -67,12 +67,19 @@ class Judgement:
     clearance: float | None = None
     # For an answer that a convention excuses: what it would otherwise be.
     unexcused: Judgement | None = field(default=None, compare=False)
+    # For a pass: its backward error or a bound on that, where the judge had one at hand.
+    strain: float = field(default=0, compare=False)
 
     def because(self, verdict: Verdict, reason: Reason, error: float | None = None) -> Judgement:
         return replace(self, verdict=verdict, reason=reason, error=error)
 
 
 PASSED = Judgement(Verdict.PASS)
+
+
+def passed(strain: float) -> Judgement:
+    return Judgement(Verdict.PASS, strain=float(strain))
+
 
 _SEVERITY = [
     Verdict.PASS,
@@ -98,7 +105,7 @@ def worst(judgements: Iterable[Judgement]) -> Judgement:
     """The most severe, without drawing on the iterable once one is wrong."""
     result = PASSED
     for judgement in judgements:
-        result = max(result, judgement, key=lambda one: _SEVERITY.index(one.verdict))
+        result = max(result, judgement, key=lambda one: (_SEVERITY.index(one.verdict), one.strain))
         if result.verdict is Verdict.WRONG:
             break
     return result

@@ -134,9 +134,8 @@ def _explore(
                 explored.failures[case], explored.before[case] = drawn, tuple(recent)
         recent.append(case)
         unwanted = [] if was_known else [case]
-        if trial.judgement.verdict is Verdict.INACCURATE and not check.law:
-            explored.leads.append(drawn)
-            explored.leads.sort(key=lambda x: -leads.promise(trials.run(x.case).judgement))
+        if leads.is_lead(trial.judgement) and not check.law:
+            explored.leads = leads.best_first(trials, [*explored.leads, drawn])
             unwanted = [x.case for x in explored.leads[_MOST_KEPT:]]
             del explored.leads[_MOST_KEPT:]
         for other in set(unwanted) - explored.failures.keys():

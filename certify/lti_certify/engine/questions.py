@@ -21,6 +21,7 @@ from lti_certify.compare.verdicts import Judgement, Verdict
 from lti_certify.core import cache, userfiles
 from lti_certify.core.precision import precision
 from lti_certify.core.reasons import Reason
+from lti_certify.engine import leads
 from lti_certify.engine.concluding.check_result import labels
 from lti_certify.engine.events import Settings
 from lti_certify.targets import wire
@@ -102,7 +103,7 @@ class Questions:
             return
         is_clear = (
             judgement.verdict is Verdict.PASS and (judgement.error or 0) < precision().rounding / 2
-        )
+        ) and not leads.is_lead(judgement)
         # The size of a miss among roots is worked out from them.
         is_clear |= judgement.verdict is Verdict.ILL_POSED and not isinstance(
             judgement.evidence, Places

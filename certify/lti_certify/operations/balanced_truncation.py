@@ -20,7 +20,7 @@ from lti_certify.compare.probes import Function, Probe
 from lti_certify.compare.reference import Reference
 from lti_certify.compare.response import Response
 from lti_certify.compare.values import Yardstick, judge_by
-from lti_certify.compare.verdicts import PASSED, Judgement, Verdict
+from lti_certify.compare.verdicts import Judgement, Verdict, passed
 from lti_certify.core.exact_values import exact_values
 from lti_certify.core.floats import Array, Data, balanced, norms, order
 from lti_certify.core.perturbation import Perturbation
@@ -169,7 +169,7 @@ class Truncation(Reference):
         excess = np.fmax(errors.max(axis=(1, 2)) - bound, 0)
         condition = self._own_condition + (self._bound(self._blur) - bound) / precision().rounding
         if (graded := grade(excess, excess / abs(wanted).max(), condition)).verdict is Verdict.PASS:
-            return PASSED
+            return passed(graded.error)
         at, point = graded.at, complex(self._points[graded.at])
         where, allowed = f"value at {number_text(point)}: ", bound + min(excess[at], 1e300) / 2
         return graded.judgement(

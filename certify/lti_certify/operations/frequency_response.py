@@ -18,7 +18,7 @@ from lti_certify.compare.probes import Function, Probe
 from lti_certify.compare.reference import Reference
 from lti_certify.compare.response import Response
 from lti_certify.compare.values import PROBE_SHARE, grade_values
-from lti_certify.compare.verdicts import PASSED, Judgement, Verdict
+from lti_certify.compare.verdicts import Judgement, Verdict, passed
 from lti_certify.core.floats import Data, array
 from lti_certify.core.points import speeds, written_poles
 from lti_certify.core.texts import array_text
@@ -118,7 +118,7 @@ class FrequencyResponse(Reference):
         found = read_array(answer, (wanted := self.wanted).shape).value
         graded = grade_values(self.system, self.points, found, wanted, self.condition)
         if graded.verdict is Verdict.PASS:
-            return PASSED
+            return passed(graded.error)
         gaps = np.nan_to_num(abs(found - wanted)[graded.at], nan=np.inf, posinf=np.inf)
         at = graded.at * gaps.size + int(gaps.argmax())
         allowed = float(min(gaps.max(), abs(wanted[graded.at]).max() or 1)) * PROBE_SHARE

@@ -17,7 +17,7 @@ from lti_certify.compare.filters import lyapunov_gain, require_squarable, rough_
 from lti_certify.compare.grading import FAINT, Grade, grade
 from lti_certify.compare.probes import Expression, Function, Probe
 from lti_certify.compare.reference import Reference
-from lti_certify.compare.verdicts import PASSED, Judgement, Verdict, worst
+from lti_certify.compare.verdicts import PASSED, Judgement, Verdict, passed, worst
 from lti_certify.core.floats import Array, array, norm, quotient
 from lti_certify.core.perturbation import Perturbation
 from lti_certify.core.points import modes, signed_distances
@@ -142,7 +142,7 @@ class HankelValues(Gramians):
                 verdict=Verdict.WRONG, reason=Reason.IMPOSSIBLE, at=int(found.argmin())
             )
         if graded.verdict is Verdict.PASS:
-            return PASSED
+            return passed(graded.error)
         at = graded.at
         probe = Probe(Function.ELEMENT(answer.name, at), float(wanted[at]), float(gaps[at]) / 2)
         return graded.judgement(array_text(wanted), array_text(found), probe)

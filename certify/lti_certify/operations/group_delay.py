@@ -19,7 +19,7 @@ from lti_certify.compare.probes import Function
 from lti_certify.compare.reference import Reference
 from lti_certify.compare.response import unless_lost
 from lti_certify.compare.values import halfway
-from lti_certify.compare.verdicts import PASSED, Judgement, Verdict
+from lti_certify.compare.verdicts import Judgement, Verdict, passed
 from lti_certify.core.floats import Array, Data, vector
 from lti_certify.core.points import speeds
 from lti_certify.core.texts import array_text
@@ -115,7 +115,7 @@ class GroupDelay(Reference):
         gaps = np.nan_to_num(abs(found - wanted), nan=np.inf, posinf=np.inf)
         graded = grade(gaps, gaps / np.fmax(abs(wanted), 1), self.condition)
         if graded.verdict is Verdict.PASS:
-            return PASSED
+            return passed(graded.error)
         at = graded.at
         where = f" samples at {self.rates[at]:.4g} rad/{self.unit}"
         probe = halfway(

@@ -19,7 +19,7 @@ from lti_certify.compare.answers import Answer, read_matrix
 from lti_certify.compare.expectations import Expectation, Near
 from lti_certify.compare.reference import Reference
 from lti_certify.compare.values import matrix_probe
-from lti_certify.compare.verdicts import PASSED, Judgement, Verdict
+from lti_certify.compare.verdicts import Judgement, Verdict
 from lti_certify.core.floats import array
 from lti_certify.core.texts import array_text
 from lti_certify.operations.lqr import Regulator, regulator_condition
@@ -103,7 +103,7 @@ class Filter(Riccati):
         dual = Answer(answer.name, answer.value.transpose())
         judgement = Regulator(self.system, self.Q, self.R).judge_gain(dual)
         if judgement.verdict is Verdict.PASS:
-            return PASSED
+            return judgement
         wanted, found = array(self._solve(dual.value)[1]).T, array(answer.value)
         return replace(
             judgement,

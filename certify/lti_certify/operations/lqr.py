@@ -25,7 +25,14 @@ from lti_certify.compare.probes import Function, Probe, Variable
 from lti_certify.compare.reference import Reference
 from lti_certify.compare.stability import verdict_on_unstable_loop
 from lti_certify.compare.values import matrix_probe
-from lti_certify.compare.verdicts import PASSED, VISIBLE, Judgement, Verdict, verdict_on_degeneracy
+from lti_certify.compare.verdicts import (
+    PASSED,
+    VISIBLE,
+    Judgement,
+    Verdict,
+    passed,
+    verdict_on_degeneracy,
+)
 from lti_certify.core.degeneracy import distance_to_fixed_mode
 from lti_certify.core.floats import Array, array, norm
 from lti_certify.core.perturbation import Perturbation
@@ -165,7 +172,7 @@ def _judge_against(
             lambda condition: grade_whole(found, wanted, float(condition)), norm(wanted), change
         )
     if graded.verdict is Verdict.PASS:
-        return PASSED
+        return passed(graded.error)
     optimal, reached = (modes(_under(system, gain)) for gain in (Matrix(wanted), K))
     judgement = graded.judgement(
         gain_text(best, optimal), gain_text(K, reached), matrix_probe(answer.name, wanted, found)

@@ -29,6 +29,7 @@ from lti_certify.compare.verdicts import (
     PASSED,
     Judgement,
     Verdict,
+    passed,
 )
 from lti_certify.core.floats import LARGE, Array, array, norm, singular_values
 from lti_certify.core.precision import precision
@@ -120,8 +121,8 @@ class Lyapunov(Reference):
         found, left = array(answer.value), norm(array(residual))
         if not answer.exact:
             error = math.sqrt(len(found)) * spread_bound(array(A), discrete) * left
-            if is_clear(left, _size_of_terms(A, Q, found, discrete), error, norm(found)):
-                return PASSED
+            if is_clear(left, size := _size_of_terms(A, Q, found, discrete), error, norm(found)):
+                return passed(left / size)
         wanted = array(enclose_lyapunov(A, Q, discrete).centre)
         forward_error = norm(found - wanted) / (norm(wanted) or 1)
         size = _size_of_terms(A, Q, wanted, discrete)
@@ -129,7 +130,7 @@ class Lyapunov(Reference):
         if answer.exact:
             graded = graded._replace(verdict=Verdict.WRONG, reason=Reason.VALUE)
         if graded.verdict is Verdict.PASS:
-            return PASSED
+            return passed(graded.error)
         expected = array_text(wanted)
         if len(wanted) <= LARGE and is_short(x for row in A.tolist() for x in row):
             solution = solve_lyapunov(A, Q, discrete)

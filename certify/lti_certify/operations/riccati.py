@@ -24,7 +24,7 @@ from lti_certify.compare.probes import Function, Probe
 from lti_certify.compare.reference import Reference
 from lti_certify.compare.stability import verdict_on_unstable_loop
 from lti_certify.compare.values import PROBE_SHARE, matrix_probe
-from lti_certify.compare.verdicts import PASSED, Judgement, Verdict, worst
+from lti_certify.compare.verdicts import PASSED, Judgement, Verdict, passed, worst
 from lti_certify.core.floats import Array, array, norm, singular_values
 from lti_certify.core.perturbation import Perturbation
 from lti_certify.core.points import modes
@@ -138,7 +138,7 @@ class Riccati(Reference):
                 lambda condition: grade_whole(found, wanted, float(condition)), norm(wanted), change
             )
         if graded.verdict is Verdict.PASS:
-            return PASSED
+            return passed(graded.error)
         probe = matrix_probe(answer.name, wanted, found)
         return graded.judgement(array_text(wanted), array_text(found), probe)
 

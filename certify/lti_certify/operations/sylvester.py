@@ -17,7 +17,7 @@ from lti_certify.compare.expectations import Expectation, Near
 from lti_certify.compare.grading import grade
 from lti_certify.compare.reference import Reference
 from lti_certify.compare.values import matrix_probe
-from lti_certify.compare.verdicts import PASSED, Judgement, Verdict
+from lti_certify.compare.verdicts import PASSED, Judgement, Verdict, passed
 from lti_certify.core.floats import Array, array, norm
 from lti_certify.core.precision import precision
 from lti_certify.core.reasons import Reason
@@ -111,7 +111,7 @@ class Sylvester(Reference):
         if answer.exact:
             graded = graded._replace(verdict=Verdict.WRONG, reason=Reason.VALUE)
         if graded.verdict is Verdict.PASS:
-            return PASSED
+            return passed(graded.error)
         probe = matrix_probe(answer.name, wanted, found)
         return graded.judgement(array_text(wanted), array_text(found), probe)
 

@@ -6,6 +6,7 @@ import difflib
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Any
 
 from hypothesis.errors import InvalidArgument
@@ -14,13 +15,14 @@ from lti_certify.core.errors import CannotRun
 from lti_strategies import state_space_systems
 
 _SIZES = ("states", "outputs", "inputs")
+_BOUNDS = ("min_speed", "max_speed", "min_scale", "max_scale")
 # Drawing a system with more states or channels than this would take minutes.
 _MOST_DRAWN = 100
 
 
 @dataclass(frozen=True)
 class Domain:
-    """The keywords of `state_space_systems`. Their defaults demand nothing."""
+    """The keywords of `state_space_systems`, and bounds on speed and scale. All are optional."""
 
     min_states: int = 0
     max_states: int | None = None
@@ -37,9 +39,19 @@ class Domain:
     rational_split: bool = False
     # The allowed periods, with 0 for continuous time.
     dt: tuple[float, ...] | None = None
+    # Of the poles in rad/s, and of the entries. Zeros are always allowed.
+    min_speed: float = 0
+    max_speed: float = math.inf
+    min_scale: float = 0
+    max_scale: float = math.inf
 
     def __bool__(self) -> bool:
-        return self != _ANYTHING
+        """Whether it restricts the structure of a system. Bounds on its numbers do not."""
+        return _structure(self) != _structure(_ANYTHING)
+
+    def bounds(self) -> dict[str, Any]:
+        """Those on speed and scale that are set."""
+        return {x: getattr(self, x) for x in _BOUNDS if getattr(self, x) != getattr(_ANYTHING, x)}
 
     def allowed(self, size: str) -> tuple[int, float]:
         most = getattr(self, f"max_{size}")
@@ -61,6 +73,7 @@ class Domain:
 
 _ANYTHING = Domain()
 KEYS = tuple(field.name for field in fields(Domain))
+_structure = attrgetter(*(key for key in KEYS if key not in _BOUNDS))
 
 
 def read_domains(declared: Any) -> dict[str, Domain]:
@@ -106,6 +119,8 @@ def _unmet(key: str, value: Any) -> str | None:
     if key == "dt":
         are_periods = all(type(x) in (int, float) and 0 <= x < 1e30 for x in _listed(value))
         return None if are_periods else "0, a period, or a list of those"
+    if key in _BOUNDS:
+        return None if type(value) in (int, float) and 0 < value < 1e300 else "a positive number"
     least = int(key.endswith("puts"))
     most = math.inf if key.startswith("max_") else _MOST_DRAWN
     is_count = type(value) is int and least <= value <= most
@@ -114,10 +129,12 @@ def _unmet(key: str, value: Any) -> str | None:
 
 def _require_possible(domain: Domain, place: str) -> None:
     sizes: dict[str, Any] = {}
-    for size in _SIZES:
+    for size in (*_SIZES, "speed", "scale"):
         least, most = domain.allowed(size)
         if least > most:
             raise CannotRun(f"{place} is empty: 'min_{size}' is {least} but 'max_{size}' is {most}")
+    for size in _SIZES:
+        least, most = domain.allowed(size)
         roomy = _MOST_DRAWN**2 if size == "states" else _MOST_DRAWN
         sizes |= {f"min_{size}": least, f"max_{size}": int(min(most, roomy))}
     try:

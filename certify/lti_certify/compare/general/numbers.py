@@ -18,7 +18,7 @@ from lti_certify.compare.grading import FAINT, Grade, grade
 from lti_certify.compare.polynomials import exact_probe
 from lti_certify.compare.probes import Expression, Function, Probe
 from lti_certify.compare.reference import Reference
-from lti_certify.compare.verdicts import PASSED, VISIBLE, Judgement, Verdict
+from lti_certify.compare.verdicts import PASSED, VISIBLE, Judgement, Verdict, passed
 from lti_certify.core.floats import Array, quotient
 from lti_certify.core.precision import precision
 from lti_certify.core.reasons import Reason
@@ -109,11 +109,13 @@ class Numbers(Measured):
             return self._held_to(self.tolerance, found, gaps, naming)
         if (gaps <= limits.rounding * sizes).all():
             is_loose = (self.radii.ravel() > limits.nearby * sizes).any()
-            return Judgement(Verdict.ILL_POSED, Reason.LOOSE_ENCLOSURE) if is_loose else PASSED
+            if is_loose:
+                return Judgement(Verdict.ILL_POSED, Reason.LOOSE_ENCLOSURE)
+            return passed(quotient(gaps, sizes).max(initial=0))
         mixed, seen = self._envelope(self._magnitudes(self.nearby.scale)), quotient(gaps, sizes)
         for condition in self.growing_condition() if seen.max() <= VISIBLE else ():
-            if grade(gaps, seen, sizes + condition, mixed).verdict is Verdict.PASS:
-                return PASSED
+            if (graded := grade(gaps, seen, sizes + condition, mixed)).verdict is Verdict.PASS:
+                return passed(graded.error)
         graded = grade(gaps, seen, condition := sizes + self.condition(), mixed)
         if graded.verdict is Verdict.ILL_POSED and not np.isfinite(condition).all():
             graded = graded._replace(reason=Reason.JUMPS)
