@@ -21,7 +21,11 @@ from lti_oracle import AlgebraicNumber
 from lti_strategies import kinds
 
 LENGTH = 500
-_FRESH_STARTS, _FRESH_EXAMPLES, _SHRINK_BUDGET = 4, 150, 700
+_FRESH_DRAWS, _SHRINK_BUDGET = 600, 700
+# One pole, one input and one output.
+_SMALLEST = 1, 2
+# Tries in a row that give nothing smaller.
+_PATIENCE = 100
 # Past a time budget: for the case at hand, and for shrinking.
 _GRACE_SECONDS, _SHRINK_SECONDS = 2, 10
 
@@ -110,23 +114,34 @@ class _Search:
         best = max(x.score for _, x in self.known.values() if x.score is not None)
         return lambda found: found.score is not None and found.score >= best
 
-    def shrink(self, wanted: Callable[[Decision], bool], fresh_starts: int) -> None:
-        """Shrinking is greedy, so it starts again from any smaller case that new draws give."""
-        bound = None
+    def shrink(self, wanted: Callable[[Decision], bool], fresh: int) -> None:
+        """Shrinking is greedy and dear, so it starts from the smallest that new draws give."""
+        strategy, start = self.claim.strategy, None
+        bound = size(self.having(wanted)[0])[:2]
+        for case, choices in sampler.samples(strategy, self.seed + 2, fresh):
+            if bound <= _SMALLEST:
+                break
+            if (found := size(case)[:2]) < bound and wanted(self.test(case)):
+                bound, start = found, choices
+        if start is None:
+            fails = self.patiently(wanted)
+            search.shrink(strategy, self.seed, self.lane.examples, fails, _SHRINK_BUDGET)
+        else:
+            sampler.shrink(strategy, start, self.patiently(wanted), _SHRINK_BUDGET)
+
+    def patiently(self, wanted: Callable[[Decision], bool]) -> Callable[[Case], bool]:
+        """The test for a shrinker, which it stops once the tries no longer pay."""
+        smallest, idle = tuple[int, ...](), 0
 
         def fails(case: Case) -> bool:
-            return (bound is None or size(case)[:2] < bound) and wanted(self.test(case))
+            nonlocal smallest, idle
+            if (idle := idle + bool(smallest)) > _PATIENCE:
+                raise sampler.Stop
+            if (is_wanted := wanted(self.test(case))) and (not smallest or size(case) < smallest):
+                smallest, idle = size(case), 0
+            return is_wanted
 
-        search.shrink(self.claim.strategy, self.seed, self.lane.examples, fails, _SHRINK_BUDGET)
-        for seed in range(self.seed + 2, self.seed + 2 + fresh_starts):
-            bound = size(self.having(wanted)[0])[:2]
-            if bound <= (1, 2):
-                break
-            if (
-                search.shrink(self.claim.strategy, seed, _FRESH_EXAMPLES, fails, _SHRINK_BUDGET)
-                is None
-            ):
-                break
+        return fails
 
     def run(self) -> None:
         is_timed = self.lane.seconds is not None
@@ -135,7 +150,7 @@ class _Search:
         # A score found by climbing cannot be drawn again, and the next lane may beat it anyway.
         if self.claim.box is None and (aim := self.aim()) in (Truth.FAILS, Truth.ERROR):
             with cut_after(_SHRINK_SECONDS if is_timed else None):
-                self.shrink(self.is_wanted(), _FRESH_STARTS * (aim is Truth.FAILS))
+                self.shrink(self.is_wanted(), _FRESH_DRAWS * (aim is Truth.FAILS))
 
     def shown(self, case: Case) -> Witness:
         values = {"Not shown": "the time ran out"}

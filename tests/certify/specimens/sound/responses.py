@@ -134,7 +134,10 @@ def ss_c2d_foh(system, period):
 
 def _by_entries(system, period, sampled):
     def entry(i, j):
-        return sampled(_good["tf_to_ss"](([[system.num[i][j]]], [[system.den[i][j]]], 0)))
+        A, B, C, D, _ = _good["tf_to_ss"](([[system.num[i][j]]], [[system.den[i][j]]], 0))
+        # Integrators have no unit of time but the period, and in another their chain is lopsided.
+        unit = 1.0 if np.any(system.den[i][j][1:]) else period
+        return sampled((A / unit, B, C * unit ** np.arange(len(A)), D, 0))
 
     return _good["_by_entry"](_good["_shape"](system), entry, period)
 
