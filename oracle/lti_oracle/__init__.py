@@ -329,6 +329,7 @@ _accept_systems(
         DoublyCoprime,
         Loop,
         NestedCascade,
+        Sections,
         UnityFeedback,
     ],
 )

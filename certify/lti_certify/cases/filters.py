@@ -190,7 +190,7 @@ def filters_in(system: Data, form: str) -> Iterator[TransferCoefficients]:
         if isinstance(entry, TransferCoefficients) and is_improper(entry):
             continue
         written = TransferCoefficients.of(entry.transfer_matrix())
-        yield Sections(Sections.of(written).rows) if form == "sos" else written
+        yield Sections(Sections.of(entry.transfer_matrix()).rows) if form == "sos" else written
 
 
 def short_signal(draw: st.DrawFn) -> Signal:

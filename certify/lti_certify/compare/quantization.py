@@ -116,7 +116,7 @@ def structures(model: Model) -> Iterator[tuple[str, Data]]:
         plain = TransferCoefficients.of(system.transfer_matrix())
         yield AS_POLYNOMIAL, system.coefficients() if isinstance(system, Sections) else plain
     if order(system) > 2 and model.radius:
-        sections = Sections.of(system)
+        sections = system if isinstance(system, Sections) else Sections.of(system.transfer_matrix())
         if model.precision.lsb:
             yield AS_SCALED, _scaled(sections, model)
         elif not is_sections:

@@ -80,7 +80,7 @@ def _finding(finding: Finding, repeats: int | None = None) -> dict[str, object]:
         "observed": judgement.observed,
         "reproducer": finding.reproducer,
         "repeats": repeats,
-        **finding.reach._asdict(),
+        **{key: x for key, x in finding.reach._asdict().items() if x or key != "worst"},
         "warning": finding.explanation.warning,
         "recipe": finding.recipe,
         **({"blas": finding.blas} if finding.blas else {}),

@@ -40,16 +40,13 @@ class Sections(TransferCoefficients):
             raise UndefinedError("sections are discrete: give their sampling period as dt")
 
     @staticmethod
-    def of(plant: System | TransferCoefficients) -> Sections:
+    def of(plant: System) -> Sections:
         """A scalar discrete system, with its poles and zeros rounded to 128 bits.
 
         The poles nearest the unit circle choose their zeros first, and come last. The first
         section has the gain.
         """
-        if isinstance(plant, Sections):
-            return plant
-        whole = plant.transfer_matrix() if isinstance(plant, TransferCoefficients) else plant
-        whole = plant_of(whole)
+        whole = plant_of(plant)
         if whole.shape != (1, 1):
             raise ShapeError("sections have one input and one output")
         whole._require_proper("sections")

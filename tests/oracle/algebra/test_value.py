@@ -40,6 +40,7 @@ VALUES = [
     lo.TransferCoefficients([[[2, 2]]], [[[2, 4, 2]]], 1),
     *(lo.TransferCoefficients(*[lo.PolyMatrix.zeros(*shape)] * 2) for shape in EMPTY_SHAPES),
     lo.Sections([[1, 2, 1, 2, "-1/3", 0.1]], "0.1"),
+    lo.Controller(lo.Sections([[1, 0, 0, 1, 0, 0]]), (None, 1)),
     lo.Loop(G, G.transpose()),
     lo.UnityFeedback(G, G.transpose()),
     ROOT + 1,

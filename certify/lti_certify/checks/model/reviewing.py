@@ -138,7 +138,7 @@ class Review(Reviewer):
         if (
             model.precision.lsb
             and dead_band(model)
-            and (band := self._dead_band(session, bench)) > 1
+            and (band := self._dead_band(session, bench)) * model.precision.lsb > _FAINT
         ):
             effect = "is not integrated" if model.integrates else "has under half its effect"
             size = f"{band:,} LSB ({100 * band * model.precision.lsb:.2g}% of full scale)"
