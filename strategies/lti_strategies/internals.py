@@ -10,6 +10,7 @@ import contextlib
 import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from contextvars import ContextVar
 from functools import cache
 from importlib import import_module
 from random import Random
@@ -60,10 +61,18 @@ def _mismatch(cause: object) -> str:
     )
 
 
+_sampling = ContextVar[object]("sampling", default=None)
+
+
+def _test_case(draw: st.DrawFn) -> object:
+    """Recent releases of Hypothesis hand out a `draw` that is no method of it."""
+    return _sampling.get() or getattr(draw, "__self__", None)
+
+
 # Hypothesis spends most of a run on copying one strategy's draw over another's, which here gives
 # near repeats. Choices made directly on its test case are spared that, and cost less.
 def between(draw: st.DrawFn, low: int, high: int) -> int:
-    if direct := getattr(getattr(draw, "__self__", None), "draw_integer", None):
+    if direct := getattr(_test_case(draw), "draw_integer", None):
         try:
             if isinstance(chosen := direct(min_value=low, max_value=high), int):
                 return chosen
@@ -73,7 +82,7 @@ def between(draw: st.DrawFn, low: int, high: int) -> int:
 
 
 def draw_bytes(draw: st.DrawFn, size: int) -> bytes:
-    if direct := getattr(getattr(draw, "__self__", None), "draw_bytes", None):
+    if direct := getattr(_test_case(draw), "draw_bytes", None):
         try:
             if isinstance(chosen := direct(min_size=size, max_size=size), bytes):
                 return chosen
@@ -172,10 +181,13 @@ def _sample(
     from hypothesis.errors import StopTest, UnsatisfiedAssumption
 
     choices: Choices = []
+    token = _sampling.set(data := _sampler()(source, free, choices, script))
     try:
-        return _draw(_sampler()(source, free, choices, script), strategy), choices
+        return _draw(data, strategy), choices
     except (StopTest, UnsatisfiedAssumption):
         return None
+    finally:
+        _sampling.reset(token)
 
 
 def _draw(data: ConjectureData, strategy: st.SearchStrategy[T]) -> T:

@@ -21,6 +21,8 @@ MAX_SYMPTOMS = 8
 # In decades from 1. A counterexample stays within the first of these that any failure meets.
 _SCALES = 4, 7, 10, 15, math.inf
 _MOST_TAMING = 12
+# Few will read a case at extreme scales, so each try of one counts so many times.
+_EXTREME_COST = 2
 # It keeps this part of the largest error at that scale, or of an error of 30%.
 _KEPT, _GROSS = 1 / 3, 0.3
 
@@ -44,8 +46,12 @@ def counterexamples(
             fails = _another_fault(trials, symptom, list(map(trigger, shrunk)), is_excused)
             if not any(map(fails, group)):
                 break
-            fails = _tellingly(trials, fails, group)
-            smallest = trials.check.cases.shrunk(_Shrinker(trials, fails, failures))
+            # What else fails alike only at extreme scales would be folded into the first.
+            if shrunk and all(strangeness(x) > _SCALES[1] for x in filter(fails, group)):
+                break
+            fails, scale = _tellingly(trials, fails, group)
+            dearness = _EXTREME_COST if scale > _SCALES[1] else 1
+            smallest = trials.check.cases.shrunk(_Shrinker(trials, fails, failures, dearness))
             # A trigger that contains the new one was only a poorer shrink of the same fault.
             shrunk = [case for case in shrunk if not trigger(smallest) <= trigger(case)] + [
                 smallest
@@ -54,8 +60,8 @@ def counterexamples(
     return found
 
 
-def _tellingly(trials: Trials, fails: _Test, group: Sequence[Case]) -> _Test:
-    """Shrinking must not make the error marginal, nor the numbers extreme."""
+def _tellingly(trials: Trials, fails: _Test, group: Sequence[Case]) -> tuple[_Test, float]:
+    """Shrinking must not make the error marginal, nor the numbers more extreme than that scale."""
 
     def error(case: Case) -> float:
         return trials.run(case).judgement.forward_error or 0
@@ -67,7 +73,7 @@ def _tellingly(trials: Trials, fails: _Test, group: Sequence[Case]) -> _Test:
     scale = next(x for x in _SCALES if strangeness(tamest) <= x)
     largest = max(error(x) for x in (tamest, *cases) if strangeness(x) <= scale)
     floor = max(least, _KEPT * min(largest, _GROSS)) if least > 0 else least
-    return lambda case: strangeness(case) <= scale and fails(case) and error(case) > floor
+    return lambda case: strangeness(case) <= scale and fails(case) and error(case) > floor, scale
 
 
 def _tamed(trials: Trials, case: Case, fails: _Test) -> Case:
@@ -86,6 +92,7 @@ class _Shrinker:
     trials: Trials
     fails: _Test
     failures: Mapping[Case, Drawn]
+    dearness: float
 
     def smallest(self) -> Case:
         return min(filter(self.fails, list(self.trials.known)), key=complexity)
@@ -111,7 +118,7 @@ class _Shrinker:
         return simplify(start, kinds, will_do, budget, self.cost)
 
     def cost(self, case: Case) -> float:
-        return self.trials.cost(case)
+        return self.dearness * self.trials.cost(case)
 
 
 def simplest(trials: Trials, failures: Iterable[Case]) -> list[Case]:

@@ -102,7 +102,8 @@ def worst_text(finding: Finding) -> str:
     """Where shrinking has made the error much smaller than the largest that was seen."""
     worst = finding.reach.worst
     is_larger = worst > 1.5 * (miss(finding.judgement) or math.inf)
-    return f"at worst off by {size_text(worst)}" * is_larger
+    size = size_text(worst) if worst < 100 else "orders of magnitude"
+    return f"at worst off by {size}" * is_larger
 
 
 def code(finding: Finding) -> str:

@@ -91,7 +91,8 @@ def test_a_short_script_passes_on_a_library_without_the_fault(
     library = locate(language)
     monkeypatch.setattr(findings, "reproducer", lambda _, *rest: reproducer(library, *rest))
     target = write_target(tmp_path, target_source(fault))
-    finding = run(target, only=(FAULTS[fault].operation,), examples=8).findings[0]
-    script = finding.reproducer
+    operation = FAULTS[fault].operation
+    finished = run(target, only=(operation,), examples=20, law_examples=1)
+    script = next(x for x in finished.listed if x.check == operation).reproducer
     assert "op_" not in script and "decline" not in script and script.count("\n") <= 8
     assert interpret(language, script, tmp_path)[0] == 0

@@ -51,7 +51,12 @@ def shown(tmp_path_factory):
 
 def test_the_verdict_and_the_findings_come_before_the_checks(shown):
     finished, outline = shown
-    headings = [f"{len(finished.findings)} findings in", "Findings", "Checks", "What was covered"]
+    headings = [
+        f"{len(finished.findings)} findings in",
+        "Silent wrong",
+        "Checks",
+        "What was covered",
+    ]
     places = [outline.text.index(heading) for heading in headings]
     assert places == sorted(places)
     assert outline.tags.count("section") == len(finished.findings)

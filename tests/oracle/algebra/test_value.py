@@ -40,7 +40,6 @@ VALUES = [
     lo.TransferCoefficients([[[2, 2]]], [[[2, 4, 2]]], 1),
     *(lo.TransferCoefficients(*[lo.PolyMatrix.zeros(*shape)] * 2) for shape in EMPTY_SHAPES),
     lo.Sections([[1, 2, 1, 2, "-1/3", 0.1]], "0.1"),
-    lo.Controller(lo.Sections([[1, 0, 0, 1, 0, 0]]), (None, 1)),
     lo.Loop(G, G.transpose()),
     lo.UnityFeedback(G, G.transpose()),
     ROOT + 1,
@@ -78,6 +77,7 @@ RECORDS = [
     lo.widest_band(PLANT.inverse(), 1),
     lo.zero_order_hold(PLANT, 1),
     lo.zero_representation(PLANT),
+    lo.Controller(lo.Sections([[1, 0, 0, 1, 0, 0]]), (None, 1)),
 ]
 EVERYTHING = [*VALUES, *WITNESSES, *RECORDS]
 
