@@ -221,7 +221,7 @@ def _stopping_rule(settings: Settings, result: CheckResult) -> Callable[[int], b
     earlier = (
         (x for x in settings.baseline.results if x.id == result.id) if settings.baseline else ()
     )
-    before, news = next((x.counts.total() for x in earlier if x.failures), None), [0]
+    before, news = next((x.cases.total for x in earlier if x.failures and x.cases), None), [0]
 
     def is_established(tried: int) -> bool:
         kinds = [n for (verdict, _), n in result.reasons.items() if verdict.fails(strict=False)]

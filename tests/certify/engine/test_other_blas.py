@@ -1,5 +1,6 @@
 """A counterexample for a library's maintainer should fail on their processor too."""
 
+import platform
 from dataclasses import replace
 
 import pytest
@@ -21,7 +22,7 @@ SOURCE = """
 def finding(tmp_path, states):
     bundled = replace(locate(str(write_target(tmp_path, SOURCE.format(states)))), folder=None)
     *_, finished = certify(Settings(bundled, 0, 30, 30))
-    if "openblas" not in finished.offer.blas or "X86" not in finished.offer.blas.upper():
+    if "openblas" not in finished.offer.blas or platform.machine() not in ("x86_64", "AMD64"):
         pytest.skip("there are no other kernels to try")
     return finished, finished.findings[0]
 
