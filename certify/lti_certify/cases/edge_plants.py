@@ -90,11 +90,15 @@ def _mode(w: Fraction, damping: Fraction, taps: list[Fraction], through: int) ->
     return StateSpace([[0, w], [-w, -2 * damping * w]], [[0], [w]], [taps], [[through]])
 
 
-def _resonance(draw: st.DrawFn, w: Fraction, stable: bool) -> StateSpace:
+def peak(draw: st.DrawFn, w: Fraction, height: Fraction) -> StateSpace:
     """A high peak that leaves no trace a percent away, at a frequency that no grid has."""
-    damping, height = decimal(draw, 1e-6, 1e-4), decimal(draw, 3, 300)
+    damping = decimal(draw, 1e-6, 1e-4)
     w = shortened(w * (1 + Fraction(between(draw, 1, 99), 1000)), 3)
     return _mode(w, damping, [Fraction(0), 2 * damping * height], 1)
+
+
+def _resonance(draw: st.DrawFn, w: Fraction, stable: bool) -> StateSpace:
+    return peak(draw, w, decimal(draw, 3, 300))
 
 
 def _dipole(draw: st.DrawFn, w: Fraction, stable: bool) -> StateSpace:

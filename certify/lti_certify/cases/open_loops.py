@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from lti_certify.cases import physical, planted, scope
+from lti_certify.cases import edge_plants, physical, planted, scope
 from lti_certify.cases.arguments import Case
 from lti_certify.cases.scaling import in_time_unit
 from lti_certify.core.floats import Data
@@ -95,6 +95,18 @@ def physical_loops(draw: st.DrawFn, form: str, controlled: bool = True) -> Case:
         loop @= physical.realized(_narrow(draw, physical.frequency(draw, plant, 10)))
     detuning = decimal(draw, 0.05, 20) if one_in(draw, 2) else 1
     return physical.case_of(draw, form, loop * (-detuning if one_in(draw, 8) else detuning))
+
+
+@st.composite
+def resonant_loops(draw: st.DrawFn, form: str) -> Case:
+    """A loop with good margins, but for a mode past its crossover that swings out to about 1."""
+    plant = physical.plant(draw, form, (1, 1), stable=True, most=3)
+    crossover = physical.frequency(draw, plant)
+    loop = plant * shortened(1 / physical.gain_at(plant, crossover))
+    w = crossover * decimal(draw, 2, 10)
+    height = shortened(decimal(draw, 0.7, 3) / physical.gain_at(loop, w))
+    mode = edge_plants.peak(draw, w, -height if one_in(draw, 2) else height)
+    return physical.case_of(draw, form, loop @ mode)
 
 
 def is_plain(loop: Data) -> bool:

@@ -124,6 +124,10 @@ def singles(form: str, stable: bool = False) -> st.SearchStrategy[tuple[Data]]:
     return drawn(lambda draw: (case_of(draw, form, plant(draw, form, stable=stable))[0],))
 
 
+def singles_of(kind: edge_plants.Kind, form: str, stable: bool = False) -> st.SearchStrategy[Case]:
+    return of_kind(kind, singles(form, stable))
+
+
 @st.composite
 def mostly_stable(draw: st.DrawFn) -> tuple[Data]:
     return draw(singles("ss", stable=not one_in(draw, 8)))

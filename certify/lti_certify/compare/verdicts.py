@@ -67,7 +67,7 @@ class Judgement:
     clearance: float | None = None
     # For an answer that a convention excuses: what it would otherwise be.
     unexcused: Judgement | None = field(default=None, compare=False)
-    # For a pass: its backward error or a bound on that, where the judge had one at hand.
+    # For a pass: the part that it uses of what rounding explains, if the judge had that at hand.
     strain: float = field(default=0, compare=False)
 
     def because(self, verdict: Verdict, reason: Reason, error: float | None = None) -> Judgement:
@@ -77,8 +77,9 @@ class Judgement:
 PASSED = Judgement(Verdict.PASS)
 
 
-def passed(strain: float) -> Judgement:
-    return Judgement(Verdict.PASS, strain=float(strain))
+def passed(error: float) -> Judgement:
+    """With its backward error, or a bound on that."""
+    return Judgement(Verdict.PASS, strain=float(error) / precision().rounding)
 
 
 _SEVERITY = [

@@ -6,7 +6,6 @@ from itertools import takewhile
 from lti_certify.cases.arguments import Case
 from lti_certify.checks.check import Drawn, Move
 from lti_certify.compare.verdicts import VISIBLE, Judgement, Verdict
-from lti_certify.core.precision import precision
 from lti_certify.engine.trials import Trials
 
 # Trials for all the leads of a check, and for one of them.
@@ -19,8 +18,7 @@ _SHARE_FOR_PASSES = 1 / 25
 
 
 def is_lead(judgement: Judgement) -> bool:
-    is_strained = judgement.strain > _STRAINED * precision().rounding
-    return judgement.verdict is Verdict.INACCURATE or is_strained
+    return judgement.verdict is Verdict.INACCURATE or judgement.strain > _STRAINED
 
 
 def promise(judgement: Judgement) -> float:

@@ -33,11 +33,10 @@ from lti_strategies.draws import drawn
 
 _NAMES = "controllability", "observability"
 
-_PHYSICAL = drawn(lambda draw: (physical_system(draw),))
 _CASES = Cases(
     drawn(lambda draw: (planted_system(draw),)),
-    _PHYSICAL,
-    edges=[physical.of_kind(edge_plants.faint, _PHYSICAL)] * 2,
+    drawn(lambda draw: (physical_system(draw),)),
+    edges=[physical.singles_of(edge_plants.faint, "ss", stable=True)] * 2,
     accepts=has_gramians,
 )
 

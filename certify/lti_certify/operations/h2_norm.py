@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from hypothesis import strategies as st
 
-from lti_certify.cases import physical, planted
+from lti_certify.cases import edge_plants, physical, planted
 from lti_certify.cases.arguments import SS, Case
 from lti_certify.checks.bundled import Cases
 from lti_certify.checks.operation import operation
@@ -56,7 +56,10 @@ def _planted(draw: st.DrawFn) -> Case:
     return draw(planted.singles("ss", stable=True, strictly_proper=not dt, dt=dt))
 
 
-@operation(Cases(_planted(), physical.mostly_stable()), "H2 norm", system=SS)
+_EDGES = [physical.singles_of(edge_plants.lopsided, "ss", stable=True)] * 3
+
+
+@operation(Cases(_planted(), physical.mostly_stable(), edges=_EDGES), "H2 norm", system=SS)
 def h2_norm(system: StateSpace) -> Reference:
     """The result is the H2 norm: infinite if unstable, or with continuous feedthrough."""
     return H2Norm(system)

@@ -98,7 +98,7 @@ def _physical(draw: st.DrawFn, is_dual: bool) -> Case:
     return (rounded(physical.in_time_base(draw, plant)[0]),)
 
 
-_TWINS = [physical.of_kind(edge_plants.twins, physical.singles("ss"))] * 3
+_TWINS = [physical.singles_of(edge_plants.twins, "ss")] * 3
 _BY_INPUTS, _BY_OUTPUTS = (Cases(_planted(x), _physical(x), edges=_TWINS) for x in (False, True))
 
 

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 import numpy as np
 from hypothesis import strategies as st
 
-from lti_certify.cases import physical, planted
+from lti_certify.cases import edge_plants, physical, planted
 from lti_certify.cases.arguments import SS, Case
 from lti_certify.checks.bundled import Cases
 from lti_certify.checks.operation import operation
@@ -50,7 +50,10 @@ def _planted(draw: st.DrawFn) -> Case:
     return draw(planted.singles("ss", stable=not one_in(draw, 3)))
 
 
-@operation(Cases(_planted(), physical.mostly_stable()), "L-infinity norm", system=SS)
+_EDGES = [physical.singles_of(edge_plants.resonant, "ss", stable=True)] * 3
+
+
+@operation(Cases(_planted(), physical.mostly_stable(), edges=_EDGES), "L-infinity norm", system=SS)
 def linf_norm(system: StateSpace) -> Reference:
     """The result is the peak of the largest singular value on the axis or the circle."""
     return LinfNorm(system)

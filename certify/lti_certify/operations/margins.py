@@ -65,6 +65,7 @@ def loop_cases(
         lambda form: Cases(
             planted_loops(form),
             open_loops.physical_loops(form),
+            edges=[open_loops.resonant_loops(form)] * 2,
             accepts=lambda loop: open_loops.is_plain(loop) and has_answer(loop),
             otherwise=otherwise,
             most_states=open_loops.MOST_DRAWN,

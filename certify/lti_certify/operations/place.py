@@ -88,6 +88,7 @@ def _physical(draw: st.DrawFn) -> Case:
 def _all_alike(draw: st.DrawFn) -> Case:
     """Every pole in one place: critical damping, or a deadbeat loop."""
     A, B, poles = draw(_physical())
+    assume(len(poles) > 2)
     is_deadbeat = _driven(A, B, poles).dt and one_in(draw, 2)
     return A, B, (0j if is_deadbeat else complex(poles[0].real),) * len(poles)
 
@@ -143,7 +144,7 @@ def _around(system: StateSpace) -> Iterator[Case]:
 _CASES = Cases(
     _planted(),
     _physical(),
-    edges=[_all_alike(), _left_in_place()],
+    edges=[_all_alike(), _left_in_place(), _all_alike()],
     accepts=_can_ask,
     otherwise="the poles are not one for each state, in conjugate pairs",
     around=_around,
