@@ -37,13 +37,13 @@ def _rolled(size: int) -> Matrix:
 
 def twins(draw: st.DrawFn, states: range, shape: Shape, stable: bool) -> StateSpace:
     """Two like machines, often unstable ones, that share their actuators or their sensors."""
-    if stable or states[-1] < 4 or one_in(draw, 3):
+    if stable or states[-1] < 4 or one_in(draw, 4):
         one = _small(draw, states[-1] // 2, shape, stable)
     else:
         one = ordinary_plant(draw, range(2, 3), shape, False, ["pendulum"])
     A, B, C = one.A, one.B, one.C
     into, out = B @ _rolled(shape[1]), _rolled(shape[0]) @ C
-    options = (B, C), (B, C * 2), (B, out), (into, C), (B, C * 0), (B * 0, C)
+    options = (B, C), (B, C), (B * 2, C * 2), (B, out), (into, C), (B, C * 0), (B * 0, C)
     return one + StateSpace(A, *numbers(draw, 1, options)[0])
 
 

@@ -198,9 +198,9 @@ def short_signal(draw: st.DrawFn) -> Signal:
     return Signal(numbers(draw, 1, NONZERO) + rest)
 
 
-def long_signal(draw: st.DrawFn, counts: tuple[int, ...] = _COUNTS) -> Signal:
+def long_signal(draw: st.DrawFn) -> Signal:
     """A waveform, or that with the noise and the offset of a sensor."""
-    count = numbers(draw, 1, counts)[0]
+    count = numbers(draw, 1, _COUNTS)[0]
     samples = signals.waveforms(draw, count, 1)[:, 0]
     if one_in(draw, 3) or not samples.any():
         noise = np.random.default_rng(between(draw, 0, 255)).integers(-999, 1000, count) / 1000

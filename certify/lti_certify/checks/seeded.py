@@ -33,11 +33,12 @@ _EARLY = 120
 
 
 def _with_edges(order: Sequence[Origin]) -> Iterator[Origin]:
-    """In place of half of the early planted cases, and of one in eight of the others."""
-    planted = count(1)
+    """In place of every third early case of these origins, and every sixth later physical one."""
+    numbers = {_P: count(1), _R: count(1)}
     for index, origin in enumerate(order):
-        odds = 2 if index < _EARLY else 8
-        yield Origin.EDGE if origin is _P and next(planted) % odds == 0 else origin
+        is_open = origin is _R or (origin is _P and index < _EARLY)
+        is_edge = is_open and next(numbers[origin]) % (3 if index < _EARLY else 6) == 0
+        yield Origin.EDGE if is_edge else origin
 
 
 MIXED = tuple(_with_edges(WITHOUT_EDGES * 2))

@@ -12,9 +12,9 @@ from lti_certify.engine.trials import Trials
 BUDGET = 150
 _MOST_FOR_ONE = 50
 # A pass is a lead once it uses this part of what rounding explains. Sound methods seldom do.
-_STRAINED = 1 / 100
+_STRAINED = 1 / 30
 # The part of the work so far that may go to steps from such a pass that gain nothing.
-_SHARE_FOR_PASSES = 1 / 25
+_SHARE_FOR_PASSES = 1 / 40
 
 
 def is_lead(judgement: Judgement) -> bool:

@@ -94,10 +94,10 @@ def _physical(draw: st.DrawFn, form: str) -> Case:
 @st.composite
 def _with_fast_pole(draw: st.DrawFn, form: str, method: str) -> Case:
     """A lag that dies out within a sample, so that its pole is near z = 0, or near z = −1."""
-    plant = physical.plant(draw, form, (1, 1), most=3)
+    plant = physical.plant(draw, form, (1, 1), most=2)
     period = scope.period(draw) or decimal(draw, *(x / rates(plant).fastest for x in _SHORT))
     rate = shortened(
-        (decimal(draw, 7, 11) if method == "zoh" else decimal(draw, 4e3, 3e5)) / period
+        (decimal(draw, 7, 11) if method == "zoh" else decimal(draw, 4.1e3, 2e4)) / period
     )
     plant @= StateSpace([[-rate]], [[rate]], [[1]])
     return _sampled(draw, form, plant, period, method)

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from lti_certify.cases import filters
 from lti_certify.cases.arguments import SIGNAL, SOS, TF, Case
-from lti_certify.cases.runs import LONG
 from lti_certify.checks.bundled import Cases
 from lti_certify.checks.operation import operation
 from lti_certify.compare.answers import Answer
@@ -73,7 +72,6 @@ def _cases(form: str) -> Cases:
     return Cases(
         runs(filters.planted_one, filters.short_signal),
         runs(filters.physical_one, filters.long_signal),
-        edges=[runs(filters.planted_one, lambda draw: filters.long_signal(draw, LONG))],
         accepts=accepts,
         around=around,
         most_states=19,

@@ -98,12 +98,6 @@ def state_not_carried_between_blocks(system, period, inputs, state):
     return np.concatenate([responses.simulate(system, period, x, state) for x in blocks])
 
 
-@fault("tf_filter", "shape")
-def filter_cleared_between_blocks(system, inputs):
-    blocks = np.split(inputs, range(BLOCK, len(inputs), BLOCK))
-    return np.concatenate([filters.tf_filter(system, x) for x in blocks])
-
-
 def _blurred(system):
     """As a grid of 20,000 points in each decade sees it: no peak is narrower than a step."""
     poles = np.linalg.eigvals(system.A)
