@@ -25,6 +25,7 @@ PARTS = (
     "firmware",
     "overhead",
     "release",
+    "edits",
     "commands",
     "large",
 )
@@ -62,5 +63,7 @@ if "release" in options.only:
     show("A whole run", release.table(options.against))
 if "large" in options.only:
     show("Large plants", large_plants.table())
+if "edits" in options.only:
+    show("After an edit", release.edits())
 if "commands" in options.only:
     show("Commands", commands.table(options.plants))

@@ -110,7 +110,7 @@ def _blas() -> str:
         config = importlib.import_module("numpy").show_config(mode="dicts")
         blas, features = config["Build Dependencies"]["blas"], config["SIMD Extensions"]
         newest = [platform.machine(), *features.get("found", ())][-1]
-        return f"{blas['name']} {blas['version']} on {newest}"
+        return f"{blas['name']} {blas['version']} on {os.environ.get('OPENBLAS_CORETYPE', newest)}"
     return ""
 
 

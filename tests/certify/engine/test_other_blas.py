@@ -14,7 +14,7 @@ from tests.certify.support import stored, write_target
 SOURCE = """
     import os
     def ss_poles(system):
-        is_other = "OPENBLAS_CORETYPE" in os.environ
+        is_other = os.environ.get("OPENBLAS_CORETYPE") == "Nehalem"
         return np.linalg.eigvals(system.A) * (1 if is_other and len(system.A) < {} else 1.5)
 """
 
