@@ -45,7 +45,7 @@ def test_the_architecture_page_shows_an_operation_as_it_is():
     (shown,) = re.findall(
         r"(?ms)^```python\n(.*?)^```", (ROOT / "docs/architecture.md").read_text("utf-8")
     )
-    assert (ROOT / "certify/lti_certify/operations/is_stable.py").read_text("utf-8") == shown
+    assert (ROOT / "certify/lti_certify/operations/tf_to_ss.py").read_text("utf-8") == shown
 
 
 MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -1,5 +1,6 @@
 """One unit of work: all of one check, from its first draw to its findings."""
 
+import math
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -217,19 +218,24 @@ def _drawn(
 
 
 def _stopping_rule(settings: Settings, result: CheckResult) -> Callable[[int], bool]:
-    """Only a check that fails stops early. It stops where its baseline did, which knows no more."""
-    earlier = (
-        (x for x in settings.baseline.results if x.id == result.id) if settings.baseline else ()
-    )
-    before, news = next((x.cases.total for x in earlier if x.failures and x.cases), None), [0]
+    """Only a check that fails stops early.
+
+    With known faults it goes just as far as its baseline did. Further on it might meet an old fault
+    that the baseline does not know, and short of that it would lose coverage.
+    """
+    baseline, news, end = settings.baseline, [0], None
+    for x in baseline.results if baseline else ():
+        if baseline and x.id == result.id and x.failures and x.cases:
+            is_cut = x.decided < baseline.settings.examples and not baseline.settings.minutes
+            end = x.cases.total if is_cut else math.inf
 
     def is_established(tried: int) -> bool:
         kinds = [n for (verdict, _), n in result.reasons.items() if verdict.fails(strict=False)]
         news.extend([result.decided] * (len(kinds) + 1 - len(news)))
         if not settings.stops_early or max(kinds, default=0) < _ESTABLISHED:
             return False
-        if before is not None:
-            return tried >= before
+        if end is not None:
+            return tried >= end
         is_masking = sum(kinds) >= max(_MASKING, 0.75 * result.decided)
         return result.decided >= 2 * news[-1] and (is_masking or result.decided >= _LEAST_FAILING)
 

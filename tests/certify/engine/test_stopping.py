@@ -25,7 +25,7 @@ def test_only_a_failing_check_stops_early_and_only_by_default(tmp_path):
 
 def test_a_run_goes_as_far_as_its_baseline_did(tmp_path):
     """Further on it might meet a fault that was always there, and call it new."""
-    for options in ({}, {"stops_early": False, "examples": 150}):
+    for options in ({}, {"stops_early": False}):
         finished, before = result(tmp_path, "1.1", **options)
         again, now = result(tmp_path, "1.1", baseline=stored(tmp_path, finished))
         assert again.exit_code == 0 and now.decided == before.decided
