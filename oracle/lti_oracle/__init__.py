@@ -108,6 +108,7 @@ from lti_oracle.systems.norms import (
     h2_norm_squared_bounds,
     linf_norm_squared,
 )
+from lti_oracle.systems.pade import pade_approximant
 from lti_oracle.systems.process_noise import enclose_process_noise
 from lti_oracle.systems.quasi_polynomial import QuasiPolynomial
 from lti_oracle.systems.recursion import Filtered, filtered, impulse_samples, l1_norm
@@ -273,6 +274,7 @@ __all__ = [
     "nested_cascade",
     "nyquist_count",
     "optimal_h2_norm_squared_bounds",
+    "pade_approximant",
     "parallel",
     "partial_fractions",
     "phase_margins",

@@ -1,6 +1,5 @@
 """The Padé approximant of a delay."""
 
-import math
 from fractions import Fraction
 
 from hypothesis import strategies as st
@@ -12,7 +11,7 @@ from lti_certify.checks.operation import operation
 from lti_certify.compare.general.reading import measured
 from lti_certify.compare.reference import Reference
 from lti_certify.core.precision import precision
-from lti_oracle import Poly, RationalFunction, TransferMatrix
+from lti_oracle import TransferMatrix, pade_approximant
 from lti_strategies.draws import between, numbers
 from lti_strategies.quantities import decimal, shortened
 
@@ -48,8 +47,4 @@ def _physical(draw: st.DrawFn) -> Case:
 )
 def pade(delay: Fraction, order: int) -> Reference:
     """The result is the approximant of exp(−delay·s) with two polynomials of that degree."""
-    num, den = (
-        Poly([x**k * math.comb(order, k) / math.perm(2 * order, k) for k in range(order, -1, -1)])
-        for x in (-delay, delay)
-    )
-    return measured(TransferMatrix([[RationalFunction(num, den)]]))
+    return measured(TransferMatrix([[pade_approximant(delay, order)]]))

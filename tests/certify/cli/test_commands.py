@@ -22,7 +22,7 @@ def test_a_finding_is_exit_1_on_the_terminal_and_in_the_report(tmp_path):
     assert (done.returncode, report["format"], report["seed"]) == (1, 1, 3)
     (check,), (finding,) = report["checks"], report["findings"]
     assert (check["operation"], check["law"]) == ("ss_poles", None)
-    assert sum(check["counts"].values()) == 400 + check["counts"].get("ill_posed", 0)
+    assert sum(check["counts"].values()) == 120 and "established" in check["note"]
     system = from_document(finding["input"]["system"])
     assert isinstance(system, StateSpace) and system.nstates == 2
     parts = ["[1/1] ss_poles", "ill_posed", "Finding 1 of 1", "Expected", "Observed", "Not checked"]

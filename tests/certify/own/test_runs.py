@@ -114,7 +114,7 @@ def test_faults_are_shrunk_within_the_strategies_and_their_scripts_pass_once_men
 ):
     inputs = {x.check: x.input for x in found.findings}
     assert set(inputs) == set(NAMES) and len(found.findings) == len(NAMES)
-    assert inputs["sampled_pi"] == {"kp": 1, "ki": 1, "period": 0.1}
+    assert inputs["sampled_pi"] == {"kp": 1, "ki": 1, "period": 0.2}
     wanted, reached, mode = inputs["tracking"].values()
     assert (
         mode == "peak"

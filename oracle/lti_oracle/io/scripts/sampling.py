@@ -1,7 +1,6 @@
 """The functions of MATLAB that change the time base, or replace a delay."""
 
 from fractions import Fraction
-from math import comb, perm
 
 from flint import acb
 
@@ -20,6 +19,7 @@ from lti_oracle.systems.coefficients import TransferCoefficients
 from lti_oracle.systems.delayed import Delayed
 from lti_oracle.systems.delayed_hold import delayed_hold
 from lti_oracle.systems.models import StateSpace, System, TransferMatrix
+from lti_oracle.systems.pade import pade_approximant
 
 _METHODS = "zoh", "foh", "tustin", "bilinear", "prewarp", "matched"
 
@@ -121,9 +121,8 @@ class Sampling(Models):
 
         def approximant(delay: Fraction) -> tuple[Poly, Poly]:
             self.charge(Matrix([[delay]]), power=n or 1)
-            terms = [Fraction(comb(n, k), perm(2 * n, k)) * delay**k for k in range(n + 1)]
-            den = Poly(terms[::-1]).monic()
-            return den.compose(Poly([-1, 0])), den
+            found = pade_approximant(delay, n)
+            return found.numerator, found.denominator
 
         def lags(side: tuple[Fraction, ...]) -> Value:
             blocks = [RationalFunction(*approximant(x)) for x in side]
