@@ -174,12 +174,12 @@ def test_shards_of_the_second_release_merge():
     assert (merged.exit_code, merged.results[0].decided) == (0, 6)
 
 
-def test_a_third_edition_spoils_no_baseline(monkeypatch):
-    monkeypatch.setattr(events, "RULES", 3)
-    monkeypatch.setitem(editions._EDITIONS, 3, editions.Edition(seeded.SMALL_AND_PROPER))
+def test_a_further_edition_spoils_no_baseline(monkeypatch):
+    monkeypatch.setattr(events, "RULES", 4)
+    monkeypatch.setitem(editions._EDITIONS, 4, editions.Edition(seeded.SMALL_AND_PROPER))
     first, second = read_report(SAMPLES / "report.json"), read_report(SECOND / "baseline.json")
     assert all(x.is_lenient for x in first.faults) and not any(x.is_lenient for x in second.faults)
-    options = {"only": ("ss_poles",), "examples": 5, "seed": 5, "rules": 3}
+    options = {"only": ("ss_poles",), "examples": 5, "seed": 5, "rules": 4}
     for finished in (
         run(None, command=PROGRAM, baseline=first, **options),
         run(SECOND / "target.py", baseline=second, **options),

@@ -47,6 +47,25 @@ def test_a_run_reports_the_wrong_case_that_a_lead_reaches(tmp_path):
     assert finished.findings[0].judgement.forward_error > 1e-3
 
 
+def test_a_pass_with_a_large_error_is_a_lead_too(tmp_path):
+    source = """
+        def ss_evaluate(system, point):
+            A, B, C, D, _ = system
+            value = C @ np.linalg.solve(point * np.eye(len(A)) - A, B) + D
+            return value * (1 + 5e-12 * abs(point) ** 3)
+    """
+    with closing(Worker(locate(str(write_target(tmp_path, source))), 30)) as worker:
+        trials, lead = Trials(CHECKS["ss_evaluate"], worker), (LAG, 1j)
+        first = trials.run(lead).judgement
+        assert first.verdict == "pass" and leads.is_lead(first)
+        assert not leads.is_lead(trials.run((LAG, 0.01j)).judgement)
+        # A short run has earned no trials for it.
+        assert not list(leads.follow(trials, [Drawn(lead)], keep_plant=True))
+        trials.spent = 400
+        ((_, reached),) = leads.follow(trials, [Drawn(lead)], keep_plant=True)
+        assert trials.run(reached.case).judgement.verdict == "wrong"
+
+
 def test_a_given_plant_is_not_varied(tmp_path):
     source = "def ss_poles(system): return np.linalg.eigvals(system.A) + 1e-9"
     finished = run(write_target(tmp_path, source), systems={"lag": LAG})

@@ -32,6 +32,18 @@ GUARDED = """
         ({"dt": [0, 0.5], "square": True}, "dt in (0, 0.5) and len(D) == len(D.T)"),
         ({"leading_order": 2}, "not D.any() and not (C @ B).any()"),
         ({"max_states": 0}, "not len(A)"),
+        (
+            {"min_speed": 100, "max_speed": 1e4, "dt": 0, "max_states": 2},
+            "all(x < 1e-3 or 99 < x < 1.01e4 for x in abs(poles))",
+        ),
+        (
+            {"max_speed": 2, "dt": 0.5, "max_states": 1},
+            "all(x == 0 or abs(np.log(x + 0j)) < 1.01 for x in poles)",
+        ),
+        (
+            {"min_scale": 0.01, "max_scale": 50},
+            "all(0.01 <= abs(x) <= 50 for part in (A, B, C, D) for x in part.flat if x)",
+        ),
         ({"max_states": 2, "ss_poles": {"min_states": 3, "max_states": 3}}, "len(A) == 3"),
         ({"ss_zeros": {"max_states": 0}, "strictly_proper": True}, "not D.any()"),
     ],
