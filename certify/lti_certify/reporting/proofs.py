@@ -48,7 +48,14 @@ def _at(loop: LoopFamily, point: Mapping[str, Fraction] | None) -> str:
 
 def _box(loop: LoopFamily) -> str:
     ranges = ((name, *x) for name, x in loop.parameters.items() if x[0] < x[1])
-    return ", ".join(f"{name} in [{exactly(a)}, {exactly(b)}]" for name, a, b in ranges)
+    return ", ".join(
+        f"{name} in [{_end(a, ROUND_CEILING)}, {_end(b, ROUND_FLOOR)}]" for name, a, b in ranges
+    )
+
+
+def _end(number: Fraction, inward: str) -> str:
+    """A long one, such as a multiple of pi, is cut so that no more is claimed than is proved."""
+    return text if len(text := exactly(number)) <= 20 else _decimal(number, 7, inward)
 
 
 def _noun(proof: Proof) -> str:
