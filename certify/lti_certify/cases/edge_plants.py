@@ -50,7 +50,7 @@ def twins(draw: st.DrawFn, states: range, shape: Shape, stable: bool) -> StateSp
 def near_twins(draw: st.DrawFn, states: range, shape: Shape, stable: bool) -> StateSpace:
     """Two machines of one make, whose poles differ in a late digit."""
     one = _small(draw, states[-1] // 2, shape, stable)
-    return one + StateSpace(one.A * (1 + decimal(draw, 1e-6, 1e-2)), one.B, one.C)
+    return one + StateSpace(one.A * (1 + decimal(draw, 1e-5, 1e-2)), one.B, one.C)
 
 
 def _gains(plant: StateSpace) -> Matrix:

@@ -15,7 +15,8 @@ def pair(A, B):
 
 
 DECOUPLED = pair([[-1, 0], [0, -2]], [[1], [0]])
-DISGUISED = pair([[0, 1], [1, 0]], [[1], [1]])
+SYMMETRIC = pair([[0, 1], [1, 0]], [[1], [1]])
+DISGUISED = pair([[0, 1], [2, 1]], [[1], [2]])
 REACHABLE = pair([[-1, 0], [0, -2]], [[1], [1]])
 
 
@@ -24,6 +25,7 @@ REACHABLE = pair([[-1, 0], [0, -2]], [[1], [1]])
     [
         (DECOUPLED, 1, ("pass", "")),
         (DECOUPLED, 2, ("wrong", "missed-visible-degeneracy")),
+        (SYMMETRIC, 2, ("wrong", "missed-visible-degeneracy")),
         (DISGUISED, 2, ("inaccurate", "missed-degeneracy")),
         (REACHABLE, 1, ("wrong", "invented-degeneracy")),
         (REACHABLE, 3, ("wrong", "impossible")),

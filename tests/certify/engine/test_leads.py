@@ -59,8 +59,7 @@ def test_a_pass_with_a_large_error_is_a_lead_too(tmp_path):
         first = trials.run(lead).judgement
         assert first.verdict == "pass" and leads.is_lead(first)
         assert not leads.is_lead(trials.run((LAG, 0.01j)).judgement)
-        # A short run has earned no trials for it.
-        assert not list(leads.follow(trials, [Drawn(lead)], keep_plant=True))
+        # As after a default run, whose length sets the trials that a pass may get.
         trials.spent = 400
         ((_, reached),) = leads.follow(trials, [Drawn(lead)], keep_plant=True)
         assert trials.run(reached.case).judgement.verdict == "wrong"

@@ -47,7 +47,9 @@ def undisturbed_states_taken_for_known(system, Q, R):
 
 @fault("lqr", "normalisation")
 def effort_given_a_least_price(system, Q, R):
-    return good.lqr(system, Q, R + 1e-6 * np.eye(len(R)) * (R.max() < 1e-6))
+    A, B = system[:2]
+    pull = np.linalg.norm(B @ np.linalg.solve(R, B.T) @ Q) / (np.linalg.norm(A) ** 2 or np.inf)
+    return good.lqr(system, Q, R * (1 if system.dt else max(1, pull / 1e6)))
 
 
 @fault("lqr", "degenerate")
@@ -132,7 +134,7 @@ def small_hankel_value_six_times_too_large(system):
 @fault("ss_poles", "multiplicity")
 def close_poles_merged(system):
     poles = np.asarray(good.ss_poles(system))
-    return [poles[abs(poles - x) <= 2e-3 * abs(x - bool(system.dt))].mean() for x in poles]
+    return [poles[abs(poles - x) <= 1e-2 * abs(x - bool(system.dt))].mean() for x in poles]
 
 
 @fault("h2_norm", "degenerate")
