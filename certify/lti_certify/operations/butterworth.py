@@ -44,7 +44,7 @@ def _steep(draw: st.DrawFn) -> Case:
 @st.composite
 def _near_nyquist(draw: st.DrawFn) -> Case:
     order, rate = filters.some_order(draw, 4), numbers(draw, 1, filters.RATES)[0]
-    gap = decimal(draw, min(filters.narrowest(order), 0.01), 0.01)
+    gap = decimal(draw, min(filters.narrowest(order), Fraction(1, 100)), 0.01)
     return order, rate * (Fraction(1, 2) - gap), rate, numbers(draw, 1, BANDS)[0]
 
 

@@ -4,6 +4,7 @@ import cmath
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 from hypothesis import assume
@@ -87,7 +88,7 @@ def _physical(draw: st.DrawFn) -> Case:
 @st.composite
 def _all_alike(draw: st.DrawFn) -> Case:
     """Every pole in one place: critical damping, or a deadbeat loop."""
-    A, B, poles = draw(_physical())
+    A, B, poles = cast(tuple[Matrix, Matrix, Poles], draw(_physical()))
     assume(len(poles) > 2)
     is_deadbeat = _driven(A, B, poles).dt and one_in(draw, 2)
     return A, B, (0j if is_deadbeat else complex(poles[0].real),) * len(poles)
