@@ -64,7 +64,7 @@ def _ranges(document: dict[str, object]) -> dict[str, Range]:
                 raise FormatError(f"{meant} is given twice")
             with entries.place(key):
                 found[meant] = _range(value)
-        elif _LIKE_A_LIMIT.search(words):
+        elif _may_be_limit(words, value):
             raise FormatError(
                 f'{key!r:.40} is not read: write limits of the output as "limits": [-1, 1], and '
                 'those of the input as "input_limits"'
@@ -72,13 +72,20 @@ def _ranges(document: dict[str, object]) -> dict[str, Range]:
     return found
 
 
+def _may_be_limit(words: str, value: object) -> bool:
+    if _LIKE_A_LIMIT.search(words):
+        return not isinstance(value, bool | str)
+    inner = value.items() if isinstance(value, dict) else ()
+    return any(_may_be_limit(timebase.words_of(key), x) for key, x in inner)
+
+
 def _range(value: object) -> Range:
     def number(item: object) -> Fraction | None:
         return None if item is None else to_fraction(entries.number(item, limits.Budget()))
 
-    if not isinstance(value, list):
+    if not isinstance(value, list | dict):
         return (None, None) if (high := number(value)) is None else _range([-high, high])
-    if len(value) != 2:
+    if isinstance(value, dict) or len(value) != 2:
         raise FormatError("expected the lowest and the highest value, as in [-1, 1]")
     low, high = map(number, value)
     if (low or 0) > 0 or (high or 0) < 0 or low == high == 0:

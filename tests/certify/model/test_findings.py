@@ -177,6 +177,8 @@ def test_several_inputs_and_outputs(tmp_path):
         (PI | {"limits": [1, 2]}, "around 0"),
         (PI | {"limits": [1, -1]}, "lowest"),
         (PI | {"u_max": 3}, "'u_max' is not read"),
+        (PI | {"pid": {"max": 3}}, "'pid' is not read"),
+        (PI | {"limits": {"min": -1, "max": 1}}, "lowest"),
         (PI | {"output_limits": [-2, 2]}, "twice"),
     ],
 )
