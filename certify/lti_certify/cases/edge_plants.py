@@ -109,7 +109,7 @@ def _dipole(draw: st.DrawFn, w: Fraction, stable: bool) -> StateSpace:
 def _blocking(draw: st.DrawFn, w: Fraction, stable: bool) -> StateSpace:
     """A notch with its zeros on the axis or just beside it; or an all-pass, which mirrors them."""
     damping = decimal(draw, 0.05, 1)
-    depth = numbers(draw, 1, (1, 2, Fraction("0.9999"), Fraction("1.0001")))[0]
+    depth = Fraction(numbers(draw, 1, ("1", "2", "0.9999", "1.0001"))[0])
     return _mode(w, damping, [Fraction(0), -2 * damping * depth], 1)
 
 
