@@ -38,6 +38,9 @@ class ScriptCommand(TyperCommand):
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         before, at = self._options_in(args)
+        if args[at : at + 1] == ["-m"]:
+            more, count = self._options_in(args[at + 1 :])
+            before, at = before | more, at + 1 + count
         if at < len(args) and not args[at].startswith("-"):
             script, rest = args[at], args[at + 1 :]
             after, count = self._options_in(rest)
@@ -87,10 +90,13 @@ def _judge(
 
 
 def watch(
-    script: Annotated[str, typer.Argument(metavar="SCRIPT", help="A Python file.")],
+    script: Annotated[str, typer.Argument(metavar="SCRIPT", help="A Python file or a notebook.")],
     arguments: Annotated[
         list[str] | None, typer.Argument(metavar="ARGUMENTS", help="The script's own.")
     ] = None,
+    is_module: Annotated[
+        bool, typer.Option("-m", help="SCRIPT is a module, as for python -m.")
+    ] = False,
     json_file: options.JsonFile = None,
     html_file: options.HtmlFile = None,
     junit_file: options.JunitFile = None,
@@ -108,7 +114,7 @@ def watch(
     with tempfile.TemporaryDirectory(prefix="lti-watch-", ignore_cleanup_errors=True) as folder:
 
         def record() -> int:
-            return run_script(script, arguments or (), folder, _ENVIRONMENT)
+            return run_script(script, arguments or (), folder, _ENVIRONMENT, is_module)
 
         _judge(script, folder, record, files, baseline, strict, timeout, budget, verbose)
 

@@ -162,6 +162,8 @@ class Watched(NamedTuple):
     # Among all that were not judged in full, those that a budget left out.
     over_budget: int
     unjudged: tuple[Unjudged, ...]
+    # Among the right ones, those that only connect or convert systems.
+    arithmetic: int = 0
 
     @property
     def judged(self) -> int:

@@ -71,7 +71,7 @@ def read_run(document: object) -> Watched | None:
             key: field(entry, key, int)
             for key in ("right", "wrong", "untrusted", "excused", "status")
         },
-        **{key: field(entry, key, int, 0) for key in ("partly", "over_budget")},
+        **{key: field(entry, key, int, 0) for key in ("partly", "over_budget", "arithmetic")},
         not_judged={why: field(reasons, why, int) for why in reasons},
         doubts=tuple(map(_doubt, field(entry, "doubts", list))),
         unjudged=tuple(map(_gap, field(entry, "unjudged", list, []))),

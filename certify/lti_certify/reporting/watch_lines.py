@@ -150,7 +150,10 @@ def summary(run: RunFinished, watched: Watched) -> str:
         f"{plural(watched.right, 'call')} right, {watched.wrong:,} wrong, "
         f"{sum(watched.not_judged.values()):,} not judged"
     )
+    results = watched.right - watched.arithmetic
     remarks = [
+        f"the right ones are {plural(results, 'design result')} and "
+        f"{plural(watched.arithmetic, 'step')} of block arithmetic" * bool(watched.arithmetic),
         f"{watched.partly:,} judged only in part" * bool(watched.partly),
         f"{watched.untrusted:,} cannot be trusted" * bool(watched.untrusted),
         f"{watched.excused:,} of the wrong ones known to the baseline" * bool(watched.excused),

@@ -1,5 +1,6 @@
 """The libraries that can be watched, each with the table of its calls beside its adapter."""
 
+import re
 from functools import cache
 from importlib import import_module
 from types import ModuleType
@@ -12,6 +13,19 @@ ADAPTERS = {
     "scipy.signal": "scipy",
 }
 PACKAGES = {module.partition(".")[0]: adapter for module, adapter in ADAPTERS.items()}
+# Beside the operators, these connect or convert systems, and tell the user nothing about them.
+_ARITHMETIC = re.compile(
+    r"__(r?(add|sub|mul|truediv)|pow|neg|new)__|series|parallel|negate|feedback|lft|append|augw"
+    r"|(inter)?connect|(to_|(ss|tf|zpk|sos)2)?(ss|tf|zpk|sos)(data)?"
+)
+
+
+def name_of(function: str) -> str:
+    return function.rpartition(".")[2]
+
+
+def is_arithmetic(function: str) -> bool:
+    return bool(_ARITHMETIC.fullmatch(name_of(function)))
 
 
 def adapter_of(function: str) -> str:

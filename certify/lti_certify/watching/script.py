@@ -1,4 +1,4 @@
-"""Runs a script as `python SCRIPT` does, with a recorder in its process."""
+"""Runs a script, a module or a notebook as Python or Jupyter does, with a recorder in its process."""
 
 import contextlib
 import math
@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from lti_certify.core.errors import CannotRun
-from lti_certify.watching import records
+from lti_certify.watching import notebook, records
 from lti_certify.watching.recording.processes import variables
 
 _GRACE_SECONDS = 0.5
@@ -27,12 +27,31 @@ def _shares_a_terminal() -> bool:
     return os.name != "posix"
 
 
-def run_script(script: str, arguments: Sequence[str], folder: str, env: Mapping[str, str]) -> int:
-    """Its exit code. A signal goes on to the script, so that its calls are still judged."""
+def _words(script: str, arguments: Sequence[str], is_module: bool) -> list[str]:
+    """For Python."""
+    if is_module:
+        return ["-m", script, *arguments]
     try:
         Path(script).open("rb").close()
     except OSError as error:
         raise CannotRun(f"cannot read {script}: {error.strerror}") from None
+    if not script.lower().endswith(".ipynb"):
+        return [script, *arguments]
+    if arguments:
+        raise CannotRun(f"a notebook takes no arguments, and was given {arguments[0]}")
+    notebook.read(script)
+    return ["-P", "-m", notebook.__name__, script]
+
+
+def run_script(
+    script: str,
+    arguments: Sequence[str],
+    folder: str,
+    env: Mapping[str, str],
+    is_module: bool = False,
+) -> int:
+    """Its exit code. A signal goes on to the script, so that its calls are still judged."""
+    words = _words(script, arguments, is_module)
     pending: list[int] = []
     before = {
         number: signal.signal(number, lambda number, _: pending.append(number))
@@ -40,7 +59,7 @@ def run_script(script: str, arguments: Sequence[str], folder: str, env: Mapping[
     }
     try:
         process = subprocess.Popen(
-            [sys.executable, script, *arguments],
+            [sys.executable, *words],
             env={**env, **variables(folder, env)},
             close_fds=False,
         )

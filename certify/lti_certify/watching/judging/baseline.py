@@ -1,6 +1,7 @@
 """Tells known failures from new ones, wherever their lines have moved. See `docs/watch.md`."""
 
 import math
+import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -48,7 +49,7 @@ def _has_its_input(stored: Finding, group: Group, strict: bool) -> bool:
 
 def _has_its_text(stored: Finding, group: Group, strict: bool) -> bool:
     def wording(caller: Caller | None) -> object:
-        return caller and (caller.site.rpartition(":")[0], caller.text)
+        return caller and (re.sub(r"(:cell \d+)?:\d+$", "", caller.site), caller.text)
 
     is_same = wording(stored.caller) == wording(group.caller)
     return is_same and _is_alike(stored, group.failures[0], strict) and not _is_worse(stored, group)

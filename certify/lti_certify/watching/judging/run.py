@@ -30,7 +30,7 @@ from lti_certify.watching.judging.outcomes import Judged, Outcome
 from lti_certify.watching.judging.process import TOO_SLOW, JudgeProcess
 from lti_certify.watching.judging.sites import RIGHT, UNTRUSTED, WRONG, Site
 from lti_certify.watching.judging.translating import too_old
-from lti_certify.watching.libraries import adapter_of
+from lti_certify.watching.libraries import adapter_of, is_arithmetic
 from lti_certify.watching.recording.recorder import MOST_BYTES
 
 OVER_BUDGET = "the time of --budget ran out"
@@ -145,6 +145,7 @@ def _watched(sites: list[Site], new: set[int], status: int) -> Watched:
         sum(x.calls for x in gaps if x.is_partly),
         sum(x.calls for x in gaps if x.reason in (OVER_BUDGET, NOT_COPIED)),
         tuple(gaps),
+        sum(x.calls[RIGHT] for x in sites if is_arithmetic(x.place.function)),
     )
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from lti_certify.engine.events import Caller, Doubt, Unjudged
 from lti_certify.watching.judging.outcomes import Judged, Outcome
 from lti_certify.watching.libraries import adapter_of
+from lti_certify.watching.recording import cells
 from lti_certify.watching.records import Place
 
 RIGHT, WRONG, UNTRUSTED = "right", "wrong", "untrusted"
@@ -57,10 +58,13 @@ class Site:
 
     def caller(self) -> Caller:
         file, line, _, function = self.place
+        cell = ""
+        if named := cells.NAME.fullmatch(file):
+            file, cell, line = named[1], f":cell {int(named[2])}", line + int(named[3])
         if re.search(r"ipykernel_\d+|^<ipython-input", file):
             file = "cell"
         # Another drive has no relative path.
         elif os.path.isfile(file) and os.path.splitdrive(file)[0] in os.getcwd():
             file = os.path.relpath(file).replace(os.sep, "/")
         text = self.text or f"{function.rpartition('.')[2]}(…)"
-        return Caller(f"{file}:{line}", text, adapter_of(function))
+        return Caller(f"{file}{cell}:{line}", text, adapter_of(function))

@@ -11,7 +11,7 @@ from typing import Any
 from lti_certify.watching import records
 from lti_certify.watching.copies import frozen
 from lti_certify.watching.libraries import PACKAGES, adapter_of, mapping
-from lti_certify.watching.recording import callers
+from lti_certify.watching.recording import callers, cells
 from lti_certify.watching.recording.patching import Patches
 from lti_certify.watching.recording.taps import Ending, Tap
 
@@ -49,7 +49,7 @@ class Recorder:
                 _patches.remove()
 
     def begin(self, frame: FrameType, name: str, arguments: object, keywords: object) -> Ending:
-        place, file = (frame.f_code.co_filename, frame.f_lineno, frame.f_lasti, name), self._file
+        place, file = (*cells.place(frame), frame.f_lasti, name), self._file
         if (key := hash(place)) not in self._places:
             text = callers.source_text(frame.f_code, frame.f_lasti, name)
             records.append(file, records.Opened(key, place, text, _versions()))
