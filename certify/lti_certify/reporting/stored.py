@@ -82,7 +82,12 @@ def _inputs(entry: object, name: str, is_own: bool) -> list[dict[str, Argument]]
         described = [field(entry, "types", dict), *_list(entry, "earlier_types", dict)]
         return [read_described(*pair) for pair in zip(stored, described, strict=True)]
     check = _check_named(name)
-    return [check.named(read_case(check, x)) for x in stored]
+    # A watched call has the user's own data, and may have no system at all.
+    is_watched = field(entry, "call", str, None) is not None
+    return [
+        x if is_watched and not x else check.named(read_case(check, x, None, is_watched))
+        for x in stored
+    ]
 
 
 def _finding(entry: object, place: str, made: Edition) -> Finding:

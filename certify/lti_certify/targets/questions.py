@@ -15,6 +15,8 @@ from lti_certify.targets.wire import StateSpace, TransferMatrix
 
 System: TypeAlias = StateSpace | TransferMatrix
 NONLINEAR = "a nonlinear system"
+# MATLAB's properties for dead time. A Python object takes them, and nothing reads them.
+DELAYS = "InputDelay OutputDelay IODelay ioDelay"
 IMPROPER = "the system is improper"
 # Times that are this near to an even grid, beside its length, differ from it only by rounding.
 EVEN = 1e-12
@@ -40,6 +42,21 @@ class Part(StrEnum):
     LEFT_COUNT = "Nyquist count"
     FILTER = "filter"
     OUTPUT = "output of the filter"
+    SHAPE = "array"
+    MARGINS = "list of margins"
+    DATA_MARGINS = "margin of the data"
+    DISK = "disk margin"
+    LOCUS = "root locus"
+    EXPONENTIAL = "matrix exponential"
+    POWERS = "controllability or observability matrix"
+    SOLUTION = "Lyapunov solution"
+    COEFFICIENTS = "list of coefficients"
+    FEEDTHROUGH = "feedthrough"
+    # These depend on the script's other calls.
+    TRUE_DELAY = "result with pade"
+    TIME_BASE = "time base"
+    LAG = "delay of the filter"
+    DEAD_TIME = "dead time"
 
 
 class Question(NamedTuple):
@@ -70,6 +87,14 @@ class Cascade(NamedTuple):
 
     rows: Any
     dt: float = 1.0
+
+
+class Wired(NamedTuple):
+    """Systems side by side. With a `gain`, they close its last channels."""
+
+    blocks: list[System]
+    dt: float
+    gain: Any = None
 
 
 class Filter(NamedTuple):
@@ -133,8 +158,8 @@ def numbers(value: Any, dtype: type = float) -> Any:
     if kind(value):
         raise not_modelled(kind(value))
     values = np.asarray(value)
-    if values.dtype.char in "efF":
-        raise NotJudged("its data is in single precision")
+    if values.dtype.char == "e":
+        raise NotJudged("its data is in half precision")
     if values.dtype.kind == "c" and dtype is float:
         if values.imag.any():
             raise NotJudged("its data is complex")

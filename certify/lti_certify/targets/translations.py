@@ -171,15 +171,31 @@ def riccati(discrete: bool, A: Any, B: Any, Q: Any, R: Any, S: Any, answer: Answ
 
 
 def lyapunov(discrete: bool, A: Any, Q: Any, answer: Answer) -> Question:
-    A, Q = matrix(A), matrix(Q)
-    general = None if discrete else Question("sylvester", (A, A.T, Q), answer)
-    return Question("dlyap" if discrete else "lyap", (A, Q), answer, general)
+    A, Q, name = matrix(A), np.atleast_2d(numbers(Q, complex)), "dlyap" if discrete else "lyap"
+    if Q.imag.any():
+        return Question(name, (A, Q.real), lambda: (Q, answer()), part=Part.SOLUTION)
+    general = Question("sylvester", (A, A.T, Q.real), answer)
+    if discrete:
+        general = Question(name, (A, Q.real), lambda: (Q, answer()), part=Part.SOLUTION)
+    return Question(name, (A, Q.real), answer, general)
+
+
+def in_shape(question: Question, found: Answer, *sizes: int) -> Question:
+    """A flat gain has the right numbers, and breaks the script's `B @ K`."""
+    return question.about(Part.SHAPE, lambda: (found(), sizes))
+
+
+def exponential(A: Any, answer: Answer) -> Question:
+    size = len(A := matrix(A))
+    free = StateSpace(A, np.zeros((size, 1)), np.zeros((1, size)), np.zeros((1, 1)), 0.0)
+    return Question("ss_c2d", (free, 1, "zoh"), answer, part=Part.EXPONENTIAL)
 
 
 def placed(A: Any, B: Any, poles: Any, gain: Answer) -> Questions:
     A, wanted = matrix(A), numbers(poles, complex).ravel()
     B = matrix(B) if np.ndim(B) == 2 else numbers(B).reshape(len(A), -1)
-    yield Question("place", (A, B, wanted), lambda: shaped(gain(), *B.shape[::-1]))
+    yield (main := Question("place", (A, B, wanted), lambda: shaped(gain(), *B.shape[::-1])))
+    yield in_shape(main, gain, *B.shape[::-1])
 
 
 # In arithmetic, an operand is a system, an array for a static gain, or a number.

@@ -23,18 +23,20 @@ def _layout(kind: Any) -> tuple[str, list[str]]:
     return _UNKNOWN, []
 
 
-def frozen(value: Any, depth: int = 0) -> Any:
-    """Each tuple in it starts with a tag."""
+def frozen(value: Any, more: str = "", depth: int = 0) -> Any:
+    """Each tuple in it starts with a tag. With `more` attributes, inner tuples are objects too."""
     kind: Any = type(value)
     if kind in _PLAIN:
         return value
     if depth > _DEEPEST:
         return "object", _UNKNOWN, {}
+    if more and depth and kind is tuple:
+        return "object", "a tuple", {"items": frozen(list(value), more, depth)}
     if issubclass(kind, (list, tuple, range)):
         if len(value) > _MOST_NUMBERS:
             return _TOO_LARGE
         is_flat = _PLAIN.issuperset(map(type, value))
-        return list(value) if is_flat else [frozen(x, depth + 1) for x in value]
+        return list(value) if is_flat else [frozen(x, more, depth + 1) for x in value]
     # A watched library has loaded it.
     numpy = sys.modules["numpy"]
     if issubclass(kind, (numpy.ndarray, numpy.generic)):
@@ -45,13 +47,22 @@ def frozen(value: Any, depth: int = 0) -> Any:
             return "array", array.dtype.str, array.shape, array.tobytes()
         if array.ndim == 2 and array.dtype.kind == "O":
             # Every transfer function has two of these, so they get a short cut.
-            return [[frozen(x, depth + 1) for x in row] for row in array.tolist()]
-        return frozen(array.tolist(), depth + 1)
+            return [[frozen(x, more, depth + 1) for x in row] for row in array.tolist()]
+        return frozen(array.tolist(), more, depth + 1)
     if issubclass(kind, dict):
-        return {k: frozen(x, depth + 1) for k, x in value.items() if type(k) is str}
+        return {k: frozen(x, more, depth + 1) for k, x in value.items() if type(k) is str}
     label, names = _layout(kind)
     held = vars(value) if names else {}
-    return "object", label, {x: frozen(held[x], depth + 1) for x in names if x in held}
+    names = names + more.split() if more else names
+    return "object", label, {x: frozen(held[x], "", depth + 1) for x in names if x in held}
+
+
+def has_single(item: Any) -> bool:
+    """Whether a copy holds an array in single precision."""
+    if isinstance(item, tuple):
+        return item[1][1:] in ("f4", "c8") if item[0] == "array" else has_single(item[2])
+    inner = item.values() if isinstance(item, dict) else item if isinstance(item, list) else ()
+    return any(has_single(x) for x in inner if type(x) not in _PLAIN)
 
 
 def thawed(item: Any) -> Any:

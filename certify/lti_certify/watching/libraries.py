@@ -34,5 +34,5 @@ def adapter_of(function: str) -> str:
 
 @cache
 def mapping(adapter: str) -> ModuleType:
-    """It has CALLS, OBJECTS, SYNONYMS, HARMLESS, OLDEST and `settings`, and needs only NumPy."""
+    """It has CALLS, OBJECTS, SPECIFIED, SYNONYMS, HARMLESS, OLDEST and `settings`."""
     return import_module(f"lti_certify.targets.adapters._{adapter.replace('-', '_')}_calls")

@@ -1,4 +1,4 @@
-"""Runs a script, a module or a notebook as Python or Jupyter does, with a recorder in its process."""
+"""Runs a script, a module or a notebook, with a recorder in its process."""
 
 import contextlib
 import math

@@ -30,7 +30,7 @@ ct.forced_response(G, T, U); ct.forced_response(M, T + 1, [U, -U], [1, 0]); ml.s
 ct.forced_response(Gd, U=U); ml.impulse(G); ml.initial(M, T, [1, 2]); ml.lsim(P, U, T)
 ct.lqr(P, Q, R); ct.lqr(A, B, C.T @ C, 2); ct.lqr(Pd, Q, R); ct.dlqr(F, B, Q, R); ct.lqe(P, 1, 2)
 ct.dlqe(F, B, C, R, R); ct.care(A, B, Q); ct.dare(F, B, Q, R, B / 9); ct.lyap(A, Q)
-ct.dlyap(F, Q); ct.lyap(A, F, Q); ct.place(A, B, [-4, -5]); ct.acker(A, B, [-4, -4])
+ct.dlyap(F, Q); ct.lyap(A, F, Q); ct.place(A, B, [-4, -5])
 ct.interconnect([P], inplist=[0], outlist=[0])(1j); signal.TransferFunction(S); signal.StateSpace(N)
 ct.modred(M, [1]); ct.canonical_form(P)
 S + S; S * S; 2 * S; S - S * 3; -S; S / 2; S.poles; N.zeros; N.to_ss(); S.to_tf(); N.to_zpk()
@@ -76,15 +76,36 @@ signal.lfilter(np.hamming(301), 1, np.arange(30_000) % 7); signal.freqz(np.hammi
 signal.lfilter(1, [1, -1.01], np.ones(9000)); signal.group_delay(ba, fs=100); signal.sos2tf(sos)
 signal.tf2sos(*ba); signal.sos2zpk(sos); signal.zpk2sos([-1], [0.5, 0.2], 3)
 signal.zpk2sos([-1], [0.5, 0.2, 0.1], 3, "minimal")
+ct.interconnect([P], inplist=[0], outlist=[0]); P.append(K); ct.append(M, P, K)
+ct.interconnect([Pn, Kn, E], inputs="r", outputs=["y", "u"]); ct.connect(M, [[2, -1]], [1], [2, 1])
+ct.interconnect([Pn, Kn], [["P.u", "K.u"], ["K.e", "-P.y"]], "K.e", ["P.y", ("P", "u", 3)])
+ct.interconnect([M, P], [[(0, 1), (1, 0, -2)], [1, (0, "y[0]")]], [[(0, 0), 1]], [0, [1, (0, 1)]])
+ct.interconnect((Pn, Kn), ["P", "K"], ["K"], ["-y"]); ct.augw(G, H, K, G); ct.augw(M, None, K, M)
+ct.stability_margins(L, True); ct.stability_margins(L * 4 * (s + 1)**2 / s**2, returnall=True)
+ct.margin(ct.frd(L, W)); ct.stability_margins(ct.frd(L, W)); ct.margin(*bode, W)
+ct.root_locus_map(L); ct.root_locus_map(P, [0, 1, 9]); ct.root_locus_plot(G, [1, 2], plot=False)
+ct.ctrb(A, B); ct.obsv(A, C); ct.pade(1, 3, 2); ct.pade(0.3, 4, -1); linalg.expm(A)
+linalg.expm(np.array([A, 99 * A])); linalg.solve_discrete_lyapunov(F, A)
+linalg.solve_continuous_lyapunov(np.diag([-1, -2]), Q + 0j)
+linalg.solve_discrete_lyapunov(F, A * 1j)
+linalg.solve_sylvester(f32(A), f32(F), f32(Q)); linalg.expm(f32(A)); signal.ss2tf(f32(A), B, C, 0)
+linalg.solve_continuous_are(f32(A), f32(B), f32(Q), f32(R)); signal.sosfilt(f32(sos), f32(U))
+signal.lfilter(f32(ba[0]), f32(ba[1]), f32(U)); signal.freqz(*f32(ba))
+signal.filtfilt(*f32(ba), X, 0)
+signal.ss2tf(A, B, C, None); signal.lsim((A, B, C, None), U, T); ct.ss(A, B, C, 0, None).dcgain()
+signal.cont2discrete((A, B, C, None), 0.1); ct.feedback(ct.tf(num, den, None))
+ct.ss(A, B, C, 0, None) * K
+ct.step_response(ct.ss(np.diag([-1e9, -1]), B, C, 0), T)
 """
 NEWEST = """
 1 / K; K**-1; P**2; ct.tf(M); ct.step_response(M, timepts=T); ct.step_response([G, P], T)
-ct.step_info(M, 20, 4000)
+ct.step_info(M, 20, 4000); G.append(H); ct.disk_margins(L, W); ct.disk_margins(L, w, 1, True)
 """
 IS_NEWEST = not control.__version__.startswith(("0.10.0", "0.10.1"))
 WITH_SLYCOT = """
 ct.gram(P, "o"); ct.hsvd(P); ct.balred(M, 1); M.minreal(); ct.linfnorm(P); ct.modal_form(M)
-ct.step_response(ct.tf(M), T)
+ct.step_response(ct.tf(M), T); ct.mixsyn(G, 1 / (s + 0.1), K); ct.disk_margins(M, w, returnall=True)
+ct.tf2ss([[[1], [2, 1]]], [[[1, 2], [1, 3, 4]]])
 """
 
 
@@ -135,10 +156,10 @@ def test_a_mapped_call(call, recorded, judged):
 @pytest.mark.parametrize(
     ("call", "reason"),
     [
-        ("ct.interconnect([P], inplist=[0], outlist=[0])", "no model of interconnect"),
+        ("ct.interconnect([Pn, Kn], inputs='e', outputs='y', add_unused=True)", "add_unused"),
         ("ct.input_output_response(ct.nlsys(None, lambda t, x, u, p: u), T, U)", "nonlinear"),
         ("ct.frd(G, w) * G", "no model of frequency response data"),
-        ("ct.stability_margins(L, returnall=True)", "the option returnall"),
+        ("ct.margin(ct.frd(L, [0.1, 9, 99, 999]))", "its phase turns by over 90°"),
         ("ct.lqr(P, np.eye(3), R, integral_action=C)", "the option integral_action"),
         ("ct.step_info(G, None, 20, 1)", "these options"),
         ("ct.bandwidth(G, -6)", "the option dbdrop"),
@@ -146,7 +167,7 @@ def test_a_mapped_call(call, recorded, judged):
         ("ct.step_response(Gd, 2 * T)", "its times are not the samples"),
         ("ct.step_response(G, T**2)", "not evenly spaced"),
         ("ct.initial_response(G, T, 1)", "a transfer function has no states"),
-        ("ct.ss(A, B, C, 0, None).dcgain()", "dt=None"),
+        ("ct.step_response(ct.ss(A, B, C, 0, None), T)", "dt=None"),
         ("ct.ss(-np.eye(101), np.ones((101, 1)), np.ones(101), 0).poles()", "more than 100 states"),
         ("G * Gd", "different sampling periods"),
         ("ct.step_info(ct.tf(1, [1, -1]))", "the system is unstable, so its overshoot means"),
@@ -164,8 +185,8 @@ def test_a_mapped_call(call, recorded, judged):
         ("signal.filtfilt(*ba, U)", REFUSED),
         ("signal.lfilter(1, [1, -2], np.ones(2000))", "near overflow"),
         ("signal.butter(2, 1.5)", "it raised ValueError"),
-        ("ct.pade(1, 3, 2)", "the option numdeg"),
-        ("linalg.solve_sylvester(A.astype('f'), F, Q)", "single precision"),
+        ("ct.step_response(ct.tf(1, [1, 0, 1e12]), T)", "its step is far too long"),
+        ("linalg.solve_sylvester(A.astype('e'), F, Q)", "half precision"),
         ("linalg.solve_sylvester(A * 1j, F, Q)", "its data is complex"),
         ("ct.place(A, B, [-4, -4])", REFUSED),
         ("ct.c2d(P, 0.1, 'matched')", REFUSED),

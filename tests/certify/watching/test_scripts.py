@@ -64,7 +64,8 @@ def test_the_example_and_its_reports(tmp_path):
     ended = command("watch", "design.py", *files, cwd=tmp_path)
     last = [
         "design.py:7  margin(loop) gave an infinite gain margin. It is 15, at 314 rad/s.",
-        "5 calls right, 1 wrong, 0 not judged",
+        "5 calls right, 1 wrong, 0 not judged; "
+        "the right ones are 3 design results and 2 steps of block arithmetic",
     ]
     assert (ended.returncode, ended.stdout.splitlines()[-2:]) == (1, last)
     assert all(line in (ROOT / "docs" / "watch.md").read_text("utf-8") for line in last)

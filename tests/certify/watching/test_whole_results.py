@@ -250,3 +250,68 @@ def test_sampling_fails_wherever_it_spoils_the_dc_gain(order, recorded, judged):
             spoiled += 1
             assert failures(judged(record)), call
     assert spoiled
+
+
+def without_first(values):
+    return values[1:]
+
+
+CONDITIONAL = "ct.stability_margins(L * 4 * (s + 1)**2 / s**2, returnall=True)"
+with_disks = pytest.mark.skipif(not hasattr(control, "disk_margins"), reason="needs 0.10.2")
+
+
+@pytest.mark.parametrize(
+    ("call", "changes", "part"),
+    [
+        ("ct.place(A, B, [-4, -5])", {(): np.ravel}, Part.SHAPE),
+        ("ct.lqr(P, Q, R, B / 9)", {(0,): np.ravel}, Part.SHAPE),
+        ("ct.stability_margins(L, True)", {(0,): without_first, (3,): without_first}, Part.MARGINS),
+        (CONDITIONAL, {(1,): without_first, (4,): without_first}, Part.MARGINS),
+        (CONDITIONAL, {(2,): off}, Part.MARGINS),
+        (CONDITIONAL, {(4,): off}, Part.MARGINS),
+        ("ct.margin(*bode, W)", {(0,): lambda x: math.inf}, Part.DATA_MARGINS),
+        ("ct.margin(*bode, W)", {(1,): off}, Part.DATA_MARGINS),
+        ("ct.margin(*bode, W)", {(3,): off}, Part.DATA_MARGINS),
+        ("ct.stability_margins(ct.frd(L, W))", {(2,): off}, Part.DATA_MARGINS),
+        ("ct.root_locus_map(L)", {("loci",): off}, Part.LOCUS),
+        ("ct.root_locus_map(L)", {("loci",): lambda x: x[:, [0, 0, 1]]}, Part.LOCUS),
+        ("linalg.expm(99 * A)", {(): off}, Part.EXPONENTIAL),
+        ("linalg.solve_discrete_lyapunov(F, A)", {(): np.transpose}, Part.SOLUTION),
+        ("linalg.solve_discrete_lyapunov(F, Q + A * 1j)", {(): np.conj}, Part.SOLUTION),
+        ("linalg.solve_sylvester(f32(A), f32(F), f32(Q))", {(): off}, ""),
+        pytest.param("ct.disk_margins(L, W)", {(1,): off}, Part.DISK, marks=with_disks),
+        pytest.param("ct.disk_margins(L, w, 1, True)", {(2,): off}, Part.DISK, marks=with_disks),
+    ],
+)
+def test_one_changed_part_of_a_result_with_no_operation(call, changes, part, recorded, judged):
+    result = (record := recorded(call)).result
+    assert not failures(judged(record))
+    for path, change in changes.items():
+        result = changed(result, path, change)
+    assert [x.account.part for x in failures(judged(record._replace(result=result)))] == [part]
+
+
+def test_a_block_that_is_wired_otherwise_than_asked(recorded, judged):
+    call = "ct.interconnect([Pn, Kn], [['P.u', 'K.u'], ['K.e', '{}P.y']], 'K.e', 'P.y')"
+    asked, other = recorded(call.format("-")), recorded(call.format(""))
+    assert not failures(judged(asked)) and failures(judged(asked._replace(result=other.result)))
+
+
+def test_acker_is_held_to_its_documented_shape(recorded, judged):
+    record = recorded("ct.acker(A, B, [-4, -4])")
+    flat, row = (changed(record.result, (), x) for x in (np.ravel, np.atleast_2d))
+    (failure,) = failures(judged(record._replace(result=flat)))
+    assert failure.account.text == "gave an array of shape (2,). Its documented shape is (1, 2)."
+    assert not failures(judged(record._replace(result=row)))
+
+
+def test_coefficients_that_single_precision_cannot_run(recorded, judged):
+    call = "signal.lfilter(*{0}(signal.butter(4, 0.01)), {0}(np.ones(900)))"
+    (failure,) = failures(judged(recorded(call.format("f32"))))
+    assert "float64" in failure.account.remedy
+    assert not failures(judged(recorded(call.format("np.array"))))
+
+
+def test_a_stop_band_in_single_precision_is_no_finding(recorded, judged):
+    outcome = judged(recorded("signal.freqz(*f32(ba))"))
+    assert outcome.parts and not failures(outcome)

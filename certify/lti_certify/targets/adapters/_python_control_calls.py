@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from lti_certify.targets import translations as ask
+from lti_certify.targets.adapters import _python_control_wiring as wiring
 from lti_certify.targets.questions import (
+    DELAYS,
     NONLINEAR,
     NotJudged,
     Part,
@@ -17,6 +19,7 @@ from lti_certify.targets.questions import (
     Questions,
     System,
     Translation,
+    Wired,
     channels,
     checked,
     form,
@@ -29,6 +32,7 @@ from lti_certify.targets.questions import (
     shape,
     shaped,
     state,
+    static,
     table,
     unmodelled,
 )
@@ -38,23 +42,26 @@ from lti_certify.targets.wire import StateSpace, TransferMatrix
 OLDEST = "control", (0, 10)
 # For each class, its kind and the attributes to copy. A kind that is no form is also a reason.
 OBJECTS = {
-    "StateSpace": ("ss", "A B C D dt"),
-    "TransferFunction": ("tf", "num_array den_array num den dt"),
+    "StateSpace": ("ss", f"A B C D dt {DELAYS}"),
+    "TransferFunction": ("tf", f"num_array den_array num den dt {DELAYS}"),
     "FrequencyResponseData": ("frequency response data", "omega frdata fresp"),
     "TimeResponseData": ("time response data", "t y x"),
     "NyquistResponseData": ("Nyquist data", "count contour response"),
-    "PoleZeroData": ("pole-zero data", "poles zeros"),
+    "PoleZeroData": ("pole-zero data", "poles zeros gains loci"),
     "InputOutputSystem": (NONLINEAR, ""),
 }
+# The functions that need more attributes of each object, and tell a tuple from a list.
+SPECIFIED = {"control.interconnect": "name input_index output_index"}
 # The library's other names for the parameters of a translation.
 SYNONYMS = dict.fromkeys(("sysdata", "sysc", "system", "xsys", "sys1"), "sys")
 SYNONYMS |= {"timepts": "T", "inputs": "U", "initial_state": "X0", "x0": "X0", "sys2": "other"}
 SYNONYMS |= {"input_indices": "input", "output_indices": "output", "timepts_num": "T_num"}
-SYNONYMS |= {"p": "poles", "ELIM": "elim_states"}
+SYNONYMS |= {"p": "poles", "ELIM": "elim_states", "L": "sys", "kvect": "gains", "k": "gains"}
 # Keywords that change no right answer, unless a translation takes them.
 HARMLESS = {"name", "inputs", "outputs", "states", "copy_names", "method", "display_format"}
 HARMLESS |= {"squeeze", "return_x", "return_states", "transpose", "print_warning"}
 HARMLESS |= {"warn_infinite", "warn_unstable", "warn_encirclements", "warn_nyquist"}
+_DATA = OBJECTS["FrequencyResponseData"][0]
 _RAW = "data in place of a system"
 _NO_TIME_BASE = "the system has dt=None, so it is neither continuous nor discrete"
 
@@ -79,17 +86,23 @@ def _data(sys: Any) -> System:
 
 
 def _system(sys: Any, dt: float | None = None) -> System:
-    """`dt` is that of the systems that it is joined to."""
+    """`dt` is that of the systems that it is joined to. Alone, dt=None counts as continuous."""
+    if kind(sys) == "ss" and sys.D.size and np.isnan(sys.D).all():
+        raise NotJudged("its D is NaN, which is what python-control makes of D=None")
     system = checked(_data(sys))
     if dt is not None and (sys.dt is None or (sys.dt is True and dt)):
         return system._replace(dt=dt)
-    if isinstance(system, StateSpace):
+    return system._replace(dt=system.dt or 0.0)
+
+
+def _time_base(sys: Any, is_continuous_too: bool) -> list[Question]:
+    """In place of a simulation's questions, if the system has dynamics and dt=None."""
+    if isinstance(system := _system(sys), StateSpace):
         is_static = not system.A.size
     else:
         is_static = all(len(x) == 1 for part in system[:2] for row in part for x in row)
-    if sys.dt is None and not is_static:
-        raise NotJudged(_NO_TIME_BASE)
-    return system._replace(dt=system.dt or 0.0)
+    asked = Question(f"{form(system)}_poles", (system,), lambda: is_continuous_too)
+    return [asked._replace(part=Part.TIME_BASE)] * (sys.dt is None and not is_static)
 
 
 def _operands(*given: Any) -> list[Any]:
@@ -120,6 +133,76 @@ def _lft(got: Any, sys: Any, other: Any, nu: int = -1, ny: int = -1) -> Question
     yield Question("lft", (plant, controller), lambda: _data(got))
 
 
+def _wired(blocks: list[System], wires: wiring.Wiring, got: Any) -> Questions:
+    dt = blocks[0].dt
+    case = static(wires.gain(), dt), Wired(blocks, dt)
+    yield Question("lft", case, lambda: _data(got) if got.kind == "ss" else Wired([_data(got)], dt))
+
+
+def _blocks(*given: Any) -> list[System]:
+    operands = _operands(*given)
+    dt = next(x.dt for x in operands if hasattr(x, "dt"))
+    return [x if hasattr(x, "dt") else static(matrix(x), dt) for x in operands]
+
+
+def _append(got: Any, *systems: Any) -> Questions:
+    blocks = _blocks(*systems)
+    return _wired(blocks, wiring.side_by_side(*np.sum(list(map(shape, blocks)), axis=0)), got)
+
+
+def _connect(got: Any, sys: Any, Q: Any, inputv: Any, outputv: Any) -> Questions:
+    system = _system(sys)
+    return _wired([system], wiring.by_numbers(*shape(system), Q, inputv, outputv), got)
+
+
+def _interconnect(
+    got: Any,
+    syslist: Any,
+    connections: Any = None,
+    inplist: Any = None,
+    outlist: Any = None,
+    *,
+    inputs: Any = None,
+    outputs: Any = None,
+    add_unused: Any = False,
+    dt: Any = None,
+    **others: Any,
+) -> Questions:
+    given = getattr(syslist, "items", syslist)
+    blocks = [x._replace(dt=x.dt or float(dt or 0)) for x in _blocks(*given)]
+    unmodelled(add_unused=add_unused)
+    if got is None:
+        raise NotJudged("the library refused it")
+    inplist = (inputs or others.get("input") or []) if inplist is None else inplist
+    outlist = (outputs or others.get("output") or []) if outlist is None else outlist
+    return _wired(blocks, wiring.by_names(given, connections, inplist, outlist), got)
+
+
+def _weighted(g: Any, *weights: Any) -> tuple[list[System], wiring.Wiring]:
+    """A scalar weight stands for one in each channel."""
+    places = [k for k, x in enumerate(weights) if x is not None]
+    plant, *given = _blocks(g, *(weights[k] for k in places))
+    (outputs, inputs), blocks, sizes = shape(plant), [plant], []
+    for k, weight in zip(places, given, strict=True):
+        count = (inputs if k == 1 else outputs) if shape(weight) == (1, 1) else 1
+        blocks += [weight] * count
+        sizes.append((k, count * shape(weight)[0]))
+    return [*blocks, static(np.eye(outputs), plant.dt)], wiring.weighted(outputs, inputs, sizes)
+
+
+def _augw(got: Any, g: Any, w1: Any = None, w2: Any = None, w3: Any = None) -> Questions:
+    return _wired(*_weighted(g, w1, w2, w3), got)
+
+
+def _mixsyn(got: Any, g: Any, w1: Any = None, w2: Any = None, w3: Any = None) -> Questions:
+    blocks, wires = _weighted(g, w1, w2, w3)
+    for block in (x for x in blocks if isinstance(x, TransferMatrix) and shape(x) != (1, 1)):
+        if any((np.roots(x).real >= 0).any() for row in block.den for x in row):
+            raise not_modelled("the states that it gives an unstable transfer matrix")
+    plant = Wired(blocks, blocks[0].dt, wires.gain())
+    return _synthesis(got and [*got[:2], got[2][0]], plant, *shape(blocks[0]))
+
+
 def _of_system(operation: str, answer: Callable[[Any], Any] = lambda got: got) -> Any:
     """For a function of one system alone."""
 
@@ -131,12 +214,19 @@ def _of_system(operation: str, answer: Callable[[Any], Any] = lambda got: got) -
     return translation
 
 
+def _depth(value: Any) -> int:
+    """Of lists that may be ragged."""
+    return 1 + _depth(value[0]) if isinstance(value, list) else np.ndim(value)
+
+
 def _written(*data: Any) -> System:
     """From the matrices or the coefficients that some functions take in place of a system."""
     if len(data) == 1:
         return _system(data[0])
     dt = float(data[-1]) if len(data) % 2 else 0.0
     if len(data) < 4:
+        if all(_depth(x) == 3 for x in data[:2]):
+            return checked(TransferMatrix(data[0], data[1], dt))
         if np.ndim(data[0]) > 1 or np.ndim(data[1]) > 1:
             raise not_modelled(_RAW)
         return checked(scalar_tf(data[0], data[1], dt))
@@ -158,6 +248,9 @@ def _construction(to: str, got: Any, *data: Any, **options: Any) -> Questions:
     if data and kind(data[0]) in {"ss", "tf"} - {to}:
         unmodelled(dt=len(data) > 1 or "dt" in options)
         yield from _conversion(to, got, data[0])
+    elif to == "ss" and len(data) > 3 and data[3] is None and not kind(data[0]) and got:
+        system = _written(*data[:3], 0, got.dt or 0)
+        yield Question("ss_poles", (system,), lambda: got.D, part=Part.FEEDTHROUGH)
 
 
 def _parts(to: str, got: Any, sys: Any) -> Questions:
@@ -179,6 +272,28 @@ def _roots(which: str, got: Any, sys: Any) -> Questions:
 def _pole_zero_map(got: Any, sys: Any) -> Questions:
     yield from ask.roots("poles", _system(sys), lambda: got.poles)
     yield from ask.roots("zeros", _system(sys), lambda: got.zeros)
+
+
+def _locus(got: Any, sys: Any, gains: Any = None, xlim: Any = None, ylim: Any = None) -> Questions:
+    for one, each in _for_each(got, sys):
+        yield from _pole_zero_map(one, each)
+        yield from _loci(one and [one.loci, one.gains], each, gains)
+
+
+def _loci(got: Any, sys: Any, gains: Any = None, *more: Any, **style: Any) -> Questions:
+    """Only the older way of plotting them returns numbers: the poles, and the gains."""
+    if isinstance(got, list) and kind(sys) in ("ss", "tf"):
+        loop, asked = _system(sys), numbers(got[1] if gains is None else gains).ravel()
+        yield Question(f"{form(loop)}_poles", (loop,), lambda: (asked, got[0]), part=Part.LOCUS)
+
+
+def _powers(is_output: bool, got: Any, A: Any, B: Any, t: Any = None) -> Questions:
+    A, other = matrix(A), numbers(B)
+    other = other.reshape(-1, len(A)) if is_output else other.reshape(len(A), -1)
+    B, C = (np.zeros((len(A), 1)), other) if is_output else (other, np.zeros((1, len(A))))
+    system, count = StateSpace(A, B, C, np.zeros((len(C), len(B.T))), 0.0), min(t or len(A), len(A))
+    name = "observable_rank" if is_output else "controllable_rank"
+    yield Question(name, (system,), lambda: (got, count, is_output), part=Part.POWERS)
 
 
 def _damp(got: Any, sys: Any, doprint: Any = True) -> Questions:
@@ -283,15 +398,42 @@ def _margins(names: tuple[str, ...], got: Any, sys: Any) -> Questions:
         yield (main := Question(f"{form(loop)}_{name}_margin", (loop,), lambda: got[k]))
         yield main.about(Part.FREQUENCY, lambda: (got[k], got[k + len(names)]))
 
+    if isinstance(sys, list) or kind(sys) == _DATA:
+        return _of_data(got, sys)
     loop = _system(sys)
     return chain.from_iterable(starmap(one, enumerate(names)))
+
+
+def _of_data(got: Any, data: Any) -> Questions:
+    """An object, or magnitudes, degrees and rad/s."""
+    if kind(data):
+        rates, values = data.omega, data.frdata if hasattr(data, "frdata") else data.fresp
+    else:
+        rates, values = data[2], numbers(data[0]) * np.exp(1j * np.radians(numbers(data[1])))
+    rates, values = numbers(rates).ravel(), numbers(values, complex).ravel()
+    if got is None or len(rates) != len(values) or not (np.diff(rates) > 0).all():
+        raise NotJudged("its data is not one curve over rising frequencies")
+    yield Question("tf_gain_margin", (), lambda: (rates, values, got), part=Part.DATA_MARGINS)
+
+
+def _disk_margins(
+    got: Any, sys: Any, omega: Any, skew: Any = 0, returnall: Any = False
+) -> Questions:
+    loop, rates, skew = _system(sys), np.sort(numbers(omega).ravel()), numbers(skew).item()
+    if got is None:
+        raise NotJudged("the library refused it")
+    yield Question(f"{form(loop)}_disk_margin", (loop,), lambda: (rates, skew, got), part=Part.DISK)
 
 
 def _stability_margins(
     got: Any, sys: Any, returnall: Any = False, epsw: Any = 0, method: str = "best"
 ) -> Questions:
-    unmodelled(returnall=bool(returnall), epsw=bool(epsw), method=method == "frd")
-    return _margins(("gain", "phase", "stability"), got, sys)
+    unmodelled(epsw=bool(epsw), method=method == "frd")
+    if returnall:
+        loop = _system(sys)
+        yield Question(f"{form(loop)}_gain_margin", (loop,), lambda: got, part=Part.MARGINS)
+    else:
+        yield from _margins(("gain", "phase", "stability"), got, sys)
 
 
 def _nyquist(got: Any, sys: Any, *, indent_direction: str = "right") -> Questions:
@@ -350,6 +492,9 @@ def _responses(
     """A result is the library's object, or a list in MATLAB's order, which has time first."""
 
     def one(got: Any, each: Any) -> Questions:
+        # It takes an impulse, and chooses times, as for a continuous system.
+        if timeless := _time_base(each, operation == "impulse" or (U is None and np.size(T) < 2)):
+            return iter(timeless)
         system, is_list = _system(each), isinstance(got, list)
         start, system = state(system, X0), channels(system, output, input)
         returned = got and (got[1] if is_list else got.t)
@@ -441,6 +586,9 @@ def _step_info(
 
         return Question("step_info", (channels(system, i, j),), answer, part=Part.FIGURES)
 
+    # Its final value is the gain at s = 0.
+    if timeless := _time_base(sys, True):
+        return iter(timeless)
     system, resolution = _system(sys), 0.0
     if np.size(T) > 1:
         resolution = np.diff(numbers(T).ravel()).max()
@@ -483,6 +631,8 @@ def _regulator(discrete: bool, got: Any, *given: Any) -> Questions:
     if S is None:
         plant = StateSpace(A, B, np.zeros((1, len(A))), np.zeros((1, len(B.T))), float(discrete))
         yield Question("lqr", (plant, Q, R), lambda: got[0])
+    else:
+        yield ask.in_shape(solution, lambda: got[0], *B.T.shape)
     if S is not None or len(B.T) > 1:
         yield solution.about(Part.GAIN, lambda: got[0])
 
@@ -557,8 +707,9 @@ def _canonical(got: Any, sys: Any, form: str = "reachable") -> Questions:
 
 
 def _pade(got: Any, T: Any, n: Any = 1, numdeg: Any = None) -> Questions:
-    unmodelled(numdeg=numdeg is not None and bool(numdeg != n))
-    yield Question("pade", (numbers(T), n), lambda: scalar_tf(got[0], got[1], 0.0))
+    main = Question("pade", (numbers(T), n), lambda: scalar_tf(got[0], got[1], 0.0))
+    degree = n if numdeg is None else numdeg + n * (numdeg < 0)
+    yield main if degree == n else main.about(Part.COEFFICIENTS, lambda: (main.answer(), degree))
 
 
 def _h2syn(got: Any, P: Any, nmeas: int, ncon: int) -> Questions:
@@ -566,7 +717,10 @@ def _h2syn(got: Any, P: Any, nmeas: int, ncon: int) -> Questions:
 
 
 def _hinfsyn(got: Any, P: Any, nmeas: int, ncon: int) -> Questions:
-    plant = _system(P)
+    return _synthesis(got, _system(P), nmeas, ncon)
+
+
+def _synthesis(got: Any, plant: System | Wired, nmeas: int, ncon: int) -> Questions:
     main = Question("hinf_synthesis", (plant, nmeas, ncon), lambda: [_data(got[0]), got[2]])
     yield main
     if got:
@@ -587,7 +741,8 @@ _FUNCTIONS_AND_METHODS: dict[str, Translation] = {
     "impulse_response": _impulse,
     "initial_response": _initial,
     "forced_response": _forced,
-    "append ispassive": None,
+    "append": _append,
+    "ispassive": None,
 }
 
 CALLS = table(
@@ -608,7 +763,18 @@ CALLS = table(
             "evalfr": _evaluate,
             "pole_zero_map": _pole_zero_map,
             "bode_plot": _bode,
-            "margin": lambda got, sys, *data: _margins(("gain", "phase"), got, sys),
+            "margin": lambda got, *data: _margins(
+                ("gain", "phase"), got, data[0] if len(data) == 1 else list(data)
+            ),
+            "disk_margins": _disk_margins,
+            "root_locus_map": _locus,
+            "root_locus_plot": _loci,
+            "ctrb": partial(_powers, False),
+            "obsv": lambda got, A, C, t=None: _powers(True, got, A, C, t),
+            "interconnect": _interconnect,
+            "connect": _connect,
+            "augw": _augw,
+            "mixsyn": _mixsyn,
             "stability_margins": _stability_margins,
             "nyquist_response": _nyquist,
             "norm": _norm,
@@ -634,9 +800,9 @@ CALLS = table(
             "pade": _pade,
             "h2syn": _h2syn,
             "hinfsyn": _hinfsyn,
-            "interconnect connect augw mixsyn ctrb obsv era markov bdschur": None,
-            "observable_form similarity_transform disk_margins phase_crossover_frequencies": None,
-            "root_locus_map singular_values_response gangof4_response": None,
+            "era markov bdschur": None,
+            "observable_form similarity_transform phase_crossover_frequencies": None,
+            "singular_values_response gangof4_response": None,
             "input_output_response linearize find_eqpt describing_function_response": None,
             "describing_function combine_tf split_tf": None,
             "create_statefbk_iosystem create_estimator_iosystem": None,
@@ -668,7 +834,8 @@ CALLS = table(
             "stepinfo": _stepinfo,
             "dcgain": _matlab_dcgain,
             "bode": _bode,
-            "connect": None,
+            "connect": _connect,
+            "rlocus": _loci,
         },
     }
 )

@@ -38,6 +38,7 @@ OBJECTS = {
     "ZerosPolesGain": ("zpk", "_zeros _poles _gain _dt"),
     "Bunch": ("a placement", "gain_matrix computed_poles"),
 }
+SPECIFIED: dict[str, str] = {}
 # The library's other names for the parameters of a translation.
 SYNONYMS = {"x0": "X0", "t": "T", "u": "U", "n": "N", "b": "num", "a": "den"}
 # Keywords that change no right answer, unless a translation takes them.
@@ -80,6 +81,8 @@ def _require_expandable(poles: Any, dt: float) -> None:
 
 def _data(parts: list[Any], dt: float) -> System:
     if len(parts) == 4:
+        if parts[3] is None:
+            parts = [*parts[:3], np.zeros((len(matrix(parts[2])), len(matrix(parts[1]).T)))]
         return StateSpace._make([*map(np.atleast_2d, parts), dt])
     if len(parts) == 3:
         _require_expandable(np.ravel(parts[1]), dt)
@@ -242,7 +245,8 @@ def _residue(got: Any, num: Any, den: Any) -> Questions:
 
 
 def _place(got: Any, A: Any, B: Any, poles: Any) -> Questions:
-    yield (main := next(ask.placed(A, B, poles, lambda: got.gain_matrix)))
+    main, shape = ask.placed(A, B, poles, lambda: got.gain_matrix)
+    yield from (main, shape)
     if got:
         A, B, _ = main.arguments
         closed = StateSpace(A - B @ main.answer(), B, B.T, np.zeros((len(B.T),) * 2), 0.0)
@@ -257,7 +261,13 @@ def _riccati(
 
 
 def _lyapunov(discrete: bool, got: Any, a: Any, q: Any, method: Any = None) -> Questions:
-    yield ask.lyapunov(discrete, a, q if discrete else -matrix(q), lambda: got)
+    yield ask.lyapunov(discrete, a, q if discrete else -numbers(q, complex), lambda: got)
+
+
+def _expm(got: Any, A: Any) -> Questions:
+    """The last two axes are those of each matrix."""
+    for index in np.ndindex(np.shape(A)[:-2]):
+        yield ask.exponential(numbers(A)[index], partial(lambda x: np.asarray(got)[x], index))
 
 
 def _sylvester(got: Any, a: Any, b: Any, q: Any) -> Questions:
@@ -284,6 +294,7 @@ CALLS = table(
             "solve_continuous_lyapunov": partial(_lyapunov, False),
             "solve_discrete_lyapunov": partial(_lyapunov, True),
             "solve_sylvester": _sylvester,
+            "expm": _expm,
         },
         "scipy.signal": {
             **_responses(False),

@@ -98,8 +98,8 @@ def _channels(values: Any, axis: int) -> Any:
 def _run(
     system: TransferMatrix | Cascade, x: Any, axis: int, rest: Callable[..., FilterRun]
 ) -> Questions:
-    """With coefficients in double precision, the library computes in that, whatever `x` has."""
     given = np.asarray(x)
+    # The library computes in the precision of the coefficients, if `x` has less.
     given = numbers(given.astype(float) if given.dtype.kind == "f" else x)
     if given.size:
         inputs = _channels(given, axis)

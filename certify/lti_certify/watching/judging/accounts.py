@@ -1,5 +1,6 @@
 """Says what a call gave and what is right, in the numbers that its user looks at."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,7 +10,7 @@ from lti_certify.checks.operation import names_of
 from lti_certify.compare.answers import as_array
 from lti_certify.compare.evidence import Places, Samples, Systems
 from lti_certify.compare.grading import forward_errors
-from lti_certify.compare.verdicts import VISIBLE, Judgement
+from lti_certify.compare.verdicts import VISIBLE, Judgement, Verdict
 from lti_certify.core.exact_values import exact_values
 from lti_certify.core.floats import Array, Data, order
 from lti_certify.core.points import (
@@ -20,6 +21,7 @@ from lti_certify.core.points import (
     written_poles,
 )
 from lti_certify.core.reasons import Reason
+from lti_certify.core.texts import array_text
 from lti_certify.engine.events import Account
 from lti_certify.operations.dcgain import has_pole_at_rest, values_at_rest, x_dcgain
 from lti_certify.operations.evaluate import x_evaluate
@@ -29,11 +31,13 @@ from lti_certify.operations.lqe import lqe
 from lti_certify.operations.lqr import lqr
 from lti_certify.operations.place import place
 from lti_certify.operations.zeros import ss_zeros, tf_zeros
+from lti_certify.targets.questions import Part
 from lti_certify.watching.judging.sweeps import on_the_boundary
 from lti_oracle import TransferCoefficients, TransferMatrix
 
 Flaw: TypeAlias = tuple[Judgement, Account]
 
+IN_SINGLE = "Single precision cannot hold this. Convert the data to float64."
 _MOST_LISTED, _MOST_STATES = 6, 40
 
 
@@ -52,6 +56,28 @@ def apart(found: Any, wanted: Any, digits: int = 4) -> tuple[str, str]:
     """Both, with so many digits, or with as many more as tell them apart."""
     pairs = ((_text(found, k), _text(wanted, k)) for k in range(digits, 18))
     return next((x for x in pairs if x[0] != x[1]), (_text(found, 4), _text(wanted, 4)))
+
+
+def flaw(
+    part: Part,
+    wanted: Any,
+    found: Any,
+    text: str,
+    forward_error: float | None = None,
+    remedy: str = "",
+) -> Flaw:
+    """Of a part that no operation defines."""
+    ours, theirs = (x if isinstance(x, str) else array_text(x) for x in (wanted, found))
+    reason = Reason(part.name.lower().replace("_", "-"))
+    judgement = Judgement(Verdict.WRONG, reason, ours, theirs, forward_error=forward_error)
+    return judgement, Account(part, text, remedy)
+
+
+def off_number(part: Part, noun: str, wanted: float, found: float, unit: str = "") -> Flaw:
+    theirs, ours = apart(found, wanted)
+    forward_error = abs(found / wanted - 1) if wanted and math.isfinite(wanted + found) else None
+    text = f"gave {noun} of {theirs}{unit}. It is {ours}{unit}."
+    return flaw(part, wanted, found, text, forward_error)
 
 
 def _shown(found: Array, wanted: Array) -> tuple[str, str, str]:

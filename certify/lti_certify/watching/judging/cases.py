@@ -31,18 +31,19 @@ from lti_certify.cases.arguments.states import INDICES, STATE, State, StateIndic
 from lti_certify.cases.planted import in_form
 from lti_certify.checks.check import Check
 from lti_certify.checks.ranges import is_in_range
-from lti_certify.core.floats import balanced, order
+from lti_certify.core.floats import balanced, order, rounded
+from lti_certify.core.precision import precision
 from lti_certify.core.signal import Signal
 from lti_certify.targets import wire
-from lti_certify.targets.questions import IMPROPER, NotJudged, System, shape
-from lti_certify.watching.judging.hypotheses import why_not
-from lti_oracle import Matrix, Poly, Sections, StateSpace, TransferCoefficients
+from lti_certify.targets.questions import IMPROPER, NotJudged, System, Wired, shape, static
+from lti_certify.watching.judging.hypotheses import is_only_stiff, why_not
+from lti_oracle import Matrix, Poly, Sections, StateSpace, TransferCoefficients, lower_lft
 
 MOST_STATES, _MOST_DELAYS = 100, 5000
 # A report can store no longer response.
 _MOST_SAMPLES = 99_999
 _TOO_LONG = "the response is both too long and too sensitive for the judge"
-_ROUNDING = 8 * float(np.finfo(float).eps)
+_ROUNDINGS = 8
 
 
 def _require_at_most(most: int, states: int) -> None:
@@ -73,7 +74,27 @@ def _realized(system: wire.TransferMatrix) -> wire.StateSpace:
     return wire.StateSpace(block_diag(*As), np.vstack(Bs), np.hstack(Cs), D, system.dt)
 
 
-def state_space(system: System) -> StateSpace:
+def side_by_side(wired: Wired) -> wire.StateSpace:
+    blocks = [x if isinstance(x, wire.StateSpace) else _realized(x) for x in wired.blocks]
+    A, B, C, D = (block_diag(*(x[k] for x in blocks)) for k in range(4))
+    return wire.StateSpace(A, B, C, D, wired.dt)
+
+
+def written_pair(system: System) -> tuple[Poly, Poly]:
+    """The numerator and the denominator of a scalar system, with what cancels left in."""
+    if isinstance(system, wire.TransferMatrix):
+        return Poly(np.ravel(system.num).tolist()), Poly(np.ravel(system.den).tolist())
+    plant = state_space(system)
+    function, den = plant.transfer_matrix()[0, 0], plant.pole_polynomial()
+    return function.numerator * den // function.denominator, den
+
+
+def state_space(system: System | Wired) -> StateSpace:
+    if isinstance(system, Wired):
+        blocks = state_space(side_by_side(system))
+        if system.gain is None:
+            return blocks
+        return rounded(lower_lft(state_space(static(system.gain, system.dt)), blocks))
     if isinstance(system, wire.TransferMatrix):
         return balanced(state_space(_realized(system)))
     _require_at_most(MOST_STATES, len(system.A))
@@ -123,13 +144,14 @@ _READERS: dict[object, Callable[[Any], Argument]] = {
 
 def _as_meant(weight: Any) -> Matrix:
     """A product such as CᵀC is symmetric and semidefinite, but for its rounding."""
-    allowed = _ROUNDING * len(weight) * abs(weight).max(initial=0)
+    rounding = _ROUNDINGS * precision().epsilon * len(weight)
+    allowed = rounding * abs(weight).max(initial=0)
     if weight.shape != weight.T.shape or abs(weight - weight.T).max(initial=0) > allowed:
         return _matrix(weight)
     exact = _matrix(weight := (weight + weight.T) / 2)
     if exact.is_positive_semidefinite():
         return exact
-    lifted = _matrix(weight + np.diag(weight.diagonal()) * (_ROUNDING * len(weight)))
+    lifted = _matrix(weight + np.diag(weight.diagonal()) * rounding)
     return lifted if lifted.is_positive_semidefinite() else exact
 
 
@@ -153,7 +175,7 @@ def require_admitted(check: Check, case: Case) -> None:
     if check.cases.max_order and check.cases.subject is None:
         highest = max(map(order, check.subjects(case)), default=0)
         _require_at_most(check.cases.max_order, highest)
-    if not check.admits(case):
+    if not check.admits(case) and not is_only_stiff(check, case):
         raise NotJudged(why_not(check, case))
     if not is_in_range(case, check.has_coefficients):
         raise NotJudged("its numbers are near overflow")

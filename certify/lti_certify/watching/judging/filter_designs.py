@@ -20,11 +20,12 @@ from lti_certify.compare.verdicts import VISIBLE, Judgement, Verdict
 from lti_certify.core.exact_values import exact_values
 from lti_certify.core.floats import Array, quotient
 from lti_certify.core.points import roots_of, rough_roots, signed_distances
+from lti_certify.core.precision import SINGLE, precision
 from lti_certify.core.reasons import Reason
 from lti_certify.engine.events import Account
 from lti_certify.operations.sections import factored_stages
 from lti_certify.targets.questions import Filter, NotJudged, Part
-from lti_certify.watching.judging.accounts import Flaw, apart
+from lti_certify.watching.judging.accounts import IN_SINGLE, Flaw, apart
 from lti_oracle import Poly, Sections, TransferCoefficients
 
 _ACROSS, _HIGHEST = 33, 100
@@ -32,7 +33,9 @@ _CURE = 'Second-order sections cure it: design with output="sos", and run sosfil
 
 
 def rounding_remedy(system: TransferCoefficients) -> str:
-    if isinstance(system, Sections):
+    if precision() is SINGLE:
+        cause = IN_SINGLE
+    elif isinstance(system, Sections):
         cause = "Even sections cannot hold these poles. Lower the sampling rate first."
     else:
         cure = _CURE if system.dt else 'Keep its zeros and poles, with output="zpk".'

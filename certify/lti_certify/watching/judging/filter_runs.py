@@ -12,6 +12,7 @@ from lti_certify.compare.evidence import Samples
 from lti_certify.compare.filtering import Sensitivity
 from lti_certify.compare.verdicts import VISIBLE, Judgement, Verdict
 from lti_certify.core.floats import Array
+from lti_certify.core.precision import precision
 from lti_certify.core.reasons import Reason
 from lti_certify.engine.events import Account
 from lti_certify.targets.questions import FilterRun, NotJudged, Part
@@ -28,8 +29,12 @@ _MOST_EXACT = 20_000
 # Stands for the unknown past of a run that does not start from rest.
 _PAST = 2**15
 _BITS, _HUGE = 50, 1e150
-# The streams of a script use a few filters many times.
-_sensitivity = lru_cache(maxsize=16)(Sensitivity)
+
+
+@lru_cache(maxsize=16)
+def _sensitivity(system: TransferCoefficients, count: int, arithmetic: str) -> Sensitivity:
+    """The streams of a script use a few filters many times."""
+    return Sensitivity(system, count)
 
 
 def _require_in_range(samples: Array) -> None:
@@ -142,9 +147,9 @@ def judge(check: Check, case: Case, given: FilterRun) -> Flaw | None:
         judgement = Judgement(Verdict.WRONG, Reason.SHAPE, "an output for each input", "others")
         return judgement, Account(Part.OUTPUT)
     count += 0 if given.last is None else given.last[0].size
-    sensitivity = _sensitivity(system, count)
+    sensitivity = _sensitivity(system, count, precision().name)
     if sensitivity.is_stable and (given.first is not None or given.padding is not None):
-        sensitivity = _sensitivity(system, max(count, _PAST))
+        sensitivity = _sensitivity(system, max(count, _PAST), precision().name)
     is_long = given.inputs.size > _MOST_EXACT and sensitivity.is_stable
     quick = _in_floats(system, count) if is_long else _exactly(system)
     for k in range(channels):

@@ -7,7 +7,7 @@ from lti_certify.cases.periods import can_sample
 from lti_certify.checks.check import Check
 from lti_certify.checks.operation import names_of
 from lti_certify.core.floats import is_improper
-from lti_certify.core.points import written_poles
+from lti_certify.core.points import modes, written_poles
 from lti_certify.operations.bandwidth import x_bandwidth
 from lti_certify.operations.canonical_forms import reachable_form
 from lti_certify.operations.impulse import impulse
@@ -34,12 +34,29 @@ THE_SYSTEM = "the system"
 
 _MARGINS = names_of(x_gain_margin, x_phase_margin, x_stability_margin, x_nyquist_count)
 _SCALAR = _MARGINS | names_of(x_bandwidth, step_info, reachable_form, partial_fractions, x_to_zpk)
+_RESPONSES = names_of(step, impulse, initial, simulate)
+# So many e-folds leave nothing of a mode.
+_GONE = 1000
 # What each lacks without stability.
 _STABLE = {
     "step_info": "its overshoot means nothing",
     "hankel_singular_values": "it has no Hankel singular values",
     "balanced_truncation": "it has no balanced form",
 }
+
+
+def is_only_stiff(check: Check, case: Case) -> bool:
+    """Whether a response lacks nothing but that its fastest modes are gone within one step."""
+    if check.id not in _RESPONSES or (system := systems_of(case)[0]).dt:
+        return False
+    period = case[1]
+    assert isinstance(period, Fraction)
+    steps = modes(system) * float(period)
+    lasting = steps[steps.real > -_GONE]
+    slow = StateSpace([[Fraction(lasting.real.max(initial=0))]], [[1]], [[1]])
+    shorter = system, period / 2 ** int(abs(steps).max(initial=0)).bit_length(), *case[2:]
+    is_tame = can_sample(slow, Fraction(1), "zoh") and abs(lasting).max(initial=0) <= _GONE
+    return bool(is_tame) and check.admits(shorter)
 
 
 def why_not(check: Check, case: Case) -> str:
@@ -60,7 +77,7 @@ def why_not(check: Check, case: Case) -> str:
             return f"{THE_SYSTEM} {state}, so {_STABLE[name]}"
         if on + outside:
             return "the loop hides a mode that is not stable, so no margin makes it safe"
-    if name in names_of(step, impulse, initial, simulate) and not systems[0].dt:
+    if name in _RESPONSES and not systems[0].dt:
         period = case[1]
         assert isinstance(period, Fraction)
         if not can_sample(systems[0], period, "zoh"):

@@ -14,7 +14,7 @@ from lti_certify.checks.operation import names_of
 from lti_certify.checks.trial import Trial
 from lti_certify.compare.curves import stays_real
 from lti_certify.compare.verdicts import PASSED, VISIBLE, Judgement, Verdict
-from lti_certify.core.precision import precision
+from lti_certify.core.precision import DOUBLE, SINGLE, precision, working_in
 from lti_certify.core.reasons import Reason
 from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.events import Account
@@ -22,13 +22,19 @@ from lti_certify.engine.trials import Trials
 from lti_certify.operations.margins import x_gain_margin
 from lti_certify.targets import wire
 from lti_certify.targets.process import Refusal
-from lti_certify.targets.questions import NotJudged, Part, Question
+from lti_certify.targets.questions import NotJudged, Part, Question, Wired
 from lti_certify.targets.recorded import Recorded
 from lti_certify.watching import records
+from lti_certify.watching.copies import has_single
 from lti_certify.watching.judging import doubts, long_runs, parts, sweeps, trust, visibility
-from lti_certify.watching.judging.accounts import of_evidence
+from lti_certify.watching.judging.accounts import IN_SINGLE, of_evidence
 from lti_certify.watching.judging.adapters import conventions_of
-from lti_certify.watching.judging.cases import exact_case, require_admitted, state_space
+from lti_certify.watching.judging.cases import (
+    exact_case,
+    require_admitted,
+    side_by_side,
+    state_space,
+)
 from lti_certify.watching.judging.outcomes import Judged
 from lti_certify.watching.judging.translating import UNREADABLE, questions
 from lti_certify.watching.libraries import adapter_of
@@ -46,7 +52,9 @@ _ANOTHER_FORM = "its result has a form that the judge cannot read"
 
 class _Call:
     def __init__(self, record: records.Recorded) -> None:
-        self.offer = conventions_of(adapter_of(record.function))
+        self.offer = replace(
+            conventions_of(adapter_of(record.function)), precision=precision().name
+        )
         self.raised = records.Raised(*record.raised) if record.raised else None
         # By the arguments of a question: a case that the further parts of its answer can share.
         self._cases: dict[int, tuple[object, Case]] = {}
@@ -58,7 +66,8 @@ class _Call:
             message = " ".join(f"{raised.kinds[0]}: {raised.message}".split())
             return Refusal(False, message, raised.where)
         try:
-            return question.answer()
+            answer = question.answer()
+            return side_by_side(answer) if isinstance(answer, Wired) else answer
         except UNREADABLE:
             raise NotJudged(_ANOTHER_FORM) from None
 
@@ -66,6 +75,8 @@ class _Call:
         """Raises NotJudged, perhaps after some."""
         check, key = CHECKS[question.operation], id(question.arguments)
         is_further, answer = key in self._cases, self._answer(question)
+        if self.raised and question.part in parts.UNCONDITIONAL:
+            raise NotJudged(REFUSED)
         if (judge := parts.JUDGES.get(question.part)) and not self.raised:
             case = self._cases[key][1] if is_further else self._admitted(question, answer)[0][0]
             try:
@@ -107,7 +118,8 @@ class _Call:
                 pairs = pick(check, system, arguments[1], answer)
             else:
                 pairs = [(exact_case(check, arguments), answer)]
-            require_admitted(check, pairs[0][0])
+            if question.part not in parts.UNCONDITIONAL:
+                require_admitted(check, pairs[0][0])
         except (*UNREADABLE, OracleError):
             raise NotJudged("the sizes or the kinds of its arguments do not fit") from None
         return pairs
@@ -122,7 +134,9 @@ class _Call:
         except NotJudged:
             if question.otherwise is None:
                 raise
-            pairs = self._admitted(question := question.otherwise, answer)
+            other = question.otherwise
+            yield from self.parts(other) if other.part else self._exactly(other, answer)
+            return
         check = CHECKS[question.operation]
         for case, share in pairs:
             judged = self._as_seen(question, check, case, share, self._trial(check, case, share))
@@ -219,19 +233,36 @@ class _Call:
 
 
 def _remedy(question: Question, check: Check, case: Case) -> str:
+    if precision() is SINGLE:
+        return IN_SINGLE
     is_written = any(isinstance(x, wire.TransferMatrix) for x in question.arguments)
     return trust.remedy(check.id, case, is_written or check.has_coefficients)
 
 
-def judge_parts(record: records.Recorded) -> Iterator[Judged | str]:
-    """Each part as it is judged, or the reason for which one is not."""
+def judge_parts(
+    record: records.Recorded, further: Iterable[Question] = ()
+) -> Iterator[Judged | str]:
+    """Each part as it is judged, or the reason for which one is not.
+
+    The `further` questions come from the script's other calls, and take this one to be right.
+    """
     if record.result == records.PASSED_ON:
         return
+    is_right = True
+    with working_in((SINGLE if has_single([*record[1:3], record.result]) else DOUBLE).name):
+        for part in _judged(record, questions(record)):
+            is_right &= isinstance(part, str) or not part.trial.judgement.verdict.fails(False)
+            yield part
+        if is_right and further:
+            yield from _judged(record, further)
+
+
+def _judged(record: records.Recorded, asked: Iterable[Question]) -> Iterator[Judged | str]:
     try:
         call = _Call(record)
         if call.raised and "Exception" not in call.raised.kinds:
             raise NotJudged(STOPPED)
-        for question in questions(record):
+        for question in asked:
             try:
                 yield from call.parts(question)
             except NotJudged as why:

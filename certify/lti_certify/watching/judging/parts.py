@@ -13,20 +13,27 @@ from lti_certify.checks.bundled import without_form
 from lti_certify.checks.check import Check
 from lti_certify.checks.operation import names_of
 from lti_certify.checks.session import Session
-from lti_certify.compare.verdicts import VISIBLE, Judgement, Verdict, settled
+from lti_certify.compare.verdicts import VISIBLE, Verdict, settled
 from lti_certify.core.exact_values import exact_values
 from lti_certify.core.floats import Array, Data, array, norm, quadruple, rounded
 from lti_certify.core.precision import precision
 from lti_certify.core.reasons import Reason
-from lti_certify.core.texts import array_text
 from lti_certify.engine.catalog import CHECKS
 from lti_certify.engine.events import Account
 from lti_certify.operations.linf_norm import linf_norm
 from lti_certify.operations.riccati import dare
 from lti_certify.targets.questions import Part
 from lti_certify.targets.recorded import Recorded
-from lti_certify.watching.judging import filter_designs, filter_runs, step_figures
-from lti_certify.watching.judging.accounts import Flaw, apart, of_evidence
+from lti_certify.watching.judging import (
+    filter_designs,
+    filter_runs,
+    loop_parts,
+    matrix_parts,
+    misreadings,
+    step_figures,
+    true_delay,
+)
+from lti_certify.watching.judging.accounts import Flaw, apart, flaw, of_evidence, off_number
 from lti_certify.watching.judging.cases import state_space
 from lti_certify.watching.judging.sweeps import on_the_boundary
 from lti_oracle import (
@@ -49,34 +56,20 @@ _GAMMA_BITS = 16
 _ZERO_ROW = 1e-7
 
 
-def _flaw(
-    part: Part, wanted: Any, found: Any, text: str, forward_error: float | None = None
-) -> Flaw:
-    reason = Reason(part.name.lower().replace("_", "-"))
-    judgement = Judgement(
-        Verdict.WRONG, reason, array_text(wanted), array_text(found), forward_error=forward_error
-    )
-    return judgement, Account(part, text)
-
-
-def _number(part: Part, noun: str, wanted: float, found: float, unit: str = "") -> Flaw:
-    theirs, ours = apart(found, wanted)
-    forward_error = abs(found / wanted - 1) if wanted and math.isfinite(wanted + found) else None
-    return _flaw(
-        part, wanted, found, f"gave {noun} of {theirs}{unit}. It is {ours}{unit}.", forward_error
-    )
-
-
 def _axis(part: Part, asked: Array, returned: Any) -> Flaw | None:
     given, nouns = np.ravel(returned), part.split()[-1]
     if len(given) != len(asked):
-        return _flaw(part, len(asked), len(given), f"gave {len(given)} {nouns}, not {len(asked)}.")
+        return flaw(part, len(asked), len(given), f"gave {len(given)} {nouns}, not {len(asked)}.")
     sizes = abs(asked).max(initial=0) if part is Part.TIMES else abs(asked)
-    if not (off := np.flatnonzero(~(abs(given - asked) <= _SAME_AXIS * sizes))).size:
+    if not (
+        off := np.flatnonzero(
+            ~(abs(given - asked) <= max(_SAME_AXIS, precision().rounding) * sizes)
+        )
+    ).size:
         return None
     theirs, ours = apart(given[off[0]], asked[off[0]])
     text = f"gave other {nouns} than those of its values: {theirs} where {ours} was asked for."
-    return _flaw(part, asked[off[0]], given[off[0]], text)
+    return flaw(part, asked[off[0]], given[off[0]], text)
 
 
 def _gain_at(system: Data, frequency: float, offset: int) -> float:
@@ -104,7 +97,7 @@ def _frequency(check: Check, case: Case, answer: Any) -> Flaw | None:
             return (
                 None
                 if abs(reached / value - 1) <= VISIBLE
-                else (_flaw(Part.FREQUENCY, value, reached, text))
+                else (flaw(Part.FREQUENCY, value, reached, text))
             )
         margins = (stability_margin(exact(system)),)
     least = VISIBLE * (name == "phase_margin")
@@ -115,14 +108,14 @@ def _frequency(check: Check, case: Case, answer: Any) -> Flaw | None:
     ]
     noun = f"a {name.replace('_', ' ')} frequency"
     if not margins and math.isinf(value) and math.isfinite(found):
-        return _flaw(Part.FREQUENCY, math.nan, found, f"gave {noun} of {found:.4g}. There is none.")
+        return flaw(Part.FREQUENCY, math.nan, found, f"gave {noun} of {found:.4g}. There is none.")
     if not rates or any(math.isclose(found, x, rel_tol=VISIBLE) for x in rates):
         return None
     # A loop that is at its worst at rest has no frequency of its own to be measured against.
     slowest = min((abs(complex(x) - system.dc_point) for x in exact(system).poles()), default=0)
     if not rates[0] and abs(found) * float(system.dt or 1) <= VISIBLE * slowest:
         return None
-    return _number(Part.FREQUENCY, noun, rates[0], found, " rad/s")
+    return off_number(Part.FREQUENCY, noun, rates[0], found, " rad/s")
 
 
 def _optimum(check: Check, case: Case) -> tuple[Matrix, Matrix, Matrix]:
@@ -158,7 +151,7 @@ def _gain(check: Check, case: Case, found: Any) -> Flaw | None:
         return None
     theirs, ours = apart(given[row], wanted[row])
     text = f"gave the gain {theirs}{f' in channel {row}' * (len(wanted) > 1)}. It is {ours}."
-    return _flaw(Part.GAIN, wanted, given, text, float(seen[row]))
+    return flaw(Part.GAIN, wanted, given, text, float(seen[row]))
 
 
 def _gamma(check: Check, case: Case, answer: Any) -> Flaw | None:
@@ -173,7 +166,7 @@ def _gamma(check: Check, case: Case, answer: Any) -> Flaw | None:
         return None
     theirs, ours = apart(gamma, wanted)
     text = f"gave a gamma of {theirs}. The norm of its loop is {ours}."
-    return _flaw(Part.GAMMA, wanted, gamma, text, gamma / wanted - 1 if wanted else None)
+    return flaw(Part.GAMMA, wanted, gamma, text, gamma / wanted - 1 if wanted else None)
 
 
 def _transformation(check: Check, case: Case, answer: Any) -> Flaw | None:
@@ -195,7 +188,7 @@ def _transformation(check: Check, case: Case, answer: Any) -> Flaw | None:
     return (
         None
         if forward_error <= VISIBLE
-        else _flaw(Part.TRANSFORMATION, 0, forward_error, text, forward_error)
+        else flaw(Part.TRANSFORMATION, 0, forward_error, text, forward_error)
     )
 
 
@@ -203,7 +196,9 @@ def _left_count(check: Check, case: Case, found: Any) -> Flaw | None:
     """The contour passes a pole on the boundary as an unstable one."""
     loop = exact(systems_of(case)[0])
     wanted = nyquist_count(loop) - loop.stability_region.count_roots(loop.pole_polynomial()).on
-    return None if found == wanted else _number(Part.LEFT_COUNT, "a Nyquist count", wanted, found)
+    return (
+        None if found == wanted else off_number(Part.LEFT_COUNT, "a Nyquist count", wanted, found)
+    )
 
 
 def _figures(check: Check, case: Case, answer: Any) -> Flaw | None:
@@ -230,4 +225,27 @@ JUDGES: dict[Part | None, Callable[[Check, Case, Any], Flaw | None]] = {
     Part.LEFT_COUNT: _left_count,
     Part.FILTER: filter_designs.judge,
     Part.OUTPUT: filter_runs.judge,
+    # The array, and its documented shape.
+    Part.SHAPE: lambda check, case, answer: matrix_parts.shape(Part.SHAPE, *answer),
+    Part.MARGINS: loop_parts.all_margins,
+    Part.COEFFICIENTS: matrix_parts.pade,
 }
+# These need none of the operation's hypotheses. It only lends its kinds of arguments to the report.
+UNCONDITIONAL: dict[Part | None, Callable[[Check, Case, Any], Flaw | None]] = {
+    # The frequencies, the values, and the margins followed by their frequencies.
+    Part.DATA_MARGINS: loop_parts.of_data,
+    # The frequencies, the skew, and the three margins.
+    Part.DISK: loop_parts.disk_margins,
+    # The gains, and a row of poles for each.
+    Part.LOCUS: loop_parts.locus,
+    Part.EXPONENTIAL: matrix_parts.exponential,
+    Part.POWERS: matrix_parts.powers,
+    # Q, and the solution.
+    Part.SOLUTION: matrix_parts.lyapunov,
+    Part.FEEDTHROUGH: misreadings.feedthrough,
+    Part.TIME_BASE: misreadings.time_base,
+    Part.LAG: misreadings.lag,
+    Part.DEAD_TIME: misreadings.dead_time,
+    Part.TRUE_DELAY: true_delay.judge,
+}
+JUDGES |= UNCONDITIONAL

@@ -1,12 +1,12 @@
 """Judges calls in a process of their own, so that each has a time limit."""
 
+from collections.abc import Sequence
 from functools import partial
 
-from lti_certify.core.precision import working_in
 from lti_certify.core.reasons import Reason
 from lti_certify.targets.apart import Apart, Send
 from lti_certify.targets.channel import WorkerLost
-from lti_certify.targets.recorded import PLAIN_OFFER
+from lti_certify.targets.questions import Question
 from lti_certify.watching import records
 from lti_certify.watching.judging.outcomes import Judged, Outcome
 
@@ -20,11 +20,11 @@ class JudgeProcess:
     def __init__(self) -> None:
         self._apart = Apart(_JUDGE)
 
-    def judge(self, packed: bytes, seconds: float) -> Outcome:
+    def judge(self, packed: bytes, further: Sequence[Question], seconds: float) -> Outcome:
         """A fault that is found in time is kept, even if another part is too slow."""
         found = list[Judged | str]()
         try:
-            found.extend(self._apart.run(partial(_judge, packed), found.extend, seconds))
+            found.extend(self._apart.run(partial(_judge, packed, further), found.extend, seconds))
         except WorkerLost as lost:
             found.append(TOO_SLOW if lost.reason == Reason.TIMEOUT else f"the judge failed: {lost}")
             self._apart.close()
@@ -40,12 +40,11 @@ def outcome_of(found: list[Judged | str]) -> Outcome:
     return Outcome(tuple(x for x in found if isinstance(x, Judged)), gap)
 
 
-@working_in(PLAIN_OFFER.precision)
-def _judge(packed: bytes, send: Send) -> list[Judged | str]:
+def _judge(packed: bytes, further: Sequence[Question], send: Send) -> list[Judged | str]:
     from lti_certify.watching.judging.one_call import judge_parts
 
     batch = []
-    for part in judge_parts(records.Recorded.unpacked(packed)):
+    for part in judge_parts(records.Recorded.unpacked(packed), further):
         batch.append(part)
         if isinstance(part, Judged) and part.trial.judgement.verdict.fails(True):
             send(batch)

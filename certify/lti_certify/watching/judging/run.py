@@ -25,6 +25,7 @@ from lti_certify.watching.judging.adapters import Adapters, conventions_of
 from lti_certify.watching.judging.baseline import sort_out
 from lti_certify.watching.judging.findings import finding_of, groups_of
 from lti_certify.watching.judging.hypotheses import THE_SYSTEM
+from lti_certify.watching.judging.lineage import further_questions
 from lti_certify.watching.judging.one_call import REFUSED, STOPPED
 from lti_certify.watching.judging.outcomes import Judged, Outcome
 from lti_certify.watching.judging.process import TOO_SLOW, JudgeProcess
@@ -91,6 +92,7 @@ class _Judging:
                     self._loops.add(marshal.dumps(records.Recorded.unpacked(packed).result, 2))
         # The places take turns, so that one long loop cannot use up the budget of all.
         self._waiting = sorted(turns, key=turns.__getitem__)
+        self._further = further_questions({x: self._made[x][0][0].place.function for x in turns})
 
     def run(
         self, judge: JudgeProcess, adapters: Adapters, budget: float, progress: Progress
@@ -105,7 +107,8 @@ class _Judging:
                     outcome = Outcome((), TOO_SLOW)
                 else:
                     progress(number, len(self._waiting), first.caller())
-                    outcome = judge.judge(packed, min(self.settings.timeout, left))
+                    further = self._further.get(packed, ())
+                    outcome = judge.judge(packed, further, min(self.settings.timeout, left))
                     self._timeouts[first.place] += outcome.gap == TOO_SLOW
                     if outcome.gap == TOO_SLOW and left < self.settings.timeout:
                         outcome = outcome._replace(gap=OVER_BUDGET)

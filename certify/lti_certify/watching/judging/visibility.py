@@ -17,6 +17,7 @@ from lti_certify.compare.verdicts import VISIBLE, Judgement, Verdict
 from lti_certify.core.exact_values import exact_values
 from lti_certify.core.floats import Array, Data, norms, order, quadruple
 from lti_certify.core.points import landmarks, modes, points_around, roots_of
+from lti_certify.core.precision import SINGLE, precision
 from lti_certify.core.texts import array_text
 from lti_certify.operations.gramians import hankel_values
 from lti_certify.operations.initial import initial
@@ -38,6 +39,10 @@ _FEWEST_SCATTERED, _CLUSTER = 4, 0.2
 _MOST_FOR_ROOTS = 40
 # What is this small beside the terms that cancel in it is zero. A norm keeps only half its digits.
 _CANCELLED = 1e-7
+
+
+def _cancelled() -> float:
+    return max(_CANCELLED, precision().rounding)
 
 
 def _rates_beside_integrators(poles: Array, rest: int) -> Array | None:
@@ -104,7 +109,11 @@ def off_points(system: Data, points: Array, answer: Any) -> Array:
     wanted, (gain, terms) = values_at(system, points), _typical(system)
     found = as_array(answer).reshape(wanted.shape)
     sizes = np.nan_to_num([norms(found), norms(wanted)], nan=np.inf, posinf=np.inf)
-    is_faint = sizes.max(axis=0) < max(FAINT * gain, _CANCELLED * terms)
+    faint = max(FAINT * gain, _cancelled() * terms)
+    if precision() is SINGLE:
+        # Its stop band ends 100 dB under the pass band.
+        faint = max(faint, FAINT * min(np.nanmax(_gains(system)[0]), max(gain, 1)))
+    is_faint = sizes.max(axis=0) < faint
     is_huge = _is_huge(sizes.min(axis=0), gain)
     if not has_integrator(system):
         is_huge &= points != system.dc_point
@@ -136,13 +145,13 @@ def is_zero(operation: str, case: Case, evidence: Evidence | None) -> bool:
     systems = systems_of(case)
     if operation in names_of(x_parallel) and isinstance(evidence, Systems):
         terms = max(_typical(x)[1] for x in systems)
-        return _typical(evidence.observed[0])[0] <= _CANCELLED * terms
+        return _typical(evidence.observed[0])[0] <= _cancelled() * terms
     if isinstance(evidence, Places) and operation in _POLES:
         return False
     if len(systems) != 1 or (isinstance(evidence, Samples) and operation in names_of(initial)):
         return False
     gains, sizes = _gains(systems[0])
-    return bool((gains <= _CANCELLED * sizes).all())
+    return bool((gains <= _cancelled() * sizes).all())
 
 
 def is_scattered(places: Places, systems: list[Data]) -> bool:

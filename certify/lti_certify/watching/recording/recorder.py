@@ -58,7 +58,9 @@ class Recorder:
         given = None
         if self._bytes < MOST_BYTES:
             with _NO_TROUBLE:
-                given = frozen(arguments), frozen(keywords), mapping(adapter_of(name)).settings()
+                library = mapping(adapter_of(name))
+                more = library.SPECIFIED.get(name, "")
+                given = frozen(arguments, more), frozen(keywords, more), library.settings()
 
         def end(result: object, error: BaseException | None) -> None:
             packed = None
