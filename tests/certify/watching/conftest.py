@@ -32,7 +32,7 @@ N, Z = signal.lti(num, den), signal.lti([-1], [-2, -3 + 1j, -3 - 1j], 4)
 ba, sos = signal.butter(3, 0.2), signal.butter(3, 0.2, output="sos")
 X = np.cos(np.arange(120.0) ** 2).reshape(40, 3) + 2
 Pn, Kn = ct.ss(P, name="P", inputs="u", outputs="y"), ct.tf(H, name="K", inputs="e", outputs="u")
-E, W, f32 = ct.summing_junction(["r", "-y"], "e"), np.logspace(-1, 1, 200), np.float32
+E, W, f32 = ct.summing_junction(["r", "-y"], "e"), np.logspace(-1, 1, 600), np.float32
 bode = abs(L(1j * W)), np.angle(L(1j * W), deg=True)
 """
 

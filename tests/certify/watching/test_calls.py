@@ -90,7 +90,7 @@ linalg.solve_continuous_lyapunov(np.diag([-1, -2]), Q + 0j)
 linalg.solve_discrete_lyapunov(F, A * 1j)
 linalg.solve_sylvester(f32(A), f32(F), f32(Q)); linalg.expm(f32(A)); signal.ss2tf(f32(A), B, C, 0)
 linalg.solve_continuous_are(f32(A), f32(B), f32(Q), f32(R)); signal.sosfilt(f32(sos), f32(U))
-signal.lfilter(f32(ba[0]), f32(ba[1]), f32(U)); signal.freqz(*f32(ba))
+signal.lfilter(f32(ba[0]), f32(ba[1]), f32(U)); signal.freqz(*f32(ba), w / 9)
 signal.filtfilt(*f32(ba), X, 0)
 signal.ss2tf(A, B, C, None); signal.lsim((A, B, C, None), U, T); ct.ss(A, B, C, 0, None).dcgain()
 signal.cont2discrete((A, B, C, None), 0.1); ct.feedback(ct.tf(num, den, None))
@@ -188,6 +188,7 @@ def test_a_mapped_call(call, recorded, judged):
         ("ct.step_response(ct.tf(1, [1, 0, 1e12]), T)", "its step is far too long"),
         ("linalg.solve_sylvester(A.astype('e'), F, Q)", "half precision"),
         ("linalg.solve_sylvester(A * 1j, F, Q)", "its data is complex"),
+        ("ct.connect(M, [[1, 2]], [1], [3])", "it raised IndexError"),
         ("ct.place(A, B, [-4, -4])", REFUSED),
         ("ct.c2d(P, 0.1, 'matched')", REFUSED),
         ("signal.cont2discrete(([[-1]], [[1]], [[1]], [[0]]), 0.1, 'euler')", REFUSED),

@@ -101,7 +101,7 @@ def test_what_a_library_misreads(source, part, said, watched):
         "(delay(1, 1) / s).poles(); ct.ss(delay(1, 3) / s).poles()",
         "delay(1, 1); delay(0, 3); ct.margin(2 * G * ct.tf(1, 1))",
         "b, a = signal.zpk2tf([], [0.5], 1); signal.freqz([0, *b], a); signal.dlti(b, a).step()",
-        "signal.freqz(*signal.zpk2tf([0.5, 0.2], [], 1))",
+        "signal.freqz(*signal.zpk2tf([0.5, 0.2], [0, 0], 1))",
         "signal.freqz(*signal.zpk2tf(*signal.tf2zpk([2], [2, -1])))",
         "signal.zpk2tf([], [0.5], 1); signal.freqz(*signal.zpk2tf([0], [0.5], 1))",
         "G.InputDelay = 0; G.poles()",

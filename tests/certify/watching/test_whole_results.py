@@ -201,7 +201,7 @@ def test_a_right_answer_that_the_last_bit_decides_is_in_doubt_only_there(recorde
         "signal.dlsim(Sd, np.zeros(6000))",
         "ct.tf(1, np.poly([-1] * 4 + [0] * 4)).poles()",
         "ct.damp(ct.c2d(ct.ss(ct.tf([1, 0.1], [1, 1, 0, 0])), 0.1), False)",
-        "ct.damp(ct.ss(F - B @ ct.acker(F, B, [0, 0]), B, C, 0, 0.1), False)",
+        "ct.damp(ct.ss(F - B * ct.acker(F, B, [0, 0]), B, C, 0, 0.1), False)",
         "ct.step_response(ct.tf(1, np.poly([-1] * 7)), T)",
         pytest.param(f"ct.hsvd({ROD})", marks=with_slycot),
         # Zero but for rounding, and a null of a filter.

@@ -18,10 +18,10 @@ from lti_certify.core.precision import precision
 from lti_certify.targets.questions import NotJudged, Part, not_modelled
 from lti_certify.watching.judging.accounts import Flaw, apart, flaw, off_number
 from lti_certify.watching.judging.sweeps import on_the_boundary
-from lti_oracle import StateSpace, gain_margins, phase_margins, stability_margin
+from lti_oracle import Matrix, StateSpace, feedback, gain_margins, phase_margins, stability_margin
 
-_NOUNS = "gain margin", "phase margin", "stability margin"
-_UNITS = "", "°", ""
+NOUNS = "gain margin", "phase margin", "stability margin"
+UNITS = "", "°", ""
 
 
 def _values(loop: Data, rates: Any) -> Array:
@@ -56,7 +56,7 @@ def all_margins(check: Check, case: Case, answer: Any) -> Flaw | None:
     plant = exact(loop)
     true = gain_margins(plant), phase_margins(plant), [stability_margin(plant)]
     for k, (noun, unit, found, rates) in enumerate(
-        zip(_NOUNS, _UNITS, lists, lists[3:], strict=False)
+        zip(NOUNS, UNITS, lists, lists[3:], strict=False)
     ):
         if len(found) != len(rates):
             return flaw(Part.MARGINS, len(rates), len(found), f"gave no frequency for a {noun}.")
@@ -89,65 +89,10 @@ def all_margins(check: Check, case: Case, answer: Any) -> Flaw | None:
     return None
 
 
-def _span(ends: Array, k: int) -> tuple[float, float]:
-    """Between two samples. A curve through them may stray as far again as they are apart."""
-    low, high = sorted(ends)
-    slack = high - low + VISIBLE * max(abs(low), abs(high), k == 1)
-    return low - slack, high + slack
-
-
-@np.errstate(all="ignore")
-def of_data(check: Check, case: Case, answer: Any) -> Flaw | None:
-    """A margin is that of two neighbouring samples with a crossing between them, and the least."""
-    rates, values, result = answer
-    count, figures = len(result) // 2, _margins_at(values)
-    if (abs(np.angle(values[1:] / values[:-1])) > np.pi / 2).any():
-        raise NotJudged("its phase turns by over 90° between samples, so it does not fix the curve")
-    for k in range(count):
-        noun, found, rate = _NOUNS[k], float(result[k]), float(result[k + count])
-        own, sides = figures[k], _sides(values, k)
-        if k == 2:
-            at = np.flatnonzero((own[1:-1] < own[:-2]) & (own[1:-1] < own[2:]))
-            steps = abs(np.diff(values))
-            spans = [(own[i + 1] - steps[i : i + 2].max(), own[i + 1] * (1 + VISIBLE)) for i in at]
-        else:
-            is_crossed = (np.diff(np.sign(sides)) != 0) & (k or abs(np.diff(sides)) < np.pi)
-            at = np.flatnonzero(is_crossed)
-            # The phase is continued from the first sample of the two.
-            turns = np.angle(values[1:] / values[:-1], deg=True)
-            after = own[:-1] + turns if k else own[1:]
-            spans = [_span(np.array([own[i], after[i]]), k) for i in at]
-        if not spans:
-            if math.isfinite(found):
-                return flaw(
-                    Part.DATA_MARGINS, math.inf, found, f"gave a {noun} that its data lacks."
-                )
-            continue
-        ends = np.array(spans)
-        ends = np.log(np.fmax(ends, 0)) if not k else ends
-        least = np.where(ends.prod(axis=1) < 0, 0, abs(ends).min(axis=1))
-        candidates = np.flatnonzero(least <= abs(ends).max(axis=1).min())
-        shifts = (-360, 0, 360) if k == 1 else (0,)
-        fitting = [
-            at[i] for i in candidates for x in shifts if spans[i][0] <= found + x <= spans[i][1]
-        ]
-        width = 1 + (k == 2)
-        if not any(
-            rates[i] * (1 - VISIBLE) <= rate <= rates[i + width] * (1 + VISIBLE) for i in fitting
-        ):
-            i = at[least.argmin()] + (k == 2)
-            text = (
-                f"gave a {noun} of {found:.4g}{_UNITS[k]} at {rate:.4g} rad/s. "
-                f"Its data has about {own[i]:.3g}{_UNITS[k]}, at {rates[i]:.3g} rad/s."
-            )
-            return flaw(Part.DATA_MARGINS, own[i], found, text)
-    return None
-
-
-def _radii(values: Array, skew: float) -> Array:
+def _radii(sensitivities: Array, skew: float) -> Array:
     """1/μ of S + (skew − 1)/2. For two loops, μ is the norm once the couplings are made equal."""
-    unit = np.eye(len(values[0]))
-    M = np.linalg.inv(unit + values) + unit * (skew - 1) / 2
+    unit = np.eye(len(sensitivities[0]))
+    M = sensitivities + unit * (skew - 1) / 2
     if len(unit) == 2:
         M[:, 0, 1] = M[:, 1, 0] = np.sqrt(M[:, 0, 1] * M[:, 1, 0])
     return np.asarray(1 / np.linalg.norm(M, 2, axis=(1, 2)))
@@ -167,8 +112,9 @@ def disk_margins(check: Check, case: Case, answer: Any) -> Flaw | None:
     (loop,), (rates, skew, result) = systems_of(case), answer
     if loop.shape[0] > 2:
         raise not_modelled("the disk margin of more than two loops")
-    if not np.isfinite(values := _values(loop, rates)).all():
-        raise NotJudged("one of its frequencies is at a pole of the loop")
+    S = feedback(StateSpace([], [], [], Matrix.identity(loop.shape[0]), loop.dt), exact(loop))
+    if not np.isfinite(values := exact_values(S, on_the_boundary(loop, rates))).all():
+        raise NotJudged("one of its frequencies is at a pole of the closed loop")
     radius, is_each = _radii(values, skew), np.ndim(result[0]) > 0
     # The margins jump where a disk reaches zero or infinity, so the radius may move a little.
     near = np.array([_of_disk(radius * (1 + x * VISIBLE / 10), skew) for x in (0, -1, 1)])

@@ -25,6 +25,7 @@ from lti_certify.operations.riccati import dare
 from lti_certify.targets.questions import Part
 from lti_certify.targets.recorded import Recorded
 from lti_certify.watching.judging import (
+    data_margins,
     filter_designs,
     filter_runs,
     loop_parts,
@@ -233,7 +234,7 @@ JUDGES: dict[Part | None, Callable[[Check, Case, Any], Flaw | None]] = {
 # These need none of the operation's hypotheses. It only lends its kinds of arguments to the report.
 UNCONDITIONAL: dict[Part | None, Callable[[Check, Case, Any], Flaw | None]] = {
     # The frequencies, the values, and the margins followed by their frequencies.
-    Part.DATA_MARGINS: loop_parts.of_data,
+    Part.DATA_MARGINS: data_margins.judge,
     # The frequencies, the skew, and the three margins.
     Part.DISK: loop_parts.disk_margins,
     # The gains, and a row of poles for each.

@@ -109,11 +109,11 @@ def off_points(system: Data, points: Array, answer: Any) -> Array:
     wanted, (gain, terms) = values_at(system, points), _typical(system)
     found = as_array(answer).reshape(wanted.shape)
     sizes = np.nan_to_num([norms(found), norms(wanted)], nan=np.inf, posinf=np.inf)
-    faint = max(FAINT * gain, _cancelled() * terms)
+    is_faint = sizes.max(axis=0) < max(FAINT * gain, _cancelled() * terms)
     if precision() is SINGLE:
-        # Its stop band ends 100 dB under the pass band.
-        faint = max(faint, FAINT * min(np.nanmax(_gains(system)[0]), max(gain, 1)))
-    is_faint = sizes.max(axis=0) < faint
+        # Its noise fills any stop band, so an error counts beside the pass band.
+        peak = np.nanmax([*_gains(system)[0], *sizes[1]])
+        is_faint |= norms(found - wanted) < FAINT * min(peak, max(gain, 1))
     is_huge = _is_huge(sizes.min(axis=0), gain)
     if not has_integrator(system):
         is_huge &= points != system.dc_point
