@@ -100,9 +100,8 @@ def survey(kind: str, folder: Path, reports: Path, names: list[str]) -> None:
             print(f"        {finding['account']} {finding['remedy']}")
     print(f"{dict(calls)}, {findings} findings. Not judged: {dict(gaps.most_common())}")
     linear = calls.total() + gaps.total() - gaps[str(not_modelled(NONLINEAR))]
-    print(
-        f"Judged: {calls.total()} of {linear} calls on linear systems, {calls.total() / linear:.1%}"
-    )
+    full = calls["right"] + calls["wrong"]
+    print(f"Judged in full: {full} of {linear} calls on linear systems, {full / linear:.1%}")
 
 
 if __name__ == "__main__":

@@ -60,6 +60,7 @@ def watched(tmp_path):
         ("D = delay(0.5, 1); ct.margin(ct.series(D, 1 / s, D))", "true delay of 1 s"),
         ("ct.margin(delay(1, 2, 1) / s)", "it is 1.571"),
         ("ct.stability_margins(delay(1, 1) / s)", "stability margin of"),
+        ("ct.stability_margins(delay(1, 1) / s, returnall=True)", "it is 1.571"),
         ("ct.feedback(1.8 * delay(1, 1) / s).poles()", "the system is unstable"),
         ("ct.damp(ct.feedback(ct.ss(1.8 / s), ct.tf2ss(*ct.pade(1, 1))))", "is unstable"),
         ("L = 1.8 / s * delay(1, 1); (L / (1 + L)).minreal().poles()", "is unstable"),
@@ -96,7 +97,7 @@ def test_what_a_library_misreads(source, part, said, watched):
 @pytest.mark.parametrize(
     "source",
     [
-        "ct.stability_margins(delay(1, 5) / s)",
+        "ct.stability_margins(delay(1, 5) / s); ct.stability_margins(delay(1, 5) / s, True)",
         "ct.feedback(1.5 * delay(1, 1) / s).poles(); ct.feedback(3 * delay(1, 1) / s).poles()",
         "(delay(1, 1) / s).poles(); ct.ss(delay(1, 3) / s).poles()",
         "delay(1, 1); delay(0, 3); ct.margin(2 * G * ct.tf(1, 1))",
@@ -117,6 +118,7 @@ def test_a_sound_script_passes(source, watched):
     "source",
     [
         "ct.margin(ct.feedback(G, 1 - delay(1, 1)) * G)",
+        "ct.nyquist_response(G * delay(1, 1), indent_direction='left')",
         "ct.c2d(G * delay(1, 1), 0.1).poles()",
     ],
 )

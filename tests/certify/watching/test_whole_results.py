@@ -315,3 +315,10 @@ def test_coefficients_that_single_precision_cannot_run(recorded, judged):
 def test_a_stop_band_in_single_precision_is_no_finding(recorded, judged):
     outcome = judged(recorded("signal.freqz(*f32(ba))"))
     assert outcome.parts and not failures(outcome)
+
+
+def test_an_early_fault_of_a_response_that_grows_by_many_decades(recorded, judged):
+    record = recorded("ct.step_response(ct.tf(1, [1, -3]), np.arange(100) / 10)")
+    assert not failures(judged(record))
+    spoiled = changed(record.result, ("y",), first_samples)
+    assert failures(judged(record._replace(result=spoiled)))

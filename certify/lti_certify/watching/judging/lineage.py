@@ -19,6 +19,7 @@ from lti_certify.targets.questions import (
     Part,
     Question,
     Wired,
+    checked,
     kind,
     numbers,
     scalar_tf,
@@ -93,9 +94,11 @@ def _steps(calls: dict[bytes, str]) -> Iterator[_Step]:
     for packed, function in calls.items():
         if function.startswith("control.") or name_of(function) in _OF_SCIPY:
             record = records.Recorded.unpacked(packed)
-            with contextlib.suppress(NotJudged, *UNREADABLE):
+            # The judge meets the same trouble, and names it.
+            with contextlib.suppress(Exception):
                 for question in () if record.raised else questions(record):
-                    yield _Step(packed, record, question, question.answer())
+                    answer = checked(x) if _is_system(x := question.answer()) else x
+                    yield _Step(packed, record, question, answer)
 
 
 def _formula(step: _Step, known: dict[object, Formula]) -> Formula:
@@ -156,8 +159,21 @@ def _true_delays(steps: list[_Step]) -> Iterator[tuple[bytes, Question]]:
     seeds = [(x, Formula("pade", (x, time))) for x, time in pades if np.size(x.den) > 1]
     known = _spread(seeds, steps) if seeds else {}
     for step in steps if known else ():
-        is_figure = without_form(step.question.operation) in FIGURES and not step.question.part
-        if is_figure and (formula := known.get(_key(step.question.arguments[0]))):
+        operation, arguments, _, _, part = step.question
+        if not (formula := next((known.get(_key(x)) for x in _operands(step.question)), None)):
+            continue
+        if part is Part.MARGINS:
+            gains, phases = ([*np.ravel(x), np.inf] for x in step.answer[:2])
+            least = {
+                "gain": min(gains, key=lambda x: abs(np.log(x))),
+                "phase": min(phases, key=abs),
+            }
+            for name, found in least.items():
+                asked = operation.replace("gain", name)
+                yield step.packed, _question(asked, arguments, Part.TRUE_DELAY, (formula, found))
+        elif part in (Part.DISK, Part.LEFT_COUNT):
+            yield step.asked(Part.TRUE_DELAY, (UNKNOWN, None))
+        elif without_form(operation) in FIGURES and not part:
             yield step.asked(Part.TRUE_DELAY, (formula, step.answer))
 
 
@@ -218,6 +234,7 @@ def _ignored_delays(
                         yield packed, _question("pade", (delay, 1), Part.DEAD_TIME, (name, delay))
 
 
+@np.errstate(all="ignore")
 def further_questions(calls: dict[bytes, str]) -> dict[bytes, list[Question]]:
     """By packed call. `calls` gives the function of each."""
     names = set(map(name_of, calls.values()))

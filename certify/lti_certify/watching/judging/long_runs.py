@@ -19,7 +19,7 @@ from lti_certify.compare.evidence import Samples
 from lti_certify.compare.grading import FAINT, forward_errors
 from lti_certify.compare.probes import RESULT
 from lti_certify.compare.time_responses import TimeResponse
-from lti_certify.compare.verdicts import Judgement, Verdict, settled
+from lti_certify.compare.verdicts import VISIBLE, Judgement, Verdict, settled
 from lti_certify.core.floats import Array, array, exact_matrix
 from lti_certify.core.perturbation import Perturbation
 from lti_certify.operations.simulate import discretized
@@ -129,6 +129,14 @@ def beginnings(answer: Any) -> Iterator[int]:
         if (count := int(np.searchsorted(peaks, peaks[count - 1] / _GROWTH, "right"))) < 2:
             return
         yield count
+
+
+@np.errstate(all="ignore")
+def right_up_to(run: Run, counts: list[int]) -> set[int]:
+    """Those counts of samples that have no visible error, even with all that of the reference."""
+    wanted, bounds = run.reference()
+    worst, wanted = (wanted + abs(run.found - wanted) + 2 * bounds)[..., None], wanted[..., None]
+    return {k for k in counts if forward_errors(worst[:k], wanted[:k], floor=1).max() <= VISIBLE}
 
 
 def runs(

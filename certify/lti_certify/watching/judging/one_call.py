@@ -1,6 +1,7 @@
 """Judges each part of the result that one recorded call gave the script."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
@@ -88,22 +89,34 @@ class _Call:
                 yield Judged(check.id, case, Trial(judgement, (), "float"), account)
         elif not is_further:
             is_right = not self.raised
-            for judged in self._whole(question, answer):
+            for judged in self._whole(question, answer, may_doubt=True):
                 self._cases[key] = question.arguments, judged.case
                 is_right &= not judged.trial.judgement.verdict.fails(strict=False)
                 yield judged
             if is_right and question.operation in long_runs.OPERATIONS:
                 yield from islice(self._early_faults(question, answer), 1)
 
-    def _whole(self, question: Question, answer: Any) -> Iterable[Judged]:
-        return self._long(question, answer) or self._exactly(question, answer)
+    def _whole(self, question: Question, answer: Any, may_doubt: bool = False) -> Iterable[Judged]:
+        return self._long(question, answer) or self._exactly(question, answer, may_doubt)
 
     def _early_faults(self, question: Question, answer: Any) -> Iterator[Judged]:
         """A response is judged against its peak, and one that grows would hide its start."""
         system, period, length, *state = question.arguments
-        for count in long_runs.beginnings(answer):
-            shorter = system, period, length[:count] if np.ndim(length) else count, *state
-            for judged in self._whole(question._replace(arguments=shorter), answer[:count]):
+        counts, cleared = list(long_runs.beginnings(answer)), set[int]()
+        for k, count in enumerate(counts):
+            given = length[:count] if np.ndim(length) else count, *state
+            # One reference in floats can spare several exact ones.
+            if count not in cleared and len(counts) - k > 2:
+                with suppress(OverflowError, ValueError, OracleError):
+                    plant, found = state_space(system), answer[:count]
+                    runs = long_runs.runs(question.operation, plant, Fraction(period), given, found)
+                    cleared = set.intersection(
+                        *(long_runs.right_up_to(x, counts[k:]) for x in runs)
+                    )
+            if count in cleared:
+                continue
+            shorter = question._replace(arguments=(system, period, *given))
+            for judged in self._whole(shorter, answer[:count]):
                 judgement = judged.trial.judgement
                 is_fault = judgement.verdict is Verdict.WRONG and judgement.reason != ROUNDING
                 if is_fault and (judgement.forward_error or 0) > VISIBLE:
@@ -128,19 +141,19 @@ class _Call:
         sent = answer if self.raised else wire.decode(wire.encode(answer))
         return Trials(check, Recorded(sent, offered=self.offer)).run(case)
 
-    def _exactly(self, question: Question, answer: Any) -> Iterator[Judged]:
+    def _exactly(self, question: Question, answer: Any, may_doubt: bool) -> Iterator[Judged]:
         try:
             pairs = self._admitted(question, answer)
         except NotJudged:
             if question.otherwise is None:
                 raise
             other = question.otherwise
-            yield from self.parts(other) if other.part else self._exactly(other, answer)
+            yield from self.parts(other) if other.part else self._exactly(other, answer, may_doubt)
             return
         check = CHECKS[question.operation]
         for case, share in pairs:
             judged = self._as_seen(question, check, case, share, self._trial(check, case, share))
-            if judged.trial.judgement.verdict is Verdict.PASS and not self.raised:
+            if judged.trial.judgement.verdict is Verdict.PASS and may_doubt and not self.raised:
                 judged = self._unless_swayed(question, judged, share)
             yield judged
 
