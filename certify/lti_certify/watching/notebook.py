@@ -1,6 +1,9 @@
 """Runs a notebook's cells in a new kernel of this Python, and leaves its file as it is."""
 
+import asyncio
+import io
 import os
+import signal
 import sys
 import tempfile
 import warnings
@@ -40,11 +43,19 @@ def _run(path: str, sockets: str) -> int:
     if os.name == "posix":
         manager.transport, manager.ip = "ipc", os.path.join(sockets, "kernel")
     client: Any = NotebookClient(read(path), manager)
-    number = 0
+    number = stopped_by = 0
+
+    def stop(by: int) -> None:
+        """nbclient's own handler tears the client down under the running cell."""
+        nonlocal stopped_by
+        stopped_by = by
+        client.km.provisioner.process.kill()
 
     def enter(cell: Any, cell_index: int) -> None:
         nonlocal number
         number = cell_index + 1
+        for by in (signal.SIGINT, signal.SIGTERM) * (os.name == "posix"):
+            asyncio.get_running_loop().add_signal_handler(by, stop, by)
         given = os.path.abspath(path), number, cell.source
         code = f"__import__('sys').modules[{cells.__name__!r}].enter(get_ipython(), *{given!r})"
         client.kc.execute(code, silent=True)
@@ -59,11 +70,18 @@ def _run(path: str, sockets: str) -> int:
     try:
         client.execute(cwd=os.path.dirname(os.path.abspath(path)), cleanup_kc=True)
     except (CellExecutionError, DeadKernelError) as error:
-        print(f"{path}, cell {number}: {Text.from_ansi(str(error))}", file=sys.stderr)
-        return 1
+        said = "stopped" if stopped_by else Text.from_ansi(str(error))
+        print(f"{path}, cell {number}: {said}", file=sys.stderr)
+        return -stopped_by or 1
     return 0
 
 
 if __name__ == "__main__":
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     with tempfile.TemporaryDirectory() as folder:
-        sys.exit(_run(sys.argv[1], folder))
+        status = _run(sys.argv[1], folder)
+    if status < 0:
+        signal.signal(-status, signal.SIG_DFL)
+        signal.raise_signal(-status)
+    sys.exit(status)

@@ -1,12 +1,14 @@
 """`watch` on a notebook, with a real kernel, and on a module."""
 
 import json
+import os
 
 import pytest
 from typer.testing import CliRunner
 
 from lti_certify.cli.app import app
 from lti_certify.core.errors import CannotRun
+from lti_certify.watching import records
 from lti_certify.watching.script import run_script
 from tests.certify.support import command
 
@@ -42,6 +44,16 @@ def test_a_notebook_is_run_where_it_lies_and_its_cells_are_named(tmp_path):
     assert ended.returncode == 1 and ended.stdout.startswith("found beside it")
     assert "cell 6" in ended.stderr and "ZeroDivisionError" in ended.stderr
     assert "the script failed" in ended.stdout and path.read_text("utf-8-sig") == text
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_a_notebook_that_is_stopped_keeps_its_calls(tmp_path, capfd):
+    stop = "import os, time\nos.kill(os.getppid(), 15)\ntime.sleep(60)"
+    cells = list(map(nbformat.v4.new_code_cell, (FAULT + CALL, stop)))
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), path := str(tmp_path / "a.ipynb"))
+    assert run_script(path, (), str(tmp_path), os.environ) == -15
+    assert len(records.read(str(tmp_path))) == 1
+    assert capfd.readouterr().err == f"{path}, cell 2: stopped\n"
 
 
 JULIA = {"kernelspec": {"name": "j", "display_name": "", "language": "julia"}}

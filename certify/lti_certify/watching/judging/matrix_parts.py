@@ -43,7 +43,7 @@ def shape(part: Part, found: Any, wanted: tuple[int, ...]) -> Flaw | None:
         str(wanted),
         str(np.shape(found)),
         text,
-        remedy=f"Call .reshape{wanted} on it." * (np.size(found) == prod(wanted)),
+        remedy="Reshape it before you multiply by it." * (np.size(found) == prod(wanted)),
     )
 
 
