@@ -49,7 +49,7 @@ SpecificationTimeout = Annotated[
 ]
 Name = Annotated[
     str | None,
-    typer.Option("--name", metavar="NAME", help="Which system, if the file has several."),
+    typer.Option("--name", metavar="NAME", help="Which system, or an expression such as C*P."),
 ]
 Period = Annotated[
     str | None,

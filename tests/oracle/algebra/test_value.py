@@ -77,6 +77,7 @@ RECORDS = [
     lo.widest_band(PLANT.inverse(), 1),
     lo.zero_order_hold(PLANT, 1),
     lo.zero_representation(PLANT),
+    lo.Controller(lo.Sections([[1, 0, 0, 1, 0, 0]]), (None, 1)),
 ]
 EVERYTHING = [*VALUES, *WITNESSES, *RECORDS]
 
