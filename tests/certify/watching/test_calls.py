@@ -130,7 +130,8 @@ def spoiled(item, key=""):
         if item[2][1:] == (6,):
             # Scaled as a whole, a section would stay the same.
             values = values * np.resize([1.2, 1.2, 1.2, 1, 1, 1], len(values))
-        is_axis = values.size > 4 and values.dtype == float and not np.ptp(np.diff(values)) > 1e-9
+        is_long = values.size > 4 and values.dtype == float and np.isfinite(values).all()
+        is_axis = is_long and not np.ptp(np.diff(values)) > 1e-9
         values = values * (1 if is_axis else 0.9 if "den" in key else 1.2)
         return "array", values.dtype.str, item[2], values.tobytes()
     return item
