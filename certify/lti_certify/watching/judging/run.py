@@ -25,12 +25,13 @@ from lti_certify.watching.judging.adapters import Adapters, conventions_of
 from lti_certify.watching.judging.baseline import sort_out
 from lti_certify.watching.judging.findings import finding_of, groups_of
 from lti_certify.watching.judging.hypotheses import THE_SYSTEM
+from lti_certify.watching.judging.lineage import further_questions
 from lti_certify.watching.judging.one_call import REFUSED, STOPPED
 from lti_certify.watching.judging.outcomes import Judged, Outcome
 from lti_certify.watching.judging.process import TOO_SLOW, JudgeProcess
 from lti_certify.watching.judging.sites import RIGHT, UNTRUSTED, WRONG, Site
 from lti_certify.watching.judging.translating import too_old
-from lti_certify.watching.libraries import adapter_of
+from lti_certify.watching.libraries import adapter_of, is_arithmetic
 from lti_certify.watching.recording.recorder import MOST_BYTES
 
 OVER_BUDGET = "the time of --budget ran out"
@@ -91,6 +92,7 @@ class _Judging:
                     self._loops.add(marshal.dumps(records.Recorded.unpacked(packed).result, 2))
         # The places take turns, so that one long loop cannot use up the budget of all.
         self._waiting = sorted(turns, key=turns.__getitem__)
+        self._further = further_questions({x: self._made[x][0][0].place.function for x in turns})
 
     def run(
         self, judge: JudgeProcess, adapters: Adapters, budget: float, progress: Progress
@@ -105,7 +107,8 @@ class _Judging:
                     outcome = Outcome((), TOO_SLOW)
                 else:
                     progress(number, len(self._waiting), first.caller())
-                    outcome = judge.judge(packed, min(self.settings.timeout, left))
+                    further = self._further.get(packed, ())
+                    outcome = judge.judge(packed, further, min(self.settings.timeout, left))
                     self._timeouts[first.place] += outcome.gap == TOO_SLOW
                     if outcome.gap == TOO_SLOW and left < self.settings.timeout:
                         outcome = outcome._replace(gap=OVER_BUDGET)
@@ -145,6 +148,7 @@ def _watched(sites: list[Site], new: set[int], status: int) -> Watched:
         sum(x.calls for x in gaps if x.is_partly),
         sum(x.calls for x in gaps if x.reason in (OVER_BUDGET, NOT_COPIED)),
         tuple(gaps),
+        sum(x.calls[RIGHT] for x in sites if is_arithmetic(x.place.function)),
     )
 
 
