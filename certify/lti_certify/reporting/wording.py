@@ -12,6 +12,7 @@ from lti_certify.reporting import unchecked, watch_lines
 from lti_certify.reporting.output import labelled, plural
 from lti_certify.reporting.titles import miss, size_text, title
 
+_MOST_LINES = 40
 _GIVEN_AS = {
     "integer": "integer arrays; with floats the answer is better",
     "column-major": "Fortran-ordered matrices and strided vectors; in C order the answer is better",
@@ -19,7 +20,11 @@ _GIVEN_AS = {
 
 
 def argument_text(value: Argument) -> str:
-    return kind_of(value).text(value)
+    """The reproducer has all of a long one."""
+    lines = kind_of(value).text(value).split("\n")
+    if len(lines) > 2 * _MOST_LINES:
+        lines[_MOST_LINES:] = [f"… and {len(lines) - _MOST_LINES:,} more lines"]
+    return "\n".join(lines)
 
 
 def rate_text(finding: Finding) -> str:

@@ -29,7 +29,7 @@ _TRIED_WITHOUT = {
 # A trigger is in this share of the failures, and is rare enough for that not to be chance.
 _NEARLY_ALL, _CHANCE = 0.9, 0.05
 _MOST_TRIGGERS = 3
-_MOST_NEIGHBOURS, _MOST_REMOVALS = 40, 12
+_MOST_NEIGHBOURS, _MOST_REMOVALS, _FEW = 40, 12, 5
 _BADLY_SCALED = 2**12
 
 
@@ -60,21 +60,26 @@ def sighting(trials: Trials, case: Case, labels: Iterable[str]) -> Sighting:
 def without_accidents(
     trials: Trials, case: Case, seen: Sighting, result: CheckResult, sightings: Counter[Sighting]
 ) -> Sighting:
-    """A shrunk case, less each label of its trigger that a neighbour fails alike without."""
-    check, limit = trials.check, trials.spent + _MOST_REMOVALS
-    untested = set(reaches(result, sightings, [seen])[0].trigger)
+    """A shrunk case, less each label of its trigger that a neighbour fails alike without.
+
+    A few failures prove little, so a label of theirs must also be seen to matter.
+    """
+    check, limit, needed = trials.check, trials.spent + _MOST_REMOVALS, set[str](SCALES)
+    (reach,), symptom = reaches(result, sightings, [seen]), seen.fault.symptom
     for other in islice(check.cases.neighbours(check, case), _MOST_NEIGHBOURS):
-        if not untested or trials.spent > limit or trials.exhausted():
+        if not reach.trigger or trials.spent > limit or trials.exhausted():
             break
         if not trials.is_valid(other):
             continue
-        lacked = seen.labels - _all_labels(other, labels(check, other))
-        if (
-            lacked & untested
-            and trials.run_for(seen.fault.symptom, other).symptom == seen.fault.symptom
-        ):
-            seen = seen._replace(labels=seen.labels - (lacked & untested))
-            untested = set(reaches(result, sightings, [seen])[0].trigger)
+        if not (lacked := set(reach.trigger) - _all_labels(other, labels(check, other))):
+            continue
+        if (trial := trials.run_for(symptom, other)).symptom == symptom:
+            seen = seen._replace(labels=seen.labels - lacked)
+            (reach,) = reaches(result, sightings, [seen])
+        elif trial.judgement.verdict.is_decided and len(lacked) == 1:
+            needed |= lacked
+    if sightings and reach.rate < _FEW:
+        return seen._replace(labels=seen.labels - (_TRIED_WITHOUT - needed))
     return seen
 
 
