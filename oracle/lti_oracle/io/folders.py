@@ -18,6 +18,7 @@ _MATRIX = re.compile(r"(?i)(?:.*[-_. ])?([A-E])(?:\.(?:csv|tsv|txt|mtx))?")
 # What starts so is no title, even if it is no number either.
 _NUMERIC = re.compile(r"(?i)[-+(]?([.,]?[0-9]|(nan?|inf|infinity)$|#\w)")
 _ONE_DECIMAL = re.compile(r"[-+]?[0-9]*(,[0-9]+)?([eE][-+]?[0-9]+)?")
+_Rows = list[list[object]]
 
 
 def members(paths: Iterable[Path]) -> dict[str, Path]:
@@ -36,7 +37,7 @@ def members(paths: Iterable[Path]) -> dict[str, Path]:
 
 def read(texts: Mapping[Path, str]) -> list[object]:
     """The matrix in each."""
-    budget, found = limits.Budget(), list[object]()
+    budget, found = limits.Budget(), dict[Path, _Rows]()
     has_other_mark = any(re.search(r'[0-9]"? *[;\t] *"?[-+0-9]', text) for text in texts.values())
     for path, text in texts.items():
         with place(path.name):
@@ -44,11 +45,33 @@ def read(texts: Mapping[Path, str]) -> list[object]:
                 rows = _market(text.lstrip(), budget)
             else:
                 rows = _table(text.translate(PLAIN_SIGNS), has_other_mark, budget)
-        found.append(arrays.as_written(rows))
-    return found
+        found[path] = rows
+    named = {x: match[1].upper() for x in found if (match := _MATRIX.fullmatch(x.name))}
+    tables = _unnumbered({key: found[x] for x, key in named.items()})
+    return [
+        arrays.as_written(tables[named[x]] if x in named else rows) for x, rows in found.items()
+    ]
 
 
-def _market(text: str, budget: limits.Budget) -> list[list[object]]:
+def _unnumbered(tables: dict[str, _Rows]) -> dict[str, _Rows]:
+    """pandas numbers rows and columns from 0. As data, those would leave A oblong."""
+
+    def counts(cells: list[object]) -> bool:
+        return bool(cells) and cells == list(map(str, range(len(cells))))
+
+    if not all(x and all(x) for x in tables.values()):
+        return tables
+    height, width = len(tables["A"]), len(tables["A"][0])
+    if all(x[0][0] == "" and counts(x[0][1:]) for x in tables.values()):
+        tables, height = {key: x[1:] for key, x in tables.items()}, height - 1
+    if height > width and all(counts(x[0]) for x in tables.values()):
+        return {key: x[1:] for key, x in tables.items()}
+    if height < width and all(counts([row[0] for row in x]) for x in tables.values()):
+        return {key: [row[1:] for row in x] for key, x in tables.items()}
+    return tables
+
+
+def _market(text: str, budget: limits.Budget) -> _Rows:
     scipy_io, content = import_module("scipy.io"), f"{text.rstrip()}\n".encode()
     try:
         height, width, count, *_ = scipy_io.mminfo(io.BytesIO(content))
@@ -64,11 +87,11 @@ def _market(text: str, budget: limits.Budget) -> list[list[object]]:
         raise
     except (ValueError, OverflowError, IndexError, RuntimeError) as error:
         raise FormatError(f"not in the Matrix Market format: {error!s:.100}") from None
-    rows: list[list[object]] = (matrix.toarray() if hasattr(matrix, "toarray") else matrix).tolist()
+    rows: _Rows = (matrix.toarray() if hasattr(matrix, "toarray") else matrix).tolist()
     return rows
 
 
-def _table(text: str, has_other_mark: bool, budget: limits.Budget) -> list[list[object]]:
+def _table(text: str, has_other_mark: bool, budget: limits.Budget) -> _Rows:
     """A column shows no semicolon or tab, so the other files tell what its commas are."""
     budget.count(sum(map(text.count, ",;\t\n")) + text.count(" ") // 4)
     lines = [

@@ -65,6 +65,14 @@ def watched(tmp_path):
         ("ct.damp(ct.feedback(ct.ss(1.8 / s), ct.tf2ss(*ct.pade(1, 1))))", "is unstable"),
         ("L = 1.8 / s * delay(1, 1); (L / (1 + L)).minreal().poles()", "is unstable"),
         ("ct.feedback(-1.8 / s, delay(1, 1), 1).poles()", "is unstable"),
+        ("ct.margin(ct.frd(delay(1, 1) / s, np.logspace(-2, 2, 400)))", "it is 1.571"),
+        ("ct.margin(ct.frd(ct.ss(delay(1, 1) / s), np.logspace(-2, 2, 400)))", "it is 1.571"),
+        (
+            "m, p, w = ct.frequency_response(delay(1, 1) / s, np.logspace(-2, 2, 400));"
+            "ct.stability_margins((m, np.degrees(np.unwrap(p)), w))",
+            "it is 1.571",
+        ),
+        ("ct.root_locus_map(delay(1, 1) / s, [0, 1, 1.8, 3])", "stable poles at the gain 1.8"),
         ("ct.nyquist_response(2.5 * G * delay(1, 1))", "Nyquist count of 0"),
         ("ct.feedback(G * ct.tf(*ct.pade(1, 6, 0)) / 9).poles()", "the system is stable"),
     ],
@@ -97,7 +105,10 @@ def test_what_a_library_misreads(source, part, said, watched):
 @pytest.mark.parametrize(
     "source",
     [
-        "ct.stability_margins(delay(1, 5) / s); ct.stability_margins(delay(1, 5) / s, True)",
+        "ct.stability_margins(delay(1, 5) / s)",
+        "ct.margin(ct.frd(delay(1, 5) / s, np.logspace(-2, 1, 400)))",
+        "delay(1, 1) / s; ct.margin(ct.frd(4 * G**3, np.logspace(-2, 2, 400)))",
+        "ct.root_locus_map(delay(1, 1) / s, [0, 1, 3]); ct.root_locus_map(delay(1, 5) * G)",
         "ct.feedback(1.5 * delay(1, 1) / s).poles(); ct.feedback(3 * delay(1, 1) / s).poles()",
         "(delay(1, 1) / s).poles(); ct.ss(delay(1, 3) / s).poles()",
         "delay(1, 1); delay(0, 3); ct.margin(2 * G * ct.tf(1, 1))",
@@ -120,6 +131,8 @@ def test_a_sound_script_passes(source, watched):
         "ct.margin(ct.feedback(G, 1 - delay(1, 1)) * G)",
         "ct.nyquist_response(G * delay(1, 1), indent_direction='left')",
         "ct.c2d(G * delay(1, 1), 0.1).poles()",
+        "ct.margin(ct.frd(ct.c2d(2 * G * delay(1, 1), 0.1), np.logspace(-2, 1, 400)))",
+        "ct.stability_margins(delay(1, 5) / s, returnall=True)",
     ],
 )
 def test_a_delay_that_cannot_be_followed_is_said(source, watched):

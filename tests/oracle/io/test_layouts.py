@@ -122,6 +122,18 @@ def test_a_faulty_folder_is_refused(tmp_path, files, cause):
         load(saved(tmp_path, CSV | files))
 
 
+@pytest.mark.parametrize("index", [False, True])
+@pytest.mark.parametrize("title", [None, "{}", "x{}"])
+def test_the_numbering_of_pandas_is_no_data(tmp_path, index, title):
+    def written(text):
+        rows = text.split()
+        titles = ",".join(map((title or "").format, range(rows[0].count(",") + 1)))
+        lines = [f"{k}," * index + row for k, row in enumerate(rows)]
+        return "\n".join(["," * index + titles] * bool(title) + lines)
+
+    assert load(saved(tmp_path, {name: written(x) for name, x in CSV.items()})) == PLANT
+
+
 def descriptor(**parts):
     return as_system(json.loads(json.dumps({k: x._literals() for k, x in parts.items()})))
 

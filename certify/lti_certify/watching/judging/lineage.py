@@ -6,7 +6,8 @@ A system is known by its numbers, so no object of the script is marked or kept.
 import contextlib
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator
-from functools import partial
+from functools import cache, partial
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from lti_certify.targets.questions import (
     Question,
     Wired,
     checked,
+    form,
     kind,
     numbers,
     scalar_tf,
@@ -30,7 +32,7 @@ from lti_certify.targets.wire import StateSpace, TransferMatrix
 from lti_certify.watching import records
 from lti_certify.watching.copies import thawed
 from lti_certify.watching.judging.translating import UNREADABLE, questions
-from lti_certify.watching.judging.true_delay import FIGURES, RULES, UNKNOWN, Formula
+from lti_certify.watching.judging.true_delay import FIGURES, RULES, UNKNOWN, Formula, Locus
 from lti_certify.watching.libraries import is_arithmetic, name_of
 
 # These read coefficients as those of powers of 1/z.
@@ -39,6 +41,8 @@ _FILTERS = "freqz", "lfilter", "group_delay"
 _OF_SCIPY = *_FILTERS, "zpk2tf", "tf2zpk", "to_tf", "to_discrete"
 _CONTINUOUS = "dcgain", "response", "margin", "count", "norm", "damping", "bandwidth", "care"
 _DEEPEST = 100
+# Above the rounding of a trip through degrees or decibels.
+_SAME_DATA = 1e-9
 
 
 class _Step(NamedTuple):
@@ -149,6 +153,37 @@ def _variants(system: Any, formula: Formula) -> Iterator[tuple[Any, Formula]]:
         yield turned, Formula("inverse", (formula,), formula.depth)
 
 
+def _value_at(system: Any, rate: float) -> complex:
+    point = np.exp(1j * rate * system.dt) if system.dt else 1j * rate
+    if isinstance(system, TransferMatrix):
+        return complex(np.polyval(system.num[0][0], point) / np.polyval(system.den[0][0], point))
+    A, B, C, D = system[:4]
+    return complex((C @ np.linalg.lstsq(point * np.eye(len(A)) - A, B)[0] + D).item())
+
+
+def _data_margins(
+    steps: list[_Step], known: dict[object, Formula]
+) -> Iterator[tuple[bytes, Question]]:
+    """Frequency data is known by its values: those of a system, at both ends and between."""
+    loops = {_key(x.answer): x.answer for x in steps if _is_system(x.answer)}
+    loops = {key: x for key, x in loops.items() if key in known and shape(x) == (1, 1)}
+    table = cache(
+        lambda *rates: np.array([[_value_at(x, w) for w in rates] for x in loops.values()])
+    )
+    for step in steps if loops else ():
+        if step.question.part is Part.DATA_MARGINS:
+            rates, values, margins = step.answer
+            at = [0, len(rates) // 2, -1]
+            fits = np.isclose(table(*rates[at]), values[at], _SAME_DATA, 0).all(axis=1)
+            for key, loop in list(compress(loops.items(), fits))[-1:]:
+                for name, found in zip(("gain", "phase"), margins, strict=False):
+                    asked = f"{form(loop)}_{name}_margin"
+                    yield (
+                        step.packed,
+                        _question(asked, (loop,), Part.TRUE_DELAY, (known[key], found)),
+                    )
+
+
 def _true_delays(steps: list[_Step]) -> Iterator[tuple[bytes, Question]]:
     pades = [
         (x.answer[0] if x.question.part else x.answer, x.question.arguments[0].item())
@@ -158,6 +193,7 @@ def _true_delays(steps: list[_Step]) -> Iterator[tuple[bytes, Question]]:
     # With no delay or no order, it is the number 1, which any script has.
     seeds = [(x, Formula("pade", (x, time))) for x, time in pades if np.size(x.den) > 1]
     known = _spread(seeds, steps) if seeds else {}
+    yield from _data_margins(steps, known) if known else ()
     for step in steps if known else ():
         operation, arguments, _, _, part = step.question
         if not (formula := next((known.get(_key(x)) for x in _operands(step.question)), None)):
@@ -171,6 +207,11 @@ def _true_delays(steps: list[_Step]) -> Iterator[tuple[bytes, Question]]:
             for name, found in least.items():
                 asked = operation.replace("gain", name)
                 yield step.packed, _question(asked, arguments, Part.TRUE_DELAY, (formula, found))
+            # Only the nearest of each kind is held against the true delay.
+            if len(gains) > 2 or len(phases) > 2:
+                yield step.asked(Part.TRUE_DELAY, (UNKNOWN, None))
+        elif part is Part.LOCUS:
+            yield step.asked(Part.TRUE_DELAY, (formula, Locus(*step.answer)))
         elif part in (Part.DISK, Part.LEFT_COUNT):
             yield step.asked(Part.TRUE_DELAY, (UNKNOWN, None))
         elif without_form(operation) in FIGURES and not part:

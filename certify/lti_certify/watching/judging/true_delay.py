@@ -15,7 +15,7 @@ from lti_certify.checks.bundled import without_form
 from lti_certify.checks.check import Check
 from lti_certify.compare.verdicts import VISIBLE
 from lti_certify.operations.margins import Factor, centres
-from lti_certify.targets.questions import NotJudged, Part
+from lti_certify.targets.questions import NotJudged, Part, static
 from lti_certify.watching.judging.accounts import Flaw, apart, flaw
 from lti_certify.watching.judging.cases import written_pair
 from lti_oracle import (
@@ -50,6 +50,13 @@ class Formula(NamedTuple):
 
 
 UNKNOWN = Formula("unknown")
+
+
+class Locus(NamedTuple):
+    """The poles of a closed loop for each gain."""
+
+    gains: Any
+    poles: Any
 
 
 def _products(*pairs: tuple[_Sum, _Sum]) -> _Sum:
@@ -111,7 +118,7 @@ def _value(formula: Formula, is_true: bool, known: dict[int, _Ratio]) -> _Ratio:
     return known[id(formula)]
 
 
-def _of_poles(formula: Formula, poles: Any) -> Flaw | None:
+def _of_poles(formula: Formula, poles: Any, where: str = "") -> Flaw | None:
     true, approximate = (
         QuasiPolynomial(_value(formula, x, {})[1]).is_stable() for x in (True, False)
     )
@@ -124,27 +131,43 @@ def _of_poles(formula: Formula, poles: Any) -> Flaw | None:
             return None
         raise NotJudged(_UNFOLLOWED)
     theirs, ours = ("stable" if x else "unstable" for x in (shown, true))
-    text = f"gave {theirs} poles, which rest on pade. With the true delay the system is {ours}."
+    text = f"gave {theirs} poles{where}, which rest on pade."
+    text += f" With the true delay the system is {ours}."
     return flaw(Part.TRUE_DELAY, ours, theirs, text, remedy=_REMEDY)
+
+
+def _of_locus(loop: Formula, locus: Locus) -> Flaw | None:
+    for gain, poles in zip(*locus, strict=False):
+        closed = Formula("feedback", (loop, Formula("system", (static(np.full((1, 1), gain), 0),))))
+        if found := _of_poles(closed, poles, f" at the gain {gain:.4g}"):
+            return found
+    return None
+
+
+def _loop(formula: Formula, is_true: bool) -> Delayed:
+    above, below = _value(formula, is_true, {})
+    if len(above) != 1 or len(below) != 1 or min(above) < min(below):
+        raise NotJudged(_UNFOLLOWED)
+    ((late, num),), ((early, den),) = above.items(), below.items()
+    return Delayed(TransferMatrix([[RationalFunction(num, den)]]), late - early)
 
 
 def judge(check: Check, case: Case, answer: tuple[Formula, Any]) -> Flaw | None:
     (formula, found), name = answer, without_form(check.id)
     if name == "poles":
-        return _of_poles(formula, found)
-    above, below = _value(formula, True, {})
-    if len(above) != 1 or len(below) != 1 or min(above) < min(below):
-        raise NotJudged(_UNFOLLOWED)
-    ((late, num),), ((early, den),) = above.items(), below.items()
+        return (_of_locus if isinstance(found, Locus) else _of_poles)(formula, found)
     figure, unit, are_alike = _MARGINS[name]
-    wanted = figure(Delayed(TransferMatrix([[RationalFunction(num, den)]]), late - early))
+    wanted = figure(loop := _loop(formula, True))
     if are_alike(float(found), wanted):
+        return None
+    # The approximant is good enough, so the error is that of a grid or of the call itself.
+    if name != "nyquist_count" and are_alike(figure(_loop(formula, False)), wanted):
         return None
     theirs, ours = (x.replace("inf", "infinity") for x in apart(found, wanted))
     noun = name.replace("_", " ").replace("nyq", "Nyq")
     text = (
         f"gave a {noun} of {theirs}{unit}, which rests on pade. "
-        f"With the true delay of {float(late - early):.4g} s it is {ours}{unit}."
+        f"With the true delay of {float(loop.delay):.4g} s it is {ours}{unit}."
     )
     miss = abs(found / wanted - 1) if wanted and math.isfinite(found + wanted) else None
     return flaw(Part.TRUE_DELAY, wanted, found, text, miss, _REMEDY)
