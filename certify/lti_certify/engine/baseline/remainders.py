@@ -67,8 +67,9 @@ def _stray(places: Places) -> float | None:
         return None
     shorter, longer = sorted(places, key=len)
     gaps = np.minimum(abs(np.subtract.outer(shorter, longer)) / scale, 1)
-    stray = float(gaps.prod(axis=1).max(initial=0))
-    return stray * (stray > precision().nearby)
+    stray = float(gaps.min(axis=1, initial=1).max(initial=0))
+    # The product forgives scatter, and alone would also forgive a shift of poles near z = 1.
+    return stray * (stray > VISIBLE or bool(gaps.prod(axis=1).max(initial=0) > precision().nearby))
 
 
 def _numbers(reply: Any) -> Iterator[complex]:
