@@ -41,21 +41,24 @@ def counterexamples(
     found = []
     for symptom, group in _groups(trials, failures).items():
         trials.losses.clear()
-        shrunk: list[Case] = []
+        shrunk, triggers = list[Case](), set[frozenset[str]]()
         for _ in range(most_triggers(trials.check)):
-            fails = _another_fault(trials, symptom, list(map(trigger, shrunk)), is_excused)
+            fails = _another_fault(trials, symptom, list(triggers), is_excused)
             if not any(map(fails, group)):
                 break
             # What else fails alike only at extreme scales would be folded into the first.
             if shrunk and all(strangeness(x) > _SCALES[1] for x in filter(fails, group)):
                 break
-            fails, scale = _tellingly(trials, fails, group)
+            tells, scale = _tellingly(trials, fails, group)
             dearness = _EXTREME_COST if scale > _SCALES[1] else 1
-            smallest = trials.check.cases.shrunk(_Shrinker(trials, fails, failures, dearness))
+            smallest = trials.check.cases.shrunk(_Shrinker(trials, tells, failures, dearness))
             # A trigger that contains the new one was only a poorer shrink of the same fault.
             shrunk = [case for case in shrunk if not trigger(smallest) <= trigger(case)] + [
                 smallest
             ]
+            # It may keep a trait that only makes the error larger, which is no part of the trigger.
+            seen = map(trigger, filter(fails, list(trials.known)))
+            triggers |= {trigger(smallest), *(x for x in seen if x < trigger(smallest))}
         found += shrunk
     return found
 

@@ -132,13 +132,23 @@ def test_a_fault_is_excused_only_at_its_size_and_in_its_kinds_of_case(tmp_path, 
     baseline = stored(tmp_path, run(target(tmp_path, known)))
     assert run(target(tmp_path, known), seed=1, baseline=baseline).exit_code == 0
     again = run(target(tmp_path, new, known), seed=1, baseline=baseline)
-    assert again.exit_code == 1 and again.results[0].note
+    # A finding that looks like the known one must say why it is new.
+    is_unlike = {x.judgement.reason for x in again.findings} == {"not-finite"}
+    assert again.exit_code == 1 and (again.results[0].note or is_unlike)
 
 
 def test_a_smaller_error_is_still_excused(tmp_path):
     baseline = stored(tmp_path, run(target(tmp_path, SLIGHT), examples=20))
     smaller = target(tmp_path, SLIGHT.replace("1.01", "1.002"))
     assert run(smaller, seed=2, examples=100, baseline=baseline).exit_code == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fault_that_some_plants_magnify_is_excused_on_all(tmp_path, seed):
+    path = target(tmp_path, "    poles = poles * 1.01")
+    first = run(path, seed=seed, examples=30)
+    assert len(first.findings) == 1
+    assert run(path, seed=seed + 1, examples=60, baseline=stored(tmp_path, first)).exit_code == 0
 
 
 SCALE = """
