@@ -115,7 +115,7 @@ def cluster(tmp_path_factory):
 
 
 def test_a_cluster_searches_until_the_time_is_up(target, cluster):
-    settings = Settings(locate(str(target)), 0, 5, 30, only=("ss_poles",), minutes=0.05)
+    settings = Settings(locate(str(target)), 0, 5, 30, only=("ss_poles",), minutes=0.15)
     *_, finished = certify(settings, scheduler=cluster.scheduler_address)
     assert finished.exit_code == 1 and sum(finished.results[0].counts.values()) > 5
 

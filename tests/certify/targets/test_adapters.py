@@ -100,7 +100,7 @@ def test_a_real_fault_is_found_in_another_environment(target, check, reason, sig
 def test_a_reproducer_is_in_the_language_of_its_library(
     target, library, release, check, reason, tmp_path
 ):
-    finished = run(target, only=(check,), examples=12)
+    finished = run(target, only=(check,), examples=40)
     if finished.offer.versions[library] != release:
         pytest.skip(f"a fault of {release}")
     finding = next(x for x in finished.findings if x.judgement.reason == reason)

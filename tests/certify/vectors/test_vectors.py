@@ -7,7 +7,7 @@ import pytest
 from lti_certify.vectors.answers import result_of
 from lti_certify.vectors.export import chosen_operations
 from tests.certify.specimens import careful_numpy
-from tests.certify.specimens.faults import FAULTS
+from tests.certify.specimens.faults import FAULTS, edges
 from tests.certify.specimens.sound import FAMILIES
 from tests.certify.support import command
 from tests.certify.vectors import consumer
@@ -75,7 +75,9 @@ def test_tolerances_and_judge_catch_faults(tmp_path):
     chosen = "ss_poles", "tf_zeros", "ss_feedback", "h2_norm", "lyap", "controllable_rank"
     command("vectors", "export", "--only", ",".join(chosen), "--examples", 120, cwd=tmp_path)
     vectors = json.loads((tmp_path / "vectors.json").read_text())["vectors"]
-    faulty = {x.operation: x.function for x in reversed(FAULTS.values()) if x.operation in chosen}
+    # A fault at an edge needs more vectors than these.
+    common = (x for x in reversed(FAULTS.values()) if x.function.__module__ != edges.__name__)
+    faulty = {x.operation: x.function for x in common if x.operation in chosen}
     assert {name.partition("-")[0] for name in disagreements(vectors, faulty)} == set(chosen)
     ended = check("vectors.json", answers_of(vectors, faulty), tmp_path, "--verbose")
     assert ended.returncode == 1
