@@ -215,7 +215,10 @@ class Comparison:
         if not is_gross or self.run.loads(form)[part].max() < _FAR_PAST:
             return True
         half = self._scaled(0.5)
-        return half.off is not None and half.off < half.run.overflow(self.model.plainest)
+        end = min(half.run.overflow(self.model.plainest), half.linear)
+        if half.off is not None and half.off < end:
+            return True
+        return not half.run.shows_saturation(form, 2 * widest(half.run)[:end])
 
     def _wraps(self, at: int, forms: list[Noise]) -> bool:
         """Saturation changes a sum only by its excess, and wrap-around by the whole range."""

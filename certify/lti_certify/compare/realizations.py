@@ -1,11 +1,11 @@
 """The usual ways to run a discrete system, each as the sums that it rounds and stores."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
-from lti_certify.core.floats import Data, order
+from lti_certify.core.floats import Array, Data, order
 from lti_oracle import Poly, RationalFunction, RationalMatrix, Sections, StateSpace
 
 # The numerator and the denominator, in powers of 1/z. The denominator starts with 1.
@@ -141,6 +141,25 @@ def restructured(system: Data) -> list[Form]:
     """One polynomial in place of the model's sections or states."""
     is_other = isinstance(system, Sections | StateSpace) and system.shape == (1, 1)
     return _polynomials(system) if is_other and order(system) > 2 else []
+
+
+def saturated(form: Form, values: Array, start: int) -> Iterator[Array]:
+    """The outputs from `start` on, if each stored sum is clipped. `values` hold until then."""
+    graph, values = form.graph, values.copy()
+    # The oldest terms first, as a transposed form adds them.
+    sums = [
+        sorted(((lag, float(x), source) for x, source, lag in terms), reverse=True)
+        for terms in graph.sums
+    ]
+    for now in range(start, len(values)):
+        for place, terms in enumerate(sums, graph.inputs):
+            total, last = 0.0, 0
+            for lag, coefficient, source in terms:
+                if form.is_transposed and lag != last:
+                    total, last = max(-1.0, min(1.0, total)), lag
+                total += coefficient * values[now - lag, source] if now >= lag else 0
+            values[now, place] = max(-1.0, min(1.0, total))
+        yield values[now, graph.inputs :][list(graph.outputs)]
 
 
 @lru_cache(maxsize=32)

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from lti_certify.compare.noise import Noise
-from lti_certify.compare.realizations import as_written, restructured
+from lti_certify.compare.realizations import as_written, restructured, saturated
 from lti_certify.core.floats import Array, nearest
 from lti_certify.core.points import roots_of
 from lti_certify.core.precision import PRECISIONS, Precision, precision
@@ -168,6 +168,13 @@ class Run:
         """How far each sum may go past full scale. A stable model's noise is not that loud."""
         noise = np.minimum(self._of(form)[1], 0.1 if self.model.settles else math.inf)
         return np.asarray(np.maximum(self.loads(form) + noise - self.model.range[1], 0))
+
+    def shows_saturation(self, form: Noise, visible: Array) -> bool:
+        """Whether clipping in this form moves an output that far. Later stages may hide it."""
+        start = self.overflow(form)
+        outputs = saturated(form.form, self._of(form)[0], start)
+        each = zip(visible[start:], self.wanted[start:], outputs, strict=False)
+        return any((abs(found - wanted) > limit).any() for limit, wanted, found in each)
 
     def overflow(self, form: Noise) -> int:
         """The first sample at which it may overflow, or else the count."""

@@ -39,7 +39,7 @@ def test_there_is_no_bound_where_rounding_may_make_it_unstable():
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
-@pytest.mark.parametrize("seed", [*range(10), 21, 33])
+@pytest.mark.parametrize("seed", [*range(10), 21, 33, 948])
 def test_sound_code_passes(seed):
     controller, code = drawn(seed)
     found = [x.verdict for _, x in judgements(controller, code, code.precision, 70, seed)]
