@@ -13,12 +13,12 @@ from lti_certify.targets.locate import bundled
 
 OPERATIONS = "ss_poles,ss_feedback,ss_parallel,ss_evaluate,lyap,lqr,step"
 _REPEATS = 3
-# The adapter, with each call timed. Its process is killed in the end, so each time is written out.
+# The adapter, with each call timed. Its processes are killed, so each time is written at once.
 _TIMED = f"""
 import functools, runpy, time
 globals().update(runpy.run_path({str(bundled()["python-control"])!r}))
-_log = open("times.txt", "w", buffering=1)
-print(time.process_time(), file=_log)
+_log = open("times.txt", "a", buffering=1)
+print("loading", time.process_time(), file=_log)
 
 def _timed(function):
     @functools.wraps(function)
@@ -27,7 +27,7 @@ def _timed(function):
         try:
             return function(*arguments)
         finally:
-            print(time.process_time() - began, file=_log)
+            print("call", time.process_time() - began, file=_log)
     return call
 
 globals().update({{x: _timed(globals()[x]) for x in {OPERATIONS!r}.split(",")}})
@@ -45,13 +45,15 @@ def _times(folder: Path) -> tuple[float, ...]:
     command = [sys.executable, "-m", "lti_certify", "certify", "python-control", "--jobs", "1"]
     command += ["--only", OPERATIONS, "--python", str(folder / "python")]
     environment = os.environ | {VARIABLE: str(folder / "cache")}
+    (log := folder / "times.txt").unlink(missing_ok=True)
     before = sum(os.times()[2:4])
     ended = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     if ended.returncode not in (0, 1):
         sys.exit(ended.stderr)
     whole = sum(os.times()[2:4]) - before
-    loading, *calls = map(float, (folder / "times.txt").read_text().split())
-    return whole, loading, sum(calls), whole / sum(calls)
+    rows = [x.split() for x in log.read_text().splitlines()]
+    loading, calls = (sum(float(t) for kind, t in rows if kind == x) for x in ("loading", "call"))
+    return whole, loading, calls, whole / calls
 
 
 def _cold_and_warm() -> list[tuple[float, ...]]:
